@@ -1,0 +1,225 @@
+"""The judge of plans. It works from the definitions alone and shares no code with any solver."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from itertools import combinations, pairwise
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from . import validate
+from .errors import InputError, brief
+from .instance import Instance
+from .plan import Plan
+from .question import Question
+from .side import Side
+
+MEASURED_TOLERANCE = 1e-9  # of the total flow, on each sum
+ROUNDING_TOLERANCE = 32 * 2.0**-52  # the same, for rational data
+NAMES_SHOWN = 8
+MOST_IDLE_VIOLATIONS = 100  # these can number n²
+
+
+@dataclass(frozen=True)
+class Report:
+    """The verdict on a plan. `pairwise` and `full` are both given, whichever was asked for."""
+
+    admissible: bool
+    pairwise: bool
+    full: bool
+    r_v: float
+    r_e: float
+    violations: list[str]
+    cost: float | None = None
+    flow: float | None = None
+    edges: int | None = None
+    broken: list[tuple[int, ...]] = field(default_factory=list, repr=False)
+    """The groups of supply vertices, by index, whose image is not connected."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if key != "broken"}
+
+
+def check(
+    instance: Instance,
+    plan: Any,
+    problem: str = "cc",
+    *,
+    max_edges: int | None = None,
+    budget: float | None = None,
+    connectivity: str = "pairwise",
+    min_flow: float = 0.0,
+) -> Report:
+    """Judge a plan. A bad plan gives a report that says why; only bad keywords raise.
+
+    `plan` is a Plan, a Result, a list of (supply index, demand index, flow), a dict from pairs of
+    indices to flows, or an n × m NumPy or SciPy matrix.
+    """
+    return judge(Question.of(instance, problem, max_edges, budget, connectivity, min_flow), plan)
+
+
+def judge(question: Question, plan: Any) -> Report:
+    instance = question.instance
+    try:
+        rows, columns, flows = read_edges(plan, instance.shape)
+    except InputError as error:
+        return Report(False, False, False, 0.0, 0.0, [str(error)])
+    cost = _sum((flows * np.where(flows > 0, instance.cost[rows, columns], 0)).tolist())
+    flow = _sum(flows.tolist())
+    violations = list(_amount_violations(question, rows, columns, flows, cost, flow))
+
+    images = _Images(instance, rows, columns)
+    vertices = [(i,) for i in range(len(instance.supply)) if images.broken((i,))]
+    edges = [edge for edge in map(tuple, instance.supply.edges.tolist()) if images.broken(edge)]
+    across_idle = images.broken_across_idle_pieces()
+    broken = [*vertices, *edges, *(across_idle if question.connectivity == "full" else [])]
+    if question.problem != "emd":
+        violations += map(images.describe, broken)
+    return Report(
+        admissible=not violations,
+        pairwise=not (vertices or edges),
+        full=not (vertices or edges or across_idle),
+        r_v=1 - len(vertices) / len(instance.supply),
+        r_e=1 - len(edges) / max(1, len(instance.supply.edges)),
+        violations=violations,
+        cost=cost if math.isfinite(cost) else None,
+        flow=flow if math.isfinite(flow) else None,
+        edges=len(flows),
+        broken=broken,
+    )
+
+
+def _sum(values: list[float]) -> float:
+    try:
+        return math.fsum(values)
+    except OverflowError:
+        return math.inf
+
+
+def read_edges(plan: Any, shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The pairs with positive flow, repeated ones added up."""
+    plan = getattr(plan, "plan", plan)
+    if hasattr(plan, "toarray"):
+        plan = plan.toarray()
+    if isinstance(plan, Plan):
+        table = np.column_stack([plan.supply, plan.demand, plan.flow])
+    elif isinstance(plan, np.ndarray) and plan.shape == shape:
+        dense = validate.matrix(plan, "plan", *shape)
+        table = np.column_stack([*np.nonzero(dense), dense[dense != 0]])
+    else:
+        if isinstance(plan, Mapping):
+            plan = [(*validate.listed(pair, "a key of the plan"), flow) for pair, flow in plan.items()]
+        entries = plan.to_numpy() if hasattr(plan, "to_numpy") else validate.listed(plan, "plan")
+        table = validate.matrix(entries, "plan", len(entries), 3).reshape(-1, 3)
+    for column, side in enumerate(("supply", "demand")):
+        ends = table[:, column]
+        known = (ends >= 0) & (ends < shape[column]) & (ends == np.floor(ends))
+        if not known.all():
+            k = int(np.argmin(known))
+            raise InputError(f"plan[{k}] names {side} {ends[k]:g}; indices run from 0 to {shape[column] - 1}")
+    for i, j, flow in table[~((table[:, 2] >= 0) & (table[:, 2] <= validate.LARGEST * 10))][:1]:
+        raise InputError(f"the flow from {i:.0f} to {j:.0f} is {brief(flow)}; flows are finite and not negative")
+    table = table[table[:, 2] > 0]
+    keys, position = np.unique(table[:, 0].astype(int) * shape[1] + table[:, 1].astype(int), return_inverse=True)
+    return keys // shape[1], keys % shape[1], np.bincount(position, table[:, 2], len(keys))
+
+
+def _name(side: Side, vertex: int, role: str) -> str:
+    label = side.label(vertex)
+    return label if isinstance(label, str) and not label.isdigit() else f"{role} {label}"
+
+
+def _amount_violations(
+    question: Question, rows: np.ndarray, columns: np.ndarray, flows: np.ndarray, cost: float, flow: float
+) -> Iterator[str]:
+    instance = question.instance
+    supply, demand = instance.supply, instance.demand
+    total = min(math.fsum(supply.mass), math.fsum(demand.mass))
+    relative = ROUNDING_TOLERANCE if question.masses.rational else MEASURED_TOLERANCE
+    tolerance = relative * total
+    short = question.problem != "ccc" and abs(flow - total) > tolerance
+    if short:
+        digits = 6 if abs(flow - total) > 1e-5 * total else 16
+        missing = "flow missing" if flow < total else "too much flow"
+        yield f"{missing}: ships {flow:.{digits}g} of {total:.{digits}g}"
+    if question.max_edges is not None and len(flows) > question.max_edges:
+        yield f"too many edges: {len(flows)}, and at most {question.max_edges} are allowed"
+    if question.budget is not None and cost > question.budget * (1 + MEASURED_TOLERANCE):
+        yield f"over budget: costs {cost:.12g}, and the budget is {question.budget:.12g}"
+
+    for side, ends, role, verb, used_up in (
+        (supply, rows, "supply", "ships", question.empties_supply),
+        (demand, columns, "demand", "receives", question.fills_demand),
+    ):
+        parts = defaultdict(list)
+        for vertex, amount in zip(ends.tolist(), flows.tolist()):
+            parts[vertex].append(amount)
+        for vertex, mass in enumerate(side.mass.tolist()):
+            moved = math.fsum(parts[vertex])
+            if moved > mass + tolerance or (moved > 0 and mass == 0):
+                yield f"{_name(side, vertex, role)} {verb} {moved:.16g}, more than its mass {mass:.16g}"
+            elif question.problem == "cc" and used_up and mass > 0 and moved == 0 and not short:
+                yield f"{_name(side, vertex, role)} {verb} nothing, but its mass {mass:.6g} must be used up"
+
+    def pair(k: int) -> str:
+        return f"{_name(supply, int(rows[k]), 'supply')} to {_name(demand, int(columns[k]), 'demand')}"
+
+    for k in np.flatnonzero(np.isinf(instance.cost[rows, columns])).tolist():
+        yield f"{pair(k)} is a forbidden pair"
+    for k in np.flatnonzero(flows < question.min_flow * (1 - max(relative, 1e-12))).tolist():
+        yield f"{pair(k)} carries {flows[k]:.12g}, less than the minimum flow {question.min_flow:.12g}"
+
+
+class _Images:
+    """Which groups of supply vertices have an image that is connected in the demand graph."""
+
+    def __init__(self, instance: Instance, rows: np.ndarray, columns: np.ndarray) -> None:
+        self.instance = instance
+        self.supply_graph, demand_graph = instance.supply.graph(), instance.demand.graph()
+        starts = np.searchsorted(rows, np.arange(len(instance.supply) + 1))
+        self.image = [frozenset(columns[a:b].tolist()) for a, b in pairwise(starts)]
+
+        @cache
+        def pieces(image: frozenset[int]) -> list[list[int]]:
+            if len(image) < 2:
+                return [list(image)]
+            induced = nx.Graph()
+            induced.add_nodes_from(image)
+            induced.add_edges_from((j, k) for j in image for k in demand_graph.adj[j] if j < k and k in image)
+            return sorted(map(sorted, nx.connected_components(induced)))
+
+        self.pieces = pieces
+
+    def of(self, group: Iterable[int]) -> frozenset[int]:
+        return frozenset().union(*(self.image[i] for i in group))
+
+    def broken(self, group: tuple[int, ...]) -> bool:
+        return len(self.pieces(self.of(group))) > 1
+
+    def broken_across_idle_pieces(self) -> list[tuple[int, ...]]:
+        """Pairs that touch one connected piece of idle vertices and have a broken joint image."""
+        graph = self.supply_graph
+        found: dict[tuple[int, ...], None] = {}
+        for piece in nx.connected_components(graph.subgraph(i for i in graph if not self.image[i])):
+            for pair in combinations(sorted(nx.node_boundary(graph, piece)), 2):
+                if not graph.has_edge(*pair) and self.broken(pair):
+                    found[pair] = None
+                    if len(found) == MOST_IDLE_VIOLATIONS:
+                        return list(found)
+        return list(found)
+
+    def describe(self, group: tuple[int, ...]) -> str:
+        def braces(piece: list[int]) -> str:
+            labels = [str(self.instance.demand.label(j)) for j in piece[:NAMES_SHOWN]]
+            return "{" + ", ".join(labels) + (", ...}" if len(piece) > NAMES_SHOWN else "}")
+
+        who = " and ".join(_name(self.instance.supply, i, "supply") for i in group)
+        if len(group) == 2 and not self.supply_graph.has_edge(*group):
+            who += ", joined through idle vertices,"
+        *others, last = map(braces, self.pieces(self.of(group)))
+        verb = "ships" if len(group) == 1 else "ship"
+        return f"{who} {verb} to {', '.join(others[:NAMES_SHOWN])} and {last}, which are not connected"

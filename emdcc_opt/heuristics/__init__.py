@@ -1,0 +1,1 @@
+"""The greedy, the PTAS, and repair of the LP plan."""

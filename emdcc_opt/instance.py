@@ -1,0 +1,144 @@
+"""An instance: two graphs with masses, and the cost of shipping between them."""
+
+from collections.abc import Callable, Hashable, Mapping
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from . import validate
+from .errors import InputError, brief, located
+from .masses import Masses
+from .metrics import METRICS, metric_cost
+from .side import Side
+
+NEVER = 1e30  # a cost this large forbids its pair
+MAX_PAIRS = 160_000_000
+
+
+def require_size(supplies: int, demands: int) -> None:
+    """Refuse an instance whose cost matrix should not even be allocated."""
+    if supplies * demands > MAX_PAIRS:
+        raise InputError(
+            f"{supplies} × {demands} vertices is past the limit of {MAX_PAIRS:,} pairs; "
+            "use smaller graphs (emdcc pair --keep N simplifies a landscape)"
+        )
+
+
+class Instance:
+    """A supply graph, a demand graph and a read-only n × m cost matrix.
+
+    `cost` is a matrix or the name of a metric. None, infinity and any cost of 1e30 or more forbid a
+    pair; all are stored as infinity. `max_edges` and `budget` are the instance's own defaults.
+    """
+
+    def __init__(
+        self,
+        supply: Side,
+        demand: Side,
+        cost: Any,
+        *,
+        name: str = "instance",
+        max_edges: int | None = None,
+        budget: float | None = None,
+    ) -> None:
+        if not isinstance(supply, Side) or not isinstance(demand, Side):
+            raise InputError("supply and demand must be Side objects; for graphs use Instance.from_graphs")
+        if not isinstance(name, str):
+            raise InputError(f"name is {brief(name)}; give a text")
+        require_size(len(supply), len(demand))
+        self.supply, self.demand, self.name = supply, demand, name
+        self.max_edges = None if max_edges is None else validate.count(max_edges, "max_edges")
+        self.budget = None if budget is None else validate.amount(budget, "budget")
+        self.metric = validate.choice(cost, "cost", METRICS) if isinstance(cost, str) else None
+        if self.metric:
+            self.cost = metric_cost(self.metric, supply, demand)
+        else:
+            self.cost = validate.matrix(cost, "cost", len(supply), len(demand), missing=np.inf)
+        remedy = "give a number, zero or more, or null to forbid the pair"
+        validate.require(self.cost >= 0, self.cost, "cost", remedy)
+        self.cost[self.cost >= NEVER] = np.inf
+        self.cost.flags.writeable = False
+
+    @classmethod
+    def from_graphs(
+        cls,
+        supply: nx.Graph,
+        demand: nx.Graph,
+        mass: str = "mass",
+        cost: Any = "euclidean",
+        *,
+        coords: str = "coords",
+        name: str = "instance",
+    ) -> "Instance":
+        """Build an instance from two networkx graphs, whose nodes become the labels.
+
+        `mass` and `coords` name node attributes (`pos` serves where `coords` is absent). `cost` is a
+        matrix in node order, a DataFrame indexed by nodes, a metric's name, or a function of two nodes.
+
+        >>> path = nx.path_graph("ab")
+        >>> nx.set_node_attributes(path, 1, "mass")
+        >>> Instance.from_graphs(path, path, cost=lambda u, v: float(u != v)).cost.tolist()
+        [[0.0, 1.0], [1.0, 0.0]]
+        """
+        with located("supply graph"):
+            first = _side_from_graph(supply, mass, coords)
+        with located("demand graph"):
+            second = _side_from_graph(demand, mass, coords)
+        require_size(len(first), len(second))
+        if callable(cost):
+            between: Callable[[Hashable, Hashable], float] = cost
+            cost = [[between(u, v) for v in demand] for u in supply]
+        elif hasattr(cost, "columns") and set(cost.index) == set(supply) and set(cost.columns) == set(demand):
+            cost = cost.loc[list(supply), list(demand)]
+        return cls(first, second, cost, name=name)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The number of supply and of demand vertices."""
+        return len(self.supply), len(self.demand)
+
+    def reversed(self) -> "Instance":
+        """The same data with supply and demand exchanged."""
+        cost = self.metric or self.cost.T
+        name = f"{self.name}-reversed"
+        return Instance(self.demand, self.supply, cost, name=name, max_edges=self.max_edges, budget=self.budget)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance in its JSON format."""
+        from .io.instance_json import instance_to_dict
+
+        return instance_to_dict(self)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
+        """An instance from its JSON format."""
+        from .io.instance_json import instance_from_dict
+
+        return instance_from_dict(data)
+
+    @cached_property
+    def _masses(self) -> Masses:
+        return Masses.of(self.supply.mass, self.demand.mass)
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {len(self.supply)} × {len(self.demand)}>"
+
+
+def _side_from_graph(graph: nx.Graph, mass: str, coords: str) -> Side:
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"got {brief(graph)}; give a networkx graph")
+    for node, value in graph.nodes(data=mass):
+        if value is None:
+            raise InputError(f"node {brief(node)} has no {mass!r} attribute; set it, or name another with mass=")
+        validate.amount(value, f"the {mass} of node {brief(node)}")
+
+    def everywhere(attribute: str) -> list[Any] | None:
+        values = [value for _, value in graph.nodes(data=attribute)]
+        return None if any(value is None for value in values) else values
+
+    index = {node: k for k, node in enumerate(graph)}
+    edges = np.array([(index[u], index[v]) for u, v in graph.edges()], dtype=int).reshape(-1, 2)
+    points = everywhere(coords) or everywhere("pos")
+    return Side(everywhere(mass), edges, list(graph), points, everywhere("energy"))

@@ -1,0 +1,1 @@
+"""The Pyomo models and the loop that solves them. Only this package imports Pyomo."""

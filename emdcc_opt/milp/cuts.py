@@ -1,0 +1,76 @@
+"""Find the separator cuts that a support violates."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+from ..graphs import boundary, flood, pieces
+from ..plan import Pair
+from ..question import Question
+
+
+class SeparatorCut(NamedTuple):
+    """If `first` and `second` are edges and all of `idle` is idle, one of their supplies ships into `wall`.
+
+    `wall` separates `near`, which holds the demand of `first`, from `far`, which holds that of `second`.
+    """
+
+    first: Pair
+    second: Pair
+    wall: frozenset[int]
+    near: frozenset[int]
+    far: frozenset[int]
+    idle: tuple[int, ...] = ()
+
+
+def violated_cuts(question: Question, support: Iterable[Pair]) -> list[SeparatorCut]:
+    supply, around = question.instance.supply, question.instance.demand.neighbours
+    image: list[set[int]] = [set() for _ in range(len(supply))]
+    for i, j in support:
+        image[i].add(j)
+    groups: list[tuple[int, int, tuple[int, ...]]] = [(i, i, ()) for i in range(len(supply))]
+    groups += [(i, l, ()) for i, l in supply.edges.tolist() if image[i] and image[l]]
+    if question.connectivity == "full":
+        groups += _pairs_joined_by_idle_paths(question, image)
+    cuts = []
+    for i, l, idle in groups:
+        joint = image[i] | image[l]
+        parts = pieces(joint, around) if len(joint) > 1 else []
+        for one, other in ((a, b) for a in parts for b in parts if a is not b):
+            # A piece that only one of the two ships to is cut off by that vertex's own cut.
+            if one & image[i] and other & image[l] and (i != l or min(one) < min(other)):
+                first, second = (i, min(one & image[i])), (l, min(other & image[l]))
+                cuts += [SeparatorCut(first, second, *sides, idle) for sides in _walls(question, one, other)]
+    return cuts
+
+
+def _walls(question: Question, one: set[int], other: set[int]) -> set[tuple[frozenset[int], ...]]:
+    """The minimal separator that hugs each of two pieces, with what lies on either side of it."""
+    around = question.instance.demand.neighbours
+    everything = set(range(len(around)))
+    found = set()
+    for hugged, opposite in ((one, other), (other, one)):
+        beyond = flood(opposite, around, everything - boundary(hugged, around))
+        wall = boundary(beyond, around)
+        near = flood(one, around, everything - wall)
+        found.add((frozenset(wall), frozenset(near), frozenset(everything - wall - near)))
+    return found
+
+
+def _pairs_joined_by_idle_paths(question: Question, image: list[set[int]]) -> Iterator[tuple[int, int, tuple[int, ...]]]:
+    adjacent = question.instance.supply.neighbours
+    for piece in pieces((i for i, targets in enumerate(image) if not targets), adjacent):
+        rim = sorted(boundary(piece, adjacent))
+        paths = {}
+        for i in rim:
+            path = paths[i] = {k: (k,) for k in sorted(adjacent[i] & piece)}
+            queue = deque(path)
+            while queue:
+                k = queue.popleft()
+                for step in sorted(adjacent[k] & piece - path.keys()):
+                    path[step] = (*path[k], step)  # type: ignore[assignment]
+                    queue.append(step)
+        for i, l in combinations(rim, 2):
+            if l not in adjacent[i]:
+                yield i, l, min((paths[i][k] for k in adjacent[l] & piece), key=len)

@@ -1,0 +1,85 @@
+"""Valid rows that `milp` states up front, where they were measured to pay."""
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..question import Question
+from ..run import Run
+from ..transport import Relaxation
+from .compact import add_touching_images
+from .model import Transport, pair_capacities
+from .rows import share
+from .symmetry import add_symmetry_breaking
+
+SPARSE = 1.6  # edges per vertex, up to which the demand graph is nearly a tree
+
+
+def tightened_capacities(run: Run, question: Question, relaxation: Relaxation | None) -> np.ndarray:
+    """F ≤ (incumbent − bound) / reduced cost. This bounds flows only: an edge may carry next to nothing."""
+    capacity = pair_capacities(question)
+    if relaxation is None or run.best is None or np.isinf(relaxation.rate):
+        return capacity
+    gap = (abs(run.best.value - relaxation.bound) + 1e-6 * run.best.value) * relaxation.rate
+    reduced = relaxation.reduced_costs(question) - relaxation.rounding
+    allowed = np.divide(gap, reduced, out=np.full(question.shape, np.inf), where=reduced > 0)
+    # A capacity far below its rows' other coefficients would only invite rounding trouble.
+    return np.minimum(capacity, np.maximum(np.maximum(allowed, question.min_flow), 1e-3 * capacity))
+
+
+def strengthen(transport: Transport) -> None:
+    question = transport.question
+    demand = question.instance.demand
+    add_symmetry_breaking(transport)
+    _add_edge_counts(transport)
+    if len(demand.edges) < len(demand) * (len(demand) - 1) // 2:
+        _add_no_lone_demand(transport)
+        if len(demand.edges) <= SPARSE * len(demand):
+            _add_forest_rows(transport)
+            add_touching_images(transport)
+
+
+def _add_edge_counts(transport: Transport) -> None:
+    question, active = transport.question, transport.active
+    rows = transport.rows("edge_counts")
+    if question.spanning_edges:
+        rows.add(pyo.quicksum(active.values()) >= question.spanning_edges)
+    for used_up, masses, axis in ((question.empties_supply, question.supply, 0), (question.fills_demand, question.demand, 1)):
+        if used_up and np.count_nonzero(masses) == question.edge_limit:
+            # Each vertex of this side gets exactly one edge, which carries all its mass.
+            for pair in transport.pairs:
+                mass = masses[pair[axis]]
+                rows.add(transport.amount([pair], mass) >= (1 - transport.room) * active[pair])
+
+
+def _add_no_lone_demand(transport: Transport) -> None:
+    """A vertex that ships to j and also far from j ships next to j."""
+    around = transport.question.instance.demand.neighbours
+    everything = set(range(len(around)))
+    rows = transport.rows("no_lone_demand")
+    for i, j in transport.pairs:
+        transport.poll()
+        if far := everything - around[j] - {j}:
+            nearby = pyo.quicksum(transport.edges([i], sorted(around[j])))
+            if transport.question.empties_supply:
+                mass = transport.question.supply[i]
+                whole = transport.amount([(i, j)], mass * (1 - transport.room)) if transport.capacity[i, j] >= mass * (1 - 1e-9) else 0
+                rows.add(transport.active[i, j] - whole <= nearby)
+            else:
+                rows.add(transport.active[i, j] + share(transport, i, far) - 1 <= nearby)
+
+
+def _add_forest_rows(transport: Transport) -> None:
+    """A connected image has at most one more vertex than edges. On a tree this is all of connectivity."""
+    model, active = transport.model, transport.active
+    model.link = pyo.Var(pyo.Any, bounds=(0, 1), dense=False)
+    rows = transport.rows("forest")
+    edges = transport.question.instance.demand.edges.tolist()
+    for i, targets in enumerate(transport.targets):
+        transport.poll()
+        links = [(j, k) for j, k in edges if (i, j) in active and (i, k) in active]
+        for j, k in links:
+            rows.add(model.link[i, j, k] <= active[i, j])
+            rows.add(model.link[i, j, k] <= active[i, k])
+        if targets:
+            inside = pyo.quicksum(model.link[i, j, k] for j, k in links)
+            rows.add(pyo.quicksum(transport.edges([i], targets)) - inside <= transport.ships(i))

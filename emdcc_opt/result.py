@@ -1,0 +1,122 @@
+"""What a solve returns."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from .check import Report
+from .instance import Instance
+from .io.json_values import json_label
+from .plan import Plan
+
+FORMAT = "emdcc-result"
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Result:
+    """The answer to one question. docs/formats.md describes every field."""
+
+    instance: Instance
+    problem: str
+    method: str
+    parameters: dict[str, Any]
+    status: str
+    objective: float | None = None
+    bound: float | None = None
+    attained: bool | None = None
+    plan: Plan | None = None
+    check: Report | None = None
+    objective_exact: Fraction | None = None
+    resolution: float | None = None
+    message: str | None = None
+    seconds: float = 0.0
+    stats: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def cost(self) -> float | None:
+        return self.check.cost if self.check else None
+
+    @property
+    def flow(self) -> float | None:
+        return self.check.flow if self.check else None
+
+    @property
+    def edges(self) -> int | None:
+        return self.check.edges if self.check else None
+
+    @property
+    def distance(self) -> float | None:
+        """Cost per unit of flow."""
+        return self.cost / self.flow if self.cost is not None and self.flow else None
+
+    @property
+    def gap(self) -> float | None:
+        """|objective − bound| / bound: how far from the optimum the plan can be, at most."""
+        return relative_gap(self.objective, self.bound)
+
+    def labelled_plan(self) -> list[tuple[Hashable, Hashable, float]]:
+        """The plan with the user's labels in place of indices."""
+        supply, demand = self.instance.supply, self.instance.demand
+        return [(supply.label(i), demand.label(j), flow) for i, j, flow in self.plan or ()]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in its JSON format."""
+        sides = {"supply": self.instance.supply.labels, "demand": self.instance.demand.labels}
+        labels = {role: names and [json_label(name) for name in names] for role, names in sides.items()}
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "instance": self.instance.name,
+            "problem": self.problem,
+            "method": self.method,
+            "parameters": dict(self.parameters),
+            "status": self.status,
+            "objective": self.objective,
+            "objective_exact": None if self.objective_exact is None else str(self.objective_exact),
+            "bound": self.bound,
+            "gap": self.gap,
+            "attained": self.attained,
+            "resolution": self.resolution,
+            "message": self.message,
+            "cost": self.cost,
+            "flow": self.flow,
+            "distance": self.distance,
+            "edges": self.edges,
+            "plan": None if self.plan is None else [list(edge) for edge in self.plan],
+            "labels": labels if any(labels.values()) else None,
+            "check": self.check.to_dict() if self.check else None,
+            "seconds": self.seconds,
+            "stats": dict(self.stats),
+        }
+
+    def summary(self) -> str:
+        """A few lines for people."""
+        title = f"{self.instance.name}, {self.problem} by {self.method}: {self.status}"
+        lines = [f"{title} ({self.seconds:.2f} s)"]
+        if self.objective is not None:
+            line = f"{'flow' if self.problem == 'ccc' else 'cost'} {self.objective:.9g}"
+            if self.objective_exact is not None and self.objective_exact.denominator > 1:
+                line += f" = {self.objective_exact}"
+            if self.attained is False:
+                line += ", not attained: plans come arbitrarily close, and the one given is a witness"
+            lines.append(line)
+        if self.bound is not None and self.status != "optimal":
+            gap = "" if self.gap is None else f", gap at most {self.gap:.2%}"
+            lines.append(f"proved bound {self.bound:.9g}{gap}")
+        if self.check and self.cost is not None:
+            lines.append(
+                f"plan: {self.edges} edges, flow {self.flow:.9g}, cost {self.cost:.9g}, "
+                f"r_V {self.check.r_v:.2f}, r_E {self.check.r_e:.2f}"
+            )
+        if self.message:
+            lines.append(self.message)
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return f"<Result {self.problem} by {self.method}: {self.status}, objective {self.objective}>"
+
+
+def relative_gap(objective: float | None, reference: float | None) -> float | None:
+    return None if objective is None or not reference else abs(objective - reference) / reference

@@ -1,0 +1,121 @@
+"""One of the two graphs of an instance."""
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from . import validate
+from .errors import InputError, brief
+
+
+class Side:
+    """A graph with a mass on each vertex. Its arrays are read-only.
+
+    Vertices are numbered from 0. Loops and repeated edges mean nothing here and are dropped.
+    """
+
+    def __init__(
+        self, mass: Any, edges: Any = (), labels: Any = None, coords: Any = None, energy: Any = None
+    ) -> None:
+        self.mass = validate.vector(mass, "mass")
+        size = len(self.mass)
+        if size == 0:
+            raise InputError("mass is empty; each side needs at least one vertex")
+        in_range = (self.mass >= 0) & (self.mass <= validate.LARGEST)
+        validate.require(in_range, self.mass, "mass", "give a number from 0 to 1e100")
+        self.edges = _clean_edges(edges, size)
+        self.labels = None if labels is None else _clean_labels(labels, size)
+        self.coords = None if coords is None else _clean_coords(coords, size)
+        self.energy = None if energy is None else validate.vector(energy, "energy")
+        if self.energy is not None:
+            if len(self.energy) != size:
+                raise InputError(f"energy has {len(self.energy)} entries; it needs {size}, one per vertex")
+            validate.require(abs(self.energy) <= validate.LARGEST, self.energy, "energy", "give a finite number")
+        for array in (self.mass, self.edges, self.coords, self.energy):
+            if array is not None:
+                array.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.mass)
+
+    def label(self, vertex: int) -> Hashable:
+        """The user's name for a vertex, or else its index."""
+        return vertex if self.labels is None else self.labels[vertex]
+
+    def graph(self) -> nx.Graph:
+        """A new networkx graph on the vertex indices."""
+        graph = nx.empty_graph(len(self))
+        graph.add_edges_from(self.edges.tolist())
+        return graph
+
+    @cached_property
+    def neighbours(self) -> tuple[frozenset[int], ...]:
+        """The neighbours of each vertex."""
+        lists: list[list[int]] = [[] for _ in range(len(self))]
+        for u, v in self.edges.tolist():
+            lists[u].append(v)
+            lists[v].append(u)
+        return tuple(map(frozenset, lists))
+
+
+def _clean_edges(edges: Any, size: int) -> np.ndarray:
+    whole = isinstance(edges, np.ndarray) and edges.dtype.kind in "iu" and edges.shape[1:] == (2,)
+    if not (whole and ((edges >= 0) & (edges < size)).all()):
+        edges = [_clean_edge(edge, f"edges[{k}]", size) for k, edge in enumerate(validate.listed(edges, "edges"))]
+    ends = np.sort(np.array(edges, dtype=np.int64).reshape(-1, 2), axis=1)
+    ends = ends[ends[:, 0] != ends[:, 1]]
+    return np.column_stack(np.divmod(np.unique(ends[:, 0] * size + ends[:, 1]), size))
+
+
+def _clean_edge(edge: Any, place: str, size: int) -> list[int]:
+    ends = validate.listed(edge, place)
+    if len(ends) != 2:
+        raise InputError(f"{place} is {brief(edge)}; an edge is two vertex indices")
+    for end in ends:
+        if not validate.is_number(end) or not 0 <= end < size or end != int(end):
+            raise InputError(f"{place} names {brief(end)}, which is no vertex; use an index from 0 to {size - 1}")
+    return [int(end) for end in ends]
+
+
+def _clean_labels(labels: Any, size: int) -> tuple[Hashable, ...]:
+    names = [_hashable(label) for label in validate.listed(labels, "labels")]
+    if len(names) != size:
+        raise InputError(f"labels has {len(names)} entries; it needs {size}, one per vertex")
+    first: dict[Hashable, int] = {}
+    for k, name in enumerate(names):
+        try:
+            earlier = first.setdefault(name, k)
+        except TypeError:
+            raise InputError(f"labels[{k}] is {brief(name)}; give a text or a number") from None
+        if earlier != k:
+            raise InputError(f"labels[{k}] repeats {brief(name)}; give each vertex its own label")
+    return tuple(names)
+
+
+def _hashable(label: Any) -> Any:
+    if isinstance(label, list):  # how JSON stores a tuple
+        return tuple(map(_hashable, label))
+    return label.item() if isinstance(label, np.generic) else label
+
+
+def _clean_coords(coords: Any, size: int) -> np.ndarray:
+    if isinstance(coords, np.ndarray) and coords.ndim > 0 and coords.size:
+        coords = coords.reshape(len(coords), -1)
+    else:
+        coords = [_flat(point, f"coords[{k}]") for k, point in enumerate(validate.listed(coords, "coords"))]
+    points = validate.matrix(coords, "coords", size, None)
+    if points.shape[1] == 0:
+        raise InputError("coords[0] is empty; give each vertex at least one coordinate")
+    validate.require(abs(points) <= validate.LARGEST, points, "coords", "give a finite number")
+    return points
+
+
+def _flat(point: Any, place: str) -> Sequence[Any]:
+    """A point, a lone number, or a list of atoms, as one list of coordinates."""
+    entries = [point] if validate.is_number(point) else validate.listed(point, place)
+    if entries and all(isinstance(atom, list | tuple | np.ndarray) for atom in entries):
+        return [x for atom in entries for x in validate.listed(atom, place)]
+    return entries

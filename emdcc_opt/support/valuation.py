@@ -1,0 +1,235 @@
+"""The exact value of one support, and clauses that say how any other support must differ to beat it."""
+
+from collections.abc import Callable, Collection, Iterable
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..graphs import bipartite, pieces
+from ..plan import Pair, Plan
+from ..question import Question
+from ..rational import as_multiples, in_units
+from .network import Network
+from .residual import Flows, Residual
+from .witness import fitting_pieces, witness
+
+COST_TIE_DIGITS = 12  # measured costs this close are a tie
+
+
+class Clause(NamedTuple):
+    """If all of `given` are edges, then one of `needed` is. With `any_given`, one of `given` suffices."""
+
+    given: tuple[Pair, ...]
+    needed: tuple[Pair, ...]
+    any_given: bool = False
+
+
+class Valuation:
+    """Solve the question's LP on `support`, with no tolerance but that of the ties rule.
+
+    If `defects` is empty, `value` is the infimum (for ccc, supremum) over plans with exactly this support.
+    Otherwise there is no such plan, and `defects` holds clauses that every admissible support satisfies.
+    """
+
+    def __init__(self, question: Question, support: Iterable[Pair], poll: Callable[[], None] = lambda: None) -> None:
+        self.question = question
+        self.support = sorted(support)
+        self.n = question.shape[0]
+        self.costs = as_multiples([float(question.cost[pair]) for pair in self.support])
+        least = in_units(question.min_flow, question.masses.unit)
+        self._scale, self._least = least.denominator, least.numerator
+        self._mass = self._masses_with_fits_made_exact()
+        left = list(self._mass)
+        for i, j in self.support:
+            left[i] -= self._least
+            left[self.n + j] -= self._least
+        self._fixed_cost = self._least * sum(self.costs.counts)
+        budget = None
+        if question.budget is not None:
+            unit = question.masses.unit * self.costs.unit
+            budget = in_units(question.budget, unit) * self._scale - self._fixed_cost
+            if budget < 0 and not self.exact_data and -budget * 10**COST_TIE_DIGITS <= self._fixed_cost:
+                budget = Fraction(0)
+        self._budget = budget
+        self.defects: list[Clause] = []
+        if min(left) < 0 or (budget is not None and budget < 0):
+            overdrawn = left.index(min(left))
+            at_fault = [(i, j) for i, j in self.support if min(left) >= 0 or overdrawn in (i, self.n + j)]
+            self.defects = [Clause(tuple(at_fault), ())]
+            return
+        self.network = Network(left[: self.n], left[self.n :], self.support, self.costs.counts).ship(budget, poll)
+        if not question.maximises:
+            self.defects = self._shortfall()
+        if question.problem == "cc":
+            self.defects = self.defects or self._banned_fits() or self._blocked_ghosts()
+
+    @property
+    def exact_data(self) -> bool:
+        return self.question.masses.rational and self.costs.rational
+
+    @cached_property
+    def fraction(self) -> Fraction:
+        unit = self.question.masses.unit / self._scale
+        if self.question.maximises:
+            return (self.network.shipped + self._least * len(self.support)) * unit
+        amounts, _ = self._settled
+        spent = sum(price * amounts.get(pair, 0) for price, pair in zip(self.costs.counts, self.support))
+        return spent * unit * self.costs.unit
+
+    @property
+    def value(self) -> float:
+        return float(self.fraction)
+
+    @cached_property
+    def _settled(self) -> tuple[dict[Pair, int | Fraction], list[int | Fraction]]:
+        network, masses = self.network, self.question.masses
+        amounts = {pair: flow + self._least for pair, flow in zip(self.support, network.flow) if flow + self._least}
+        left = list(network.left)
+        if not masses.rational and not self.question.bans_fits:
+            self._drop_rounding_noise(amounts, left)
+        return amounts, left
+
+    @cached_property
+    def flows(self) -> Flows:
+        (amounts, left), masses = self._settled, self.question.masses
+        return Flows(
+            {pair: masses.real(Fraction(amount, self._scale)) for pair, amount in amounts.items()},
+            np.array([masses.real(Fraction(amount, self._scale)) for amount in left]),
+        )
+
+    @property
+    def rational_value(self) -> Fraction | None:
+        """`fraction`, if the data that it rests on are recognisably rational."""
+        free_of_costs = self.question.maximises and not self.network.budget_binds
+        return self.fraction if self.question.masses.simple_unit and (free_of_costs or self.costs.simple_unit) else None
+
+    def witness(self) -> Plan:
+        """A plan that is positive on the whole support and close to `value`."""
+        return witness(self.question, self.flows, self.support)
+
+    def widest_optimal_plan(self) -> Plan:
+        """A plan that reaches `value` and is positive wherever such a plan can be."""
+        spare = np.inf
+        if self._budget is not None and not self.prices_matter:
+            unit = self.question.masses.unit * self.costs.unit / self._scale
+            spare = float((self._budget - self.network.spent) * unit)
+        return self._optimal_face.spread(self.question.cost, spare)
+
+    def to_improve(self) -> Clause:
+        """A clause that this support violates and every better support satisfies."""
+        given = tuple(self.support) if self._least else ()
+        if self.question.maximises and not self.network.budget_binds:
+            return Clause(given, self._leaving(self.network.reached))
+        reduced, slack = self.reduced_costs
+        return Clause(given, self._outside(reduced < slack))
+
+    def to_attain(self) -> list[Clause]:
+        """Clauses on the support of any plan that reaches `value`; this one violates them if it has ghosts."""
+        reduced, slack = self.reduced_costs if self.prices_matter else (np.zeros(self.question.shape), 0.0)
+        cheaper = self._outside(reduced < -slack)
+        dearer = [(i, j) for i, j in np.argwhere(self.question.usable & (reduced > slack)).tolist()]
+        face = self._optimal_face
+        clauses = [Clause(tuple(dearer), cheaper, any_given=True)] if dearer else []
+        for ghost in self.support:
+            if ghost in face.blocked:
+                ways_out = (pair for pair in self._leaving(face.trap(ghost)) if reduced[pair] <= slack)
+                clauses.append(Clause((ghost,), tuple(sorted({*cheaper, *ways_out}))))
+            elif ghost not in self.flows.amount and ghost not in face.ghosts:
+                clauses.append(Clause((ghost,), cheaper if reduced[ghost] > slack else self._outside(reduced <= slack)))
+        return clauses
+
+    def _masses_with_fits_made_exact(self) -> list[int]:
+        masses = self.question.masses
+        mass = [amount * self._scale for amount in (*masses.supply, *masses.demand)]
+        if not masses.rational and not self.question.bans_fits:
+            for piece in fitting_pieces(self.question, self.support):
+                surplus = sum(mass[node] if node < self.n else -mass[node] for node in piece)
+                heavier_side = [node for node in piece if (node < self.n) == (surplus > 0)]
+                mass[max(heavier_side, key=mass.__getitem__)] -= abs(surplus)
+        return mass
+
+    def _drop_rounding_noise(self, amounts: dict[Pair, int | Fraction], left: list[int | Fraction]) -> None:
+        """Forget flows and leftovers that exist only because two measured sums fit not quite exactly."""
+        masses, mass, n = self.question.masses, self._mass, self.n
+        slight = {
+            (i, j)
+            for (i, j), amount in amounts.items()
+            if masses.negligible(amount, masses.total * self._scale) and amount * 1000 < min(mass[i], mass[n + j])
+        }
+        weight = [0] * len(mass)
+        for piece in pieces(range(len(mass)), bipartite(self.question.shape, amounts.keys() - slight)):
+            heft = min(sum(mass[node] for node in piece if node < n), sum(mass[node] for node in piece if node >= n))
+            for node in piece:
+                weight[node] = heft
+                if masses.negligible(left[node], heft) and left[node] * 1000 < mass[node]:
+                    left[node] = 0
+        for i, j in slight:
+            if masses.negligible(amounts[i, j], min(weight[i], weight[n + j])):
+                del amounts[i, j]
+
+    def _shortfall(self) -> list[Clause]:
+        """Hall's condition: some supplies cannot get rid of what they must."""
+        question, left, n = self.question, self.network.left, self.n
+        if not any(left[:n] if question.empties_supply else left[n:]):
+            return []
+        given = tuple(self.support) if self._least else ()
+        ways_out = self._leaving(self.network.reached)
+        missing = sum(left[:n] if question.empties_supply else left[n:])
+        if not given and not question.bans_fits and question.masses.negligible(missing, question.masses.total):
+            # Perhaps a fit after all. Then only the pairs that enter it make this support fail.
+            inside = self.network.reached
+            given = tuple((i, j) for i, j in self.support if i not in inside and n + j in inside)
+        return [Clause(given, ways_out)]
+
+    def _banned_fits(self) -> list[Clause]:
+        fits = fitting_pieces(self.question, self.support) if self.question.bans_fits else []
+        everything = set(range(sum(self.question.shape)))
+        return [Clause((), self._leaving(piece) + self._leaving(everything - piece)) for piece in fits]
+
+    def _blocked_ghosts(self) -> list[Clause]:
+        if len(self.flows.amount) == len(self.support):
+            return []
+        residual = Residual(self.n, self.flows, self.support)
+        return [Clause((ghost,), self._leaving(residual.trap(ghost))) for ghost in residual.blocked]
+
+    def _leaving(self, nodes: Collection[int]) -> tuple[Pair, ...]:
+        inside = np.zeros(sum(self.question.shape) + 2, dtype=bool)
+        inside[list(nodes)] = True
+        return self._outside(np.outer(inside[: self.n], ~inside[self.n : -2]))
+
+    def _outside(self, mask: np.ndarray) -> tuple[Pair, ...]:
+        """The usable pairs of `mask` that are not in the support."""
+        inside = set(self.support)
+        return tuple((i, j) for i, j in np.argwhere(mask & self.question.usable).tolist() if (i, j) not in inside)
+
+    @cached_property
+    def prices_matter(self) -> bool:
+        """False when budget is left over, so that any plan of the same flow is as good."""
+        if self._budget is None:
+            return not self.question.maximises
+        spare = self._budget - self.network.spent
+        return spare * 10**COST_TIE_DIGITS <= (0 if self.exact_data else self._budget)
+
+    @cached_property
+    def prices(self) -> np.ndarray:
+        return np.array([float(value * self.costs.unit) for value in self.network.potential])
+
+    @cached_property
+    def reduced_costs(self) -> tuple[np.ndarray, float]:
+        """Reduced costs of all pairs in floats, and how far rounding may have moved them."""
+        price = self.prices[:-2]
+        reduced = self.question.cost + price[: self.n, None] - price[self.n :]
+        return reduced, 4e-15 * float(price.max()) if self.exact_data else 2e-12 * float(price.max())
+
+    @cached_property
+    def _optimal_face(self) -> Residual:
+        network, price = self.network, self.network.potential
+        if not self.prices_matter:
+            return Residual(self.n, self.flows, self.support)
+        tie = 0 if self.costs.rational else max(price) // 10**COST_TIE_DIGITS
+        tight = [pair for arc, pair in enumerate(self.support) if network.reduced_cost(arc) <= tie]
+        ends = [price[network.source]] * self.n + [price[network.sink]] * network.m
+        frozen = {node for node, end in enumerate(ends) if abs(price[node] - end) > tie}
+        return Residual(self.n, self.flows, tight, frozen)
