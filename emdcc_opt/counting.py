@@ -9,6 +9,7 @@ from .question import Question
 
 MOST_PACKINGS = 20_000  # the search gives up, proving nothing, after this many partial packings
 MOST_PIECES = 200
+REMEDY = "; emdcc pair --largest-component keeps one piece of each graph"
 
 
 def why_infeasible(question: Question) -> str | None:
@@ -52,9 +53,9 @@ def why_pieces_do_not_fit(question: Question) -> str | None:
     rule = "each piece of the supply graph ships into one piece of the demand graph"
     counted = f"{len(items)} piece{'s' * (len(items) > 1)}"
     if question.fills_demand and len(items) < len(bins):
-        return f"{rule}, and {counted} cannot fill {len(bins)}"
+        return f"{rule}, and {counted} cannot fill {len(bins)}{REMEDY}"
     if question.spanning_edges or not _may_pack(question, items, bins):
-        return f"{rule}, and the masses of {counted} do not fit those of {len(bins)}"
+        return f"{rule}, and the masses of {counted} do not fit those of {len(bins)}{REMEDY}"
     return None
 
 

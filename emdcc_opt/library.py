@@ -1,17 +1,23 @@
 """The instances that ship with the package, and their proved answers."""
 
 import difflib
+import json
 import os
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from .errors import InputError, brief
 from .instance import Instance
 from .io.instance_json import read_instance
 from .io.text import PathLike
+from .question import Question
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the folder inside the package; a checkout has it beside the package.
 FOLDER = _PACKAGE / "instances" if (_PACKAGE / "instances").is_dir() else _PACKAGE.parent / "instances"
+ANSWERS = FOLDER / "answers.jsonl"
+QUESTION_KEYS = ("problem", "max_edges", "budget", "connectivity", "min_flow", "ties")
 
 
 def library_files() -> dict[str, Path]:
@@ -33,3 +39,13 @@ def read(source: PathLike) -> Instance:
             hint = f"did you mean {near[0]}?" if near else "check the path, or see emdcc instances"
             raise InputError(f"{source}: no such file or library instance; {hint}")
     return read_instance(path, path.stem)
+
+
+@cache
+def library_answers() -> list[dict[str, Any]]:
+    """One record per question in the library, with its answer, its plan and the engines that proved it."""
+    return [json.loads(line) for line in ANSWERS.read_text(encoding="utf-8").splitlines()]
+
+
+def question_of(record: dict[str, Any]) -> Question:
+    return Question.of(read(library_files()[record["instance"]]), *(record[key] for key in QUESTION_KEYS))

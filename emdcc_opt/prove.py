@@ -2,15 +2,15 @@
 
 import time
 from dataclasses import replace
-from typing import Protocol
 
+from .engines import open_engine
 from .errors import InputError
-from .heuristics.greedy import greedy_plan
+from .heuristics.repair import offer_greedy_plan
 from .plan import Plan, support_of
 from .question import Question
 from .run import Run
 from .settings import Settings
-from .shortcuts import offer_bridged_plan, offer_lp_plan, settle_attainment
+from .heuristics.shortcuts import offer_bridged_plan, offer_lp_plan, settle_attainment
 from .support.offer import offer_plan, offer_support
 from .transport import Relaxation
 
@@ -19,16 +19,14 @@ MAX_FACE_PAIRS = 5000  # past the model limit, ties among this many LP-optimal p
 FACE_SECONDS = 30.0  # for this long
 
 
-class Engine(Protocol):
-    def prove(self) -> None: ...
-
-    def decide_attainment(self) -> None: ...
+class TooLarge(InputError):
+    """The instance is past the size for an exact model."""
 
 
 def require_model_size(question: Question) -> None:
     if question.pairs > MAX_MODEL_PAIRS:
         n, m = question.shape
-        raise InputError(
+        raise TooLarge(
             f"{n} × {m} is past the limit of {MAX_MODEL_PAIRS:,} pairs (256 × 256) for an exact model; "
             "use method repair or greedy, or simplify the graphs"
         )
@@ -52,8 +50,11 @@ def prove(run: Run, relaxation: Relaxation, settings: Settings) -> None:
     if not run.proved:
         require_model_size(question)
         if helped:
-            _warm_start(run, relaxation, settings)
-        engine = _open_engine(run, question, relaxation, settings)
+            offer_greedy_plan(run)
+            for plan in run.memory.plans:
+                if len(plan) <= question.edge_limit:
+                    offer_support(run, support_of(plan))
+        engine = open_engine(run, question, relaxation, settings)
         engine.prove()
     run.stats["proof_seconds"] = run.elapsed
     if not (run.attainment_open and settings.decide_attained):
@@ -63,20 +64,5 @@ def prove(run: Run, relaxation: Relaxation, settings: Settings) -> None:
             return
         if oversized:
             run.deadline = min(run.deadline, time.perf_counter() + FACE_SECONDS)
-        engine = _open_engine(run, replace(question, only=tight), relaxation, settings)
-    (engine or _open_engine(run, question, relaxation, settings)).decide_attainment()
-
-
-def _warm_start(run: Run, relaxation: Relaxation, settings: Settings) -> None:
-    plan = greedy_plan(run.question, run.poll)
-    if offer_plan(run, plan):
-        offer_support(run, support_of(plan))
-
-
-def _open_engine(run: Run, question: Question, relaxation: Relaxation, settings: Settings) -> Engine:
-    from .milp.engine import compact_engine, milp_engine
-
-    run.method = method = "milp" if settings.method == "exact" else settings.method
-    if method == "compact":
-        return compact_engine(run, question, settings.solver, settings.threads)
-    return milp_engine(run, question, relaxation, settings.solver, settings.threads)
+        engine = open_engine(run, replace(question, only=tight), relaxation, settings)
+    (engine or open_engine(run, question, relaxation, settings)).decide_attainment()

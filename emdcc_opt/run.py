@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -41,6 +41,14 @@ class Incumbent:
     plan: Plan
     reached: bool
     exact: Fraction | None = None
+
+
+@dataclass
+class Memory:
+    """What one solve hands to the next on the same instance, with another M or C."""
+
+    cuts: set[Any] = field(default_factory=set)  # separator cuts hold for every M and C
+    plans: list[Plan] = field(default_factory=list)
 
 
 @contextmanager
@@ -79,6 +87,7 @@ class Run:
         question: Question,
         time_limit: float | None = None,
         progress: Callable[[Progress], None] | None = None,
+        memory: Memory | None = None,
     ) -> None:
         self.question = question
         self.sign = -1.0 if question.maximises else 1.0
@@ -92,6 +101,7 @@ class Run:
         self.message: str | None = None
         self.method: str | None = None
         self.stats: dict[str, Any] = {}
+        self.memory = memory or Memory()
         self.history: list[tuple[float, float | None, float]] = []
         self._progress = progress
         self._reported = self.started

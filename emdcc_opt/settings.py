@@ -1,5 +1,6 @@
 """How a question is to be solved, as opposed to what is asked."""
 
+import math
 from dataclasses import dataclass
 
 from . import validate
@@ -28,7 +29,7 @@ class Settings:
         validate.choice(self.method, "method", METHODS)
         if validate.amount(self.epsilon, "epsilon") < LEAST_EPSILON:
             raise InputError(f"epsilon is {brief(self.epsilon)}; give a number of at least {LEAST_EPSILON:g}")
-        if self.time_limit is not None:
+        if self.time_limit is not None and self.time_limit != math.inf:
             validate.amount(self.time_limit, "time_limit")
         object.__setattr__(self, "threads", validate.count(self.threads, "threads", least=1))
         object.__setattr__(self, "seed", validate.count(self.seed, "seed"))

@@ -10,15 +10,16 @@ from .counting import why_infeasible
 from .errors import InputError, SolverError
 from .heuristics.greedy import greedy_plan
 from .heuristics.ptas import run_ptas
+from .heuristics.repair import run_repair
 from .instance import Instance
 from .masses import FIT
-from .plan import Plan
+from .plan import Plan, cost_of, flow_of
 from .prove import prove, require_model_size
 from .question import Question
 from .result import Result
-from .run import Progress, Run, Stop, interrupted, interruptible
+from .run import Memory, Progress, Run, Stop, interrupted, interruptible
 from .settings import DEFAULT_EPSILON, EXACT_METHODS, HEURISTICS, Settings
-from .shortcuts import offer_lp_plan
+from .heuristics.shortcuts import offer_lp_plan
 from .support.offer import offer_plan
 from .ties import resolve_ties
 from .transport import relax
@@ -59,22 +60,24 @@ def solve(
     ('optimal', 29.0, True)
     """
     question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties)
-    settings = Settings(method, epsilon, None if time_limit == math.inf else time_limit, solver, threads, seed)
-    if verify:
-        with interruptible():
-            return verified(question, settings, lambda chosen: answer(question, chosen, progress))
-    return answer(question, settings, progress)
+    settings = Settings(method, epsilon, time_limit, solver, threads, seed)
+    return (answer_verified if verify else answer)(question, settings, progress)
 
 
-def answer(question: Question, settings: Settings, progress: OnProgress = None) -> Result:
+def answer_verified(question: Question, settings: Settings, progress: OnProgress = None) -> Result:
+    with interruptible():
+        return verified(question, settings, lambda chosen: answer(question, chosen, progress))
+
+
+def answer(question: Question, settings: Settings, progress: OnProgress = None, memory: Memory | None = None) -> Result:
     if question.problem == "emd" and settings.method in HEURISTICS:
         raise InputError(f"method {settings.method} does not solve problem emd; choose problem cc or ccc")
-    run = Run(question, settings.time_limit, progress)
+    run = Run(question, settings.time_limit, progress, memory)
     with interruptible():
         try:
             _dispatch(run, settings)
         except Stop:
-            run.stats["stopped"] = "interrupt" if interrupted() else "time limit"
+            run.stats.setdefault("stopped", "interrupt" if interrupted() else "time limit")
         return build_result(run, settings)
 
 
@@ -113,8 +116,6 @@ def _dispatch(run: Run, settings: Settings) -> None:
     else:
         try:
             if method == "repair":
-                from .heuristics.repair import run_repair
-
                 run_repair(run, relaxation, settings)
             else:
                 prove(run, relaxation, settings)
@@ -138,7 +139,9 @@ def build_result(run: Run, settings: Settings) -> Result:
     report = None if plan is None else judge(question, plan)
     if best and report and not report.admissible:
         raise SolverError(f"the checker rejected the final plan: {report.violations[0]}")
-    proved = run.proved and settings.method not in ("greedy", "ptas")
+    proved = run.proved and settings.method in EXACT_METHODS
+    if settings.method == "repair":  # it proves only what counting or the LP hands it
+        proved = run.infeasible or bool(best and best.reached and abs(best.value - run.bound) <= 1e-11 * best.value)
     attained = None
     if best is None:
         status = "infeasible" if proved else "unknown"
@@ -147,7 +150,8 @@ def build_result(run: Run, settings: Settings) -> Result:
         if proved:
             attained = True if best.reached else False if run.unattained else None
         elif not best.reached:
-            best = replace(best, value=report.flow if question.maximises else report.cost, exact=None)  # type: ignore[union-attr, arg-type]
+            own = flow_of(best.plan) if question.maximises else cost_of(best.plan, question.cost)
+            best = replace(best, value=own, exact=None)
     bound = None if status == "infeasible" or math.isnan(run.bound) else run.bound
     if status == "optimal" and best and abs(run.bound - best.value) <= 1e-7 * best.value:
         bound = best.value
@@ -162,6 +166,8 @@ def build_result(run: Run, settings: Settings) -> Result:
         "min_flow": question.min_flow,
         "ties": resolve_ties(question, None),
     }
+    if settings.method == "repair":
+        parameters["seed"] = settings.seed
     if settings.method in ("ptas", "repair"):
         parameters["epsilon"] = settings.epsilon
     return Result(

@@ -83,6 +83,9 @@ class CutLoop:
                 return
 
     def add_cuts_from(self, supports: Iterable[Support]) -> None:
+        """Start with the cuts that the run already knows, and those that these supports violate."""
+        usable = self.question.usable
+        self._rows_for([cut for cut in self.run.memory.cuts if usable[cut.first] and usable[cut.second]])
         for support in supports:
             self._rows_for(violated_cuts(self.question, support))
 
@@ -166,6 +169,7 @@ class CutLoop:
                 if isinstance(cut, Clause):
                     self.known[cut] = [clause_row(self.transport, cut)]
                 else:
+                    self.run.memory.cuts.add(cut)
                     self.known[cut] = list(separator_rows(self.transport, cut, self.eager))
                 self.pending += self.known[cut]
                 self.run.count("cuts", len(self.known[cut]))

@@ -162,9 +162,12 @@ class Valuation:
         for piece in pieces(range(len(mass)), bipartite(self.question.shape, amounts.keys() - slight)):
             heft = min(sum(mass[node] for node in piece if node < n), sum(mass[node] for node in piece if node >= n))
             for node in piece:
-                weight[node] = heft
                 if masses.negligible(left[node], heft) and left[node] * 1000 < mass[node]:
                     left[node] = 0
+            if any(left[node] for node in piece):  # no fit, so the noise is not this piece's
+                heft = masses.total * self._scale
+            for node in piece:
+                weight[node] = heft
         for i, j in slight:
             if masses.negligible(amounts[i, j], min(weight[i], weight[n + j])):
                 del amounts[i, j]

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .heuristics.bridge import bridged_support
-from .run import Run
-from .support.offer import offer_plan
-from .support.residual import Residual
-from .support.witness import witness
-from .transport import Relaxation
+from .bridge import bridged_support
+from ..run import Run
+from ..support.offer import offer_plan
+from ..support.residual import Residual
+from ..support.witness import CLOSENESS, witness
+from ..transport import Relaxation
 
 MOST_TIGHT_PAIRS = 200_000
 
@@ -18,7 +18,7 @@ def offer_lp_plan(run: Run, relaxation: Relaxation) -> bool:
     return offer_plan(run, relaxation.plan, exact=relaxation.exact)
 
 
-def offer_bridged_plan(run: Run, relaxation: Relaxation) -> None:
+def offer_bridged_plan(run: Run, relaxation: Relaxation, closeness: float = CLOSENESS) -> None:
     """If M leaves room to join the LP plan's images with ghost edges, the LP's value is the optimum."""
     question, flows = run.question, relaxation.flows
     if question.min_flow or len(flows.amount) >= question.edge_limit:
@@ -31,7 +31,7 @@ def offer_bridged_plan(run: Run, relaxation: Relaxation) -> None:
             return
     support = bridged_support(question, flows, run.poll)
     if support is not None and len(support) <= question.edge_limit:
-        offer_plan(run, witness(question, flows, support), relaxation.value, relaxation.exact)
+        offer_plan(run, witness(question, flows, support, closeness), relaxation.value, relaxation.exact)
 
 
 def settle_attainment(run: Run, relaxation: Relaxation) -> np.ndarray | None:

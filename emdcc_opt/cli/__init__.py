@@ -1,0 +1,1 @@
+"""The emdcc program. Only this package prints."""

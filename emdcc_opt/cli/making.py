@@ -1,0 +1,126 @@
+"""The commands that make or list instances: pair, generate, instances and export."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .. import validate
+from ..export import export as export_model
+from ..generators import FAMILIES
+from ..generators import generate as generate_instance
+from ..instance import Instance
+from ..io.instance_json import write_instance
+from ..io.json_values import dumps
+from ..landscapes.pair import pair as pair_landscapes
+from ..library import library_answers, read
+from . import options as o
+from .terminal import number, print_json, print_table, say, warn
+
+LANDSCAPE = "A PATHSAMPLE or TopSearch folder, a .graphml file, or a CSV of vertices with one of edges beside it."
+
+
+def pair(
+    a: Annotated[str, Argument(help=f"The supply. {LANDSCAPE}")],
+    b: Annotated[str, Argument(help="The demand, likewise.")],
+    temperature: o.Temperature = None,
+    masses: o.Masses = None,
+    cost: o.Cost = None,
+    largest_component: o.LargestComponent = False,
+    keep: o.Keep = None,
+    normalize: o.Normalize = False,
+    permute: o.Permute = "none",
+    encoding: o.Encoding = None,
+    json: o.Json = False,
+    output: o.Output = None,
+) -> None:
+    """Make an instance from two landscapes or graphs. Without -o it goes to standard output."""
+    o.require_writable(output, a, b, cost)
+    made = pair_landscapes(
+        *(a, b),
+        temperature=temperature,
+        masses=masses,
+        cost=cost,
+        largest_component=largest_component,
+        keep=keep,
+        normalize=normalize,
+        permute=permute,
+        encoding=encoding,
+    )
+    totals = made.supply.mass.sum(), made.demand.mass.sum()
+    if abs(totals[0] - totals[1]) > 1e-6 * max(totals):
+        warn(f"note: the masses sum to {totals[0]:.7g} and {totals[1]:.7g}; --normalize makes both 1")
+    _deliver(made, json, output)
+
+
+def generate(
+    family: Annotated[str, Argument(help=", ".join(FAMILIES))],
+    size: Annotated[int, Option(help="Points (voronoi adds a fifth), a grid's side, or 3-partition's groups.")] = 10,
+    seed: o.Seed = 0,
+    demand_size: Annotated[int | None, Option(help="The size of the demand graph, if it differs.")] = None,
+    demand_total: Annotated[float, Option(help="The total demand; supplies sum to 1.")] = 1.0,
+    nested: Annotated[bool, Option(help="For voronoi: add the small dense square.")] = True,
+    splits: Annotated[bool, Option("--yes/--no", help="For 3-partition: whether a split exists.")] = True,
+    json: o.Json = False,
+    output: o.Output = None,
+) -> None:
+    """Make a seeded instance. Without -o it goes to standard output."""
+    o.require_writable(output)
+    made = generate_instance(family, size, seed, demand_size=demand_size, demand_total=demand_total, nested=nested, splits=splits)
+    _deliver(made, json, output)
+
+
+def _deliver(instance: Instance, json: bool, output: Path | None) -> None:
+    if output:
+        write_instance(instance, output)
+    if json or not output:
+        print(dumps(instance.to_dict()))
+    else:
+        sides = [f"{len(side)} vertices and {len(side.edges)} edges" for side in (instance.supply, instance.demand)]
+        say(f"wrote {output}: {sides[0]} against {sides[1]}")
+
+
+def instances(
+    family: Annotated[str | None, Option(help="Only this family.")] = None,
+    problem: Annotated[str | None, Option(help="Only cc or ccc.")] = None,
+    status: Annotated[str | None, Option(help="Only optimal, infeasible or open.")] = None,
+    max_size: Annotated[int | None, Option(help="Only up to this many vertices a side.")] = None,
+    verified: Annotated[bool, Option("--verified", help="Only those that both engines proved.")] = False,
+    json: o.Json = False,
+) -> None:
+    """List the library's questions and their proved answers."""
+    answers = library_answers()
+    for key, wanted in {"family": family, "problem": problem, "status": status}.items():
+        if wanted is not None:
+            validate.choice(wanted, key, sorted({answer[key] for answer in library_answers()}))
+            answers = [answer for answer in answers if answer[key] == wanted]
+    answers = [a for a in answers if (max_size is None or max(a["shape"]) <= max_size) and (a["verified"] or not verified)]
+    if json:
+        return print_json({"rows": answers})
+    rows = (
+        [
+            *(a["instance"], a["problem"], a["status"], "both" if a["verified"] else " ".join(a["proved_by"]) or "-"),
+            " ".join(f"{key}={a[key]}" for key, usual in (("connectivity", "pairwise"), ("min_flow", 0)) if a[key] != usual),
+            "×".join(map(str, a["shape"])),
+            *(number(a[key]) for key in ("max_edges", "budget", "objective", "bound")),
+        ]
+        for a in answers
+    )
+    print_table("", ("instance", "problem", "status", "proved by", "", "size", "M", "C", "objective", "bound"), rows, 5)
+    say(f"{len(answers)} questions")
+
+
+def export(
+    instance: o.InstanceName,
+    output: Annotated[Path, Option("--output", "-o", help="A file ending in .mps or .lp.")],
+    problem: o.Problem = "cc",
+    max_edges: o.MaxEdges = None,
+    budget: o.Budget = None,
+    connectivity: o.Connectivity = "pairwise",
+    min_flow: o.MinFlow = 0.0,
+    ties: o.Ties = "auto",
+) -> None:
+    """Write the textbook model, for any solver."""
+    o.require_writable(output, instance)
+    export_model(read(instance), output, problem, max_edges=max_edges, budget=budget, connectivity=connectivity, min_flow=min_flow, ties=ties)
+    say(f"wrote {output}")

@@ -1,0 +1,99 @@
+"""Printing. Users' text is never read as markup, and its control characters never reach the terminal."""
+
+import logging
+import re
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ..io.json_values import dumps
+from ..run import Progress
+
+QUIET_SECONDS = 1.0  # a solve shorter than this shows no progress
+LOG_SECONDS = 5.0  # between lines of progress when standard error is not a terminal
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def plain(text: object) -> str:
+    """One line, with control characters spelled out."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), str(text))
+
+
+def say(*lines: str) -> None:
+    print(*map(plain, lines), sep="\n")
+
+
+def warn(text: object) -> None:
+    print(("\r\x1b[K" if sys.stderr.isatty() else "") + plain(text), file=sys.stderr, flush=True)
+
+
+def print_json(value: Any) -> None:
+    print(dumps(value, depth=1))
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 2) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for k, name in enumerate(header):
+        table.add_column(Text(plain(name)), justify="left" if k < text_columns else "right", no_wrap=True)
+    for row in rows:
+        table.add_row(*(Text(plain(cell)) for cell in row))
+    console = Console(highlight=False, width=400)  # a number is never cut short to fit
+    if title:
+        console.print(Text(plain(title), style="bold"))
+    console.print(table)
+
+
+def number(value: float | None, digits: int = 7) -> str:
+    return "-" if value is None or value != value else f"{value:.{digits}g}"
+
+
+def percent(share: float | None, at_most: bool = False) -> str:
+    if share is None or share != share:
+        return "-"
+    text = "0%" if share < 1e-9 else f"{share:.2%}" if share >= 1e-4 else f"{share * 100:.1g}%"
+    return f"at most {text}" if at_most else text
+
+
+class WarningsToStandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(f"note: {record.getMessage()}")
+
+
+class StatusLine:
+    """One line on standard error that is rewritten in a terminal, and repeated now and then in a log."""
+
+    def __init__(self) -> None:
+        self.title, self.due = "", time.perf_counter() + QUIET_SECONDS
+
+    def name(self, title: str) -> None:
+        self.title = title
+
+    def show(self, text: str) -> None:
+        if time.perf_counter() < self.due:
+            return
+        line = plain(f"{self.title}: {text}" if self.title else text)
+        if sys.stderr.isatty():
+            print(f"\r\x1b[K{line[: Console(stderr=True).width - 1]}", end="", file=sys.stderr, flush=True)
+        else:
+            self.due = time.perf_counter() + LOG_SECONDS
+            warn(line)
+
+    def __call__(self, progress: Progress) -> None:
+        counts = "".join(f", {progress.stats[key]:,} {key}" for key in ("cuts", "nodes") if key in progress.stats)
+        self.show(f"{progress.seconds:.0f} s, incumbent {number(progress.incumbent)}, bound {number(progress.bound)}{counts}")
+
+
+@contextmanager
+def status_line() -> Iterator[StatusLine]:
+    try:
+        yield StatusLine()
+    finally:
+        if sys.stderr.isatty():
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,136 @@
+"""The main job: exact optima beside the heuristics, in two tables."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from . import validate
+from .check import judge
+from .instance import Instance
+from .prove import TooLarge
+from .question import Question
+from .result import Result, relative_gap
+from .run import interruptible
+from .settings import DEFAULT_EPSILON, EXACT_METHODS, Settings
+from .solve import OnProgress, answer, answer_verified
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COLUMNS = ("problem", "method", "status", "objective", "bound", "attained", "cost", "flow", "edges", "seconds")
+
+
+@dataclass(frozen=True)
+class Row:
+    table: str  # cc or ccc
+    role: str  # lp, exact, ptas, greedy or repair
+    result: Result
+    gap: float | None
+    gap_is_bound: bool  # the reference is a bound, so the true gap is at most this
+    note: str | None
+
+    def to_dict(self) -> dict[str, Any]:
+        own = {"table": self.table, "role": self.role, "gap_is_bound": self.gap_is_bound, "note": self.note}
+        return {**self.result.to_dict(), "gap": self.gap, **own}
+
+
+def compare(
+    instance: Instance,
+    *,
+    max_edges: int | None = None,
+    budget: float | None = None,
+    connectivity: str = "pairwise",
+    min_flow: float = 0.0,
+    ties: str = "auto",
+    method: str = "exact",
+    epsilon: float = DEFAULT_EPSILON,
+    time_limit: float | None = None,
+    solver: str = "highs",
+    threads: int = 1,
+    seed: int = 0,
+    verify: bool = False,
+    progress: OnProgress = None,
+) -> "pd.DataFrame":
+    """One row per method: least cost at full flow (table `cc`), then most flow within a budget (`ccc`).
+
+    Where neither the keywords nor the instance give M or C, the `ccc` table takes the greedy's own.
+    `method` is the exact method to use, and `time_limit` applies to each row.
+    """
+    question = Question.of(instance, "ccc", max_edges, budget, connectivity, min_flow, ties)
+    settings = Settings(method, epsilon, time_limit, solver, threads, seed)
+    return as_frame(compare_rows(question, settings, verify, progress))
+
+
+def as_frame(rows: list[Row]) -> "pd.DataFrame":
+    import pandas as pd
+
+    def record(row: Row) -> dict[str, Any]:
+        result, report = row.result, row.result.check
+        return {
+            "table": row.table,
+            "role": row.role,
+            **{column: getattr(result, column) for column in COLUMNS},
+            "gap": row.gap,
+            "gap_is_bound": row.gap_is_bound,
+            **{key: getattr(report, key, None) for key in ("r_v", "r_e")},
+            **{key: result.parameters[key] for key in ("max_edges", "budget")},
+            "note": row.note,
+        }
+
+    return pd.DataFrame(map(record, rows)).astype({"edges": "Int64", "max_edges": "Int64", "gap": float})
+
+
+def compare_rows(
+    question: Question,
+    settings: Settings,
+    verify: bool = False,
+    progress: OnProgress = None,
+    starting: Callable[[str], None] = lambda _: None,
+) -> list[Row]:
+    """Both tables for a ccc question, whose budget the cc table ignores."""
+    validate.choice(settings.method, "method", EXACT_METHODS)
+
+    def run(asked: Question, role: str) -> Result:
+        starting(f"{asked.problem}, {role}")
+        if role != "exact":
+            return answer(asked, replace(settings, method=role.replace("lp", "exact"), solver="highs"), progress)
+        try:
+            return (answer_verified if verify else answer)(asked, settings, progress)
+        except TooLarge as error:
+            parameters = {key: getattr(asked, key) for key in ("max_edges", "budget", "connectivity")}
+            return Result(asked.instance, asked.problem, settings.method, parameters, "unknown", message=str(error))
+
+    with interruptible():
+        least_cost = replace(question, problem="cc", budget=None)
+        emd = replace(least_cost, problem="emd", max_edges=None, min_flow=0.0)
+        greedy = run(question, "greedy")
+        most_flow = replace(
+            question,
+            max_edges=greedy.edges if question.max_edges is None else question.max_edges,
+            budget=greedy.cost if question.budget is None else question.budget,
+        )
+        greedy = replace(greedy, parameters={**greedy.parameters, "max_edges": most_flow.max_edges, "budget": most_flow.budget})
+        # The quick rows come first, so that Ctrl-C during a proof leaves them whole.
+        first = {"lp": run(emd, "lp"), **{role: run(least_cost, role) for role in ("ptas", "greedy", "repair")}}
+        second = {"greedy": greedy, "repair": run(most_flow, "repair")}
+        first = {"lp": first["lp"], "exact": run(least_cost, "exact"), **first}
+        second = {"exact": run(most_flow, "exact"), **second}
+    return [*_table(least_cost, first), *_table(most_flow, second)]
+
+
+def _table(question: Question, results: dict[str, Result]) -> list[Row]:
+    exact = results["exact"]
+    proved = exact.status == "optimal"
+    bounds = [result.bound for result in results.values() if result.bound is not None]
+    reference = exact.objective if proved else (min if question.maximises else max)(bounds, default=None)
+    rows = []
+    for role, result in results.items():
+        note, admissible = result.message, result.objective is not None
+        if role == "lp" and result.plan is not None and (violations := judge(question, result.plan).violations):
+            more = f" (and {len(violations) - 1} more)" if len(violations) > 1 else ""
+            note, admissible = f"not admissible here: {violations[0]}{more}", False
+        if role == "exact" and result.attained is False:
+            note = "; ".join(filter(None, ["not attained: plans come arbitrarily close", note]))
+        gap = relative_gap(result.objective, reference) if admissible and exact.status != "infeasible" else None
+        rows.append(Row(question.problem, role, result, gap, gap is not None and not proved, note))
+    return rows

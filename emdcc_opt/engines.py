@@ -1,0 +1,105 @@
+"""Choose and start the engine for a method. docs/performance.md has the measurements behind the choice."""
+
+import math
+from collections.abc import Callable
+from typing import Protocol
+
+from .errors import InputError
+from .heuristics.repair import LONGEST_ROUND, new_local_search
+from .question import Question
+from .run import Run
+from .settings import Settings
+from .transport import Relaxation
+from .twins import twin_classes
+
+TINY_PAIRS = 20  # the model answers these in milliseconds, with nothing to compile
+MANY_SYMMETRIES = 6  # only the model breaks symmetry
+STEPS_PER_NODE = 2  # of local search, beside the search: about a tenth of the time
+MODEL_WARM_ROUNDS = (1, 1, 2, 2)
+
+
+class Engine(Protocol):
+    def prove(self) -> None:
+        """Close the gap between the run's incumbent and its bound."""
+
+    def decide_attainment(self) -> None:
+        """Find an optimal plan without ghosts, or prove that there is none."""
+
+
+def open_engine(run: Run, question: Question, relaxation: Relaxation, settings: Settings) -> Engine:
+    if settings.method == "search":
+        return _open_search(run, question, relaxation, settings)
+    if settings.method == "exact" and settings.solver == "highs" and _suits_search(question):
+        return _WithFallback(
+            _open_search(run, question, relaxation, settings), lambda: _open_model(run, question, relaxation, settings)
+        )
+    return _open_model(run, question, relaxation, settings)
+
+
+def _is_symmetric(question: Question) -> bool:
+    classes = [*twin_classes(question, of_demands=False), *twin_classes(question, of_demands=True)]
+    return math.prod(math.factorial(len(twins)) for twins in classes) >= MANY_SYMMETRIES
+
+
+def _suits_search(question: Question) -> bool:
+    if question.pairs <= TINY_PAIRS or _is_symmetric(question):
+        return False
+    from .search.setup import why_unsuited
+
+    return why_unsuited(question) is None
+
+
+def _open_model(run: Run, question: Question, relaxation: Relaxation, settings: Settings) -> Engine:
+    from .milp.engine import compact_engine, milp_engine
+
+    if settings.method == "compact":
+        return compact_engine(run, question, settings.solver, settings.threads)
+    run.method = "milp"
+    if settings.warm_start and not run.proved and question.pairs > TINY_PAIRS and not _is_symmetric(question):
+        search = new_local_search(run, relaxation, settings.seed)
+        for length in MODEL_WARM_ROUNDS:
+            search.round(length * search.shortest_round)
+    return milp_engine(run, question, relaxation, settings.solver, settings.threads)
+
+
+def _open_search(run: Run, question: Question, relaxation: Relaxation, settings: Settings) -> Engine:
+    from .search.engine import Search
+    from .search.setup import why_unsuited
+
+    if reason := why_unsuited(question):
+        raise InputError(f"method search does not suit {question.instance.name}: {reason}; use method milp")
+    run.method = "search"
+    helper = []  # made only once the search has shown that it needs help
+
+    def look_for_plans() -> None:
+        steps_due = STEPS_PER_NODE * run.stats["nodes"] * sum(question.shape) // 24 * (1 if run.best else 4)
+        if settings.warm_start and steps_due >= 4000:
+            if not helper:
+                helper.append(new_local_search(run, relaxation, settings.seed))
+            search = helper[0]
+            if steps_due >= search.steps:
+                search.round(min(max(search.shortest_round, search.steps // 4), LONGEST_ROUND))
+
+    return Search(run, question, look_for_plans)
+
+
+class _WithFallback:
+    """The search, and the model if floating point turns out not to be enough for the search."""
+
+    def __init__(self, search: Engine, open_model: Callable[[], Engine]) -> None:
+        self.engine, self.open_model = search, open_model
+
+    def prove(self) -> None:
+        self._attempt(lambda: self.engine.prove())
+
+    def decide_attainment(self) -> None:
+        self._attempt(lambda: self.engine.decide_attainment())
+
+    def _attempt(self, work: Callable[[], None]) -> None:
+        from .search.engine import Imprecise
+
+        try:
+            work()
+        except Imprecise:
+            self.engine = self.open_model()
+            work()

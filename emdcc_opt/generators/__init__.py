@@ -1,0 +1,59 @@
+"""Seeded instances."""
+
+import numpy as np
+
+from .. import validate
+from ..errors import InputError
+from ..instance import Instance, require_size
+from ..side import Side
+from ..three_partition import seeded_numbers
+from . import families
+from .reductions import reduction
+
+FAMILIES = ("voronoi", "sparse", "grid", "path", "3-partition")
+
+
+def generate(
+    family: str,
+    size: int,
+    seed: int = 0,
+    *,
+    demand_size: int | None = None,
+    demand_total: float = 1.0,
+    nested: bool = True,
+    splits: bool = True,
+) -> Instance:
+    """A seeded instance. docs/benchmarking.md defines the families and what `size` means for each.
+
+    Supplies sum to 1 and demands to `demand_total`. `nested` applies to voronoi, `splits` to 3-partition.
+
+    >>> generate("voronoi", 10, seed=1).shape
+    (12, 12)
+    """
+    validate.choice(family, "family", FAMILIES)
+    size, seed = validate.count(size, "size", least=1), validate.count(seed, "seed")
+    other = size if demand_size is None else validate.count(demand_size, "demand_size", least=1)
+    total = validate.amount(demand_total, "demand_total")
+    if (not nested and family != "voronoi") or (not splits and family != "3-partition"):
+        raise InputError(f"{'nested' if not nested else 'splits'} does not apply to family {family}; drop it")
+    if family == "3-partition":
+        if other != size or total != 1:
+            raise InputError("3-partition fixes its own sizes and totals; drop demand_size and demand_total")
+        made = reduction(seeded_numbers(size, splits, seed))
+        name = f"3-partition-{size}-{'yes' if splits else 'no'}-{seed}"
+        return Instance(made.supply, made.demand, made.cost, name=name, max_edges=made.max_edges)
+
+    require_size(*(k * k if family == "grid" else k + k // 5 * (family == "voronoi" and nested) for k in (size, other)))
+    rng = np.random.default_rng([FAMILIES.index(family), size, other, seed])
+
+    def side(count: int) -> Side:
+        if family == "voronoi":
+            return families.voronoi(count, rng, nested)
+        if family == "sparse":
+            return families.sparse(count, rng)
+        return families.grid(count if family == "grid" else 1, count, rng)
+
+    supply, demand = side(size), side(other)
+    sizes = f"{size}" if other == size else f"{size}x{other}"
+    name = "-".join([family, sizes, *([] if nested else ["flat"]), *([] if total == 1 else [f"total{total:g}"]), str(seed)])
+    return Instance(supply, Side(demand.mass * total, demand.edges, coords=demand.coords), "euclidean", name=name)

@@ -1,0 +1,114 @@
+"""Theorems 1 and 2 and Corollary 1, run live on one 3-Partition instance."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from . import validate
+from .errors import SolverError
+from .generators.reductions import reduction
+from .instance import Instance
+from .question import Question
+from .result import Result
+from .run import Memory, Run, Stop, interruptible
+from .settings import EXACT_METHODS, Settings
+from .solve import OnProgress, answer
+from .three_partition import clean_numbers, find_partition
+
+
+@dataclass(frozen=True)
+class Demonstration:
+    """A reduction, solved. `splits` and `ships_everything` are None if a limit left them undecided."""
+
+    numbers: list[int]
+    ratio: float | None
+    instance: Instance
+    result: Result
+    """The EMD-CC solve."""
+    splits: bool | None
+    partition: list[list[int]] | None
+    """The groups, read off the plan."""
+    confirmed: bool
+    """Whether the direct search finished too. It then agreed: a disagreement raises."""
+    most_flow: Result
+    """Corollary 1: EMD-CCC on the same graphs."""
+    ships_everything: bool | None
+    heuristics: dict[str, Result]
+
+    @property
+    def threshold(self) -> float | None:
+        """Theorem 2: without a split, every plan costs more than this."""
+        whole = sum(self.numbers)
+        return None if self.ratio is None else self.ratio * (whole + whole // (len(self.numbers) // 3))
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = ("numbers", "ratio", "threshold", "splits", "partition", "confirmed", "ships_everything")
+        return {
+            **{name: getattr(self, name) for name in plain},
+            "result": self.result.to_dict(),
+            "most_flow": self.most_flow.to_dict(),
+            "heuristics": {name: result.to_dict() for name, result in self.heuristics.items()},
+        }
+
+
+def hardness(
+    numbers: Any,
+    ratio: float | None = None,
+    *,
+    method: str = "exact",
+    time_limit: float | None = None,
+    solver: str = "highs",
+    threads: int = 1,
+    progress: OnProgress = None,
+) -> Demonstration:
+    """Decide 3-Partition through EMD-CC, and check the answer against a direct search.
+
+    >>> hardness([4, 5, 6, 4, 4, 7]).partition
+    [[4, 4, 7], [4, 5, 6]]
+    """
+    values = clean_numbers(numbers)
+    instance = reduction(values, ratio)
+    settings = Settings(validate.choice(method, "method", EXACT_METHODS), time_limit=time_limit, solver=solver, threads=threads)
+    question = Question.of(instance, "cc")
+    with interruptible():
+        heuristics = {name: answer(question, Settings(name)) for name in ("greedy", "ptas")}
+        result = answer(question, settings, progress)
+        partition = _read_partition(values, result)
+        # A plan that mixes old and new vertices costs more than this, and any other is a split.
+        mixed = ratio is not None and (result.bound or 0) > 1.000001 * question.total
+        splits = True if partition else False if result.status == "infeasible" or mixed else None
+        confirmed = _confirm(values, splits, Run(question, time_limit))
+        most_flow = _most_flow(values, result if ratio is None else None, splits, settings, progress)
+    ships = most_flow.objective_exact == sum(values) or None
+    if most_flow.bound is not None and (most_flow.bound < sum(values) - 0.5 or splits is False):
+        ships = False
+    if None not in (ships, splits) and ships != splits:
+        raise SolverError("EMD-CC and EMD-CCC disagree on whether the numbers split")
+    return Demonstration(values, ratio, instance, result, splits, partition, confirmed, most_flow, ships, heuristics)
+
+
+def _read_partition(numbers: list[int], result: Result) -> list[list[int]] | None:
+    count = len(numbers) // 3
+    groups: list[list[int]] = [[] for _ in range(count)]
+    for i, j, _ in (result.plan or ()) if result.objective is not None else ():
+        if i < len(numbers) and j < count:
+            groups[j].append(numbers[i])
+    is_split = all(sum(group) * count == sum(numbers) for group in groups)
+    return sorted(map(sorted, groups)) if is_split and sum(map(len, groups)) == len(numbers) else None
+
+
+def _confirm(numbers: list[int], splits: bool | None, clock: Run) -> bool:
+    try:
+        direct = splits is not None and find_partition(numbers, clock.poll) is not None
+    except Stop:
+        return False
+    if splits is not None and direct != splits:
+        raise SolverError(f"EMD-CC says that the numbers {'split' if splits else 'do not split'}; the direct search disagrees")
+    return splits is not None
+
+
+def _most_flow(numbers: list[int], solved: Result | None, splits: bool | None, settings: Settings, progress: OnProgress) -> Result:
+    """The exact most flow is much harder than whether everything ships, so it gets only a short try."""
+    limit = min(5.0, 5.0 if settings.time_limit is None else settings.time_limit)
+    memory = Memory(plans=[solved.plan] if solved and solved.plan and splits else [])
+    question = Question.of(reduction(numbers), "ccc")
+    return answer(question, replace(settings, time_limit=limit, decide_attained=False), progress, memory)

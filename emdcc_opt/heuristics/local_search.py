@@ -1,0 +1,96 @@
+"""Rounds of annealing, each longer than the last, whose best supports are offered to a run."""
+
+from typing import Any
+
+import numpy as np
+
+from ..compiled import compiling, interpreted
+from ..plan import Plan, cost_of, flow_of, plan_of
+from ..run import Run, Stop
+from ..support.offer import offer_plan, offer_valuation
+from ..support.residual import Flows
+from ..support.witness import witness
+from ..support.valuation import Valuation
+from ..transport import Relaxation
+from .anneal import anneal
+from .anneal_state import FINE, Rules, Walk, new_rules, new_walk
+
+INTERPRETED_PAIRS = 20  # up to here plain Python is quick enough, and nothing has to be compiled
+EXACT_VERTICES = 512  # past this, a support is taken with the walk's own flows
+CHUNK_STEPS = 100_000  # between looks at the clock
+TUNE = {"hot": 0.5, "cold": 0.02, "rate": 3.0, "cap": 8.0, "ccc_hot": 0.2, "ccc_cold": 0.01}
+
+
+class LocalSearch:
+    def __init__(self, run: Run, relaxation: Relaxation, starts: list[Plan], seed: int) -> None:
+        question = run.question
+        self.run, self.starts, self.seed = run, starts, seed
+        self.rules = new_rules(question, relaxation)
+        self.flow_unit = (relaxation.value if question.maximises else question.total) or 1.0
+        self.anneal: Any = interpreted(anneal) if question.pairs <= INTERPRETED_PAIRS else anneal
+        self.rounds = self.steps = 0
+        self.shortest_round = 60 if question.pairs <= INTERPRETED_PAIRS else 1500 * sum(question.shape)
+        self.valued: set[bytes] = set()
+
+    def round(self, steps: int) -> None:
+        """One cooling from a fresh start."""
+        run, rules = self.run, self.rules
+        if self.rounds % 4 >= 2:  # a small minimum flow is better left to the exact valuation
+            rules = rules._replace(min_flow=0.0)
+        start = self.starts[self.rounds % len(self.starts)]
+        walk = new_walk(rules, start, self.flow_unit, self.seed * 100_003 + self.rounds)
+        with compiling(run, "the local search"):
+            self.anneal(rules, walk, 0, 1.0, 1.0, 1.0, 1.0)
+        self.rounds += 1
+        self.steps += steps
+        key = "ccc_" if rules.maximises else ""
+        vertices = len(rules.mass)
+        hot, cold = TUNE[key + "hot"] / vertices, TUNE[key + "cold"] / vertices
+        walk.reals[FINE] = 2 * hot
+        chunks = -(-steps // (CHUNK_STEPS // (1 + vertices // 100 * (1 + 20 * rules.full)) + 1))
+        temperatures = np.geomspace(hot, cold, chunks + 1)
+        fine_rate = 1 + min(0.1, TUNE["rate"] * 2560 / steps)
+        try:
+            for first, last in zip(temperatures, temperatures[1:]):
+                run.poll()
+                self.anneal(rules, walk, steps // chunks, float(first), float(last), fine_rate, TUNE["cap"] / vertices)
+        except Stop:
+            self._offer_records(rules, walk, 1)
+            raise
+        self._offer_records(rules, walk, 4 if vertices <= 200 else 1)
+
+    def _offer_records(self, rules: Rules, walk: Walk, most: int) -> None:
+        run = self.run
+        for k in np.argsort(walk.record_value).tolist():
+            pairs = walk.record_pairs[k, : walk.record_size[k]]
+            estimate = walk.record_value[k] * self.flow_unit / (-1 if rules.maximises else rules.per_cost)
+            promise = estimate * (1.002 if rules.maximises else 1 + 1e-9)
+            if not most or not np.isfinite(estimate) or not run.improves(promise):
+                return
+            if (key := np.sort(pairs @ [len(rules.mass), 1]).tobytes()) not in self.valued:
+                self.valued.add(key)
+                if len(rules.mass) > EXACT_VERTICES:
+                    return self._offer_as_found(pairs, walk.record_flow[k, : len(pairs)] * self.flow_unit)
+                valuation = Valuation(run.question, map(tuple, pairs.tolist()))
+                if not valuation.defects:
+                    most -= 1
+                    if run.improves(valuation.value):
+                        offer_valuation(run, valuation)
+
+    def _offer_as_found(self, pairs: np.ndarray, flows: np.ndarray) -> None:
+        question, n = self.run.question, self.run.question.shape[0]
+        if question.masses.rational:
+            flows = question.masses.reals([round(flow / question.masses.unit) for flow in flows.tolist()])
+        prices = question.cost[tuple(pairs.T)]
+        if question.budget:  # take what is overspent off the dearest edges
+            order = np.argsort(prices)
+            spent_before = np.cumsum((prices * flows)[order]) - (prices * flows)[order]
+            affordable = (question.budget - spent_before) / np.maximum(prices[order], 1e-300)
+            flows[order] = np.clip(affordable, 0, flows[order])
+        mass = np.concatenate([question.supply, question.demand])
+        left = mass - np.bincount((pairs + [0, n]).ravel(), np.repeat(flows, 2), len(mass))
+        support = [(i, j) for i, j in pairs.tolist()]
+        amount = {pair: flow for pair, flow in zip(support, flows.tolist()) if flow > 0}
+        found, limit = Flows(amount, np.where(left > 1e-9 * mass, left, 0.0)), plan_of(amount)
+        value = flow_of(limit) if question.maximises else cost_of(limit, question.cost)
+        offer_plan(self.run, witness(question, found, support), value if len(amount) < len(support) else None)

@@ -1,0 +1,64 @@
+"""Repair the LP plan: bridge its broken images if M allows, and search locally if it does not."""
+
+from typing import TYPE_CHECKING
+
+from ..plan import Plan, cost_of, support_of
+from ..run import Run
+from ..settings import Settings
+from ..support.offer import offer_plan, offer_support
+from ..transport import Relaxation
+from .greedy import greedy_plan
+from .shortcuts import offer_bridged_plan, offer_lp_plan
+
+if TYPE_CHECKING:
+    from .local_search import LocalSearch
+
+POLISHED_EDGES = 300  # up to here the greedy's support is also given its best flows
+ROUNDS = (1, 1, 2, 2, 4, 4, 4, 4, 8, 8, 8, 8)  # lengths, in multiples of the shortest
+LONGEST_ROUND = 2_000_000
+
+
+def run_repair(run: Run, relaxation: Relaxation, settings: Settings) -> None:
+    question = run.question
+    run.tighten(relaxation.bound)
+    # The greedy comes first, so that not even the shortest time limit leaves ccc below it.
+    greedy = offer_greedy_plan(run, heed_clock=False) if question.maximises else None
+    if offer_lp_plan(run, relaxation):
+        run.bound = relaxation.value
+        return
+    offer_bridged_plan(run, relaxation, settings.epsilon / 2)
+    if run.proved and run.best:
+        run.stats["added_edges"] = len(run.best.plan) - len(relaxation.flows.amount)
+        if not question.maximises:
+            cost = cost_of(run.best.plan, question.cost)
+            if cost <= (1 + settings.epsilon) * relaxation.bound:
+                run.stats["guarantee"] = f"cost ≤ (1 + {settings.epsilon:g})·EMD"
+            elif not relaxation.value:
+                run.message = f"the EMD is 0, so no ratio exists; the plan costs {cost:.3g}"
+        return
+    if question.usable.any() and question.edge_limit:
+        if not question.maximises:
+            offer_greedy_plan(run)
+        search = new_local_search(run, relaxation, settings.seed, greedy)
+        for length in ROUNDS:
+            if not run.proved and search.steps < 3 * LONGEST_ROUND:
+                search.round(min(length * search.shortest_round, LONGEST_ROUND))
+    if run.best is None:
+        run.attempt = relaxation.plan
+        run.message = "the local search found no admissible plan; an exact method can decide whether one exists"
+
+
+def offer_greedy_plan(run: Run, heed_clock: bool = True) -> Plan:
+    plan = greedy_plan(run.question, run.poll if heed_clock else lambda: None)
+    if offer_plan(run, plan) and len(plan) <= POLISHED_EDGES:
+        offer_support(run, support_of(plan))
+    return plan
+
+
+def new_local_search(run: Run, relaxation: Relaxation, seed: int, greedy: Plan | None = None) -> "LocalSearch":
+    from .local_search import LocalSearch
+
+    starts = [relaxation.plan]
+    if run.question.maximises:
+        starts.append(greedy or greedy_plan(run.question, run.poll))
+    return LocalSearch(run, relaxation, starts, seed)

@@ -1,0 +1,133 @@
+"""Plans on disk: a result file, a JSON list of edges, or CSV rows of supply, demand and flow."""
+
+import json
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, brief, located
+from ..instance import Instance
+from ..result import FORMAT, VERSION, Result
+from ..side import Side
+from .json_values import dumps, json_label, parse_json, require_format
+from .numbers import is_numeric
+from .table import Table, as_text_cell, read_table, write_table
+from .text import PathLike, read_text, write_text
+
+SUPPLY = ("supply_index", "supply_label", "supply", "source", "from", "i")
+DEMAND = ("demand_index", "demand_label", "demand", "target", "to", "j")
+FLOW = ("flow", "amount", "mass", "f")
+
+
+def write_result(result: Result, path: PathLike) -> None:
+    """Write a result as JSON or, if the name ends in .csv, its plan with the user's labels."""
+    if Path(path).suffix.lower() != ".csv":
+        return write_text(path, dumps(result.to_dict(), depth=1) + "\n")
+    sides, plan = (result.instance.supply, result.instance.demand), list(result.plan or ())
+    named = [[_text(sides[0].label(i)), _text(sides[1].label(j)), flow] for i, j, flow in plan]
+    cells = [[str(as_text_cell(row[k])).strip() for row in named] for k in (0, 1)]
+    if _readings(sides, cells) == [[[edge[k] for edge in plan] for k in (0, 1)]]:
+        return write_table(path, ("supply", "demand", "flow"), named)
+    # These labels could be taken for indices, or for each other.
+    header = ("supply", "demand", "flow", "supply_index", "demand_index")
+    write_table(path, header, ([*row, i, j] for row, (i, j, _) in zip(named, plan)))
+
+
+def read_plan(path: PathLike, instance: Instance) -> list[Any]:
+    """The edges in a plan file, as (supply index, demand index, flow)."""
+    return read_plan_and_question(path, instance)[0]
+
+
+def read_plan_and_question(path: PathLike, instance: Instance) -> tuple[list[Any], dict[str, Any]]:
+    """The edges, and for a result file also the problem and parameters that it was solved with."""
+    if Path(path).suffix.lower() == ".csv" or not _looks_like_json(path):
+        return _table_edges(read_table(path, {*SUPPLY, *DEMAND, *FLOW}), instance), {}
+    data = parse_json(read_text(path), path)
+    asked: dict[str, Any] = {}
+    with located(path):
+        if isinstance(data, dict):
+            data = {key.strip().lower(): value for key, value in data.items()}
+            require_format(data, FORMAT, VERSION)
+            if data.get("plan") is None:
+                raise InputError('has no "plan"; give a result that holds one, or CSV rows of supply, demand, flow')
+            parameters = data["parameters"] if isinstance(data.get("parameters"), dict) else {}
+            asked = {key: parameters.get(key) for key in ("max_edges", "budget", "connectivity", "min_flow")}
+            asked["problem"], data = data.get("problem"), data["plan"]
+        if not isinstance(data, list):
+            raise InputError(f"the plan is {brief(data)}; give a list of [supply, demand, flow]")
+        for k, edge in enumerate(data):
+            if not (isinstance(edge, list) and len(edge) == 3 and all(type(x) in (int, float) for x in edge)):
+                raise InputError(f"plan[{k}] is {brief(edge)}; give [supply index, demand index, flow]")
+    return data, {key: value for key, value in asked.items() if value is not None}
+
+
+def _looks_like_json(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == ".json" or read_text(path, "latin-1").lstrip().startswith(("{", "["))
+
+
+def _text(label: Any) -> Any:
+    value = json_label(label)
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list) else value
+
+
+def _table_edges(table: Table, instance: Instance) -> list[Any]:
+    columns = [table.column(names) for names in (SUPPLY, DEMAND, FLOW)] if table.header else [0, 1, 2]
+    if not table.header:
+        if not table.rows:
+            raise InputError(f"{table.path}: is empty; give rows of supply, demand, flow")
+        if len(first := table.rows[0][1]) == 3 and not any(map(is_numeric, first)) and len(table.rows) > 1:
+            table.rows.pop(0)  # a header in the user's own words
+        for line, row in table.rows:
+            if len(row) != 3:
+                raise InputError(f"{table.path}: line {line} has {len(row)} cells; give supply, demand and flow")
+    supply, demand, flow = columns
+    if supply is None or demand is None or flow is None:
+        raise InputError(f"{table.path}: the header needs the columns supply, demand and flow")
+    sides, cells = (instance.supply, instance.demand), [table.texts(supply), table.texts(demand)]
+    declared = table.header[supply].rpartition("_")[2] if table.header else ""
+    readings = _readings(sides, cells, declared)
+    if len(readings) > 1:
+        raise InputError(
+            f"{table.path}: the vertices could be labels or indices from 0; name the columns "
+            "supply_label, demand_label or supply_index, demand_index"
+        )
+    if not readings:
+        raise _unknown_vertex(table, sides, cells, (supply, demand), declared)
+    return list(zip(*readings[0], table.numbers(flow)))
+
+
+def _lookup(side: Side, by_label: bool) -> dict[str, int]:
+    if not by_label or side.labels is None:
+        return {text: k for k in range(len(side)) for text in (str(k), f"{k}.0", f"{k},0", f"{k:.18e}")}
+    names: dict[str, int] = {}
+    for spell in (lambda label: as_text_cell(_text(label)), _text, str):
+        for k, label in enumerate(side.labels):
+            names.setdefault(unicodedata.normalize("NFC", str(spell(label)).strip()), k)
+    return names
+
+
+def _readings(sides: tuple[Side, Side], cells: list[list[str]], declared: str = "") -> list[list[list[int]]]:
+    """The distinct ways to read both columns: as labels, and as indices."""
+    found = []
+    for by_label in {"label": [True], "index": [False]}.get(declared, [True, False]):
+        lookups = [_lookup(side, by_label) for side in sides]
+        if all(cell in lookup for lookup, column in zip(lookups, cells) for cell in column):
+            reading = [[lookup[cell] for cell in column] for lookup, column in zip(lookups, cells)]
+            if reading not in found:
+                found.append(reading)
+    return found
+
+
+def _unknown_vertex(
+    table: Table, sides: tuple[Side, Side], cells: list[list[str]], columns: tuple[int, int], declared: str
+) -> InputError:
+    def misses(by_label: bool) -> list[tuple[int, int]]:
+        lookups = [_lookup(side, by_label) for side in sides]
+        return sorted((row, k) for k in (0, 1) for row, cell in enumerate(cells[k]) if cell not in lookups[k])
+
+    row, k = min(map(misses, {"label": [True], "index": [False]}.get(declared, [True, False])), key=len)[0]
+    labels = "its labels throughout, or " if sides[k].labels else ""
+    return InputError(
+        f"{table.place(table.rows[row][0], columns[k])}: the instance has no vertex {brief(cells[k][row])}; "
+        f"use {labels}indices from 0 to {len(sides[k]) - 1}"
+    )

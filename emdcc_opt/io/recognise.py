@@ -1,0 +1,82 @@
+"""Tell which format a landscape is in, and read it."""
+
+import os
+import re
+from pathlib import Path
+
+from ..errors import InputError
+from ..landscapes.landscape import Landscape
+from ..library import FOLDER
+from .columns import read_columns
+from .graph_tables import VERTEX_WORDS, edge_file_for, read_graph_tables
+from .graphml import read_graphml
+from .landscape_json import read_landscape_json
+from .pathsample import read_pathsample
+from .text import PathLike, read_text
+from .topsearch import read_topsearch
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+FORMATS = "a PATHSAMPLE or TopSearch folder, a .graphml file, or vertices.csv with edges.csv"
+
+
+def shipped_landscapes() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((FOLDER / "landscapes").glob("*"))}
+
+
+def read_landscape(source: PathLike, encoding: str | None = None) -> Landscape:
+    path = Path(source)
+    if not os.path.exists(path):
+        parts = [Path(part) for part in str(source).split(",")]
+        if len(parts) == 2 and all(map(os.path.isfile, parts)):
+            return read_graph_tables(parts[0], parts[1], parts[0].stem, encoding)
+        if str(source) not in (shipped := shipped_landscapes()):
+            raise InputError(f"{source}: no such file or folder; give {FORMATS}")
+        path = shipped[str(source)]
+    try:
+        return _read_folder(path, encoding) if path.is_dir() else _read_file(path, encoding)
+    except OSError as error:
+        raise InputError(f"{source}: cannot be read ({error.strerror})") from None
+
+
+def _read_file(path: Path, encoding: str | None) -> Landscape:
+    suffix = path.suffix.lower()
+    if path.name.startswith("min.data"):
+        return _read_database(path)
+    if suffix in (".graphml", ".xml"):
+        return read_graphml(path, encoding)
+    if suffix == ".json":
+        return read_landscape_json(path)
+    if suffix in TABLE_SUFFIXES:
+        name = re.sub("|".join(VERTEX_WORDS), "", path.stem, flags=re.IGNORECASE).strip("-_. ")
+        return read_graph_tables(path, edge_file_for(path), name or path.resolve().parent.name, encoding)
+    raise InputError(f"{path}: is not a format that pair knows; give {FORMATS}")
+
+
+def _read_folder(folder: Path, encoding: str | None) -> Landscape:
+    if (folder / "min.data").is_file():
+        return _read_database(folder / "min.data")
+    candidates = [
+        path
+        for path in sorted(folder.iterdir())
+        if path.name.startswith("min.data")
+        or path.suffix.lower() == ".graphml"
+        or (path.suffix.lower() in TABLE_SUFFIXES and any(word in path.stem.lower() for word in VERTEX_WORDS))
+    ]
+    if len(candidates) > 1:
+        raise InputError(f"{folder}: holds both {candidates[0].name} and {candidates[1].name}; name the file to read")
+    if not candidates:
+        raise InputError(f"{folder}: holds no min.data and no table of vertices; give {FORMATS}")
+    return _read_file(candidates[0], encoding)
+
+
+def _read_database(minima: Path) -> Landscape:
+    """Both programs call the file min.data. TopSearch's has two numbers to a line, PATHSAMPLE's six."""
+    suffix = minima.name.removeprefix("min.data")
+    lines = read_text(minima, "latin-1").rstrip()[-2000:].split("\n")
+    widths = [len(re.findall(r"[\d.]+(?:,\d+(?![\d.]))?(?:[eEdD][+-]?\d+)?", re.split("[#!]", line)[0])) for line in lines]
+    if max(widths) > 2 and not suffix:
+        return read_pathsample(minima.parent)
+    if max(widths) > 2:
+        read_columns(minima, None, "index, energy")
+        raise InputError(f"{minima}: a PATHSAMPLE database needs the plain names min.data and ts.data; rename them")
+    return read_topsearch(minima.parent, suffix)

@@ -1,0 +1,1 @@
+"""Energy landscapes: masses, simplification, distances, and the instance between two of them."""

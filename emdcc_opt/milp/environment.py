@@ -1,0 +1,25 @@
+"""The question for a file in models/, which `pyomo solve` gives no arguments."""
+
+import os
+
+from ..errors import InputError
+from ..library import read
+from ..question import Question
+from .export import caveats, log
+
+
+def question_from_environment(problem: str) -> Question:
+    """Read EMDCC_INSTANCE (default fig2), EMDCC_MAX_EDGES and EMDCC_BUDGET, and log the model's caveats."""
+
+    def number(name: str, applies: bool) -> float | None:
+        try:
+            return float(os.environ[name]) if applies and os.environ.get(name) else None
+        except ValueError:
+            raise InputError(f"{name} is {os.environ[name]!r}; give a number") from None
+
+    instance = read(os.environ.get("EMDCC_INSTANCE", "fig2"))
+    limits = number("EMDCC_MAX_EDGES", problem != "emd"), number("EMDCC_BUDGET", problem == "ccc")
+    question = Question.of(instance, problem, *limits)
+    for caveat in caveats(question):
+        log.warning("%s", caveat)
+    return question

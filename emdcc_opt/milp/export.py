@@ -1,0 +1,62 @@
+"""The textbook model as a file for any solver, and the caveats that go with it."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ..errors import InputError
+from ..io.text import PathLike, replacing
+from ..prove import require_model_size
+from ..question import Question
+from ..ties import resolve_ties
+from ..transport import relax
+from .engine import textbook_model
+
+log = logging.getLogger("emdcc_opt")
+
+
+def static_model(question: Question) -> Any:
+    """The textbook model in the user's own units, with nothing left to add lazily. Logs its caveats."""
+    require_model_size(question)
+    for caveat in caveats(question):
+        log.warning("%s", caveat)
+    transport = textbook_model(question, scaled=False)
+    model = transport.model
+    stranded = (question.empties_supply and (question.supply > 0) & ~question.usable.any(axis=1),
+                question.fills_demand and (question.demand > 0) & ~question.usable.any(axis=0))
+    if not transport.pairs or any(np.any(side) for side in stranded):
+        # A row without variables cannot be written, so a variable fixed at 0 stands in.
+        model.nothing = pyo.Var(bounds=(0, 0))
+        model.unreachable = pyo.Constraint(expr=model.nothing >= int(any(np.any(side) for side in stranded)))
+        model.objective.expr += model.nothing
+    return model
+
+
+def caveats(question: Question) -> list[str]:
+    bound = "an upper" if question.maximises else "a lower"
+    found = []
+    if question.problem == "cc":
+        rational = question.masses.rational
+        ties = resolve_ties(replace(question, ties="auto"), None if rational else relax(question))
+        if ties == "exact" and (not question.min_flow or question.ties == "generic"):
+            found.append(f"the masses may have exact fits, which this model ignores: its optimum is only {bound} bound")
+    if question.problem != "emd" and question.connectivity == "full":
+        found.append(f"this model states pairwise connectivity: for full, its optimum is only {bound} bound")
+    numbers = np.concatenate([question.supply, question.demand, question.cost[question.usable]])
+    if ((numbers > 0) & (numbers < 1e-6)).any() or (numbers > 1e8).any():
+        found.append("some masses or costs lie outside 1e-6 to 1e8, where a solver's tolerances can change the answer")
+    return found
+
+
+def write_model(question: Question, path: PathLike) -> None:
+    kind = Path(path).suffix.lower().lstrip(".")
+    if kind not in ("mps", "lp"):
+        raise InputError(f"{path}: the name must end in .mps or .lp")
+    model = static_model(question)
+    logging.getLogger("pyomo").setLevel(logging.ERROR)  # it warns of a constant objective, which is fine here
+    with replacing(path) as temporary:
+        model.write(str(temporary), format=kind, io_options={"symbolic_solver_labels": True})

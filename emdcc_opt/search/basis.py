@@ -1,0 +1,183 @@
+"""A basis is a spanning tree plus one extra column per side row. Everything is recomputed from it each
+pivot, so rounding never builds up, and with integer masses and no side rows the flows are exact."""
+
+from ..compiled import inlined, inner
+from .bits import get, has, none, only, put
+from .state import INFINITY, State
+
+
+@inlined
+def is_open(s: State, column: int) -> bool:
+    """Can this column carry flow at the current node?"""
+    if column < s.pairs:
+        return has(get(s.allowed, s.tail[column]), s.head[column] - s.n)
+    return s.capacity[column] > 0
+
+
+@inlined
+def is_forced(s: State, column: int) -> bool:
+    return column < s.pairs and has(get(s.forced, s.tail[column]), s.head[column] - s.n)
+
+
+@inlined
+def lower(s: State, column: int) -> float:
+    return s.min_flow if s.min_flow > 0 and is_forced(s, column) else 0.0
+
+
+@inlined
+def upper(s: State, column: int) -> float:
+    """With side rows each column has a loose upper bound, at which it waits while it is dual infeasible."""
+    if not is_open(s, column):
+        return 0.0
+    return 1.5 * s.capacity[column] if s.sides else INFINITY
+
+
+@inlined
+def reduced_cost(s: State, column: int) -> float:
+    direct = s.cost[column] - s.potential[s.tail[column]] + s.potential[s.head[column]]
+    return direct + s.budget_price * s.spend[column] + s.edge_price * s.weight[column]
+
+
+@inner
+def first_basis(s: State) -> None:
+    """A dual feasible basis: all slacks, except that in ccc each supply ships to its cheapest demand."""
+    for position in range(s.root + s.sides):
+        s.is_basic[s.basis[position]] = 0
+    for position in range(s.root + s.sides):
+        column = s.pairs + position
+        for pair in range(position * s.m, (position + 1) * s.m if s.sides and position < s.n else 0):
+            if is_open(s, pair) and (column >= s.pairs or s.spend[pair] < s.spend[column]):
+                column = pair
+        s.basis[position], s.is_basic[column] = column, 1
+
+
+@inner
+def release_side_rows(s: State) -> None:
+    """Mend a basis that a changed weight made singular: the side rows' slacks replace the extra columns."""
+    for k in range(2):
+        s.is_basic[s.basis[s.extra[k]]] = 0
+    for k in range(2):
+        s.basis[s.extra[k]] = s.pairs + s.root + k
+        s.is_basic[s.pairs + s.root + k] = 1
+
+
+@inner
+def factor(s: State) -> bool:
+    """Hang the tree from the root and compute the duals. False if the basis is singular."""
+    root, count = s.root, s.root + s.sides
+    for node in range(root + 1):
+        s.first_arc[node] = s.parent[node] = -1
+    for position in range(count):
+        tail, head = s.tail[s.basis[position]], s.head[s.basis[position]]
+        s.next_arc[2 * position], s.first_arc[tail] = s.first_arc[tail], 2 * position
+        s.next_arc[2 * position + 1], s.first_arc[head] = s.first_arc[head], 2 * position + 1
+    s.order[0] = s.parent[root] = root
+    s.link[root] = -1
+    reached, extras, k = 1, 0, 0
+    while k < reached:
+        node = s.order[k]
+        k += 1
+        arc = s.first_arc[node]
+        while arc >= 0:
+            position, inward = arc >> 1, arc & 1
+            column = s.basis[position]
+            other = s.tail[column] if inward else s.head[column]
+            if s.parent[other] < 0:
+                sign = 1.0 if inward else -1.0
+                s.parent[other], s.link[other], s.depth[other] = node, position, s.depth[node] + 1
+                s.order[reached] = other
+                reached += 1
+                s.potential[other] = s.potential[node] + sign * s.cost[column]
+                if s.sides:
+                    s.spend_potential[other] = s.spend_potential[node] + sign * s.spend[column]
+                    s.weight_potential[other] = s.weight_potential[node] + sign * s.weight[column]
+            elif inward and s.link[node] != position and s.link[other] != position:
+                s.extra[extras] = position
+                extras += 1
+            arc = s.next_arc[arc]
+    return reached == root + 1 and (s.sides == 0 or _price_side_rows(s))
+
+
+@inlined
+def _cycle(s: State, column: int) -> tuple[float, float]:
+    """What one unit around this column's cycle adds to the two side rows."""
+    tail, head = s.tail[column], s.head[column]
+    return (
+        s.spend[column] - s.spend_potential[tail] + s.spend_potential[head],
+        s.weight[column] - s.weight_potential[tail] + s.weight_potential[head],
+    )
+
+
+@inlined
+def side_multipliers(s: State, first: float, second: float) -> tuple[float, float]:
+    """The multiples of the side rows that cancel these values on the two extra columns."""
+    return -(s.inverse[0] * first + s.inverse[2] * second), -(s.inverse[1] * first + s.inverse[3] * second)
+
+
+@inlined
+def _price_side_rows(s: State) -> bool:
+    first, second = s.basis[s.extra[0]], s.basis[s.extra[1]]
+    a, c = _cycle(s, first)
+    b, d = _cycle(s, second)
+    determinant = a * d - b * c
+    if abs(determinant) <= 1e-13 + 1e-11 * (abs(a * d) + abs(b * c)):
+        return False
+    s.inverse[0], s.inverse[1] = d / determinant, -b / determinant
+    s.inverse[2], s.inverse[3] = -c / determinant, a / determinant
+    s.budget_price = s.edge_price = 0.0
+    s.budget_price, s.edge_price = side_multipliers(s, reduced_cost(s, first), reduced_cost(s, second))
+    for node in range(s.root):
+        s.potential[node] += s.budget_price * s.spend_potential[node] + s.edge_price * s.weight_potential[node]
+    return True
+
+
+@inlined
+def _preload(s: State, column: int, amount: float) -> None:
+    s.excess[s.tail[column]] -= amount
+    s.excess[s.head[column]] += amount
+    s.objective += amount * s.cost[column]
+
+
+@inner
+def compute_flows(s: State) -> None:
+    """The basic values, their tolerances, the objective and, without side rows, each subtree's members."""
+    n, root = s.n, s.root
+    for node in range(root):
+        s.excess[node] = s.balance[node]
+        s.heft[node] = abs(s.balance[node])
+    s.objective, money, edges = 0.0, s.budget, float(s.max_edges - s.forced_count)
+    for column in range(s.pairs if s.min_flow > 0 else 0):
+        if is_forced(s, column) and not s.is_basic[column] and not s.is_raised[column]:
+            _preload(s, column, s.min_flow)
+            money -= s.min_flow * s.spend[column]
+    if s.sides:
+        for k in range(s.raised_count):
+            column = s.raised[k]
+            amount = upper(s, column)
+            _preload(s, column, amount)
+            money -= amount * s.spend[column]
+            edges -= amount * s.weight[column]
+        for node in range(root):
+            money -= s.excess[node] * s.spend_potential[node]
+            edges -= s.excess[node] * s.weight_potential[node]
+        for k in range(2):
+            position = s.extra[k]
+            s.value[position] = s.inverse[2 * k] * money + s.inverse[2 * k + 1] * edges
+            s.tolerance[position] = s.flow_tolerance
+            _preload(s, s.basis[position], s.value[position])
+    else:
+        for node in range(root):
+            put(s.supplies_below, node, only(s.allowed, node) if node < n else none(s.allowed))
+            put(s.demands_below, node, none(s.allowed) if node < n else only(s.allowed, node - n))
+    for k in range(root, 0, -1):
+        node = s.order[k]
+        above, position = s.parent[node], s.link[node]
+        flow = s.excess[node] if node < n else -s.excess[node]
+        s.value[position] = flow
+        s.tolerance[position] = s.flow_tolerance + s.fit_tolerance * s.heft[node]
+        s.objective += flow * s.cost[s.basis[position]]
+        s.excess[above] += s.excess[node]
+        s.heft[above] += s.heft[node]
+        if not s.sides:
+            put(s.supplies_below, above, get(s.supplies_below, above) | get(s.supplies_below, node))
+            put(s.demands_below, above, get(s.demands_below, above) | get(s.demands_below, node))

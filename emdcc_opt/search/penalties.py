@@ -1,0 +1,67 @@
+"""Read the support off the LP, and bound what losing each of its edges would cost."""
+
+from ..compiled import inlined, inner
+from .basis import is_forced
+from .bits import get, only, put
+from .propagate import force
+from .simplex import ratio_test
+from .state import INFINITY, State
+
+
+@inlined
+def carries(s: State, position: int) -> bool:
+    return s.value[position] > s.tolerance[position]
+
+
+@inlined
+def is_optional(s: State, position: int) -> bool:
+    """Is this an edge of the LP's plan that the node could still forbid?"""
+    column = s.basis[position]
+    return column < s.pairs and carries(s, position) and not is_forced(s, column)
+
+
+@inner
+def read_support(s: State) -> None:
+    """The support is the pairs with flow, and the forced pairs."""
+    s.support_count = s.forced_count
+    for i in range(s.n):
+        put(s.support, i, get(s.forced, i))
+    for position in range(s.root + s.sides):
+        if is_optional(s, position):
+            column = s.basis[position]
+            i = s.tail[column]
+            put(s.support, i, get(s.support, i) | only(s.support, s.head[column] - s.n))
+            s.flow[column] = s.value[position]
+            s.support_count += 1
+
+
+@inner
+def force_by_penalty(s: State) -> bool:
+    """One dual pivot bounds the cost of emptying an edge. Force those that cost too much; say if any did."""
+    before = s.forced_count
+    for position in range(s.root + s.sides):
+        s.link_penalty[position] = INFINITY
+        if is_optional(s, position):
+            ratio_test(s, position, True)
+            s.link_penalty[position] = s.penalty[s.basis[position]] = min(s.step * s.value[position], INFINITY / 2)
+            if s.step >= INFINITY:
+                s.link_penalty[position] = INFINITY / 2
+    for position in range(s.root + s.sides):
+        penalty = s.link_penalty[position]
+        if penalty < INFINITY and (s.bound + penalty >= s.cutoff or penalty >= INFINITY / 2):
+            force(s, s.basis[position])
+            s.link_penalty[position] = INFINITY
+    return s.forced_count > before
+
+
+@inlined
+def cycle_penalty(s: State, i: int, j: int) -> float:
+    """The least penalty on the tree path between supply `i` and demand `j`."""
+    a, b, least = i, s.n + j, INFINITY
+    while a != b:
+        if s.depth[a] < s.depth[b]:
+            a, b = b, a
+        # An empty arc of the tree need not be in the support, so then no cycle need close.
+        least = min(least, s.link_penalty[s.link[a]] if carries(s, s.link[a]) else 0.0)
+        a = s.parent[a]
+    return least

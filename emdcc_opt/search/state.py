@@ -1,0 +1,72 @@
+"""The search's working memory: one record, so that compiled code reaches all of it through one pointer.
+
+LP nodes are supplies 0…n−1, demands n…n+m−1 and a root n+m. LP columns are the pairs (i·m + j), then one
+slack per vertex, which joins it to the root, then the slacks of the two side rows of ccc: the budget, and
+the edge bound Σ F / capacity ≤ M − forced over unforced pairs. The objective is always minimised.
+"""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+State = Any  # a record of `state_type`
+Set = Any  # a set of vertices; see bits.py
+
+INFINITY = 1e300
+WIDTHS = (64, 256)
+
+# What a step of the search can report.
+RUNNING, FINISHED, ASKING, FAILED, FULL = range(5)
+
+
+@cache
+def state_type(width: int) -> np.dtype:
+    nodes, columns, words = 2 * width + 4, width * width + 2 * width + 2, width // 64
+
+    def fields(names: str, kind: str, shape: Any = ()) -> list[tuple[str, str, Any]]:
+        return [(name, kind, shape) for name in names.split()]
+
+    return np.dtype(
+        [
+            # The question.
+            *fields("n m pairs root sides max_edges spare_cycles anchor", "i8"),
+            *fields("empties_supply fills_demand full bans_fits", "i8"),
+            *fields("budget min_flow fit_tolerance flow_tolerance", "f8"),
+            *fields("balance", "f8", nodes),  # supplies, and demands negated
+            *fields("cost spend per_capacity capacity", "f8", columns),
+            *fields("tail head", "i4", columns),
+            *fields("adjacent around", "u8", (width, words)),  # neighbours in G and in G'
+            # The current node.
+            *fields("allowed forced support carrying", "u8", (width, words)),
+            *fields("dirty", "u8", (1, words)),
+            *fields("forced_count support_count", "i8"),
+            *fields("group_demands", "u8", (nodes, words)),
+            # Its LP.
+            *fields("basis order parent depth link first_arc extra", "i8", nodes),
+            *fields("raised", "i4", columns),
+            *fields("next_arc", "i8", 2 * nodes),
+            *fields("raised_count", "i8"),
+            *fields("is_raised is_basic", "u1", columns),
+            *fields("has_left", "u1", nodes),
+            *fields("weight", "f8", columns),
+            *fields("value tolerance potential spend_potential weight_potential row excess heft", "f8", nodes),
+            *fields("supplies_below demands_below", "u8", (nodes, words)),
+            *fields("inverse", "f8", 4),
+            *fields("budget_price edge_price objective bound lp_bound step", "f8"),
+            # Branching.
+            *fields("flow penalty", "f8", columns),
+            *fields("link_penalty", "f8", nodes),
+            *fields("gain_sum gain_count", "f8", (2, columns)),
+            *fields("gain_totals", "f8", 4),
+            *fields("choice", "i8"),
+            *fields("choice_size lift", "f8"),
+            # The tree of nodes.
+            *fields("best_support asked_support", "u8", (width, words)),
+            *fields("best cutoff floor", "f8"),
+            *fields("best_version wants_ties asking heap_size stack_size free_count unused reserve", "i8"),
+            *fields("nodes starts pivots random", "i8"),
+            *fields("tune", "f8", 16),
+        ],
+        align=True,
+    )

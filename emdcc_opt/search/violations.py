@@ -1,0 +1,188 @@
+"""Find what is wrong with the node's support, and choose the pair to branch on.
+
+Each violation is a list of ways out, of which every admissible support takes one: an edge goes, or a pair
+comes in. The violation whose ways out promise the smallest subtrees supplies the pair, and the cheapest
+way out of any violation lifts the node's bound.
+"""
+
+from ..compiled import inlined, inner
+from .bits import get, has, lowest, none, only, rest
+from .penalties import cycle_penalty, is_optional
+from .propagate import first_piece, flood, neighbourhood, wall
+from .state import INFINITY, Set, State
+
+
+@inlined
+def _subtree(s: State, gain: float) -> float:
+    """The expected size of a child whose bound is higher by `gain`, relative to its parent."""
+    gap = min(s.cutoff - s.bound, s.tune[1] * abs(s.bound)) + 1e-300
+    left = max(0.0, 1.0 - gain / gap)
+    return left ** int(s.tune[0])
+
+
+@inlined
+def note(s: State, column: int, subtrees: float, least_gain: float) -> None:
+    """Record a violation. A `column` of −1 means that it has no way out."""
+    s.lift = max(s.lift, least_gain if column >= 0 else INFINITY)
+    if subtrees < s.choice_size:
+        s.choice, s.choice_size = column, subtrees
+
+
+@inner
+def find_violations(s: State) -> bool:
+    """Set `choice` and `lift`, and say whether the edge bound, connectivity or the minimum flow fails."""
+    s.choice, s.choice_size, s.lift = -1, INFINITY, 0.0
+    whole = none(s.support)  # the supplies with a connected image
+    for i in range(s.n):
+        image = get(s.support, i)
+        if image:
+            piece = first_piece(s.around, image)
+            if piece != image:
+                _broken(s, i, i, piece, first_piece(s.around, image & ~piece), none(s.support))
+            else:
+                whole |= only(s.support, i)
+    members = whole
+    while members:
+        i = lowest(members)
+        members = rest(members)
+        _broken_with(s, i, get(s.adjacent, i) & members, none(s.support))
+    if s.support_count > s.max_edges:
+        _too_many_edges(s)
+    for position in range(s.root + s.sides if s.min_flow > 0 else 0):
+        if is_optional(s, position) and s.value[position] < s.min_flow - s.tolerance[position]:
+            note(s, s.basis[position], 1.0 + _subtree(s, s.link_penalty[position]), 0.0)
+    if s.full and s.choice_size == INFINITY:
+        _broken_across_idle_pieces(s, whole)
+    return s.choice_size < INFINITY
+
+
+@inlined
+def _broken_with(s: State, i: int, partners: Set, idle: Set) -> None:
+    image = get(s.support, i)
+    reach = image | neighbourhood(s.around, image)
+    while partners:
+        k = lowest(partners)
+        partners = rest(partners)
+        if not reach & get(s.support, k):
+            _broken(s, i, k, image, get(s.support, k), idle)
+
+
+@inner
+def _broken_across_idle_pieces(s: State, shipping: Set) -> None:
+    idle = none(s.support)
+    for i in range(s.n):
+        if not has(shipping, i):
+            idle |= only(s.support, i)
+    while idle:
+        piece = flood(s.adjacent, idle & ~rest(idle), idle)
+        idle &= ~piece
+        rim = neighbourhood(s.adjacent, piece) & shipping
+        while rim:
+            i = lowest(rim)
+            rim = rest(rim)
+            _broken_with(s, i, rim, piece)
+
+
+@inlined
+def _firmest_edge(s: State, i: int, piece: Set) -> tuple[int, float]:
+    """The edge from `i` into `piece` that costs most to lose, or −1 if one is forced."""
+    if piece & get(s.forced, i):
+        return -1, INFINITY
+    best, penalty = -1, -1.0
+    while piece:
+        column = i * s.m + lowest(piece)
+        piece = rest(piece)
+        if s.penalty[column] > penalty:
+            best, penalty = column, s.penalty[column]
+    return best, penalty
+
+
+@inner
+def _ways_in(s: State, i: int, k: int, demands: Set) -> tuple[int, float, float]:
+    """Of the pairs from `i` or `k` to `demands`: one to branch on, their subtrees, and their least gain."""
+    chosen, subtrees, least, most = -1, 0.0, INFINITY, -1.0
+    for side in range(1 if i == k else 2):
+        supply = k if side else i
+        targets = demands & get(s.allowed, supply)
+        while targets:
+            j = lowest(targets)
+            targets = rest(targets)
+            gain = cycle_penalty(s, supply, j) if s.spare_cycles == 0 else 0.0
+            subtrees += _subtree(s, gain + s.edge_price)
+            least = min(least, gain)
+            if gain > most:
+                chosen, most = supply * s.m + j, gain
+    return chosen, subtrees * s.tune[2], least
+
+
+@inner
+def _broken(s: State, i: int, k: int, one: Set, other: Set, idle: Set) -> None:
+    """Supply `i` ships into `one` and `k` into `other`, two pieces that must be joined unless `idle` ships."""
+    first, first_gain = _firmest_edge(s, i, one)
+    second, second_gain = _firmest_edge(s, k, other)
+    inside = get(s.allowed, i) | get(s.allowed, k)
+    column, subtrees, least = _ways_in(s, i, k, wall(s, one, other, inside))
+    mirror, mirror_subtrees, mirror_least = _ways_in(s, i, k, wall(s, other, one, inside))
+    least = max(least, mirror_least)
+    if mirror_subtrees < subtrees or mirror < 0:
+        column, subtrees = mirror, mirror_subtrees
+    while idle:
+        options = get(s.allowed, lowest(idle))
+        if options:
+            subtrees, least = subtrees + 4.0, 0.0
+            column = lowest(idle) * s.m + lowest(options) if column < 0 else column
+        idle = rest(idle)
+    if first >= 0 and (second < 0 or first_gain >= second_gain):
+        column = first
+    elif second >= 0:
+        column = second
+    subtrees += _subtree(s, first_gain) + _subtree(s, second_gain)
+    note(s, column, subtrees, min(least, first_gain, second_gain))
+
+
+@inner
+def _too_many_edges(s: State) -> None:
+    if s.spare_cycles == 0:
+        # The support must be a tree, so the cycle that each ghost closes loses an edge.
+        found = False
+        for i in range(s.n):
+            forced = get(s.forced, i)
+            while forced:
+                j = lowest(forced)
+                forced = rest(forced)
+                if not s.is_basic[i * s.m + j] and s.min_flow == 0:
+                    found |= _open_cycle(s, i, s.n + j)
+        if found:
+            return
+    column, subtrees, least, best = -1, 0.0, INFINITY, -1.0
+    for position in range(s.root + s.sides):
+        gain = s.link_penalty[position]
+        if gain < INFINITY:
+            subtrees += _subtree(s, gain)
+            least = min(least, gain)
+            unused = max(0.0, 1.0 - s.value[position] * s.weight[s.basis[position]])
+            score = (gain + 1e-9) * (unused + s.tune[3])
+            if score > best:
+                column, best = s.basis[position], score
+    note(s, column, min(subtrees, s.tune[4]) if s.edge_price > 1e-9 else subtrees, least)
+
+
+@inlined
+def _open_cycle(s: State, a: int, b: int) -> bool:
+    """Note the cycle through `a` and `b` as a violation, unless it is not all in the support."""
+    column, subtrees, least, most = -1, 0.0, INFINITY, -1.0
+    while a != b:
+        if s.depth[a] < s.depth[b]:
+            a, b = b, a
+        position = s.link[a]
+        gain = s.link_penalty[position]
+        if s.value[position] <= s.tolerance[position]:
+            return False
+        if gain < INFINITY:
+            subtrees += _subtree(s, gain)
+            least = min(least, gain)
+            if gain > most:
+                column, most = s.basis[position], gain
+        a = s.parent[a]
+    note(s, column, subtrees, least)
+    return True
