@@ -3,10 +3,18 @@
 The names in `__all__` are the public interface, with those of `emdcc_opt.plotting`.
 """
 
+from .benchmarking.run import bench
 from .check import Report, check
+from .compare import compare
 from .errors import InputError, SolverError
+from .export import export
+from .frontier import Frontier, frontier
+from .generators import generate
+from .hardness import Demonstration, hardness
 from .instance import Instance
 from .io.instance_json import write_instance as write
+from .io.plan_file import read_plan, write_result
+from .landscapes.pair import pair
 from .library import read
 from .plan import Plan
 from .result import Result
@@ -14,4 +22,28 @@ from .side import Side
 from .solve import solve
 from .version import __version__
 
-__all__ = ["InputError", "Instance", "Plan", "Report", "Result", "Side", "SolverError", "__version__", "check", "read", "solve", "write"]
+__all__ = [
+    "Demonstration",
+    "Frontier",
+    "InputError",
+    "Instance",
+    "Plan",
+    "Report",
+    "Result",
+    "Side",
+    "SolverError",
+    "__version__",
+    "bench",
+    "check",
+    "compare",
+    "export",
+    "frontier",
+    "generate",
+    "hardness",
+    "pair",
+    "read",
+    "read_plan",
+    "solve",
+    "write",
+    "write_result",
+]

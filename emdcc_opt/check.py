@@ -122,9 +122,13 @@ def read_edges(plan: Any, shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarra
             k = int(np.argmin(known))
             raise InputError(f"plan[{k}] names {side} {ends[k]:g}; indices run from 0 to {shape[column] - 1}")
     for i, j, flow in table[~((table[:, 2] >= 0) & (table[:, 2] <= validate.LARGEST * 10))][:1]:
-        raise InputError(f"the flow from {i:.0f} to {j:.0f} is {brief(flow)}; flows are finite and not negative")
+        raise InputError(
+            f"the flow from {i:.0f} to {j:.0f} is {brief(flow)}; flows are finite and not negative"
+        )
     table = table[table[:, 2] > 0]
-    keys, position = np.unique(table[:, 0].astype(int) * shape[1] + table[:, 1].astype(int), return_inverse=True)
+    keys, position = np.unique(
+        table[:, 0].astype(int) * shape[1] + table[:, 1].astype(int), return_inverse=True
+    )
     return keys // shape[1], keys % shape[1], np.bincount(position, table[:, 2], len(keys))
 
 

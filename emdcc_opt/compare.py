@@ -17,7 +17,18 @@ from .solve import OnProgress, answer, answer_verified
 if TYPE_CHECKING:
     import pandas as pd
 
-COLUMNS = ("problem", "method", "status", "objective", "bound", "attained", "cost", "flow", "edges", "seconds")
+COLUMNS = (
+    "problem",
+    "method",
+    "status",
+    "objective",
+    "bound",
+    "attained",
+    "cost",
+    "flow",
+    "edges",
+    "seconds",
+)
 
 
 @dataclass(frozen=True)
@@ -93,12 +104,16 @@ def compare_rows(
     def run(asked: Question, role: str) -> Result:
         starting(f"{asked.problem}, {role}")
         if role != "exact":
-            return answer(asked, replace(settings, method=role.replace("lp", "exact"), solver="highs"), progress)
+            return answer(
+                asked, replace(settings, method=role.replace("lp", "exact"), solver="highs"), progress
+            )
         try:
             return (answer_verified if verify else answer)(asked, settings, progress)
         except TooLarge as error:
             parameters = {key: getattr(asked, key) for key in ("max_edges", "budget", "connectivity")}
-            return Result(asked.instance, asked.problem, settings.method, parameters, "unknown", message=str(error))
+            return Result(
+                asked.instance, asked.problem, settings.method, parameters, "unknown", message=str(error)
+            )
 
     with interruptible():
         least_cost = replace(question, problem="cc", budget=None)
@@ -109,9 +124,15 @@ def compare_rows(
             max_edges=greedy.edges if question.max_edges is None else question.max_edges,
             budget=greedy.cost if question.budget is None else question.budget,
         )
-        greedy = replace(greedy, parameters={**greedy.parameters, "max_edges": most_flow.max_edges, "budget": most_flow.budget})
+        greedy = replace(
+            greedy,
+            parameters={**greedy.parameters, "max_edges": most_flow.max_edges, "budget": most_flow.budget},
+        )
         # The quick rows come first, so that Ctrl-C during a proof leaves them whole.
-        first = {"lp": run(emd, "lp"), **{role: run(least_cost, role) for role in ("ptas", "greedy", "repair")}}
+        first = {
+            "lp": run(emd, "lp"),
+            **{role: run(least_cost, role) for role in ("ptas", "greedy", "repair")},
+        }
         second = {"greedy": greedy, "repair": run(most_flow, "repair")}
         first = {"lp": first["lp"], "exact": run(least_cost, "exact"), **first}
         second = {"exact": run(most_flow, "exact"), **second}
@@ -126,11 +147,17 @@ def _table(question: Question, results: dict[str, Result]) -> list[Row]:
     rows = []
     for role, result in results.items():
         note, admissible = result.message, result.objective is not None
-        if role == "lp" and result.plan is not None and (violations := judge(question, result.plan).violations):
+        if (
+            role == "lp"
+            and result.plan is not None
+            and (violations := judge(question, result.plan).violations)
+        ):
             more = f" (and {len(violations) - 1} more)" if len(violations) > 1 else ""
             note, admissible = f"not admissible here: {violations[0]}{more}", False
         if role == "exact" and result.attained is False:
             note = "; ".join(filter(None, ["not attained: plans come arbitrarily close", note]))
-        gap = relative_gap(result.objective, reference) if admissible and exact.status != "infeasible" else None
+        gap = (
+            relative_gap(result.objective, reference) if admissible and exact.status != "infeasible" else None
+        )
         rows.append(Row(question.problem, role, result, gap, gap is not None and not proved, note))
     return rows

@@ -47,7 +47,9 @@ def interpreted(function: Any, copies: dict[int, dict[str, Any]] | None = None) 
     scope = copies.get(id(source.__globals__))
     if scope is None:
         scope = copies[id(source.__globals__)] = dict(source.__globals__)
-        scope.update({name: interpreted(value, copies) for name, value in scope.items() if hasattr(value, "py_func")})
+        scope.update(
+            {name: interpreted(value, copies) for name, value in scope.items() if hasattr(value, "py_func")}
+        )
     return FunctionType(source.__code__, scope)
 
 
@@ -58,7 +60,9 @@ class _Notice(event.Listener):
     def on_start(self, _: Any) -> None:
         if not self.given:
             self.given = True
-            log.warning("compiling %s; this happens once, and does not count toward the time limit", self.what)
+            log.warning(
+                "compiling %s; this happens once, and does not count toward the time limit", self.what
+            )
 
     def on_end(self, _: Any) -> None:
         pass

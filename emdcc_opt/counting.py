@@ -30,7 +30,9 @@ def fewest_edges(question: Question) -> int:
     def vertices_needed(side: list[int]) -> int:
         moved = 0
         for count, mass in enumerate(sorted(side, reverse=True)):
-            if moved >= masses.total or (moved and sum(side) > masses.total and masses.negligible(masses.total - moved, moved)):
+            if moved >= masses.total or (
+                moved and sum(side) > masses.total and masses.negligible(masses.total - moved, moved)
+            ):
                 return count
             moved += mass
         return len(side)

@@ -31,7 +31,8 @@ def open_engine(run: Run, question: Question, relaxation: Relaxation, settings: 
         return _open_search(run, question, relaxation, settings)
     if settings.method == "exact" and settings.solver == "highs" and _suits_search(question):
         return _WithFallback(
-            _open_search(run, question, relaxation, settings), lambda: _open_model(run, question, relaxation, settings)
+            _open_search(run, question, relaxation, settings),
+            lambda: _open_model(run, question, relaxation, settings),
         )
     return _open_model(run, question, relaxation, settings)
 

@@ -66,10 +66,16 @@ class Frontier:
 
         columns = ("method", "status", "objective", "bound", "attained", "cost", "flow", "edges", "seconds")
         axis = "budget" if self.problem == "ccc" else "max_edges"
-        return pd.DataFrame({axis: r.parameters[axis], **{c: getattr(r, c) for c in columns}} for r in self.results)
+        return pd.DataFrame(
+            {axis: r.parameters[axis], **{c: getattr(r, c) for c in columns}} for r in self.results
+        )
 
     def to_dict(self) -> dict[str, Any]:
-        names = ("emd", "fewest_edges", "fewest_edges_for_emd", "edges_to_add") if self.problem == "cc" else ("greedy_curve",)
+        names = (
+            ("emd", "fewest_edges", "fewest_edges_for_emd", "edges_to_add")
+            if self.problem == "cc"
+            else ("greedy_curve",)
+        )
         return {**{name: getattr(self, name) for name in names}, "rows": [r.to_dict() for r in self.results]}
 
 
@@ -95,7 +101,12 @@ def frontier(
     """
     validate.choice(problem, "problem", ("cc", "ccc"))
     question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties)
-    settings = Settings(validate.choice(method, "method", EXACT_METHODS), time_limit=time_limit, solver=solver, threads=threads)
+    settings = Settings(
+        validate.choice(method, "method", EXACT_METHODS),
+        time_limit=time_limit,
+        solver=solver,
+        threads=threads,
+    )
     sweep = _Sweep(settings, progress)
     with interruptible():
         if problem == "cc":
@@ -108,7 +119,9 @@ class _Sweep:
 
     def __init__(self, settings: Settings, progress: OnProgress) -> None:
         self.settings, self.progress, self.memory = settings, progress, Memory()
-        self.deadline = time.perf_counter() + (math.inf if settings.time_limit is None else settings.time_limit)
+        self.deadline = time.perf_counter() + (
+            math.inf if settings.time_limit is None else settings.time_limit
+        )
 
     def solve(self, question: Question, points_left: int) -> Result:
         share = max(0.0, self.deadline - time.perf_counter()) / min(points_left, 4)
@@ -157,7 +170,9 @@ def _flow_against_budget(question: Question, points: int, sweep: _Sweep) -> Fron
         try:
             curve.results.append(sweep.solve(here, points - k))
         except TooLarge:
-            curve.results.append(answer(here, Settings("repair", time_limit=sweep.settings.time_limit and 5.0)))
+            curve.results.append(
+                answer(here, Settings("repair", time_limit=sweep.settings.time_limit and 5.0))
+            )
     return curve
 
 

@@ -67,7 +67,12 @@ def hardness(
     """
     values = clean_numbers(numbers)
     instance = reduction(values, ratio)
-    settings = Settings(validate.choice(method, "method", EXACT_METHODS), time_limit=time_limit, solver=solver, threads=threads)
+    settings = Settings(
+        validate.choice(method, "method", EXACT_METHODS),
+        time_limit=time_limit,
+        solver=solver,
+        threads=threads,
+    )
     question = Question.of(instance, "cc")
     with interruptible():
         heuristics = {name: answer(question, Settings(name)) for name in ("greedy", "ptas")}
@@ -83,7 +88,9 @@ def hardness(
         ships = False
     if None not in (ships, splits) and ships != splits:
         raise SolverError("EMD-CC and EMD-CCC disagree on whether the numbers split")
-    return Demonstration(values, ratio, instance, result, splits, partition, confirmed, most_flow, ships, heuristics)
+    return Demonstration(
+        values, ratio, instance, result, splits, partition, confirmed, most_flow, ships, heuristics
+    )
 
 
 def _read_partition(numbers: list[int], result: Result) -> list[list[int]] | None:
@@ -102,11 +109,15 @@ def _confirm(numbers: list[int], splits: bool | None, clock: Run) -> bool:
     except Stop:
         return False
     if splits is not None and direct != splits:
-        raise SolverError(f"EMD-CC says that the numbers {'split' if splits else 'do not split'}; the direct search disagrees")
+        raise SolverError(
+            f"EMD-CC says that the numbers {'split' if splits else 'do not split'}; the direct search disagrees"
+        )
     return splits is not None
 
 
-def _most_flow(numbers: list[int], solved: Result | None, splits: bool | None, settings: Settings, progress: OnProgress) -> Result:
+def _most_flow(
+    numbers: list[int], solved: Result | None, splits: bool | None, settings: Settings, progress: OnProgress
+) -> Result:
     """The exact most flow is much harder than whether everything ships, so it gets only a short try."""
     limit = min(5.0, 5.0 if settings.time_limit is None else settings.time_limit)
     memory = Memory(plans=[solved.plan] if solved and solved.plan and splits else [])

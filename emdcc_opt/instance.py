@@ -103,7 +103,9 @@ class Instance:
         """The same data with supply and demand exchanged."""
         cost = self.metric or self.cost.T
         name = f"{self.name}-reversed"
-        return Instance(self.demand, self.supply, cost, name=name, max_edges=self.max_edges, budget=self.budget)
+        return Instance(
+            self.demand, self.supply, cost, name=name, max_edges=self.max_edges, budget=self.budget
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The instance in its JSON format."""
@@ -131,7 +133,9 @@ def _side_from_graph(graph: nx.Graph, mass: str, coords: str) -> Side:
         raise InputError(f"got {brief(graph)}; give a networkx graph")
     for node, value in graph.nodes(data=mass):
         if value is None:
-            raise InputError(f"node {brief(node)} has no {mass!r} attribute; set it, or name another with mass=")
+            raise InputError(
+                f"node {brief(node)} has no {mass!r} attribute; set it, or name another with mass="
+            )
         validate.amount(value, f"the {mass} of node {brief(node)}")
 
     def everywhere(attribute: str) -> list[Any] | None:

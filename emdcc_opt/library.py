@@ -33,7 +33,9 @@ def read(source: PathLike) -> Instance:
         if str(source) in files:
             path = files[str(source)]
         elif os.path.isdir(path):
-            raise InputError(f"{source}: is a folder; give an instance file (emdcc pair makes one from two folders)")
+            raise InputError(
+                f"{source}: is a folder; give an instance file (emdcc pair makes one from two folders)"
+            )
         elif not os.path.exists(path):
             near = difflib.get_close_matches(str(source), files, n=1)
             hint = f"did you mean {near[0]}?" if near else "check the path, or see emdcc instances"

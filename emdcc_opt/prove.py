@@ -6,11 +6,11 @@ from dataclasses import replace
 from .engines import open_engine
 from .errors import InputError
 from .heuristics.repair import offer_greedy_plan
+from .heuristics.shortcuts import offer_bridged_plan, offer_lp_plan, settle_attainment
 from .plan import Plan, support_of
 from .question import Question
 from .run import Run
 from .settings import Settings
-from .heuristics.shortcuts import offer_bridged_plan, offer_lp_plan, settle_attainment
 from .support.offer import offer_plan, offer_support
 from .transport import Relaxation
 
@@ -45,7 +45,9 @@ def prove(run: Run, relaxation: Relaxation, settings: Settings) -> None:
         if not offer_lp_plan(run, relaxation):
             offer_bridged_plan(run, relaxation)
         if run.proved:
-            run.stats["shortcut"] = "the LP plan is admissible" if run.best and run.best.reached else "M is large enough"
+            run.stats["shortcut"] = (
+                "the LP plan is admissible" if run.best and run.best.reached else "M is large enough"
+            )
     engine = None
     if not run.proved:
         require_model_size(question)

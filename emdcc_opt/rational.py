@@ -68,7 +68,10 @@ def _as_small_multiples(values: Sequence[float]) -> Multiples | None:
     least = min(value for value in values if value > 0)
     known = {}
     for value in set(values):
-        if value > least * LARGEST_MULTIPLE or (ratio := _small_fraction(value / least, 2 * ROUNDING)) is None:
+        if (
+            value > least * LARGEST_MULTIPLE
+            or (ratio := _small_fraction(value / least, 2 * ROUNDING)) is None
+        ):
             return None
         known[value] = ratio
     counts, unit = _common_unit(known[value] for value in values)
@@ -83,4 +86,6 @@ def as_multiples(values: Sequence[float]) -> Multiples:
     >>> as_multiples([1 / 3, 1 / 7])
     Multiples(counts=[7, 3], unit=Fraction(1, 21), rational=True, simple_unit=True)
     """
-    return _as_decimals(values) or _as_small_multiples(values) or Multiples(*_common_unit(values), False, False)
+    return (
+        _as_decimals(values) or _as_small_multiples(values) or Multiples(*_common_unit(values), False, False)
+    )

@@ -33,7 +33,9 @@ class Side:
         if self.energy is not None:
             if len(self.energy) != size:
                 raise InputError(f"energy has {len(self.energy)} entries; it needs {size}, one per vertex")
-            validate.require(abs(self.energy) <= validate.LARGEST, self.energy, "energy", "give a finite number")
+            validate.require(
+                abs(self.energy) <= validate.LARGEST, self.energy, "energy", "give a finite number"
+            )
         for array in (self.mass, self.edges, self.coords, self.energy):
             if array is not None:
                 array.flags.writeable = False
@@ -64,7 +66,9 @@ class Side:
 def _clean_edges(edges: Any, size: int) -> np.ndarray:
     whole = isinstance(edges, np.ndarray) and edges.dtype.kind in "iu" and edges.shape[1:] == (2,)
     if not (whole and ((edges >= 0) & (edges < size)).all()):
-        edges = [_clean_edge(edge, f"edges[{k}]", size) for k, edge in enumerate(validate.listed(edges, "edges"))]
+        edges = [
+            _clean_edge(edge, f"edges[{k}]", size) for k, edge in enumerate(validate.listed(edges, "edges"))
+        ]
     ends = np.sort(np.array(edges, dtype=np.int64).reshape(-1, 2), axis=1)
     ends = ends[ends[:, 0] != ends[:, 1]]
     return np.column_stack(np.divmod(np.unique(ends[:, 0] * size + ends[:, 1]), size))
@@ -76,7 +80,9 @@ def _clean_edge(edge: Any, place: str, size: int) -> list[int]:
         raise InputError(f"{place} is {brief(edge)}; an edge is two vertex indices")
     for end in ends:
         if not validate.is_number(end) or not 0 <= end < size or end != int(end):
-            raise InputError(f"{place} names {brief(end)}, which is no vertex; use an index from 0 to {size - 1}")
+            raise InputError(
+                f"{place} names {brief(end)}, which is no vertex; use an index from 0 to {size - 1}"
+            )
     return [int(end) for end in ends]
 
 

@@ -11,6 +11,7 @@ from .errors import InputError, SolverError
 from .heuristics.greedy import greedy_plan
 from .heuristics.ptas import run_ptas
 from .heuristics.repair import run_repair
+from .heuristics.shortcuts import offer_lp_plan
 from .instance import Instance
 from .masses import FIT
 from .plan import Plan, cost_of, flow_of
@@ -19,7 +20,6 @@ from .question import Question
 from .result import Result
 from .run import Memory, Progress, Run, Stop, interrupted, interruptible
 from .settings import DEFAULT_EPSILON, EXACT_METHODS, HEURISTICS, Settings
-from .heuristics.shortcuts import offer_lp_plan
 from .support.offer import offer_plan
 from .ties import resolve_ties
 from .transport import relax
@@ -69,7 +69,9 @@ def answer_verified(question: Question, settings: Settings, progress: OnProgress
         return verified(question, settings, lambda chosen: answer(question, chosen, progress))
 
 
-def answer(question: Question, settings: Settings, progress: OnProgress = None, memory: Memory | None = None) -> Result:
+def answer(
+    question: Question, settings: Settings, progress: OnProgress = None, memory: Memory | None = None
+) -> Result:
     if question.problem == "emd" and settings.method in HEURISTICS:
         raise InputError(f"method {settings.method} does not solve problem emd; choose problem cc or ccc")
     run = Run(question, settings.time_limit, progress, memory)
@@ -104,7 +106,11 @@ def _dispatch(run: Run, settings: Settings) -> None:
         run.best = None
         run.tighten(relaxation.bound if relaxation else run.bound)
         return run_ptas(run, relaxation, settings.epsilon)
-    reason = "the forbidden pairs leave no way to ship the full flow" if relaxation is None else why_infeasible(question)
+    reason = (
+        "the forbidden pairs leave no way to ship the full flow"
+        if relaxation is None
+        else why_infeasible(question)
+    )
     if reason or relaxation is None:
         run.infeasible, run.message = True, reason
     elif question.problem == "emd":
@@ -141,7 +147,9 @@ def build_result(run: Run, settings: Settings) -> Result:
         raise SolverError(f"the checker rejected the final plan: {report.violations[0]}")
     proved = run.proved and settings.method in EXACT_METHODS
     if settings.method == "repair":  # it proves only what counting or the LP hands it
-        proved = run.infeasible or bool(best and best.reached and abs(best.value - run.bound) <= 1e-11 * best.value)
+        proved = run.infeasible or bool(
+            best and best.reached and abs(best.value - run.bound) <= 1e-11 * best.value
+        )
     attained = None
     if best is None:
         status = "infeasible" if proved else "unknown"
@@ -193,7 +201,9 @@ def _message(run: Run, status: str, violations: list[str]) -> str | None:
     notes = [run.message or (violations[0] if violations else None)]
     if stopped := run.stats.get("stopped"):
         cause = "Ctrl-C" if stopped == "interrupt" else f"the {stopped}"
-        notes.append(f"stopped by {cause}" + (" before attainment was decided" if status == "optimal" else ""))
+        notes.append(
+            f"stopped by {cause}" + (" before attainment was decided" if status == "optimal" else "")
+        )
     elif status == "optimal" and run.attainment_open:
         notes.append("attainment was left undecided")
     return "; ".join(filter(None, notes)) or None

@@ -12,14 +12,19 @@ LARGEST_NUMBER = 10**12
 
 
 def clean_numbers(numbers: Any) -> list[int]:
-    values = [validate.count(x, f"number {k + 1}", least=1) for k, x in enumerate(validate.listed(numbers, "numbers"))]
+    values = [
+        validate.count(x, f"number {k + 1}", least=1)
+        for k, x in enumerate(validate.listed(numbers, "numbers"))
+    ]
     if not values or len(values) % 3:
         raise InputError(f"got {len(values)} numbers; 3-Partition needs a positive multiple of 3")
     groups = len(values) // 3
     if groups > MAX_GROUPS or max(values) > LARGEST_NUMBER:
         raise InputError(f"that is past the limit of {3 * MAX_GROUPS} numbers of at most 10^12 each")
     if sum(values) % groups:
-        raise InputError(f"the numbers sum to {sum(values)}, which {groups} groups cannot share equally; change one")
+        raise InputError(
+            f"the numbers sum to {sum(values)}, which {groups} groups cannot share equally; change one"
+        )
     return values
 
 
@@ -64,7 +69,9 @@ def seeded_numbers(groups: int, splits: bool, seed: int) -> list[int]:
     """
     groups = validate.count(groups, "size", least=1 if splits else 2)
     if groups > (most := MAX_GROUPS if splits else 14):
-        raise InputError(f"size is {groups}; seeded {'yes' if splits else 'no'}-instances go up to {most} groups")
+        raise InputError(
+            f"size is {groups}; seeded {'yes' if splits else 'no'}-instances go up to {most} groups"
+        )
     rng = random.Random(f"{groups} {splits} {validate.count(seed, 'seed')}")
     while True:
         numbers: list[int] = []

@@ -17,7 +17,10 @@ def verified(question: Question, settings: Settings, answer: Callable[[Settings]
     if settings.method not in EXACT_METHODS:
         raise InputError(f"verify compares exact engines, so it does not go with method {settings.method}")
     model = "compact" if settings.method == "compact" else "milp"
-    results = [answer(replace(settings, method=model)), answer(replace(settings, method="search", solver="highs"))]
+    results = [
+        answer(replace(settings, method=model)),
+        answer(replace(settings, method="search", solver="highs")),
+    ]
     if problem := disagreement(*results):
         raise SolverError(f"{question.instance.name}: the engines disagree: {problem}")
     agree = all(result.status in PROVED for result in results)
@@ -25,7 +28,9 @@ def verified(question: Question, settings: Settings, answer: Callable[[Settings]
     outcomes = {r.method: {"status": r.status, "objective": r.objective, "bound": r.bound} for r in results}
     if not agree:
         note = "not verified: the engines are consistent, but they did not both finish a proof"
-    elif question.problem != "emd" and all("nodes" not in r.stats and "rounds" not in r.stats for r in results):
+    elif question.problem != "emd" and all(
+        "nodes" not in r.stats and "rounds" not in r.stats for r in results
+    ):
         note = "verified by the LP or by counting, so neither engine had to search"
     else:
         note = f"verified: {results[0].method} and {results[1].method} agree"
@@ -44,7 +49,9 @@ def disagreement(first: Result, second: Result) -> str | None:
         if other.objective is None:
             continue
         if one.status == "infeasible":
-            return f"{one.method} says infeasible, but {other.method} has a plan of value {other.objective:.9g}"
+            return (
+                f"{one.method} says infeasible, but {other.method} has a plan of value {other.objective:.9g}"
+            )
         if one.bound is not None and sign * (one.bound - other.objective) > AGREEMENT * other.objective:
             return f"{one.method} proves the bound {one.bound:.9g}, but {other.method} reaches {other.objective:.9g}"
     if {first.attained, second.attained} == {True, False}:

@@ -1,6 +1,6 @@
 """EMD: least cost at full flow, with no connectivity.
 
-    EMDCC_INSTANCE=fig2 pyomo solve --solver=highs models/emd.py
+EMDCC_INSTANCE=fig2 pyomo solve --solver=highs models/emd.py
 """
 
 from typing import Any

@@ -53,7 +53,9 @@ def read_rows(folder: Path) -> list[Row]:
             row["connectivity"],
         )
         row["side"] = max(row["question"].shape)
-        row["name"] = " ".join(row[key] for key in ("instance", "problem", "connectivity", "max_edges", "budget"))
+        row["name"] = " ".join(
+            row[key] for key in ("instance", "problem", "connectivity", "max_edges", "budget")
+        )
         row["digest"] = hashlib.sha256(path.read_bytes()).hexdigest()[:12]
     return sorted(rows, key=lambda row: row["side"])
 
@@ -106,7 +108,10 @@ def errors(row: Row, outcomes: dict[str, Row]) -> list[str]:
         if plan["objective"] is not None
         and (
             proof["status"] == "infeasible"
-            or (proof["bound"] is not None and sign * (proof["bound"] - plan["objective"]) > TOLERANCE * plan["objective"])
+            or (
+                proof["bound"] is not None
+                and sign * (proof["bound"] - plan["objective"]) > TOLERANCE * plan["objective"]
+            )
         )
     ]
 
@@ -126,7 +131,9 @@ def report(rows: list[Row], outcomes: dict[str, dict[str, Row]], engines: list[s
         cells = (describe(outcomes[row["name"]][e]) if e in outcomes[row["name"]] else "–" for e in engines)
         print(f"| {row['instance']} {row['problem']} | " + " | ".join(cells) + " |")
     print(f"\n{hardware()}; {limit:g} s a row; small means up to {SMALL_SIDE} vertices a side\n")
-    print("| problem | engine | small proved | large proved | large with a plan | worst large gap | against compact |")
+    print(
+        "| problem | engine | small proved | large proved | large with a plan | worst large gap | against compact |"
+    )
     print("|---" * 7 + "|")
     for problem in sorted({row["problem"] for row in rows}):
         for engine in engines:
@@ -140,10 +147,14 @@ def report(rows: list[Row], outcomes: dict[str, dict[str, Row]], engines: list[s
                 for _, found in done
                 if "compact" in found and {found["compact"]["status"], found[engine]["status"]} & set(PROVED)
             ]
-            proved = [f"{sum(o['status'] in PROVED for o in group)} of {len(group)}" for group in (small, large)]
+            proved = [
+                f"{sum(o['status'] in PROVED for o in group)} of {len(group)}" for group in (small, large)
+            ]
             ratio = f"{geometric_mean(ratios):.1f}× on {len(ratios)} rows" if ratios else "–"
             worst = f"{max(gaps):.2%}" if gaps else "–"
-            print(f"| {problem} | {engine} | {' | '.join(proved)} | {len(gaps)} of {len(large)} | {worst} | {ratio} |")
+            print(
+                f"| {problem} | {engine} | {' | '.join(proved)} | {len(gaps)} of {len(large)} | {worst} | {ratio} |"
+            )
 
 
 def main() -> None:
@@ -153,17 +164,23 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, help="the limit for a row (60; 12 with --subset)")
     parser.add_argument("--subset", action="store_true", help="ten rows, for tuning")
     parser.add_argument("--match", default="", help="only rows whose name contains this")
-    parser.add_argument("--max-side", type=int, default=math.inf, help="only rows up to this many vertices a side")
+    parser.add_argument(
+        "--max-side", type=int, default=math.inf, help="only rows up to this many vertices a side"
+    )
     parser.add_argument("--store", type=Path, default=Path("out/benchmark.jsonl"))
     parser.add_argument("--keep", action="store_true", help="reuse rows even if the code has changed since")
-    parser.add_argument("--report-only", action="store_true", help="measure nothing; show the latest stored rows")
+    parser.add_argument(
+        "--report-only", action="store_true", help="measure nothing; show the latest stored rows"
+    )
     arguments = parser.parse_args()
     limit = arguments.seconds or (SUBSET_SECONDS if arguments.subset else 60.0)
     rows = [row for row in read_rows(arguments.folder) if arguments.match in row["name"]]
     rows = [row for row in (subset(rows) if arguments.subset else rows) if row["side"] <= arguments.max_side]
     arguments.store.parent.mkdir(parents=True, exist_ok=True)
     lines = arguments.store.read_text().splitlines() if arguments.store.exists() else []
-    stored = {tuple(entry["key"]): entry for entry in (json.loads(line) for line in lines if line.endswith("}"))}
+    stored = {
+        tuple(entry["key"]): entry for entry in (json.loads(line) for line in lines if line.endswith("}"))
+    }
     outcomes: dict[str, dict[str, Row]] = {row["name"]: {} for row in rows}
     for engine in arguments.engines:
         code, cold = fingerprint(engine), True
@@ -177,7 +194,9 @@ def main() -> None:
                 stored[key] = {"key": key, "code": code, **measure(row["question"], engine, limit)}
                 with arguments.store.open("a") as file:
                     file.write(json.dumps(stored[key]) + "\n")
-                print(f"{row['instance']} {row['problem']}, {engine}: {describe(stored[key])}", file=sys.stderr)
+                print(
+                    f"{row['instance']} {row['problem']}, {engine}: {describe(stored[key])}", file=sys.stderr
+                )
             if key in stored:
                 outcomes[row["name"]][engine] = stored[key]
     report(rows, outcomes, arguments.engines, limit)

@@ -40,14 +40,18 @@ def random_case(seed: int) -> Case:
         for _ in range(abs(sum(supply) - sum(demand))):
             lighter[rng.randrange(len(lighter))] += 1
     dearest, forbidden = rng.choice([1, 3, 9, 9]), rng.choice([0, 0, 0, 0.2])
-    cost = [[None if rng.random() < forbidden else rng.randint(0, dearest) for _ in range(m)] for _ in range(n)]
+    cost = [
+        [None if rng.random() < forbidden else rng.randint(0, dearest) for _ in range(m)] for _ in range(n)
+    ]
     problem = rng.choice(["cc"] * 10 + ["ccc"] * 9 + ["emd"])
     if problem == "emd":
         return Case(supply, demand, edges(n), edges(m), cost, problem)
     budgets = [None, 0, *(rng.randint(1, 2 * dearest + 2) for _ in range(6))]
     return Case(
         *(supply, demand, edges(n), edges(m), cost, problem),
-        max_edges=rng.choice([None, rng.randint(0, n * m), *(max(n, m) + rng.randint(-1, 3) for _ in range(4))]),
+        max_edges=rng.choice(
+            [None, rng.randint(0, n * m), *(max(n, m) + rng.randint(-1, 3) for _ in range(4))]
+        ),
         budget=rng.choice(budgets) if problem == "ccc" else None,
         connectivity=rng.choice(["pairwise", "full"]),
         min_flow=rng.choice([0, 0, 0, 0, 0, 1, 1, 2]),
@@ -68,7 +72,9 @@ def disguised(case: Case, seed: int) -> tuple[Question, float]:
     instance = Instance(side(case.supply, case.supply_edges), side(case.demand, case.demand_edges), cost)
     budget = None if case.budget is None else case.budget * mass_unit * cost_unit
     least = case.min_flow * mass_unit
-    question = Question.of(instance, case.problem, case.max_edges, budget, case.connectivity, least, case.ties)
+    question = Question.of(
+        instance, case.problem, case.max_edges, budget, case.connectivity, least, case.ties
+    )
     return question, mass_unit if case.problem == "ccc" else mass_unit * cost_unit
 
 
@@ -82,7 +88,9 @@ def disagreements(seed: int, methods: list[str]) -> list[str]:
         if case.problem == "emd" and method not in EXACT_METHODS:
             continue
         # On every other seed the engines get no shortcut and no warm start.
-        result = answer(question, Settings(method, warm_start=method == "exact" or seed % 2 == 0, time_limit=60))
+        result = answer(
+            question, Settings(method, warm_start=method == "exact" or seed % 2 == 0, time_limit=60)
+        )
         if not _agrees(result, expected, exact=method in EXACT_METHODS):
             found.append(f"seed {seed}, {method}: {result}, attained {result.attained}; expected {expected}")
     return found
@@ -115,7 +123,9 @@ def main() -> None:
             found = [f"seed {seed}: {error!r}"]
         print(*found, sep="\n", end="\n" if found else "", flush=True)
         tally["disagreements"] += len(found)
-    print(f"{arguments.count} instances, {', '.join(arguments.methods)}: {tally['disagreements']} disagreements")
+    print(
+        f"{arguments.count} instances, {', '.join(arguments.methods)}: {tally['disagreements']} disagreements"
+    )
     sys.exit(bool(tally["disagreements"]))
 
 

@@ -56,7 +56,9 @@ def _integer_plans(case: Case) -> np.ndarray:
     plans, received = np.zeros((1, 0), dtype=int), np.zeros((1, len(case.demand)), dtype=int)
     for mass, prices in zip(case.supply, case.cost):
         amounts = [
-            [0] if price is None or (price and case.budget == 0) else [0, *range(max(1, case.min_flow), room + 1)]
+            [0]
+            if price is None or (price and case.budget == 0)
+            else [0, *range(max(1, case.min_flow), room + 1)]
             for price, room in zip(prices, case.demand)
         ]
         rows = np.array([row for row in product(*amounts) if sum(row) <= mass])
@@ -67,7 +69,9 @@ def _integer_plans(case: Case) -> np.ndarray:
     return plans[plans.sum(axis=1) == min(sum(case.supply), sum(case.demand))]
 
 
-def _most_flow(flows: np.ndarray, costs: np.ndarray, budget: int | None) -> tuple[Fraction, np.ndarray] | None:
+def _most_flow(
+    flows: np.ndarray, costs: np.ndarray, budget: int | None
+) -> tuple[Fraction, np.ndarray] | None:
     """The most flow of any mixture within the budget, and the plans that such a mixture can contain."""
     cheapest = {int(flow): int(costs[flows == flow].min()) for flow in np.unique(flows)}
     top = max(cheapest)
@@ -94,7 +98,9 @@ def _connected_supports(case: Case, possible: int) -> Iterator[int]:
     supply_graph.add_edges_from(case.supply_edges)
     demand_graph.add_edges_from(case.demand_edges)
     sizes = range(1, n + 1) if case.connectivity == "full" else (1, 2)
-    groups = [g for size in sizes for g in combinations(range(n), size) if nx.is_connected(supply_graph.subgraph(g))]
+    groups = [
+        g for size in sizes for g in combinations(range(n), size) if nx.is_connected(supply_graph.subgraph(g))
+    ]
 
     @cache
     def connected(image: int) -> bool:

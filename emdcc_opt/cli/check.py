@@ -37,7 +37,13 @@ def check(
     edges, asked = read_plan_and_question(plan, loaded)
     if problem not in (None, asked.get("problem")):
         asked = {}
-    flags = {"problem": problem, "max_edges": max_edges, "budget": budget, "connectivity": connectivity, "min_flow": min_flow}
+    flags = {
+        "problem": problem,
+        "max_edges": max_edges,
+        "budget": budget,
+        "connectivity": connectivity,
+        "min_flow": min_flow,
+    }
     asked.update({name: value for name, value in flags.items() if value is not None})
     report = check_plan(loaded, edges, **asked)
     if output:
@@ -46,9 +52,13 @@ def check(
         print_json(report.to_dict())
     else:
         terms = "".join(f", {name} {value}" for name, value in asked.items() if name != "problem" and value)
-        say(f"{'admissible' if report.admissible else 'not admissible'} for {asked.get('problem', 'cc')}{terms}")
+        say(
+            f"{'admissible' if report.admissible else 'not admissible'} for {asked.get('problem', 'cc')}{terms}"
+        )
         if report.edges is not None:
-            verdicts = ", ".join(f"{name} {'holds' if getattr(report, name) else 'fails'}" for name in ("pairwise", "full"))
+            verdicts = ", ".join(
+                f"{name} {'holds' if getattr(report, name) else 'fails'}" for name in ("pairwise", "full")
+            )
             say(f"{report.edges} edges, flow {number(report.flow, 9)}, cost {number(report.cost, 9)}")
             say(f"connectivity: {verdicts}; r_V {report.r_v:.2f}, r_E {report.r_e:.2f}")
         for violation in report.violations[:VIOLATIONS_SHOWN]:

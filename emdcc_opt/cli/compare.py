@@ -1,7 +1,9 @@
 """emdcc compare"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
 
 from ..compare import Row, as_frame, compare_rows
 from ..io.json_values import dumps
@@ -33,17 +35,21 @@ def compare(
     threads: o.Threads = 1,
     seed: o.Seed = 0,
     verify: o.Verify = False,
+    plot: Annotated[Path | None, Option(help="Draw the best plan into this picture file.")] = None,
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
     """The main job: exact optima beside the heuristics. -o writes the rows (.json or .csv)."""
     o.require_writable(output, instance)
+    o.require_picture(plot, instance)
     question = Question.of(read(instance), "ccc", max_edges, budget, connectivity, min_flow, ties)
     settings = Settings(method, epsilon, time_limit, solver, threads, seed)
     with status_line() as progress:
         rows = compare_rows(question, settings, verify, progress, progress.name)
     if output:
         write_rows(output, {"rows": [row.to_dict() for row in rows]}, as_frame(rows))
+    if plot:
+        _draw(rows, plot)
     if json:
         return print_json({"rows": [row.to_dict() for row in rows]})
     n, m = question.shape
@@ -55,6 +61,16 @@ def compare(
     say("")
     limits = f"C = {number(asked['budget'])}{own[0]}, M = {asked['max_edges']}{own[1]}"
     _print(f"Most flow within a budget (EMD-CCC), {limits}", [row for row in rows if row.table == "ccc"])
+
+
+def _draw(rows: list[Row], path: Path) -> None:
+    from ..plotting import plot_plan
+    from ..plotting.figure import WIDE, blank, save
+
+    planned = [
+        row.result for row in rows if row.role in ("exact", "repair") and row.result.objective is not None
+    ]
+    save(plot_plan(rows[0].result.instance, planned[0] if planned else None, ax=blank(WIDE)), path)
 
 
 def write_rows(path: Path, as_json: dict[str, Any], frame: "pd.DataFrame") -> None:
@@ -78,7 +94,11 @@ def _print(title: str, rows: list[Row]) -> None:
         notes, report = [row.note], row.result.check
         if row.role == "lp" and report:
             notes.insert(0, f"r_V {report.r_v:.2f}, r_E {report.r_e:.2f}")
-        if row.role == "exact" and row.result.status in ("feasible", "unknown") and row.result.bound is not None:
+        if (
+            row.role == "exact"
+            and row.result.status in ("feasible", "unknown")
+            and row.result.bound is not None
+        ):
             notes.append(f"proved bound {number(row.result.bound)}")
         if any(notes):
             say(f"  {_name(row)}: {'; '.join(filter(None, notes))}")

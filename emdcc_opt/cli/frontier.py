@@ -11,7 +11,6 @@ from ..library import read
 from ..result import Result, relative_gap
 from . import options as o
 from .compare import write_rows
-from .plot import require_picture
 from .terminal import number, percent, print_json, print_table, say, status_line
 
 
@@ -34,8 +33,7 @@ def frontier(
 ) -> None:
     """Trace cost against the edge bound, or flow against the budget. -o writes the rows (.json or .csv)."""
     o.require_writable(output, instance)
-    if plot:
-        require_picture(plot)
+    o.require_picture(plot, instance)
     with status_line() as progress:
         curve = trace(
             *(read(instance), problem, method),
@@ -54,9 +52,9 @@ def frontier(
         write_rows(output, curve.to_dict(), curve.to_frame())
     if plot:
         from ..plotting import plot_frontier
-        from ..plotting.figure import save
+        from ..plotting.figure import blank, save
 
-        save(plot_frontier(curve), plot)
+        save(plot_frontier(curve, ax=blank()), plot)
     if json:
         print_json(curve.to_dict())
     else:
@@ -66,27 +64,55 @@ def frontier(
 def _print_costs(curve: Frontier) -> None:
     def cells(result: Result) -> list[object]:
         attained = {True: "yes", False: "no", None: "-"}[result.attained]
-        values = number(result.objective), number(result.bound), percent(relative_gap(result.objective, curve.emd))
-        return [number(result.parameters["max_edges"]), result.status, *values, attained, f"{result.seconds:.2f} s"]
+        values = (
+            number(result.objective),
+            number(result.bound),
+            percent(relative_gap(result.objective, curve.emd)),
+        )
+        return [
+            number(result.parameters["max_edges"]),
+            result.status,
+            *values,
+            attained,
+            f"{result.seconds:.2f} s",
+        ]
 
     header = ("M", "status", "cost", "bound", "above EMD", "attained", "time")
-    print_table(f"Least cost against the edge bound; the EMD is {number(curve.emd)}", header, map(cells, curve.results))
+    print_table(
+        f"Least cost against the edge bound; the EMD is {number(curve.emd)}",
+        header,
+        map(cells, curve.results),
+    )
     last = curve.results[-1]
     if last.status == "infeasible":
         return say(last.message or "No number of edges admits a plan.")
-    say(f"Fewest edges that admit a plan: {'not proved in time' if curve.fewest_edges is None else curve.fewest_edges}")
+    say(
+        f"Fewest edges that admit a plan: {'not proved in time' if curve.fewest_edges is None else curve.fewest_edges}"
+    )
     if curve.fewest_edges_for_emd is not None:
-        say(f"Fewest edges that reach the EMD: {curve.fewest_edges_for_emd} ({curve.edges_to_add} more than the LP plan)")
+        say(
+            f"Fewest edges that reach the EMD: {curve.fewest_edges_for_emd} ({curve.edges_to_add} more than the LP plan)"
+        )
     else:
         settled = all(result.status == "optimal" for result in curve.results[-2:])
-        say(f"Fewest edges that reach the EMD: {'none within these constraints' if settled else 'not proved in time'}")
+        say(
+            f"Fewest edges that reach the EMD: {'none within these constraints' if settled else 'not proved in time'}"
+        )
 
 
 def _print_flows(curve: Frontier) -> None:
     rows = [
-        [number(lp.parameters["budget"]), best.status, *map(number, (greedy.flow, best.objective, best.bound, lp.bound))]
+        [
+            number(lp.parameters["budget"]),
+            best.status,
+            *map(number, (greedy.flow, best.objective, best.bound, lp.bound)),
+        ]
         for lp, greedy, best in zip(*[iter(curve.results)] * 3)
     ]
-    print_table("Most flow against the budget", ("budget", "status", "greedy", "best", "bound", "LP bound"), rows)
+    print_table(
+        "Most flow against the budget", ("budget", "status", "greedy", "best", "bound", "LP bound"), rows
+    )
     cost, flow = curve.greedy_curve[-1]
-    say(f"The greedy's curve has {len(curve.greedy_curve) - 1} steps, and ends at flow {number(flow)} for cost {number(cost)}.")
+    say(
+        f"The greedy's curve has {len(curve.greedy_curve) - 1} steps, and ends at flow {number(flow)} for cost {number(cost)}."
+    )

@@ -35,16 +35,28 @@ def hardness(
     for word in words:
         if not (word.isascii() and word.isdigit() and len(word) < 30):
             raise InputError(f"{brief(word)} is not a positive integer; give 3k of them")
-    values = [int(word) for word in words] if size is None else seeded_numbers(size, splits is not False, seed)
+    values = (
+        [int(word) for word in words] if size is None else seeded_numbers(size, splits is not False, seed)
+    )
     with status_line() as progress:
-        shown = demonstrate(values, ratio, method=method, time_limit=time_limit, solver=solver, threads=threads, progress=progress)
+        shown = demonstrate(
+            values,
+            ratio,
+            method=method,
+            time_limit=time_limit,
+            solver=solver,
+            threads=threads,
+            progress=progress,
+        )
     if output:
         write_instance(shown.instance, output)
     if json:
         return print_json(shown.to_dict())
     _explain(shown)
     results = {"exact": shown.result, **shown.heuristics}
-    print_table("", ("method", "status", "cost", "flow", "edges", "time"), (_cells(*row) for row in results.items()))
+    print_table(
+        "", ("method", "status", "cost", "flow", "edges", "time"), (_cells(*row) for row in results.items())
+    )
     for name, result in results.items():
         if result.message:
             say(f"  {name}: {result.message}")
@@ -52,20 +64,34 @@ def hardness(
 
 
 def _cells(name: str, result: Result) -> list[object]:
-    return [name, result.status, *(number(x, 12) for x in (result.cost, result.flow, result.edges)), f"{result.seconds:.2f} s"]
+    return [
+        name,
+        result.status,
+        *(number(x, 12) for x in (result.cost, result.flow, result.edges)),
+        f"{result.seconds:.2f} s",
+    ]
 
 
 def _explain(shown: Demonstration) -> None:
     groups, whole = len(shown.numbers) // 3, sum(shown.numbers)
     share = whole // groups
-    say(f"3-Partition: can {' '.join(map(str, shown.numbers))} be split into {groups} groups of sum B = {share}?")
+    say(
+        f"3-Partition: can {' '.join(map(str, shown.numbers))} be split into {groups} groups of sum B = {share}?"
+    )
     if not all(share < 4 * value < 2 * share for value in shown.numbers):
         say("Not all the numbers lie between B/4 and B/2, so groups need not be triples.")
-    say("", f"Theorem 1. The numbers are the supplies, and there are {groups} demands of mass B on a complete graph.")
+    say(
+        "",
+        f"Theorem 1. The numbers are the supplies, and there are {groups} demands of mass B on a complete graph.",
+    )
     say(f"With M = {3 * groups} each supply has one edge, so a plan that ships everything is a split.")
     if shown.threshold:
-        say(f"Theorem 2. Add a supply of mass Z = {whole}, a demand of mass B and one edge. Mixing old and new costs")
-        say(f"{shown.threshold:.12g} a unit. The optimum is B + Z = {share + whole} with a split, and above that price without.")
+        say(
+            f"Theorem 2. Add a supply of mass Z = {whole}, a demand of mass B and one edge. Mixing old and new costs"
+        )
+        say(
+            f"{shown.threshold:.12g} a unit. The optimum is B + Z = {share + whole} with a split, and above that price without."
+        )
     say("")
 
 
@@ -78,10 +104,14 @@ def _conclude(shown: Demonstration) -> None:
     if shown.threshold and shown.ratio:
         cheap = shown.threshold / shown.ratio
         least = shown.result.objective if shown.splits else shown.result.bound
-        say(f"The gap: the optimum is {'' if shown.result.status == 'optimal' else 'at least '}{(least or 0) / cheap:.6g} × (B + Z), "
-            f"so any method within a ratio of {shown.ratio:g} would decide 3-Partition.")
+        say(
+            f"The gap: the optimum is {'' if shown.result.status == 'optimal' else 'at least '}{(least or 0) / cheap:.6g} × (B + Z), "
+            f"so any method within a ratio of {shown.ratio:g} would decide 3-Partition."
+        )
     flow, whole = shown.most_flow, sum(shown.numbers)
     if shown.ships_everything:
         say(f"Corollary 1: on Theorem 1's instance EMD-CCC ships all {whole}.")
     elif shown.ships_everything is False:
-        say(f"Corollary 1: on Theorem 1's instance EMD-CCC cannot ship all {whole}; the best plan found ships {flow.objective:.12g}.")
+        say(
+            f"Corollary 1: on Theorem 1's instance EMD-CCC cannot ship all {whole}; the best plan found ships {flow.objective:.12g}."
+        )

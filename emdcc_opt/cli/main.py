@@ -15,7 +15,11 @@ from .terminal import WarningsToStandardError, say, warn
 
 BAD_INPUT, SOLVER_ERROR, INTERRUPTED = 2, 3, 130
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]})
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 for _command in (
     *(compare.compare, solve.solve, check.check, frontier.frontier, hardness.hardness),
     *(making.pair, making.generate, making.instances, making.export, bench.bench, plot.plot, bln.bln),
@@ -26,7 +30,9 @@ for _command in (
 @app.callback(invoke_without_command=True)
 def emdcc(
     context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Show versions and hardware, for bug reports.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", help="Show versions and hardware, for bug reports.")
+    ] = False,
 ) -> None:
     """Exact mass transport between two graphs under connectivity constraints. Try: emdcc compare fig2"""
     if version:

@@ -17,7 +17,9 @@ from ..library import library_answers, read
 from . import options as o
 from .terminal import number, print_json, print_table, say, warn
 
-LANDSCAPE = "A PATHSAMPLE or TopSearch folder, a .graphml file, or a CSV of vertices with one of edges beside it."
+LANDSCAPE = (
+    "A PATHSAMPLE or TopSearch folder, a .graphml file, or a CSV of vertices with one of edges beside it."
+)
 
 
 def pair(
@@ -55,7 +57,9 @@ def pair(
 
 def generate(
     family: Annotated[str, Argument(help=", ".join(FAMILIES))],
-    size: Annotated[int, Option(help="Points (voronoi adds a fifth), a grid's side, or 3-partition's groups.")] = 10,
+    size: Annotated[
+        int, Option(help="Points (voronoi adds a fifth), a grid's side, or 3-partition's groups.")
+    ] = 10,
     seed: o.Seed = 0,
     demand_size: Annotated[int | None, Option(help="The size of the demand graph, if it differs.")] = None,
     demand_total: Annotated[float, Option(help="The total demand; supplies sum to 1.")] = 1.0,
@@ -66,7 +70,9 @@ def generate(
 ) -> None:
     """Make a seeded instance. Without -o it goes to standard output."""
     o.require_writable(output)
-    made = generate_instance(family, size, seed, demand_size=demand_size, demand_total=demand_total, nested=nested, splits=splits)
+    made = generate_instance(
+        family, size, seed, demand_size=demand_size, demand_total=demand_total, nested=nested, splits=splits
+    )
     _deliver(made, json, output)
 
 
@@ -76,7 +82,9 @@ def _deliver(instance: Instance, json: bool, output: Path | None) -> None:
     if json or not output:
         print(dumps(instance.to_dict()))
     else:
-        sides = [f"{len(side)} vertices and {len(side.edges)} edges" for side in (instance.supply, instance.demand)]
+        sides = [
+            f"{len(side)} vertices and {len(side.edges)} edges" for side in (instance.supply, instance.demand)
+        ]
         say(f"wrote {output}: {sides[0]} against {sides[1]}")
 
 
@@ -94,19 +102,37 @@ def instances(
         if wanted is not None:
             validate.choice(wanted, key, sorted({answer[key] for answer in library_answers()}))
             answers = [answer for answer in answers if answer[key] == wanted]
-    answers = [a for a in answers if (max_size is None or max(a["shape"]) <= max_size) and (a["verified"] or not verified)]
+    answers = [
+        a
+        for a in answers
+        if (max_size is None or max(a["shape"]) <= max_size) and (a["verified"] or not verified)
+    ]
     if json:
         return print_json({"rows": answers})
     rows = (
         [
-            *(a["instance"], a["problem"], a["status"], "both" if a["verified"] else " ".join(a["proved_by"]) or "-"),
-            " ".join(f"{key}={a[key]}" for key, usual in (("connectivity", "pairwise"), ("min_flow", 0)) if a[key] != usual),
+            *(
+                a["instance"],
+                a["problem"],
+                a["status"],
+                "both" if a["verified"] else " ".join(a["proved_by"]) or "-",
+            ),
+            " ".join(
+                f"{key}={a[key]}"
+                for key, usual in (("connectivity", "pairwise"), ("min_flow", 0))
+                if a[key] != usual
+            ),
             "×".join(map(str, a["shape"])),
             *(number(a[key]) for key in ("max_edges", "budget", "objective", "bound")),
         ]
         for a in answers
     )
-    print_table("", ("instance", "problem", "status", "proved by", "", "size", "M", "C", "objective", "bound"), rows, 5)
+    print_table(
+        "",
+        ("instance", "problem", "status", "proved by", "", "size", "M", "C", "objective", "bound"),
+        rows,
+        5,
+    )
     say(f"{len(answers)} questions")
 
 
@@ -122,5 +148,14 @@ def export(
 ) -> None:
     """Write the textbook model, for any solver."""
     o.require_writable(output, instance)
-    export_model(read(instance), output, problem, max_edges=max_edges, budget=budget, connectivity=connectivity, min_flow=min_flow, ties=ties)
+    export_model(
+        read(instance),
+        output,
+        problem,
+        max_edges=max_edges,
+        budget=budget,
+        connectivity=connectivity,
+        min_flow=min_flow,
+        ties=ties,
+    )
     say(f"wrote {output}")

@@ -11,33 +11,72 @@ from ..errors import InputError
 TIME_LIMIT = 60.0
 _QUESTION, _SOLVING, _LANDSCAPES = "The question", "Solving", "Landscapes"
 
-InstanceName = Annotated[str, Argument(metavar="INSTANCE", help="An instance file, or a library name such as fig2.")]
+InstanceName = Annotated[
+    str, Argument(metavar="INSTANCE", help="An instance file, or a library name such as fig2.")
+]
 Problem = Annotated[str, Option(help="emd, cc or ccc.", rich_help_panel=_QUESTION)]
-MaxEdges = Annotated[int | None, Option("--max-edges", "-M", help="The edge bound M.", rich_help_panel=_QUESTION)]
-Budget = Annotated[float | None, Option("--budget", "-C", help="The budget C, for ccc.", rich_help_panel=_QUESTION)]
+MaxEdges = Annotated[
+    int | None, Option("--max-edges", "-M", help="The edge bound M.", rich_help_panel=_QUESTION)
+]
+Budget = Annotated[
+    float | None, Option("--budget", "-C", help="The budget C, for ccc.", rich_help_panel=_QUESTION)
+]
 Connectivity = Annotated[str, Option(help="pairwise or full.", rich_help_panel=_QUESTION)]
 MinFlow = Annotated[float, Option(help="The least flow on any edge.", rich_help_panel=_QUESTION)]
-Ties = Annotated[str, Option(help="Whether exact fits count: auto, exact or generic.", rich_help_panel=_QUESTION)]
+Ties = Annotated[
+    str, Option(help="Whether exact fits count: auto, exact or generic.", rich_help_panel=_QUESTION)
+]
 
-Method = Annotated[str, Option(help="exact, milp, compact, search, greedy, ptas or repair.", rich_help_panel=_SOLVING)]
-ExactMethod = Annotated[str, Option(help="The exact method: exact, milp, compact or search.", rich_help_panel=_SOLVING)]
+Method = Annotated[
+    str, Option(help="exact, milp, compact, search, greedy, ptas or repair.", rich_help_panel=_SOLVING)
+]
+ExactMethod = Annotated[
+    str, Option(help="The exact method: exact, milp, compact or search.", rich_help_panel=_SOLVING)
+]
 Epsilon = Annotated[float, Option(help="The guarantee of ptas and repair.", rich_help_panel=_SOLVING)]
-TimeLimit = Annotated[float, Option(help="Seconds for each solve; inf for no limit.", rich_help_panel=_SOLVING)]
+TimeLimit = Annotated[
+    float, Option(help="Seconds for each solve; inf for no limit.", rich_help_panel=_SOLVING)
+]
 Solver = Annotated[str, Option(help="highs, scip, or another that Pyomo knows.", rich_help_panel=_SOLVING)]
 Threads = Annotated[int, Option(help="Threads for HiGHS.", rich_help_panel=_SOLVING)]
 Seed = Annotated[int, Option(help="The random seed.")]
-Verify = Annotated[bool, Option("--verify", help="Solve with both engines; they must agree.", rich_help_panel=_SOLVING)]
-
-Temperature = Annotated[float | None, Option(help="In the units of the energies.", rich_help_panel=_LANDSCAPES)]
-Masses = Annotated[str | None, Option(help="given, harmonic, boltzmann or uniform.", rich_help_panel=_LANDSCAPES)]
-Cost = Annotated[str | None, Option(help="lrmsd, euclidean, energy, or a .csv or .npy matrix.", rich_help_panel=_LANDSCAPES)]
-LargestComponent = Annotated[
-    bool, Option("--largest-component", help="Keep each graph's largest piece, and renormalise.", rich_help_panel=_LANDSCAPES)
+Verify = Annotated[
+    bool, Option("--verify", help="Solve with both engines; they must agree.", rich_help_panel=_SOLVING)
 ]
-Keep = Annotated[int | None, Option(help="Keep this many of the most persistent minima.", rich_help_panel=_LANDSCAPES)]
-Normalize = Annotated[bool, Option("--normalize", help="Scale each side's masses to sum to 1.", rich_help_panel=_LANDSCAPES)]
-Permute = Annotated[str, Option(help="Atoms that lrmsd may exchange: none, allowed (perm.allow) or all.", rich_help_panel=_LANDSCAPES)]
-Encoding = Annotated[str | None, Option(help="The code page of tables that are not Unicode.", rich_help_panel=_LANDSCAPES)]
+
+Temperature = Annotated[
+    float | None, Option(help="In the units of the energies.", rich_help_panel=_LANDSCAPES)
+]
+Masses = Annotated[
+    str | None, Option(help="given, harmonic, boltzmann or uniform.", rich_help_panel=_LANDSCAPES)
+]
+Cost = Annotated[
+    str | None,
+    Option(help="lrmsd, euclidean, energy, or a .csv or .npy matrix.", rich_help_panel=_LANDSCAPES),
+]
+LargestComponent = Annotated[
+    bool,
+    Option(
+        "--largest-component",
+        help="Keep each graph's largest piece, and renormalise.",
+        rich_help_panel=_LANDSCAPES,
+    ),
+]
+Keep = Annotated[
+    int | None, Option(help="Keep this many of the most persistent minima.", rich_help_panel=_LANDSCAPES)
+]
+Normalize = Annotated[
+    bool, Option("--normalize", help="Scale each side's masses to sum to 1.", rich_help_panel=_LANDSCAPES)
+]
+Permute = Annotated[
+    str,
+    Option(
+        help="Atoms that lrmsd may exchange: none, allowed (perm.allow) or all.", rich_help_panel=_LANDSCAPES
+    ),
+]
+Encoding = Annotated[
+    str | None, Option(help="The code page of tables that are not Unicode.", rich_help_panel=_LANDSCAPES)
+]
 
 Json = Annotated[bool, Option("--json", help="Print one JSON value and nothing else.")]
 Output = Annotated[Path | None, Option("--output", "-o", help="Write this file.")]
@@ -49,8 +88,17 @@ def require_writable(output: Path | None, *inputs: str | Path | None) -> None:
         return
     if os.path.isdir(output):
         raise InputError(f"{output}: is a folder; give a file name")
-    if any(given and os.path.exists(given) and os.path.exists(output) and os.path.samefile(given, output) for given in inputs):
+    if any(
+        given and os.path.exists(given) and os.path.exists(output) and os.path.samefile(given, output)
+        for given in inputs
+    ):
         raise InputError(f"{output}: is also an input, and would be lost; write to another file")
     place = next(folder for folder in output.absolute().parents if os.path.exists(folder))
     if not os.path.exists(output) and not (os.path.isdir(place) and os.access(place, os.W_OK)):
         raise InputError(f"{output}: cannot be written; choose another place")
+
+
+def require_picture(output: Path | None, *inputs: str | Path | None) -> None:
+    if output and output.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{output}: is no picture's name; end it in .png, .svg or .pdf")
+    require_writable(output, *inputs)

@@ -53,6 +53,10 @@ def solve(
     say(*result.summary().split("\n"))
     if result.plan and len(result.plan) <= EDGES_SHOWN:
         say("")
-        print_table("", ("supply", "demand", "flow"), ((i, j, number(flow, 9)) for i, j, flow in result.labelled_plan()))
+        print_table(
+            "",
+            ("supply", "demand", "flow"),
+            ((i, j, number(flow, 9)) for i, j, flow in result.labelled_plan()),
+        )
     elif result.plan and not output:
         say("-o plan.csv writes the plan")

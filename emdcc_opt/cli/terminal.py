@@ -38,7 +38,9 @@ def print_json(value: Any) -> None:
     print(dumps(value, depth=1))
 
 
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 2) -> None:
+def print_table(
+    title: str, header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 2
+) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for k, name in enumerate(header):
         table.add_column(Text(plain(name)), justify="left" if k < text_columns else "right", no_wrap=True)
@@ -86,8 +88,12 @@ class StatusLine:
             warn(line)
 
     def __call__(self, progress: Progress) -> None:
-        counts = "".join(f", {progress.stats[key]:,} {key}" for key in ("cuts", "nodes") if key in progress.stats)
-        self.show(f"{progress.seconds:.0f} s, incumbent {number(progress.incumbent)}, bound {number(progress.bound)}{counts}")
+        counts = "".join(
+            f", {progress.stats[key]:,} {key}" for key in ("cuts", "nodes") if key in progress.stats
+        )
+        self.show(
+            f"{progress.seconds:.0f} s, incumbent {number(progress.incumbent)}, bound {number(progress.bound)}{counts}"
+        )
 
 
 @contextmanager

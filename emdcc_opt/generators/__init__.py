@@ -43,7 +43,9 @@ def generate(
         name = f"3-partition-{size}-{'yes' if splits else 'no'}-{seed}"
         return Instance(made.supply, made.demand, made.cost, name=name, max_edges=made.max_edges)
 
-    require_size(*(k * k if family == "grid" else k + k // 5 * (family == "voronoi" and nested) for k in (size, other)))
+    require_size(
+        *(k * k if family == "grid" else k + k // 5 * (family == "voronoi" and nested) for k in (size, other))
+    )
     rng = np.random.default_rng([FAMILIES.index(family), size, other, seed])
 
     def side(count: int) -> Side:
@@ -55,5 +57,15 @@ def generate(
 
     supply, demand = side(size), side(other)
     sizes = f"{size}" if other == size else f"{size}x{other}"
-    name = "-".join([family, sizes, *([] if nested else ["flat"]), *([] if total == 1 else [f"total{total:g}"]), str(seed)])
-    return Instance(supply, Side(demand.mass * total, demand.edges, coords=demand.coords), "euclidean", name=name)
+    name = "-".join(
+        [
+            family,
+            sizes,
+            *([] if nested else ["flat"]),
+            *([] if total == 1 else [f"total{total:g}"]),
+            str(seed),
+        ]
+    )
+    return Instance(
+        supply, Side(demand.mass * total, demand.edges, coords=demand.coords), "euclidean", name=name
+    )

@@ -14,7 +14,9 @@ def voronoi_cells(points: np.ndarray, low: np.ndarray, high: np.ndarray) -> list
     from scipy.spatial import Voronoi
 
     # Mirror images in the four walls make each wall a bisector, which does the clipping.
-    mirrors = [np.where(np.arange(2) == axis, 2 * wall - points, points) for wall in (low, high) for axis in (0, 1)]
+    mirrors = [
+        np.where(np.arange(2) == axis, 2 * wall - points, points) for wall in (low, high) for axis in (0, 1)
+    ]
     diagram = Voronoi(np.concatenate([points, *mirrors]))
     cells = []
     for point, region in zip(points, diagram.point_region):
@@ -48,17 +50,25 @@ def sparse(size: int, rng: np.random.Generator) -> Side:
 
     points = rng.uniform(0, SQUARE, (size, 2))
     graph = nx.empty_graph(size)
-    graph.add_weighted_edges_from((u, v, math.dist(points[u], points[v])) for u, v in delaunay_edges(points).tolist())
+    graph.add_weighted_edges_from(
+        (u, v, math.dist(points[u], points[v])) for u, v in delaunay_edges(points).tolist()
+    )
     tree = nx.minimum_spanning_tree(graph)
     others = sorted((length, u, v) for u, v, length in graph.edges(data="weight") if not tree.has_edge(u, v))
-    return Side(_gamma_masses(size, rng), [*tree.edges, *((u, v) for _, u, v in others[: size // 5])], coords=points)
+    return Side(
+        _gamma_masses(size, rng), [*tree.edges, *((u, v) for _, u, v in others[: size // 5])], coords=points
+    )
 
 
 def grid(rows: int, columns: int, rng: np.random.Generator) -> Side:
     """Cell centres joined to their four neighbours. One row makes a path."""
     index = np.arange(rows * columns).reshape(rows, columns)
     edges = np.concatenate([np.column_stack([a[:-1].ravel(), a[1:].ravel()]) for a in (index, index.T)])
-    points = (np.column_stack([index.ravel() % columns, index.ravel() // columns]) + 0.5) * SQUARE / [columns, rows]
+    points = (
+        (np.column_stack([index.ravel() % columns, index.ravel() // columns]) + 0.5)
+        * SQUARE
+        / [columns, rows]
+    )
     return Side(_gamma_masses(rows * columns, rng), edges, coords=points)
 
 

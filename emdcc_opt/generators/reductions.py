@@ -24,7 +24,11 @@ def reduction(numbers: Any, ratio: float | None = None) -> Instance:
             raise InputError(f"ratio is {brief(ratio)}; give a number above 1 and at most 1e9")
         cost = np.pad(cost, ((0, 1), (0, 1)), constant_values=ratio * (demand[0] + whole))
         cost[-1, -1] = 1
-        supply, demand, names = [*supply, whole], [*demand, demand[0]], ([*names[0], "extra"], [*names[1], "extra"])
+        supply, demand, names = (
+            [*supply, whole],
+            [*demand, demand[0]],
+            ([*names[0], "extra"], [*names[1], "extra"]),
+        )
     return Instance(
         Side(supply, pairwise(range(len(supply))), names[0]),
         Side(demand, combinations(range(len(demand)), 2), names[1]),

@@ -56,7 +56,9 @@ def _price(rules: Rules, node: int, other: int) -> float:
 
 
 @entry
-def anneal(rules: Rules, walk: Walk, steps: int, hot: float, cold: float, fine_rate: float, dearest_fine: float) -> None:
+def anneal(
+    rules: Rules, walk: Walk, steps: int, hot: float, cold: float, fine_rate: float, dearest_fine: float
+) -> None:
     """Take this many steps while the temperature falls from `hot` to `cold`."""
     _recount(rules, walk)
     counts, reals = walk.counts, walk.reals
@@ -224,7 +226,12 @@ def _pivot(rules: Rules, walk: Walk, allowance: float, may_leave_ghost: bool) ->
 
     is_pair = max(tail, head) < root
     if amount > 0:
-        ghostly = may_leave_ghost and rules.min_flow == 0 and counts[GHOSTS] < len(walk.ghost) and _random(walk, 4) == 0
+        ghostly = (
+            may_leave_ghost
+            and rules.min_flow == 0
+            and counts[GHOSTS] < len(walk.ghost)
+            and _random(walk, 4) == 0
+        )
         ghostly &= parent[leaving] != root
         thin = int(is_pair and amount < rules.min_flow)
         for above_tail in (False, True):
@@ -234,8 +241,14 @@ def _pivot(rules: Rules, walk: Walk, allowance: float, may_leave_ghost: bool) ->
                 if parent[node] != root:
                     thin += int(0 < new < rules.min_flow) - int(0 < old < rules.min_flow)
                     i, j = min(node, parent[node]), max(node, parent[node]) - n
-                    if (new == 0 and not (ghostly and node == leaving)) or (old == 0 and not holds(walk, i, j)):
-                        if old == 0 and walk.image.shape[1] <= rules.cost.shape[1] and walk.image_size[i] + 4 > walk.image.shape[1]:
+                    if (new == 0 and not (ghostly and node == leaving)) or (
+                        old == 0 and not holds(walk, i, j)
+                    ):
+                        if (
+                            old == 0
+                            and walk.image.shape[1] <= rules.cost.shape[1]
+                            and walk.image_size[i] + 4 > walk.image.shape[1]
+                        ):
                             return False
                         plan_flip(walk, i, j)
                 node = parent[node]
@@ -289,7 +302,13 @@ def _record(rules: Rules, walk: Walk) -> None:
             for k in range(walk.image_size[i]):
                 j = walk.image[i, k]
                 node = len(walk.image_size) + j
-                flow = walk.flow[i] if walk.parent[i] == node else walk.flow[node] if walk.parent[node] == i else 0.0
+                flow = (
+                    walk.flow[i]
+                    if walk.parent[i] == node
+                    else walk.flow[node]
+                    if walk.parent[node] == i
+                    else 0.0
+                )
                 walk.record_pairs[worst, size, 0], walk.record_pairs[worst, size, 1] = i, j
                 walk.record_flow[worst, size] = flow
                 size += 1

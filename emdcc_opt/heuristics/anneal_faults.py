@@ -54,7 +54,11 @@ def idle_faults(rules: Rules, walk: Walk) -> int:
             continue
         walk.counts[STAMP] += 1
         stamp = mark[start] = walk.counts[STAMP]
-        queue[0], idle, rim = start, 1, n  # idle vertices fill the queue from the front, the rim from the back
+        queue[0], idle, rim = (
+            start,
+            1,
+            n,
+        )  # idle vertices fill the queue from the front, the rim from the back
         while idle:
             idle -= 1
             i = queue[idle]

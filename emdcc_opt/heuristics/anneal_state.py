@@ -81,7 +81,9 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
     priced = np.isfinite(relaxation.rate)
     nearest = np.concatenate(
         [
-            np.argpartition(relaxation.reduced_costs(question, rows) if priced else question.cost[rows], few - 1)[:, :few]
+            np.argpartition(
+                relaxation.reduced_costs(question, rows) if priced else question.cost[rows], few - 1
+            )[:, :few]
             for rows in row_blocks(question.shape)
         ]
     )
@@ -92,11 +94,20 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
             per_cost = flow_unit / question.budget / 2
     else:
         usable_costs = question.cost[:200][question.usable[:200]]
-        per_cost = 1 / (relaxation.value / flow_unit or float(usable_costs.mean() if usable_costs.any() else 1.0))
+        per_cost = 1 / (
+            relaxation.value / flow_unit or float(usable_costs.mean() if usable_costs.any() else 1.0)
+        )
     mass = np.concatenate([question.supply, question.demand]) / flow_unit
     lists = [array.astype(np.int64) for graph in graphs for array in (graph.indptr, graph.indices)]
     return Rules(
-        *(question.cost, question.usable, distance, *lists, np.ascontiguousarray(nearest, dtype=np.int64), mass),
+        *(
+            question.cost,
+            question.usable,
+            distance,
+            *lists,
+            np.ascontiguousarray(nearest, dtype=np.int64),
+            mass,
+        ),
         may_idle=np.repeat([not question.empties_supply, not question.fills_demand], [n, m]),
         per_cost=float(per_cost),
         budget=float(question.budget * per_cost / flow_unit) if question.budget else np.inf,
@@ -116,7 +127,8 @@ def new_walk(rules: Rules, plan: Plan, flow_unit: float, seed: int) -> Walk:
     left = rules.mass - np.bincount(np.concatenate([plan.supply, n + plan.demand]), np.tile(flows, 2), root)
     graph = nx.Graph()
     graph.add_weighted_edges_from(
-        (node, root, max(0.0, left[node]) if rules.may_idle[node] else rules.mass[node] - 1e9) for node in range(root)
+        (node, root, max(0.0, left[node]) if rules.may_idle[node] else rules.mass[node] - 1e9)
+        for node in range(root)
     )
     graph.add_weighted_edges_from(zip(plan.supply.tolist(), (n + plan.demand).tolist(), flows.tolist()))
     parent, flow = np.full(root + 1, root, dtype=np.int64), np.zeros(root + 1)
@@ -125,7 +137,11 @@ def new_walk(rules: Rules, plan: Plan, flow_unit: float, seed: int) -> Walk:
     for above, node in reversed(list(nx.bfs_edges(nx.maximum_spanning_tree(graph), root))):
         amount = excess[node] if node < n else -excess[node]
         parent[node] = above
-        flow[node] = amount if amount > 1e-13 * min(rules.mass[node], 1.0) and (above < root or rules.may_idle[node]) else 0.0
+        flow[node] = (
+            amount
+            if amount > 1e-13 * min(rules.mass[node], 1.0) and (above < root or rules.may_idle[node])
+            else 0.0
+        )
         excess[above] += excess[node]
         if above < root and flow[node]:
             edges.append((min(node, above), max(node, above) - n))

@@ -18,7 +18,9 @@ from ..support.witness import fitting_pieces
 MOST_IDLE_PAIRS = 3000  # past this, `full` is met by making the idle vertices ship
 
 
-def bridged_support(question: Question, flows: Flows, poll: Callable[[], None] = lambda: None) -> set[Pair] | None:
+def bridged_support(
+    question: Question, flows: Flows, poll: Callable[[], None] = lambda: None
+) -> set[Pair] | None:
     """A connected support that contains that of `flows` and can be positive throughout, if one is found."""
     images = _Images(question, flows.amount)
     if question.connectivity == "full":
@@ -101,7 +103,9 @@ class _Images:
                 moves.append((-(gain + 1e-3 * len(self.around[new[-1]])) / len(new), new))
         return min(moves, default=None)
 
-    def _shortest_paths(self, i: int, start: set[int], goals: list[set[int]], wanted: Counter[int]) -> list[list[int]]:
+    def _shortest_paths(
+        self, i: int, start: set[int], goals: list[set[int]], wanted: Counter[int]
+    ) -> list[list[int]]:
         """Paths from `start` into the nearest goals, preferring vertices that many goals contain."""
         usable, image = self.usable[i], self.image[i]
         paths: dict[int, list[int]] = {j: [] for j in start}

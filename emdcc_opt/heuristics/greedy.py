@@ -79,7 +79,11 @@ class _Greedy:
         best, price = -1, math.inf
         if self.supply_left[i] >= self.least:
             row = self.cost[i]
-            limits = [self.reach[i]] if self.reach[i] else [self.reach[k] for k in self.leaders[i] if self.reach[k]]
+            limits = (
+                [self.reach[i]]
+                if self.reach[i]
+                else [self.reach[k] for k in self.leaders[i] if self.reach[k]]
+            )
             if not limits:
                 prices = row + self.barrier
                 best = int(prices.argmin())
@@ -103,7 +107,10 @@ class _Greedy:
 
     def send(self, i: int, j: int) -> float:
         amount = min(self.supply_left[i], self.demand_left[j])
-        for left, start, vertex in ((self.supply_left, self.masses.supply, i), (self.demand_left, self.masses.demand, j)):
+        for left, start, vertex in (
+            (self.supply_left, self.masses.supply, i),
+            (self.demand_left, self.masses.demand, j),
+        ):
             left[vertex] -= amount
             if self.masses.negligible(left[vertex], start[vertex]):
                 left[vertex] = 0

@@ -9,8 +9,8 @@ from ..plan import Plan, cost_of, flow_of, plan_of
 from ..run import Run, Stop
 from ..support.offer import offer_plan, offer_valuation
 from ..support.residual import Flows
-from ..support.witness import witness
 from ..support.valuation import Valuation
+from ..support.witness import witness
 from ..transport import Relaxation
 from .anneal import anneal
 from .anneal_state import FINE, Rules, Walk, new_rules, new_walk
@@ -53,7 +53,9 @@ class LocalSearch:
         try:
             for first, last in zip(temperatures, temperatures[1:]):
                 run.poll()
-                self.anneal(rules, walk, steps // chunks, float(first), float(last), fine_rate, TUNE["cap"] / vertices)
+                self.anneal(
+                    rules, walk, steps // chunks, float(first), float(last), fine_rate, TUNE["cap"] / vertices
+                )
         except Stop:
             self._offer_records(rules, walk, 1)
             raise

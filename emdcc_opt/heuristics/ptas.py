@@ -59,7 +59,9 @@ def _mixed(run: Run, relaxation: Relaxation, epsilon: float) -> Plan:
     share = epsilon / (1 + epsilon) / 2
     plan = plan_of_matrix((1 - share) * relaxation.plan.to_matrix(question.shape) + share * uniform)
     if flow_of(plan) * (1 + epsilon) < relaxation.bound:
-        raise SolverError(f"the PTAS could not verify flow ≥ optimum / (1 + {epsilon:g}); use a larger epsilon")
+        raise SolverError(
+            f"the PTAS could not verify flow ≥ optimum / (1 + {epsilon:g}); use a larger epsilon"
+        )
     run.stats["guarantee"] = f"flow ≥ optimum / (1 + {epsilon:g})"
     return plan
 
@@ -70,7 +72,9 @@ def _padded(run: Run, relaxation: Relaxation, epsilon: float) -> Plan:
         limit, guarantee = (1 + epsilon) * relaxation.bound, f"cost ≤ (1 + {epsilon:g})·EMD"
     else:
         limit = epsilon * question.total * float(question.cost.mean())
-        guarantee = run.message = f"the EMD is 0, so no ratio exists; the additive bound is cost ≤ {limit:.6g}"
+        guarantee = run.message = (
+            f"the EMD is 0, so no ratio exists; the additive bound is cost ≤ {limit:.6g}"
+        )
     pad = min(question.supply.min() / m, question.demand.min() / n) / 2
     if all_costs := float(question.cost.sum()):
         pad = min(pad, (limit - relaxation.bound) / (2 * all_costs))

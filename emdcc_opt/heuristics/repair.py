@@ -45,7 +45,9 @@ def run_repair(run: Run, relaxation: Relaxation, settings: Settings) -> None:
                 search.round(min(length * search.shortest_round, LONGEST_ROUND))
     if run.best is None:
         run.attempt = relaxation.plan
-        run.message = "the local search found no admissible plan; an exact method can decide whether one exists"
+        run.message = (
+            "the local search found no admissible plan; an exact method can decide whether one exists"
+        )
 
 
 def offer_greedy_plan(run: Run, heed_clock: bool = True) -> Plan:
@@ -55,7 +57,9 @@ def offer_greedy_plan(run: Run, heed_clock: bool = True) -> Plan:
     return plan
 
 
-def new_local_search(run: Run, relaxation: Relaxation, seed: int, greedy: Plan | None = None) -> "LocalSearch":
+def new_local_search(
+    run: Run, relaxation: Relaxation, seed: int, greedy: Plan | None = None
+) -> "LocalSearch":
     from .local_search import LocalSearch
 
     starts = [relaxation.plan]

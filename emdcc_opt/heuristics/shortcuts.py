@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .bridge import bridged_support
 from ..run import Run
 from ..support.offer import offer_plan
 from ..support.residual import Residual
 from ..support.witness import CLOSENESS, witness
 from ..transport import Relaxation
+from .bridge import bridged_support
 
 MOST_TIGHT_PAIRS = 200_000
 

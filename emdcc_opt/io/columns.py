@@ -37,7 +37,11 @@ def read_columns(path: PathLike, width: int | None, meaning: str) -> Columns:
             warnings.simplefilter("ignore")
             clean = text.translate(_FORTRAN) if "D" in text or "d" in text else text
             values = np.loadtxt(io.StringIO(clean), ndmin=2, comments=None)
-        if len(values) == text.count("\n") + 1 and values.shape[1] >= (width or 1) and np.isfinite(values).all():
+        if (
+            len(values) == text.count("\n") + 1
+            and values.shape[1] >= (width or 1)
+            and np.isfinite(values).all()
+        ):
             return Columns(path, values[:, :width])
     except ValueError:
         pass
@@ -48,12 +52,20 @@ def _read_line_by_line(path: PathLike, text: str, width: int | None, meaning: st
     lines = [(number, re.split("[#!]", line)[0].strip()) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, line) for number, line in lines if line.strip(",; \t")]
     last = lines[-1][1] if lines else ""
-    by_commas = ";" not in last and "," in last and ("." in last or ", " in last or len(last.split()) == 1 < (width or 1))
+    by_commas = (
+        ";" not in last
+        and "," in last
+        and ("." in last or ", " in last or len(last.split()) == 1 < (width or 1))
+    )
     separators = re.compile(r"[\s;,]+" if by_commas else r"[\s;]+")
     rows = [(number, [cell.strip('"') for cell in separators.split(line) if cell]) for number, line in lines]
     for _ in range(MOST_TITLE_LINES):
         # A title has words. A damaged first row has mostly numbers, and must not be skipped in silence.
-        if len(rows) > 1 and not is_numeric(rows[0][1][0]) and 2 * sum(map(is_numeric, rows[0][1])) < len(rows[0][1]):
+        if (
+            len(rows) > 1
+            and not is_numeric(rows[0][1][0])
+            and 2 * sum(map(is_numeric, rows[0][1])) < len(rows[0][1])
+        ):
             rows.pop(0)
     mark = decimal_mark((cell for _, cells in rows[:200] for cell in cells), semicolons=True)
     needed = width or (len(rows[0][1]) if rows else 1)

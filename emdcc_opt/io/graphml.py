@@ -23,8 +23,15 @@ def read_graphml(path: Path, encoding: str | None) -> Landscape:
     names = {key.get("id"): (key.get("attr.name") or key.get("id") or "").strip().lower() for key in keys}
 
     def attributes(element: ElementTree.Element, kind: str) -> dict[str, str]:
-        defaults = {names[key.get("id")]: key.findtext("{*}default") for key in keys if key.get("for", "all") in (kind, "all")}
-        own = {names.get(data.get("key"), data.get("key") or ""): data.text for data in element.findall("{*}data")}
+        defaults = {
+            names[key.get("id")]: key.findtext("{*}default")
+            for key in keys
+            if key.get("for", "all") in (kind, "all")
+        }
+        own = {
+            names.get(data.get("key"), data.get("key") or ""): data.text
+            for data in element.findall("{*}data")
+        }
         return {name: text.strip() for name, text in {**defaults, **own}.items() if text and text.strip()}
 
     index: dict[str, int] = {}
@@ -40,7 +47,9 @@ def read_graphml(path: Path, encoding: str | None) -> Landscape:
     for edge in root.findall(".//{*}edge"):
         pair = [edge.get("source", ""), edge.get("target", "")]
         if unknown := [end for end in pair if end not in index]:
-            raise InputError(f"{path}: edge {len(ends) + 1} names {brief(unknown[0])}, which is no node; ids must match exactly")
+            raise InputError(
+                f"{path}: edge {len(ends) + 1} names {brief(unknown[0])}, which is no node; ids must match exactly"
+            )
         ends.append([index[end] for end in pair])
         edges.append((f"{path}: edge {len(ends)}", attributes(edge, "edge")))
     mass = _numbers(nodes, MASS)
@@ -52,7 +61,11 @@ def read_graphml(path: Path, encoding: str | None) -> Landscape:
 
     def load(rows: np.ndarray) -> np.ndarray:
         kept = [nodes[k] for k in rows]
-        return _points(kept, listed) if listed else np.column_stack([_numbers(kept, (axis,), True) for axis in axes])  # type: ignore[misc]
+        return (
+            _points(kept, listed)
+            if listed
+            else np.column_stack([_numbers(kept, (axis,), True) for axis in axes])
+        )  # type: ignore[misc]
 
     return Landscape(
         path.stem,
@@ -92,7 +105,15 @@ def _numbers(items: Items, names: tuple[str, ...], required: bool = False) -> np
 def _points(nodes: Items, name: str) -> np.ndarray:
     points: list[list[float]] = []
     for place, found in nodes:
-        points.append([parse_number(x, f"{place}, {name}") for x in re.split(r"[\s,;\[\]()]+", found.get(name, "")) if x])
+        points.append(
+            [
+                parse_number(x, f"{place}, {name}")
+                for x in re.split(r"[\s,;\[\]()]+", found.get(name, ""))
+                if x
+            ]
+        )
         if not points[-1] or len(points[-1]) != len(points[0]):
-            raise InputError(f"{place} has {len(points[-1])} coordinates; every node needs the same positive number")
+            raise InputError(
+                f"{place} has {len(points[-1])} coordinates; every node needs the same positive number"
+            )
     return np.array(points)

@@ -42,7 +42,12 @@ def instance_from_dict(data: Any, name: str = "instance") -> Instance:
             raise InputError(f"{role}.{error}") from None
     cost = data["cost"].strip().lower() if isinstance(data["cost"], str) else data["cost"]
     return Instance(
-        sides[0], sides[1], cost, name=data.get("name", name), max_edges=data.get("max_edges"), budget=data.get("budget")
+        sides[0],
+        sides[1],
+        cost,
+        name=data.get("name", name),
+        max_edges=data.get("max_edges"),
+        budget=data.get("budget"),
     )
 
 
@@ -71,7 +76,9 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
     data: dict[str, Any] = {"format": FORMAT, "version": VERSION, "name": instance.name}
     data["supply"], data["demand"] = _side_to_dict(instance.supply), _side_to_dict(instance.demand)
     data["cost"] = instance.metric or [_numbers(row) for row in instance.cost]
-    data.update({key: value for key in ("max_edges", "budget") if (value := getattr(instance, key)) is not None})
+    data.update(
+        {key: value for key in ("max_edges", "budget") if (value := getattr(instance, key)) is not None}
+    )
     return data
 
 
@@ -81,7 +88,9 @@ def _side_to_dict(side: Side) -> dict[str, Any]:
         labels = [json_label(label) for label in side.labels]
         distinct = len(set(map(repr, labels))) == len(labels)
         data["labels"] = labels if distinct else [f"{label} #{k}" for k, label in enumerate(labels)]
-    data.update({key: values.tolist() for key in ("coords", "energy") if (values := getattr(side, key)) is not None})
+    data.update(
+        {key: values.tolist() for key in ("coords", "energy") if (values := getattr(side, key)) is not None}
+    )
     return data
 
 

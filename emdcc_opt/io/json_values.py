@@ -12,7 +12,9 @@ from .text import PathLike, read_text
 _STRING = r'"(?:[^"\\]|\\.)*"'
 _COMMENT = re.compile(rf"({_STRING})|//[^\n]*|/\*.*?\*/", re.DOTALL)
 _TRAILING_COMMA = re.compile(rf"({_STRING})|(?<=[^\s\[{{,])(\s*),(?=\s*[\]}}])")
-_NUMBER_AS_TYPED = re.compile(rf"({_STRING})|(?<=[\d.])[dD](?=[+-]?\d)|(?<![\w.])(inf)\b|(?<![\w.])(\.)(?=\d)")
+_NUMBER_AS_TYPED = re.compile(
+    rf"({_STRING})|(?<=[\d.])[dD](?=[+-]?\d)|(?<![\w.])(inf)\b|(?<![\w.])(\.)(?=\d)"
+)
 
 
 def read_json(path: PathLike) -> Any:
@@ -31,11 +33,15 @@ def parse_json(text: str, path: PathLike) -> Any:
         curly = text[error.pos : error.pos + 1] in ("“", "”", "'")
         remedy = 'use straight double quotes (")' if curly else "mend it there"
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{path}: {place}: not valid JSON ({error.msg.removesuffix(' at')}); {remedy}") from None
+        raise InputError(
+            f"{path}: {place}: not valid JSON ({error.msg.removesuffix(' at')}); {remedy}"
+        ) from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (RecursionError, ValueError):
-        raise InputError(f"{path}: is nested too deeply or holds an endless number; check that it is the right file") from None
+        raise InputError(
+            f"{path}: is nested too deeply or holds an endless number; check that it is the right file"
+        ) from None
 
 
 def _tidied(text: str) -> str:
@@ -43,7 +49,9 @@ def _tidied(text: str) -> str:
     text = _COMMENT.sub(lambda match: match[1] or re.sub(r"[^\n]", " ", match[0]), text)
     text = re.sub(rf"({_STRING})|\u00a0", lambda match: match[1] or " ", text)
     text = _TRAILING_COMMA.sub(lambda match: match[1] or match[2] + " ", text)
-    return _NUMBER_AS_TYPED.sub(lambda match: match[1] or ("Infinity" if match[2] else "0." if match[3] else "e"), text)
+    return _NUMBER_AS_TYPED.sub(
+        lambda match: match[1] or ("Infinity" if match[2] else "0." if match[3] else "e"), text
+    )
 
 
 def _without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -60,7 +68,12 @@ def require_format(data: Mapping[str, Any], name: str, newest: int) -> None:
     if data.get("format", name) != name:
         raise InputError(f"format is {brief(data['format'])}; give a file of format {name}")
     version = data.get("version", 1)
-    if isinstance(version, bool) or not isinstance(version, int | float) or not 1 <= version < math.inf or version % 1:
+    if (
+        isinstance(version, bool)
+        or not isinstance(version, int | float)
+        or not 1 <= version < math.inf
+        or version % 1
+    ):
         raise InputError(f"version is {brief(version)}; write {newest}")
     if version > newest:
         raise InputError(f"{name} version {brief(version)} is newer than version {newest}; upgrade emdcc-opt")
@@ -77,6 +90,9 @@ def json_label(label: Hashable) -> Any:
 def dumps(value: Any, depth: int = 2) -> str:
     """JSON with the top levels of objects on separate lines and everything else compact."""
     if depth and isinstance(value, dict) and value:
-        lines = (f"{json.dumps(key)}: {dumps(entry, depth - 1)}".replace("\n", "\n  ") for key, entry in value.items())
+        lines = (
+            f"{json.dumps(key)}: {dumps(entry, depth - 1)}".replace("\n", "\n  ")
+            for key, entry in value.items()
+        )
         return "{\n  " + ",\n  ".join(lines) + "\n}"
     return json.dumps(value, allow_nan=False)

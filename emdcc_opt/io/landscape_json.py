@@ -21,7 +21,9 @@ def read_landscape_json(path: Path) -> Landscape:
         if not isinstance(data, dict) or "mass" not in data:
             raise InputError(f"is not a file of format {FORMAT}; pair takes one graph from each of A and B")
         require_format(data, FORMAT, VERSION)
-        side = Side(data["mass"], data.get("edges", []), data.get("labels"), data.get("coords"), data.get("energy"))
+        side = Side(
+            data["mass"], data.get("edges", []), data.get("labels"), data.get("coords"), data.get("energy")
+        )
         edges = np.array(data.get("edges", []), dtype=np.int64).reshape(-1, 2)
         saddle = None if data.get("saddle") is None else validate.vector(data["saddle"], "saddle")
         if saddle is not None and (len(saddle) != len(edges) or not np.isfinite(saddle).all()):
@@ -29,7 +31,9 @@ def read_landscape_json(path: Path) -> Landscape:
         metric = validate.choice(data.get("metric", "euclidean"), "metric", ("euclidean", "lrmsd"))
     labels = np.fromiter(map(side.label, range(len(side))), dtype=object)
     structures = None if side.coords is None else Structures(path, side.coords.__getitem__)
-    return Landscape(path.stem, labels, edges, side.energy, saddle, side.mass, structures=structures, metric=metric)
+    return Landscape(
+        path.stem, labels, edges, side.energy, saddle, side.mass, structures=structures, metric=metric
+    )
 
 
 def write_landscape_json(landscape: Landscape, coords: np.ndarray, path: Path) -> None:

@@ -43,14 +43,18 @@ def parse_number(cell: str, place: str, mark: str | None = ".") -> float:
         own, other = text[last], "," if text[last] == "." else "."
         if _GROUPED[own].fullmatch(text) and (own != mark or text.count(own) > 1):
             if text.count(own) == 1 and (mark is not None or own == ","):
-                raise InputError(f"{place}: {brief(cell)} may be a decimal or thousands; write it without grouping")
+                raise InputError(
+                    f"{place}: {brief(cell)} may be a decimal or thousands; write it without grouping"
+                )
             text = text.replace(own, "") if text.count(own) > 1 else text
         elif other not in text or _GROUPED[other].fullmatch(text[:last]):
             text = text.replace(other, "").replace(",", ".")
     if fortran := _FORTRAN_WITHOUT_LETTER.fullmatch(text):
         text = f"{fortran[1]}e{fortran[2]}"
     if not _PLAIN.fullmatch(text) or not math.isfinite(float(text)):
-        raise InputError(f"{place}: {brief(cell) if text else 'an empty cell'} is not a finite number; give one")
+        raise InputError(
+            f"{place}: {brief(cell) if text else 'an empty cell'} is not a finite number; give one"
+        )
     return float(text)
 
 

@@ -23,7 +23,9 @@ def read_pathsample(folder: Path) -> Landscape:
     saddles = read_columns(folder / "ts.data", 5, "energy, log product of frequencies, order, two minima")
     ends = saddles.values[:, 3:5]
     known = ((ends >= 1) & (ends <= len(energy)) & (ends == np.floor(ends))).all(axis=1)
-    saddles.require(known, f"names a minimum that is not among the {len(energy)} of min.data, which count from 1")
+    saddles.require(
+        known, f"names a minimum that is not among the {len(energy)} of min.data, which count from 1"
+    )
     return Landscape(
         name=folder.resolve().name,
         labels=np.arange(1, len(energy) + 1),
@@ -70,7 +72,9 @@ def _structures(folder: Path, count: int) -> Structures | None:
             raise InputError(f"{path}: cannot be read ({error.strerror})") from None
         sound = (np.abs(points) < 1e9).all(axis=1)
         if not sound.all():
-            raise InputError(f"{path}: minimum {rows[np.argmin(sound)] + 1} is not little-endian float64 coordinates")
+            raise InputError(
+                f"{path}: minimum {rows[np.argmin(sound)] + 1} is not little-endian float64 coordinates"
+            )
         return points
 
     return Structures(path, load)

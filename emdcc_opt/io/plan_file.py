@@ -49,7 +49,9 @@ def read_plan_and_question(path: PathLike, instance: Instance) -> tuple[list[Any
             data = {key.strip().lower(): value for key, value in data.items()}
             require_format(data, FORMAT, VERSION)
             if data.get("plan") is None:
-                raise InputError('has no "plan"; give a result that holds one, or CSV rows of supply, demand, flow')
+                raise InputError(
+                    'has no "plan"; give a result that holds one, or CSV rows of supply, demand, flow'
+                )
             parameters = data["parameters"] if isinstance(data.get("parameters"), dict) else {}
             asked = {key: parameters.get(key) for key in ("max_edges", "budget", "connectivity", "min_flow")}
             asked["problem"], data = data.get("problem"), data["plan"]
@@ -79,7 +81,9 @@ def _table_edges(table: Table, instance: Instance) -> list[Any]:
             table.rows.pop(0)  # a header in the user's own words
         for line, row in table.rows:
             if len(row) != 3:
-                raise InputError(f"{table.path}: line {line} has {len(row)} cells; give supply, demand and flow")
+                raise InputError(
+                    f"{table.path}: line {line} has {len(row)} cells; give supply, demand and flow"
+                )
     supply, demand, flow = columns
     if supply is None or demand is None or flow is None:
         raise InputError(f"{table.path}: the header needs the columns supply, demand and flow")

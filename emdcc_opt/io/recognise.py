@@ -52,18 +52,22 @@ def _read_file(path: Path, encoding: str | None) -> Landscape:
     raise InputError(f"{path}: is not a format that pair knows; give {FORMATS}")
 
 
+def is_landscape_file(path: Path) -> bool:
+    """Is this, by its name, the main file of a landscape?"""
+    is_vertex_table = path.suffix.lower() in TABLE_SUFFIXES and any(
+        word in path.stem.lower() for word in VERTEX_WORDS
+    )
+    return is_vertex_table or path.name.startswith("min.data") or path.suffix.lower() == ".graphml"
+
+
 def _read_folder(folder: Path, encoding: str | None) -> Landscape:
     if (folder / "min.data").is_file():
         return _read_database(folder / "min.data")
-    candidates = [
-        path
-        for path in sorted(folder.iterdir())
-        if path.name.startswith("min.data")
-        or path.suffix.lower() == ".graphml"
-        or (path.suffix.lower() in TABLE_SUFFIXES and any(word in path.stem.lower() for word in VERTEX_WORDS))
-    ]
+    candidates = [path for path in sorted(folder.iterdir()) if is_landscape_file(path)]
     if len(candidates) > 1:
-        raise InputError(f"{folder}: holds both {candidates[0].name} and {candidates[1].name}; name the file to read")
+        raise InputError(
+            f"{folder}: holds both {candidates[0].name} and {candidates[1].name}; name the file to read"
+        )
     if not candidates:
         raise InputError(f"{folder}: holds no min.data and no table of vertices; give {FORMATS}")
     return _read_file(candidates[0], encoding)
@@ -73,10 +77,15 @@ def _read_database(minima: Path) -> Landscape:
     """Both programs call the file min.data. TopSearch's has two numbers to a line, PATHSAMPLE's six."""
     suffix = minima.name.removeprefix("min.data")
     lines = read_text(minima, "latin-1").rstrip()[-2000:].split("\n")
-    widths = [len(re.findall(r"[\d.]+(?:,\d+(?![\d.]))?(?:[eEdD][+-]?\d+)?", re.split("[#!]", line)[0])) for line in lines]
+    widths = [
+        len(re.findall(r"[\d.]+(?:,\d+(?![\d.]))?(?:[eEdD][+-]?\d+)?", re.split("[#!]", line)[0]))
+        for line in lines
+    ]
     if max(widths) > 2 and not suffix:
         return read_pathsample(minima.parent)
     if max(widths) > 2:
         read_columns(minima, None, "index, energy")
-        raise InputError(f"{minima}: a PATHSAMPLE database needs the plain names min.data and ts.data; rename them")
+        raise InputError(
+            f"{minima}: a PATHSAMPLE database needs the plain names min.data and ts.data; rename them"
+        )
     return read_topsearch(minima.parent, suffix)

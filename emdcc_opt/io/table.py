@@ -39,19 +39,26 @@ class Table:
     def texts(self, column: int) -> list[str]:
         for line, cells in self.rows:
             if column >= len(cells) or not cells[column]:
-                raise InputError(f"{self.place(line, column)}: the cell is empty; fill it in, or delete the row")
+                raise InputError(
+                    f"{self.place(line, column)}: the cell is empty; fill it in, or delete the row"
+                )
         return [cells[column] for _, cells in self.rows]
 
     def numbers(self, column: int) -> list[float]:
         cells = self.texts(column)
-        return [parse_number(cell, self.place(line, column), self.mark) for (line, _), cell in zip(self.rows, cells)]
+        return [
+            parse_number(cell, self.place(line, column), self.mark)
+            for (line, _), cell in zip(self.rows, cells)
+        ]
 
     def place(self, line: int, column: int) -> str:
         return f"{self.path}: line {line}, column {self.header[column] if column < len(self.header) else column + 1}"
 
     @cached_property
     def mark(self) -> str | None:
-        return decimal_mark((cell for _, cells in self.rows[:5000] for cell in cells[:50]), self.delimiter == ";")
+        return decimal_mark(
+            (cell for _, cells in self.rows[:5000] for cell in cells[:50]), self.delimiter == ";"
+        )
 
 
 def header_name(cell: str) -> str:
@@ -76,8 +83,16 @@ def read_table(path: PathLike, known: Collection[str], encoding: str | None = No
             rows.pop(0)
     else:
         header = [header_name(cell) for cell in rows[start][1]]
-        rows = [(line, cells) for line, cells in rows[start + 1 :] if [header_name(c) for c in cells[:3]] != header[:3]]
-        rows = [(line, cells) for line, cells in rows if not (len(cells) == 1 < len(header) and cells[0].startswith("#"))]
+        rows = [
+            (line, cells)
+            for line, cells in rows[start + 1 :]
+            if [header_name(c) for c in cells[:3]] != header[:3]
+        ]
+        rows = [
+            (line, cells)
+            for line, cells in rows
+            if not (len(cells) == 1 < len(header) and cells[0].startswith("#"))
+        ]
         for line, cells in rows:
             if len(cells) > len(header):
                 raise InputError(
@@ -89,7 +104,9 @@ def read_table(path: PathLike, known: Collection[str], encoding: str | None = No
 
 def _split(text: str, delimiter: str, path: PathLike, strict: bool) -> list[Line]:
     """The rows that are not empty, trimmed, without empty cells at the end."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter if delimiter not in '"\n' else ",", skipinitialspace=True)
+    reader = csv.reader(
+        io.StringIO(text), delimiter=delimiter if delimiter not in '"\n' else ",", skipinitialspace=True
+    )
     rows = []
     try:
         for cells in reader:
@@ -100,7 +117,9 @@ def _split(text: str, delimiter: str, path: PathLike, strict: bool) -> list[Line
                 rows.append((reader.line_num, cells))
     except csv.Error:
         if strict:
-            raise InputError(f"{path}: line {reader.line_num} cannot be split into cells; look for an unclosed quote") from None
+            raise InputError(
+                f"{path}: line {reader.line_num} cannot be split into cells; look for an unclosed quote"
+            ) from None
     return rows
 
 
@@ -118,9 +137,13 @@ def _fit(rows: list[Line], known: Collection[str], delimiter: str) -> tuple[bool
     body = [cells for _, cells in rows[start or 0 :]]
     widths = [len(cells) for cells in body if len(cells) > 1]
     usual = max(set(widths), key=widths.count, default=0)
-    clean = sum(len(cells) == usual and not any(";" in cell or "\t" in cell for cell in cells) for cells in body)
+    clean = sum(
+        len(cells) == usual and not any(";" in cell or "\t" in cell for cell in cells) for cells in body
+    )
     # "1 2 0,5" has one width by its comma too, but leaves several numbers in one cell.
-    crowded = any(len(parts := cell.split()) > 1 and all(map(is_numeric, parts)) for cells in body[:5] for cell in cells)
+    crowded = any(
+        len(parts := cell.split()) > 1 and all(map(is_numeric, parts)) for cells in body[:5] for cell in cells
+    )
     return start is not None, clean / max(1, len(body)) - 0.5 * crowded, delimiter != " "
 
 
@@ -142,4 +165,6 @@ def write_table(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[A
 def write_frame(path: PathLike, frame: Any, index: bool = False) -> None:
     """Write a pandas table, with empty cells for missing values."""
     frame = frame.reset_index() if index else frame
-    write_table(path, [str(name) for name in frame.columns], frame.astype(object).where(frame.notna(), "").to_numpy())
+    write_table(
+        path, [str(name) for name in frame.columns], frame.astype(object).where(frame.notna(), "").to_numpy()
+    )

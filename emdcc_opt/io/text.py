@@ -19,7 +19,11 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-NOT_TEXT = {b"PK\x03\x04": "a workbook or zip archive", b"\x1f\x8b": "compressed", b"\xd0\xcf\x11\xe0": "a workbook"}
+NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or zip archive",
+    b"\x1f\x8b": "compressed",
+    b"\xd0\xcf\x11\xe0": "a workbook",
+}
 
 log = logging.getLogger("emdcc_opt")
 
@@ -27,7 +31,9 @@ log = logging.getLogger("emdcc_opt")
 def read_bytes(path: PathLike) -> bytes:
     try:
         if os.path.getsize(path) > MAX_BYTES:
-            raise InputError(f"{path}: is past the limit of 2 GB; store coordinates in place of a cost matrix")
+            raise InputError(
+                f"{path}: is past the limit of 2 GB; store coordinates in place of a cost matrix"
+            )
         return Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
@@ -54,16 +60,26 @@ def _decode(data: bytes, path: PathLike, encoding: str | None) -> str:
         return data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
         if marked:
-            raise InputError(f"{path}: byte {error.start} is not valid {marked}; save it as UTF-8 text") from None
+            raise InputError(
+                f"{path}: byte {error.start} is not valid {marked}; save it as UTF-8 text"
+            ) from None
         line = data.count(b"\n", 0, error.start) + 1
     try:
         text = data.decode(encoding or "cp1252")
     except LookupError:
-        raise InputError(f"encoding {brief(encoding)} is not known; give one such as cp1250 or cp932") from None
+        raise InputError(
+            f"encoding {brief(encoding)} is not known; give one such as cp1250 or cp932"
+        ) from None
     except UnicodeError:
-        raise InputError(f"{path}: line {line} is not UTF-8 or {encoding or 'cp1252'}; save it as UTF-8") from None
+        raise InputError(
+            f"{path}: line {line} is not UTF-8 or {encoding or 'cp1252'}; save it as UTF-8"
+        ) from None
     if not encoding:
-        log.warning("%s: line %d is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8", path, line)
+        log.warning(
+            "%s: line %d is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8",
+            path,
+            line,
+        )
     return text
 
 

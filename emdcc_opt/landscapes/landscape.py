@@ -60,7 +60,9 @@ class Landscape:
             edges=ends[useful],
             energy=None if self.energy is None else self.energy[kept],
             saddle=None if self.saddle is None else self.saddle[useful],
-            mass=None if self.mass is None else np.bincount(owner[owner >= 0], self.mass[owner >= 0], len(kept)),
+            mass=None
+            if self.mass is None
+            else np.bincount(owner[owner >= 0], self.mass[owner >= 0], len(kept)),
             entropy=None if self.entropy is None else self.entropy[kept],
             rows=self.file_rows[kept],
         )
@@ -80,9 +82,16 @@ class Landscape:
 
     def weighted(self, kind: str, temperature: float | None) -> "Landscape":
         """With masses of one of the kinds in MASSES. All but the given ones sum to 1."""
-        needs = {"given": self.mass, "harmonic": self.entropy, "boltzmann": self.energy, "uniform": self.labels}[kind]
+        needs = {
+            "given": self.mass,
+            "harmonic": self.entropy,
+            "boltzmann": self.energy,
+            "uniform": self.labels,
+        }[kind]
         if needs is None:
-            raise InputError(f"{self.name}: its files hold nothing to make {kind} masses from; choose other --masses")
+            raise InputError(
+                f"{self.name}: its files hold nothing to make {kind} masses from; choose other --masses"
+            )
         if kind == "given":
             return self
         exponent = np.zeros(len(self))
@@ -90,7 +99,9 @@ class Landscape:
             if not temperature:
                 raise InputError(f"{self.name}: {kind} masses need a temperature; give --temperature")
             with np.errstate(over="ignore"):
-                exponent = (self.energy.min() - self.energy) / temperature + (needs if kind == "harmonic" else 0)
+                exponent = (self.energy.min() - self.energy) / temperature + (
+                    needs if kind == "harmonic" else 0
+                )
         weights = np.exp(exponent - exponent.max())
         return replace(self, mass=weights / weights.sum())
 

@@ -45,8 +45,13 @@ class Recipe:
         if self.keep is not None:
             object.__setattr__(self, "keep", validate.count(self.keep, "keep", least=1))
         if self.cost is not None and self.cost not in METRICS and not os.path.isfile(self.cost):
-            raise InputError(f"cost is {brief(self.cost)}; choose from {', '.join(METRICS)}, or give a .csv or .npy file")
-        if validate.choice(self.permute, "permute", PERMUTATIONS) != "none" and self.cost not in (None, "lrmsd"):
+            raise InputError(
+                f"cost is {brief(self.cost)}; choose from {', '.join(METRICS)}, or give a .csv or .npy file"
+            )
+        if validate.choice(self.permute, "permute", PERMUTATIONS) != "none" and self.cost not in (
+            None,
+            "lrmsd",
+        ):
             raise InputError("permute applies only to cost lrmsd; drop one of the two")
 
 
@@ -89,27 +94,44 @@ def prepare(source: PathLike, recipe: Recipe) -> Prepared:
     sizes = sorted(np.bincount(landscape.piece_of_each()).tolist(), reverse=True)
     if len(sizes) > 1:
         shown = ", ".join(map(str, sizes[:8])) + (", ..." if len(sizes) > 8 else "")
-        log.warning("%s is in %d pieces (%s minima); --largest-component keeps only the first", whole.name, len(sizes), shown)
+        log.warning(
+            "%s is in %d pieces (%s minima); --largest-component keeps only the first",
+            whole.name,
+            len(sizes),
+            shown,
+        )
     if recipe.keep:
         landscape = most_persistent(landscape, recipe.keep)
         if len(sizes) > recipe.keep:
             lost_mass = True
-            log.warning("%s has more pieces than --keep %d, so only the deepest pieces are kept", whole.name, recipe.keep)
+            log.warning(
+                "%s has more pieces than --keep %d, so only the deepest pieces are kept",
+                whole.name,
+                recipe.keep,
+            )
     return Prepared(whole, landscape.normalised() if lost_mass or recipe.normalize else landscape)
 
 
 def instance_between(first: Prepared, second: Prepared, recipe: Recipe) -> Instance:
     both = first.kept, second.kept
     require_size(*map(len, both))
-    cost: Any = recipe.cost or ("lrmsd" if recipe.permute != "none" or "lrmsd" in (both[0].metric, both[1].metric) else "euclidean")
+    cost: Any = recipe.cost or (
+        "lrmsd" if recipe.permute != "none" or "lrmsd" in (both[0].metric, both[1].metric) else "euclidean"
+    )
     pairs = len(both[0]) * len(both[1])
-    if cost == "lrmsd" and pairs > (most := MAX_RMSD_PAIRS if recipe.permute == "none" else MAX_PERMUTED_PAIRS):
-        raise InputError(f"{pairs:,} pairs of structures is past the limit of {most:,} for this cost; simplify with --keep N")
+    if cost == "lrmsd" and pairs > (
+        most := MAX_RMSD_PAIRS if recipe.permute == "none" else MAX_PERMUTED_PAIRS
+    ):
+        raise InputError(
+            f"{pairs:,} pairs of structures is past the limit of {most:,} for this cost; simplify with --keep N"
+        )
     points = _coordinates(both, cost)
     sides = []
     for landscape, coords in zip(both, points):
         with located(landscape.name):
-            sides.append(Side(landscape.mass, landscape.edges, landscape.labels.tolist(), coords, landscape.energy))
+            sides.append(
+                Side(landscape.mass, landscape.edges, landscape.labels.tolist(), coords, landscape.energy)
+            )
     if cost not in METRICS:
         labels = ([str(label) for label in prepared.whole.labels.tolist()] for prepared in (first, second))
         with_all = read_cost_matrix(Path(cost), *labels, recipe.encoding)  # type: ignore[call-arg, misc]
@@ -126,7 +148,9 @@ def _coordinates(both: tuple[Landscape, Landscape], cost: str) -> list[np.ndarra
     points, paths = [], []
     for landscape in both:
         if landscape.structures is None:
-            raise InputError(f"{landscape.name}: has no coordinates for cost {cost}; use --cost energy, or a cost matrix")
+            raise InputError(
+                f"{landscape.name}: has no coordinates for cost {cost}; use --cost energy, or a cost matrix"
+            )
         points.append(landscape.structures.load(landscape.file_rows))
         paths.append(landscape.structures.path)
     if points[0].shape[1] != points[1].shape[1]:
@@ -145,8 +169,12 @@ def _with_exchanges(instance: Instance, both: tuple[Landscape, Landscape], permu
     atoms = first.shape[1] // 3
     groups = [np.arange(atoms)[:, None]]
     if permute == "allowed":
-        files = [landscape.structures.path.with_name("perm.allow") for landscape in both if landscape.structures]
+        files = [
+            landscape.structures.path.with_name("perm.allow") for landscape in both if landscape.structures
+        ]
         if not (found := [path for path in files if path.is_file()]):
             raise InputError(f"{files[0]}: not found; for a cluster of identical atoms use --permute all")
         groups = read_exchangeable(found[0], atoms)
-    return Instance(instance.supply, instance.demand, permuted_rmsd(first, second, groups), name=instance.name)
+    return Instance(
+        instance.supply, instance.demand, permuted_rmsd(first, second, groups), name=instance.name
+    )

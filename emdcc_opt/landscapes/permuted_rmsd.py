@@ -8,7 +8,9 @@ from scipy.optimize import linear_sum_assignment
 from ..metrics import best_rotations, centred, least_rmsd
 
 MOST_SWEEPS = 20
-_SIGNED_AXES = [np.eye(3)[list(order)] * signs for order in permutations(range(3)) for signs in product((1, -1), repeat=3)]
+_SIGNED_AXES = [
+    np.eye(3)[list(order)] * signs for order in permutations(range(3)) for signs in product((1, -1), repeat=3)
+]
 CUBE_TURNS = np.array([turn for turn in _SIGNED_AXES if np.linalg.det(turn) > 0])
 
 

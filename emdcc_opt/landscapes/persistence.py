@@ -14,7 +14,11 @@ def most_persistent(landscape: Landscape, count: int) -> Landscape:
     if count >= len(landscape):
         return landscape
     energy = _energies(landscape)
-    saddle = energy[landscape.edges].max(axis=1) if landscape.saddle is None or landscape.energy is None else landscape.saddle
+    saddle = (
+        energy[landscape.edges].max(axis=1)
+        if landscape.saddle is None or landscape.energy is None
+        else landscape.saddle
+    )
     passes = _lowest_passes(landscape, saddle)
     depth_rank = np.argsort(np.argsort(energy, kind="stable"))
     # Minima are renumbered from the deepest, so the elder of two is the smaller.
@@ -59,7 +63,9 @@ def _lowest_passes(landscape: Landscape, saddle: np.ndarray) -> np.ndarray:
     ends = np.sort(landscape.edges[order], axis=1)
     ranks = np.unique(ends[:, 0] * size + ends[:, 1], return_index=True)[1]
     ranks = ranks[ends[ranks, 0] != ends[ranks, 1]]
-    forest = minimum_spanning_tree(coo_array((ranks + 1.0, ends[ranks].T.astype(np.int32)), shape=(size, size)))
+    forest = minimum_spanning_tree(
+        coo_array((ranks + 1.0, ends[ranks].T.astype(np.int32)), shape=(size, size))
+    )
     return order[np.sort(forest.data).astype(int) - 1]
 
 

@@ -38,6 +38,8 @@ def add_touching_images(transport: Transport) -> None:
         if transport.targets[i] and transport.targets[l]:
             for j in transport.targets[i]:
                 rows.add(model.contact[i, l, j] <= active[i, j])
-                rows.add(model.contact[i, l, j] <= pyo.quicksum(transport.edges([l], [j, *sorted(around[j])])))
+                rows.add(
+                    model.contact[i, l, j] <= pyo.quicksum(transport.edges([l], [j, *sorted(around[j])]))
+                )
             contacts = pyo.quicksum(model.contact[i, l, j] for j in transport.targets[i])
             rows.add(contacts >= transport.ships(i) + transport.ships(l) - 1)

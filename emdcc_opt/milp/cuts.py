@@ -58,7 +58,9 @@ def _walls(question: Question, one: set[int], other: set[int]) -> set[tuple[froz
     return found
 
 
-def _pairs_joined_by_idle_paths(question: Question, image: list[set[int]]) -> Iterator[tuple[int, int, tuple[int, ...]]]:
+def _pairs_joined_by_idle_paths(
+    question: Question, image: list[set[int]]
+) -> Iterator[tuple[int, int, tuple[int, ...]]]:
     adjacent = question.instance.supply.neighbours
     for piece in pieces((i for i, targets in enumerate(image) if not targets), adjacent):
         rim = sorted(boundary(piece, adjacent))

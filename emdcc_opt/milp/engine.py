@@ -25,7 +25,9 @@ def compact_engine(run: Run, question: Question, solver: str, threads: int) -> C
     return CutLoop(run, textbook_model(question, run=run), solver, threads, eager=False)
 
 
-def milp_engine(run: Run, question: Question, relaxation: Relaxation | None, solver: str, threads: int) -> CutLoop:
+def milp_engine(
+    run: Run, question: Question, relaxation: Relaxation | None, solver: str, threads: int
+) -> CutLoop:
     transport = Transport(question, capacity=tightened_capacities(run, question, relaxation), poll=run.poll)
     strengthen(transport)
     loop = CutLoop(run, transport, solver, threads, eager=True)

@@ -26,8 +26,10 @@ def static_model(question: Question) -> Any:
         log.warning("%s", caveat)
     transport = textbook_model(question, scaled=False)
     model = transport.model
-    stranded = (question.empties_supply and (question.supply > 0) & ~question.usable.any(axis=1),
-                question.fills_demand and (question.demand > 0) & ~question.usable.any(axis=0))
+    stranded = (
+        question.empties_supply and (question.supply > 0) & ~question.usable.any(axis=1),
+        question.fills_demand and (question.demand > 0) & ~question.usable.any(axis=0),
+    )
     if not transport.pairs or any(np.any(side) for side in stranded):
         # A row without variables cannot be written, so a variable fixed at 0 stands in.
         model.nothing = pyo.Var(bounds=(0, 0))
@@ -43,12 +45,16 @@ def caveats(question: Question) -> list[str]:
         rational = question.masses.rational
         ties = resolve_ties(replace(question, ties="auto"), None if rational else relax(question))
         if ties == "exact" and (not question.min_flow or question.ties == "generic"):
-            found.append(f"the masses may have exact fits, which this model ignores: its optimum is only {bound} bound")
+            found.append(
+                f"the masses may have exact fits, which this model ignores: its optimum is only {bound} bound"
+            )
     if question.problem != "emd" and question.connectivity == "full":
         found.append(f"this model states pairwise connectivity: for full, its optimum is only {bound} bound")
     numbers = np.concatenate([question.supply, question.demand, question.cost[question.usable]])
     if ((numbers > 0) & (numbers < 1e-6)).any() or (numbers > 1e8).any():
-        found.append("some masses or costs lie outside 1e-6 to 1e8, where a solver's tolerances can change the answer")
+        found.append(
+            "some masses or costs lie outside 1e-6 to 1e8, where a solver's tolerances can change the answer"
+        )
     return found
 
 

@@ -42,7 +42,9 @@ class HighsBackend(Highs):
     def solve(self, hooks: Hooks, cutoff: float | None) -> Round:
         highs = self._load()
         maximises = self.transport.question.maximises
-        highs.setOptionValue("objective_bound", math.inf if cutoff is None else -cutoff if maximises else cutoff)
+        highs.setOptionValue(
+            "objective_bound", math.inf if cutoff is None else -cutoff if maximises else cutoff
+        )
         self._run_with(hooks)
         status, info = highs.getModelStatus(), highs.getInfo()
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):  # every variable is bounded
@@ -70,7 +72,9 @@ class HighsBackend(Highs):
             self.set_objective(model.objective)
             self._loaded_objective = model.objective
         edges = self.transport.active or self.transport.flow
-        self._edge_columns = np.array([self._pyomo_var_to_solver_var_map[id(edge)] for edge in edges.values()])
+        self._edge_columns = np.array(
+            [self._pyomo_var_to_solver_var_map[id(edge)] for edge in edges.values()]
+        )
         return self._solver_model
 
     def _run_with(self, hooks: Hooks) -> None:
@@ -95,9 +99,13 @@ class HighsBackend(Highs):
             event.interrupt(run.remaining <= 0)
 
         highs.clearSolver()
-        highs.setOptionValue("time_limit", run.remaining + (0 if self.transport.active else highs.getRunTime()))
+        highs.setOptionValue(
+            "time_limit", run.remaining + (0 if self.transport.active else highs.getRunTime())
+        )
         callbacks = [(highs.cbMipSolution, on_solution), (highs.cbMipInterrupt, on_tick)]
-        for slot, callback in callbacks if self.transport.active else [(highs.cbSimplexInterrupt, on_simplex_tick)]:
+        for slot, callback in (
+            callbacks if self.transport.active else [(highs.cbSimplexInterrupt, on_simplex_tick)]
+        ):
             slot.subscribe(callback)
         try:
             highs.run()

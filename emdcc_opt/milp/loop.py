@@ -73,7 +73,10 @@ class CutLoop:
             row.deactivate()
         self._rescale()
         tie = run.best.value / self.transport.objective_unit + run.sign * 10 * SOLVER_NOISE
-        if not isinstance(model.objective.expr, int | float) and model.objective.expr.is_potentially_variable():
+        if (
+            not isinstance(model.objective.expr, int | float)
+            and model.objective.expr.is_potentially_variable()
+        ):
             self.cuts.add(run.sign * model.objective.expr <= run.sign * tie)
         self.verdicts.clear()
         self._examine(frozenset((i, j) for i, j, _ in run.best.plan if self.question.usable[i, j]))
@@ -147,7 +150,9 @@ class CutLoop:
     def _examine(self, support: Support) -> list[Any]:
         """The rows that cut off `support`, all of them queued; none if it is a true solution."""
         if support not in self.verdicts:
-            self.verdicts[support] = self._rows_for(violated_cuts(self.question, support) or self._clauses(support))
+            self.verdicts[support] = self._rows_for(
+                violated_cuts(self.question, support) or self._clauses(support)
+            )
         return self.verdicts[support]
 
     def _clauses(self, support: Support) -> list[Clause]:

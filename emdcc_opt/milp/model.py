@@ -105,7 +105,9 @@ class Transport:
     def _add_budget(self, budget: float) -> None:
         per, cost = budget if self.scaled else 1.0, self.question.cost
         if priced := [pair for pair in self.pairs if cost[pair]]:
-            spent = pyo.quicksum(float(cost[pair] * self.unit[pair] / per) * self.flow[pair] for pair in priced)
+            spent = pyo.quicksum(
+                float(cost[pair] * self.unit[pair] / per) * self.flow[pair] for pair in priced
+            )
             self.model.budget = pyo.Constraint(expr=spent <= budget / per + self.room)
 
     def _add_edges(self) -> None:
@@ -141,5 +143,7 @@ def pair_capacities(question: Question) -> np.ndarray:
 
 def _is_delicate(question: Question) -> bool:
     masses = np.concatenate([question.supply, question.demand])
-    finest = float(question.masses.unit) if question.masses.rational else masses[masses > 0].min(initial=np.inf)
+    finest = (
+        float(question.masses.unit) if question.masses.rational else masses[masses > 0].min(initial=np.inf)
+    )
     return bool(finest < DELICATE * masses.max())

@@ -66,7 +66,9 @@ class OtherBackend:
                 raise SolverError(f"solver {self.name} stopped with status '{ended}'")
         least = 0.5 if transport.active else 0.0
         edges = transport.active or transport.flow
-        support = frozenset(pair for pair, edge in edges.items() if (edge.value or 0) > least) if solved else None
+        support = (
+            frozenset(pair for pair, edge in edges.items() if (edge.value or 0) > least) if solved else None
+        )
         if ended != Ended.optimal:
             return Round(False, support=support)
         bound = results.problem.upper_bound if transport.question.maximises else results.problem.lower_bound

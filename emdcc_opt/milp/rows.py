@@ -26,7 +26,9 @@ def separator_rows(transport: Transport, cut: SeparatorCut, strengthen: bool) ->
     """z_ij + z_lk − 1 ≤ Σ_wall (z_is + z_ls) + Σ_idle z, then the same with flow shares for the two ends."""
     (i, _), (l, _) = cut.first, cut.second
     everywhere = range(transport.question.shape[1])
-    excuse = pyo.quicksum([*transport.edges({i, l}, sorted(cut.wall)), *transport.edges(cut.idle, everywhere)])
+    excuse = pyo.quicksum(
+        [*transport.edges({i, l}, sorted(cut.wall)), *transport.edges(cut.idle, everywhere)]
+    )
     first, second = transport.active[cut.first], transport.active[cut.second]
     yield first + second - 1 <= excuse
     if strengthen:

@@ -29,20 +29,28 @@ class ScipBackend(ScipDirect):
         super()._add_constraint(con)
 
     def solve(self, hooks: Hooks, cutoff: float | None) -> Round:
-        scip, _, _ = self._create_solver_model(self.transport.model, self.config(value={"timer": HierarchicalTimer()}))
+        scip, _, _ = self._create_solver_model(
+            self.transport.model, self.config(value={"timer": HierarchicalTimer()})
+        )
         scip.hideOutput()
-        scip.setParams({"limits/gap": RELATIVE_GAP, "limits/time": min(self.run.remaining, 1e20), "lp/threads": 1})
+        scip.setParams(
+            {"limits/gap": RELATIVE_GAP, "limits/time": min(self.run.remaining, 1e20), "lp/threads": 1}
+        )
         if self.transport.room:
             scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
         if cutoff is not None:
             scip.setObjlimit(cutoff)
         variables = self.transport.active or self.transport.flow
-        self.edges = {pair: self._pyomo_var_to_solver_var_map[variable] for pair, variable in variables.items()}
+        self.edges = {
+            pair: self._pyomo_var_to_solver_var_map[variable] for pair, variable in variables.items()
+        }
         self.hooks = hooks
         scip.includeEventhdlr(_Watcher(self), "watcher", "reports bounds and incumbents")
         if self.branch_and_cut and self.transport.active:
             # These reason from the rows that SCIP can see, and most of the rows are still hidden.
-            scip.setParams({"misc/usesymmetry": 0, "misc/allowstrongdualreds": False, "misc/allowweakdualreds": False})
+            scip.setParams(
+                {"misc/usesymmetry": 0, "misc/allowstrongdualreds": False, "misc/allowweakdualreds": False}
+            )
             scip.setParams({"constraints/components/maxprerounds": 0, "constraints/components/propfreq": -1})
             handler = _LazyRows(self)
             scip.includeConshdlr(handler, "lazy", "cuts", enfopriority=-5_000_000, chckpriority=-5_000_000)
@@ -128,5 +136,7 @@ class _LazyRows(pyscipopt.Conshdlr):
 
     def conslock(self, constraint: Any, locktype: Any, positive: int, negative: int) -> None:
         for edge in self.backend.edges.values():
-            variable = edge if constraint is None or constraint.isOriginal() else self.model.getTransformedVar(edge)
+            variable = (
+                edge if constraint is None or constraint.isOriginal() else self.model.getTransformedVar(edge)
+            )
             self.model.addVarLocksType(variable, locktype, positive + negative, positive + negative)

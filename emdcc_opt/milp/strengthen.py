@@ -43,7 +43,10 @@ def _add_edge_counts(transport: Transport) -> None:
     rows = transport.rows("edge_counts")
     if question.spanning_edges:
         rows.add(pyo.quicksum(active.values()) >= question.spanning_edges)
-    for used_up, masses, axis in ((question.empties_supply, question.supply, 0), (question.fills_demand, question.demand, 1)):
+    for used_up, masses, axis in (
+        (question.empties_supply, question.supply, 0),
+        (question.fills_demand, question.demand, 1),
+    ):
         if used_up and np.count_nonzero(masses) == question.edge_limit:
             # Each vertex of this side gets exactly one edge, which carries all its mass.
             for pair in transport.pairs:
@@ -62,7 +65,11 @@ def _add_no_lone_demand(transport: Transport) -> None:
             nearby = pyo.quicksum(transport.edges([i], sorted(around[j])))
             if transport.question.empties_supply:
                 mass = transport.question.supply[i]
-                whole = transport.amount([(i, j)], mass * (1 - transport.room)) if transport.capacity[i, j] >= mass * (1 - 1e-9) else 0
+                whole = (
+                    transport.amount([(i, j)], mass * (1 - transport.room))
+                    if transport.capacity[i, j] >= mass * (1 - 1e-9)
+                    else 0
+                )
                 rows.add(transport.active[i, j] - whole <= nearby)
             else:
                 rows.add(transport.active[i, j] + share(transport, i, far) - 1 <= nearby)

@@ -23,7 +23,9 @@ def add_symmetry_breaking(transport: Transport) -> None:
                 transport.poll()
                 so_far = []
                 for other in order:
-                    ahead, behind = ((other, earlier), (other, later)) if flip else ((earlier, other), (later, other))
+                    ahead, behind = (
+                        ((other, earlier), (other, later)) if flip else ((earlier, other), (later, other))
+                    )
                     if ahead in transport.active:
                         so_far.append(transport.active[ahead])
                         rows.add(transport.active[behind] <= pyo.quicksum(so_far))

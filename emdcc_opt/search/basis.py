@@ -127,7 +127,9 @@ def _price_side_rows(s: State) -> bool:
     s.budget_price = s.edge_price = 0.0
     s.budget_price, s.edge_price = side_multipliers(s, reduced_cost(s, first), reduced_cost(s, second))
     for node in range(s.root):
-        s.potential[node] += s.budget_price * s.spend_potential[node] + s.edge_price * s.weight_potential[node]
+        s.potential[node] += (
+            s.budget_price * s.spend_potential[node] + s.edge_price * s.weight_potential[node]
+        )
     return True
 
 

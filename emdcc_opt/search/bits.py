@@ -113,5 +113,10 @@ _unary(bool, _any)
 _unary(operator.not_, _empty)
 _unary(operator.invert, _not)
 _binary(operator.ne, _differ)
-for _operation, _code in ((operator.and_, _and), (operator.iand, _and), (operator.or_, _or), (operator.ior, _or)):
+for _operation, _code in (
+    (operator.and_, _and),
+    (operator.iand, _and),
+    (operator.or_, _or),
+    (operator.ior, _or),
+):
     _binary(_operation, _code)

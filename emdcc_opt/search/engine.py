@@ -22,7 +22,9 @@ class Imprecise(SolverError):
 
 
 class Search:
-    def __init__(self, run: Run, question: Question, between_slices: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, run: Run, question: Question, between_slices: Callable[[], None] = lambda: None
+    ) -> None:
         self.run, self.question, self.between_slices = run, question, between_slices
         run.stats.setdefault("nodes", 0)
         self._start()
@@ -35,7 +37,9 @@ class Search:
                     return
                 # Clipped costs made a plan look cheaper than it is. Start again on the scale now known.
                 if run.question.maximises or run.bound <= 2 * self.size:
-                    raise Imprecise("the search cannot resolve costs or masses this far apart; use method milp")
+                    raise Imprecise(
+                        "the search cannot resolve costs or masses this far apart; use method milp"
+                    )
                 self._start()
 
     def decide_attainment(self) -> None:
@@ -91,4 +95,11 @@ class Search:
     def _lowest_open_bound(self) -> float:
         s, pool = self.state, self.pool
         stacked = pool.bound[pool.stack[: s["stack_size"]]]
-        return float(min(s["best"], s["floor"], stacked.min(initial=INFINITY), *pool.heap_bound[: min(1, s["heap_size"])]))
+        return float(
+            min(
+                s["best"],
+                s["floor"],
+                stacked.min(initial=INFINITY),
+                *pool.heap_bound[: min(1, s["heap_size"])],
+            )
+        )

@@ -43,7 +43,9 @@ def force_by_penalty(s: State) -> bool:
         s.link_penalty[position] = INFINITY
         if is_optional(s, position):
             ratio_test(s, position, True)
-            s.link_penalty[position] = s.penalty[s.basis[position]] = min(s.step * s.value[position], INFINITY / 2)
+            s.link_penalty[position] = s.penalty[s.basis[position]] = min(
+                s.step * s.value[position], INFINITY / 2
+            )
             if s.step >= INFINITY:
                 s.link_penalty[position] = INFINITY / 2
     for position in range(s.root + s.sides):

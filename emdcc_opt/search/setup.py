@@ -25,7 +25,11 @@ def why_unsuited(question: Question) -> str | None:
     if question.maximises:
         return None
     if question.masses.rational:
-        return "the masses need more than 53 bits as integers" if sum(_whole_masses(question)[0]) >= 2**53 else None
+        return (
+            "the masses need more than 53 bits as integers"
+            if sum(_whole_masses(question)[0]) >= 2**53
+            else None
+        )
     masses = np.concatenate([question.supply, question.demand])
     if not question.bans_fits and masses[masses > 0].min() < LIGHTEST_WITH_FITS * question.total:
         return "it cannot tell exact fits among measured masses that span more than 9 orders of magnitude"
@@ -67,8 +71,12 @@ def new_state(question: Question, size: float) -> tuple[np.ndarray, float]:
 
     idle = mass * np.repeat([not question.empties_supply, not question.fills_demand], [n, m])
     s["capacity"][: pairs + root + 2] = np.concatenate([capacity, idle, [1.0, question.edge_limit + 1.0]])
-    s["tail"][: pairs + root + 2] = np.concatenate([np.repeat(np.arange(n), m), np.arange(n), np.full(m + 2, root)])
-    s["head"][: pairs + root + 2] = np.concatenate([np.tile(np.arange(n, root), n), np.full(n, root), np.arange(n, root), [root] * 2])
+    s["tail"][: pairs + root + 2] = np.concatenate(
+        [np.repeat(np.arange(n), m), np.arange(n), np.full(m + 2, root)]
+    )
+    s["head"][: pairs + root + 2] = np.concatenate(
+        [np.tile(np.arange(n, root), n), np.full(n, root), np.arange(n, root), [root] * 2]
+    )
     s["balance"][:root] = mass * np.repeat([1, -1], [n, m])
     _fill_sets(s["allowed"], (np.flatnonzero(row).tolist() for row in question.usable))
     _fill_sets(s["adjacent"], question.instance.supply.neighbours)

@@ -1,7 +1,17 @@
 """The dual network simplex, restarted from whatever basis the state holds."""
 
 from ..compiled import inlined, inner
-from .basis import compute_flows, factor, is_open, lower, reduced_cost, side_multipliers, first_basis, release_side_rows, upper
+from .basis import (
+    compute_flows,
+    factor,
+    first_basis,
+    is_open,
+    lower,
+    reduced_cost,
+    release_side_rows,
+    side_multipliers,
+    upper,
+)
 from .bits import get, has, lowest, rest
 from .state import INFINITY, State
 
@@ -188,7 +198,12 @@ def _ratio_with_side_rows(s: State, position: int, decrease: bool) -> int:
     for k in range(s.root + 2 + s.raised_count):
         column = s.pairs + k if k < s.root + 2 else s.raised[k - s.root - 2]
         way = -1.0 if s.is_raised[column] else 1.0
-        entry = row[s.head[column]] - row[s.tail[column]] + on_spend * s.spend[column] + on_weight * s.weight[column]
+        entry = (
+            row[s.head[column]]
+            - row[s.tail[column]]
+            + on_spend * s.spend[column]
+            + on_weight * s.weight[column]
+        )
         reduced = max(way * reduced_cost(s, column), 0.0) + 1e-12
         if way * entry > max(best * reduced, PIVOT) and not s.is_basic[column] and is_open(s, column):
             best, entering = way * entry / reduced, column

@@ -50,7 +50,9 @@ def state_type(width: int) -> np.dtype:
             *fields("is_raised is_basic", "u1", columns),
             *fields("has_left", "u1", nodes),
             *fields("weight", "f8", columns),
-            *fields("value tolerance potential spend_potential weight_potential row excess heft", "f8", nodes),
+            *fields(
+                "value tolerance potential spend_potential weight_potential row excess heft", "f8", nodes
+            ),
             *fields("supplies_below demands_below", "u8", (nodes, words)),
             *fields("inverse", "f8", 4),
             *fields("budget_price edge_price objective bound lp_bound step", "f8"),

@@ -13,7 +13,9 @@ from .witness import fitting_pieces
 def offer_plan(run: Run, plan: Plan, limit: float | None = None, exact: Fraction | None = None) -> bool:
     """Offer a plan at its own value, or as a witness for the value `limit`. Say whether it is admissible."""
     question = run.question
-    if not judge(question, plan).admissible or (question.bans_fits and fitting_pieces(question, support_of(plan))):
+    if not judge(question, plan).admissible or (
+        question.bans_fits and fitting_pieces(question, support_of(plan))
+    ):
         return False
     own = flow_of(plan) if question.maximises else cost_of(plan, question.cost)
     value = limit if limit is not None else own if exact is None else float(exact)
@@ -29,7 +31,9 @@ def offer_valuation(run: Run, valuation: Valuation) -> bool:
     widest = valuation.widest_optimal_plan()
     if offer_plan(run, widest, exact=exact):
         return True
-    return len(widest) < len(valuation.support) and offer_plan(run, valuation.witness(), valuation.value, exact)
+    return len(widest) < len(valuation.support) and offer_plan(
+        run, valuation.witness(), valuation.value, exact
+    )
 
 
 def offer_support(run: Run, support: Iterable[Pair]) -> bool:

@@ -33,7 +33,9 @@ class Valuation:
     Otherwise there is no such plan, and `defects` holds clauses that every admissible support satisfies.
     """
 
-    def __init__(self, question: Question, support: Iterable[Pair], poll: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, question: Question, support: Iterable[Pair], poll: Callable[[], None] = lambda: None
+    ) -> None:
         self.question = question
         self.support = sorted(support)
         self.n = question.shape[0]
@@ -59,7 +61,9 @@ class Valuation:
             at_fault = [(i, j) for i, j in self.support if min(left) >= 0 or overdrawn in (i, self.n + j)]
             self.defects = [Clause(tuple(at_fault), ())]
             return
-        self.network = Network(left[: self.n], left[self.n :], self.support, self.costs.counts).ship(budget, poll)
+        self.network = Network(left[: self.n], left[self.n :], self.support, self.costs.counts).ship(
+            budget, poll
+        )
         if not question.maximises:
             self.defects = self._shortfall()
         if question.problem == "cc":
@@ -85,7 +89,9 @@ class Valuation:
     @cached_property
     def _settled(self) -> tuple[dict[Pair, int | Fraction], list[int | Fraction]]:
         network, masses = self.network, self.question.masses
-        amounts = {pair: flow + self._least for pair, flow in zip(self.support, network.flow) if flow + self._least}
+        amounts = {
+            pair: flow + self._least for pair, flow in zip(self.support, network.flow) if flow + self._least
+        }
         left = list(network.left)
         if not masses.rational and not self.question.bans_fits:
             self._drop_rounding_noise(amounts, left)
@@ -103,7 +109,11 @@ class Valuation:
     def rational_value(self) -> Fraction | None:
         """`fraction`, if the data that it rests on are recognisably rational."""
         free_of_costs = self.question.maximises and not self.network.budget_binds
-        return self.fraction if self.question.masses.simple_unit and (free_of_costs or self.costs.simple_unit) else None
+        return (
+            self.fraction
+            if self.question.masses.simple_unit and (free_of_costs or self.costs.simple_unit)
+            else None
+        )
 
     def witness(self) -> Plan:
         """A plan that is positive on the whole support and close to `value`."""
@@ -137,7 +147,9 @@ class Valuation:
                 ways_out = (pair for pair in self._leaving(face.trap(ghost)) if reduced[pair] <= slack)
                 clauses.append(Clause((ghost,), tuple(sorted({*cheaper, *ways_out}))))
             elif ghost not in self.flows.amount and ghost not in face.ghosts:
-                clauses.append(Clause((ghost,), cheaper if reduced[ghost] > slack else self._outside(reduced <= slack)))
+                clauses.append(
+                    Clause((ghost,), cheaper if reduced[ghost] > slack else self._outside(reduced <= slack))
+                )
         return clauses
 
     def _masses_with_fits_made_exact(self) -> list[int]:
@@ -156,11 +168,14 @@ class Valuation:
         slight = {
             (i, j)
             for (i, j), amount in amounts.items()
-            if masses.negligible(amount, masses.total * self._scale) and amount * 1000 < min(mass[i], mass[n + j])
+            if masses.negligible(amount, masses.total * self._scale)
+            and amount * 1000 < min(mass[i], mass[n + j])
         }
         weight = [0] * len(mass)
         for piece in pieces(range(len(mass)), bipartite(self.question.shape, amounts.keys() - slight)):
-            heft = min(sum(mass[node] for node in piece if node < n), sum(mass[node] for node in piece if node >= n))
+            heft = min(
+                sum(mass[node] for node in piece if node < n), sum(mass[node] for node in piece if node >= n)
+            )
             for node in piece:
                 if masses.negligible(left[node], heft) and left[node] * 1000 < mass[node]:
                     left[node] = 0
@@ -180,7 +195,11 @@ class Valuation:
         given = tuple(self.support) if self._least else ()
         ways_out = self._leaving(self.network.reached)
         missing = sum(left[:n] if question.empties_supply else left[n:])
-        if not given and not question.bans_fits and question.masses.negligible(missing, question.masses.total):
+        if (
+            not given
+            and not question.bans_fits
+            and question.masses.negligible(missing, question.masses.total)
+        ):
             # Perhaps a fit after all. Then only the pairs that enter it make this support fail.
             inside = self.network.reached
             given = tuple((i, j) for i, j in self.support if i not in inside and n + j in inside)
@@ -205,7 +224,9 @@ class Valuation:
     def _outside(self, mask: np.ndarray) -> tuple[Pair, ...]:
         """The usable pairs of `mask` that are not in the support."""
         inside = set(self.support)
-        return tuple((i, j) for i, j in np.argwhere(mask & self.question.usable).tolist() if (i, j) not in inside)
+        return tuple(
+            (i, j) for i, j in np.argwhere(mask & self.question.usable).tolist() if (i, j) not in inside
+        )
 
     @cached_property
     def prices_matter(self) -> bool:

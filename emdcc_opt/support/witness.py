@@ -13,7 +13,9 @@ from .residual import Flows, Residual
 CLOSENESS = 1e-7  # relative distance of a witness from the value that it approaches
 
 
-def witness(question: Question, flows: Flows, support: Collection[Pair], closeness: float = CLOSENESS) -> Plan:
+def witness(
+    question: Question, flows: Flows, support: Collection[Pair], closeness: float = CLOSENESS
+) -> Plan:
     """A plan within `closeness` of the objective of `flows`. Pairs that cannot carry flow stay out."""
     plan = plan_of(flows.amount)
     ghosts = [pair for pair in support if pair not in flows.amount]

@@ -63,7 +63,9 @@ def least_cost(question: Question, poll: Callable[[], None]) -> Relaxation | Non
         idle_price[n:] = -v - u[n]
     exact: Fraction | None = None
     if masses.simple_unit and (whole := as_multiples(prices)).simple_unit:
-        exact = sum(price * counts[pair] for price, pair in zip(whole.counts, amount)) * whole.unit * masses.unit
+        exact = (
+            sum(price * counts[pair] for price, pair in zip(whole.counts, amount)) * whole.unit * masses.unit
+        )
         value = float(exact)
     return Relaxation(Flows(amount, left), value, min(bound, value), u[:n], v[:m], idle_price, exact=exact)
 
@@ -89,8 +91,14 @@ def _attach_light_vertices(
     rows, columns = np.zeros(len(x), dtype=bool), np.zeros(len(y), dtype=bool)
     rows[[i for i, _ in forest]] = columns[[j for _, j in forest]] = True
     return [
-        *((i, int(np.argmin(np.where(columns, cost[i] - v, np.inf)))) for i in np.flatnonzero(~rows & (x > 0)).tolist()),
-        *((int(np.argmin(np.where(rows, cost[:, j] - u, np.inf))), j) for j in np.flatnonzero(~columns & (y > 0)).tolist()),
+        *(
+            (i, int(np.argmin(np.where(columns, cost[i] - v, np.inf))))
+            for i in np.flatnonzero(~rows & (x > 0)).tolist()
+        ),
+        *(
+            (int(np.argmin(np.where(rows, cost[:, j] - u, np.inf))), j)
+            for j in np.flatnonzero(~columns & (y > 0)).tolist()
+        ),
     ]
 
 

@@ -66,23 +66,31 @@ def _best_at(question: Question, rate: float, usual: float, poll: Callable[[], N
     cost[-1, -1] = 0
     # Each dummy has mass to spare, so that the two are always joined and their duals are tied.
     spare = 2 * max(x.sum(), y.sum())
-    proposal = propose(np.append(x[rows], spare - x.sum()), np.append(y[columns], spare - y.sum()), cost, poll, usual)
+    proposal = propose(
+        np.append(x[rows], spare - x.sum()), np.append(y[columns], spare - y.sum()), cost, poll, usual
+    )
     real = (proposal.rows < len(rows)) & (proposal.columns < len(columns))
     real &= cost[proposal.rows, proposal.columns] <= rate
     real &= proposal.flows > 1e-15 * spare
     i, j, flows = rows[proposal.rows[real]], columns[proposal.columns[real]], proposal.flows[real]
     # POT's rounding must not overdraw a vertex.
-    flows = flows * np.minimum(1, np.minimum(x[i] / np.bincount(i, flows, n)[i], y[j] / np.bincount(j, flows, m)[j]))
+    flows = flows * np.minimum(
+        1, np.minimum(x[i] / np.bincount(i, flows, n)[i], y[j] / np.bincount(j, flows, m)[j])
+    )
     a = np.full(n, rate)
     a[rows] = np.maximum(0, rate / 2 - proposal.u[:-1] - proposal.v[-1])
     b = np.zeros(m)
     for block in row_blocks(question.shape):
         np.maximum(b, (rate - a[block, None] - question.cost[block]).max(axis=0), out=b)
     amount = dict(zip(zip(i.tolist(), j.tolist()), flows.tolist()))
-    return _Point(amount, float(flows.sum()), float(flows @ question.cost[i, j]), rate, a, b, float(a @ x + b @ y))
+    return _Point(
+        amount, float(flows.sum()), float(flows @ question.cost[i, j]), rate, a, b, float(a @ x + b @ y)
+    )
 
 
-def _mixture(question: Question, low: _Point, high: _Point, share: float, duals: _Point, bound: float) -> Relaxation:
+def _mixture(
+    question: Question, low: _Point, high: _Point, share: float, duals: _Point, bound: float
+) -> Relaxation:
     n = question.shape[0]
     amount = {
         pair: flow

@@ -74,7 +74,9 @@ def _in_background(work: Callable[[], Any], poll: Callable[[], None]) -> Any:
     return future.result()
 
 
-def _by_pricing(a: np.ndarray, b: np.ndarray, cost: np.ndarray, usual: float, poll: Callable[[], None]) -> Proposal:
+def _by_pricing(
+    a: np.ndarray, b: np.ndarray, cost: np.ndarray, usual: float, poll: Callable[[], None]
+) -> Proposal:
     """Solve on the pairs that a coarser problem's duals favour, then add what prices out, until nothing does."""
     from scipy.sparse import coo_array
 
@@ -104,7 +106,10 @@ def _coarse_duals(
     coarse = propose(coarse_a, coarse_b, cost[np.ix_(rows, columns)], poll, usual)
     ceiling = PRICE_RANGE * usual
     u = np.concatenate(
-        [(np.minimum(cost[block][:, columns], ceiling) - coarse.v).min(axis=1) for block in row_blocks(cost.shape)]
+        [
+            (np.minimum(cost[block][:, columns], ceiling) - coarse.v).min(axis=1)
+            for block in row_blocks(cost.shape)
+        ]
     )
     v = np.full(len(b), np.inf)
     for block in row_blocks(cost.shape):

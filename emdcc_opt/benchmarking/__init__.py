@@ -1,0 +1,1 @@
+"""Run many questions across many methods, into a table and a report."""

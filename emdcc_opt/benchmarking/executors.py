@@ -1,0 +1,50 @@
+"""Run jobs on the local cores or on a Dask cluster, and yield each outcome as it arrives."""
+
+from collections.abc import Generator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+
+from ..errors import InputError, SolverError
+from ..io.text import log
+from ..settings import Settings
+from .isolation import end_workers
+from .methods import Method, Outcome, outcome_of
+from .task import Task
+
+Jobs = dict[str, tuple[Task, Method]]
+CONNECT_SECONDS = 10
+
+
+def run_locally(jobs: Jobs, settings: Settings, workers: int) -> Generator[tuple[str, Outcome], None, None]:
+    pool = ThreadPoolExecutor(workers)  # the threads only wait for worker processes
+    try:
+        futures = {pool.submit(outcome_of, *job, settings): key for key, job in jobs.items()}
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        end_workers()
+
+
+def run_on_cluster(
+    jobs: Jobs, settings: Settings, address: str
+) -> Generator[tuple[str, Outcome], None, None]:
+    """Dask itself hands the jobs of a lost worker to the others."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("a scheduler needs Dask; install emdcc-opt with the extra [cluster]") from None
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f"{address}: no Dask scheduler answers there; check the address") from None
+    with client:
+        if not client.nthreads():
+            log.warning("the scheduler has no workers yet; waiting for some")
+        futures = {client.submit(outcome_of, *job, settings, pure=False): key for key, job in jobs.items()}
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                yield futures[future], future.result()
+            except Exception as error:
+                raise SolverError(
+                    f"the cluster failed ({type(error).__name__}); the same command resumes"
+                ) from None

@@ -1,0 +1,66 @@
+"""A suite as a folder: instance files, and an expected.csv with a row per question."""
+
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, located
+from ..instance import Instance
+from ..io.instance_json import read_instance, write_instance
+from ..io.numbers import parse_number
+from ..io.table import read_table, write_table
+from ..library import QUESTION_KEYS
+from ..question import Question
+from .task import PROVED, Known, Task, family_of, file_name
+
+TABLE = "expected.csv"
+COLUMNS = ("question", "instance", *QUESTION_KEYS, "status", "objective", "bound")
+NUMBERS = ("max_edges", "budget", "min_flow", "objective", "bound")
+
+
+def read_questions(folder: Path) -> list[Task]:
+    table = read_table(folder / TABLE, COLUMNS)
+    columns = {name: table.column([name]) for name in COLUMNS}
+    if columns["instance"] is None or columns["problem"] is None:
+        raise InputError(f"{table.path}: the header needs the columns instance and problem")
+    instances: dict[str, Instance] = {}
+    tasks = []
+    for (line, cells), name in zip(table.rows, table.texts(columns["instance"])):
+        row: dict[str, Any] = {
+            key: parse_number(cells[k], table.place(line, k), table.mark) if key in NUMBERS else cells[k]
+            for key, k in columns.items()
+            if k is not None and k < len(cells) and cells[k]
+        }
+        if name not in instances:
+            instances[name] = read_instance(folder / f"{name.removesuffix('.json')}.json", name)
+        asked = {key: row[key] if key in NUMBERS else row[key].lower() for key in QUESTION_KEYS if key in row}
+        with located(f"{table.path}: line {line}"):
+            question = Question.of(instances[name], **asked)
+        status, objective = row.get("status", "").lower(), row.get("objective")
+        known = Known(status, objective, objective) if status in PROVED else None
+        if status == "optimal" and objective is None:
+            raise InputError(f"{table.path}: line {line} is optimal but has no objective; fill it in")
+        own_name = file_name(row["question"]) if "question" in row else ""
+        tasks.append(Task(question, family_of(question.instance.name), known, name=own_name))
+    return tasks
+
+
+def write_questions(tasks: list[Task], folder: Path) -> None:
+    """Write a suite out, for a program in another language to answer."""
+    files: dict[int, str] = {}
+    rows = []
+    for task in tasks:
+        instance, known = task.question.instance, task.known or Known()
+        if id(instance) not in files:
+            name = file_name(instance.name)
+            files[id(instance)] = f"{name}-{task.digest[:6]}" if name in files.values() else name
+            write_instance(instance, folder / f"{files[id(instance)]}.json")
+        values = [
+            task.name,
+            files[id(instance)],
+            *task.keywords.values(),
+            known.status,
+            known.objective,
+            known.bound,
+        ]
+        rows.append(["" if value is None else value for value in values])
+    write_table(folder / TABLE, COLUMNS, rows)

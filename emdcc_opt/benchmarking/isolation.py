@@ -1,0 +1,111 @@
+"""Run jobs in worker processes that are kept for reuse, and killed when they overstay."""
+
+import atexit
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..io.text import log
+
+START_SECONDS = 600.0  # for imports and compilation
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Failure(Exception):
+    """A job that ended without an answer. Its arguments are the row's status and its note."""
+
+
+class _Process:
+    def __init__(self) -> None:
+        code = f"import sys; sys.path.append({str(Path(__file__).parents[2])!r}); import {__package__}.worker as w; w.main()"
+        self.child = subprocess.Popen(
+            [sys.executable, "-P", "-c", code],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={**ONE_THREAD, **os.environ},
+            start_new_session=True,  # Ctrl-C is for the caller, who must not store a half-finished row
+        )
+        self.messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        assert self.child.stdout
+        with self.child.stdout, suppress(Exception):
+            while True:
+                self.messages.put(pickle.load(self.child.stdout))
+        self.messages.put(("died", None))
+
+    def run(self, job: Callable[..., Any], arguments: tuple[Any, ...], patience: float) -> Any:
+        assert self.child.stdin
+        with suppress(OSError):  # a dead worker reports itself below
+            pickle.dump((job, arguments), self.child.stdin)
+            self.child.stdin.flush()
+        wait = patience + START_SECONDS
+        while True:
+            try:
+                kind, value = self.messages.get(timeout=min(wait, threading.TIMEOUT_MAX))
+            except queue.Empty:
+                raise Failure("timeout", f"killed after {wait:.3g} s") from None
+            if kind == "done":
+                return value
+            if kind == "failed":
+                raise Failure("crashed", value)
+            if kind == "died":
+                with suppress(subprocess.TimeoutExpired):
+                    self.child.wait(2)
+                raise Failure("crashed", f"its process ended with status {self.child.returncode}")
+            if kind == "started":
+                wait = patience
+            else:
+                _note_once(value)
+
+    def kill(self) -> None:
+        with suppress(OSError):
+            os.killpg(self.child.pid, signal.SIGKILL) if hasattr(os, "killpg") else self.child.kill()
+        self.child.wait()
+        with suppress(OSError):
+            self.child.stdin and self.child.stdin.close()
+
+
+_idle: defaultdict[str, list[_Process]] = defaultdict(list)
+_alive: set[_Process] = set()
+
+
+@cache
+def _note_once(text: str) -> None:
+    log.warning("%s", text)
+
+
+def isolated(job: Callable[..., Any], arguments: tuple[Any, ...], patience: float, owner: str = "") -> Any:
+    """The value of one of worker.py's jobs, or a Failure. Jobs of different owners never share a process."""
+    try:
+        process = _idle[owner].pop()
+    except IndexError:
+        _alive.add(process := _Process())
+    try:
+        value = process.run(job, arguments, patience)
+    except BaseException:
+        _alive.discard(process)
+        process.kill()
+        raise
+    _idle[owner].append(process)
+    return value
+
+
+@atexit.register
+def end_workers() -> None:
+    _idle.clear()
+    for process in list(_alive):
+        _alive.discard(process)
+        process.kill()

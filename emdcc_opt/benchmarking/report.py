@@ -1,0 +1,115 @@
+"""One self-contained HTML page about a benchmark."""
+
+import base64
+from collections.abc import Iterator
+from html import escape
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ..plotting import plot_distances, plot_plan
+from ..plotting.figure import blank, rendered
+from .profiles import draw_gap_profile, draw_time_profile
+from .table import AT_OPTIMUM, Outcomes, distance_matrices, reference_of, summarise, symmetry_ratios
+from .task import Task
+
+WORST_CASES = 2  # for each method
+TROUBLES_SHOWN = 200
+PROBLEMS = {
+    "emd": "EMD",
+    "cc": "EMD-CC: least cost at full flow",
+    "ccc": "EMD-CCC: most flow within a budget",
+}
+STYLE = """
+body{font:15px/1.5 system-ui,sans-serif;color:#1f2328;background:#fff;max-width:1150px;margin:2em auto;padding:0 1em}
+h2{border-bottom:1px solid #d0d7de;margin-top:2em}.scroll{overflow-x:auto}summary{cursor:pointer;margin:.6em 0}
+table{border-collapse:collapse;font-variant-numeric:tabular-nums}
+th,td{padding:.2em .8em;text-align:left;border-bottom:1px solid #e6e9ed}.number{text-align:right;white-space:nowrap}
+figure{display:inline-block;vertical-align:top;margin:.5em 0;width:560px;max-width:100%}img{width:100%}
+figcaption{color:#57606a;text-align:center}
+"""
+
+
+def build_report(table: pd.DataFrame, tasks: list[Task], outcomes: Outcomes) -> str:
+    head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>emdcc benchmark</title>'
+    body = "\n".join(_sections(table, {task.name: task for task in tasks}, outcomes))
+    return f'<!doctype html>\n<html lang="en"><head>{head}<style>{STYLE}</style></head><body>\n{body}\n</body></html>\n'
+
+
+def _sections(table: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -> Iterator[str]:
+    answers = table.drop_duplicates("question")["reference_status"].value_counts()
+    yield "<h1>emdcc benchmark</h1>"
+    yield (
+        f"<p>{len(tasks)} questions: {answers.get('optimal', 0)} with a proved optimum, {answers.get('open', 0)} open, and "
+        f"{answers.get('infeasible', 0)} proved infeasible, which the summaries leave out. Every plan went through the "
+        "checker. Gaps are relative to proved optima, over the admissible plans alone: read them beside the count of plans.</p>"
+    )
+    yield _table(summarise(table, ["problem", "method"]))
+    if matrices := distance_matrices(table):
+        yield "<h2>Distances between the landscapes</h2>"
+        for (problem, method), matrix in matrices.items():
+            yield _figure(
+                plot_distances(matrix, title=f"{problem} by {method}", ax=blank((6.4, 5.4))),
+                "Cost per unit of flow",
+            )
+        yield f"<details><summary>Symmetry ratios</summary>{_table(symmetry_ratios(table))}</details>"
+    for problem, rows in table.groupby("problem"):
+        yield f"<h2>{PROBLEMS[problem]}</h2>"
+        proved = rows[rows["reference_status"] == "optimal"]
+        if len(proved):
+            yield _figure(draw_gap_profile(proved, blank()), "Higher is better") + _figure(
+                draw_time_profile(proved, blank()), "Higher is better"
+            )
+        yield "<h3>Gaps by family</h3>" + _table(summarise(rows, ["family", "method"]))
+        yield f"<details><summary>By family and size</summary>{_table(summarise(rows, ['family', 'size', 'method']))}</details>"
+        yield from _worst_cases(proved, tasks, outcomes)
+    troubles = table[
+        (table["objective"].isna() & (table["reference_status"] != "infeasible"))
+        | table["note"].astype(str).str.startswith("contradicts")
+    ]
+    if len(troubles):
+        yield f"<h2>Rows without a result</h2><details><summary>{len(troubles)} rows; results.csv has them all</summary>"
+        yield _table(troubles[["question", "method", "status", "note"]].head(TROUBLES_SHOWN)) + "</details>"
+    yield "<h2>Settings</h2>" + _table(
+        table[["seed", "time_limit", "hardware", "versions"]].drop_duplicates()
+    )
+
+
+def _worst_cases(rows: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -> Iterator[str]:
+    worst = (
+        rows[rows["gap"] > AT_OPTIMUM].sort_values("gap", ascending=False).groupby("method").head(WORST_CASES)
+    )
+    if len(worst):
+        yield "<h3>The worst cases</h3>"
+    for row in worst.itertuples():
+        task, found = tasks[row.question], outcomes[row.question]
+        yield f"<p><b>{escape(row.method)}</b> is {row.gap:.2%} from the optimum on {escape(row.question)}.</p>"
+        for caption, plan in (
+            (row.method, found[row.method]["plan"]),
+            ("An optimal plan", reference_of(task, found).plan),
+        ):
+            if plan is not None:
+                ax = plot_plan(
+                    task.question.instance,
+                    plan,
+                    connectivity=task.question.connectivity,
+                    ax=blank((7.5, 4.4)),
+                )
+                yield _figure(ax, caption)
+
+
+def _figure(ax: Axes, caption: str) -> str:
+    picture, text = base64.b64encode(rendered(ax, "png")).decode(), escape(caption)
+    return f'<figure><img alt="{escape(ax.get_title())}" src="data:image/png;base64,{picture}"><figcaption>{text}</figcaption></figure>'
+
+
+def _table(frame: pd.DataFrame) -> str:
+    def cell(tag: str, column: str, value: object) -> str:
+        if isinstance(value, float) or value is None or value is pd.NA:
+            value = "–" if pd.isna(value) else f"{value:.2%}" if column.endswith("gap") else f"{value:.3g}"
+        kind = ' class="number"' if pd.api.types.is_numeric_dtype(frame[column]) else ""
+        return f"<{tag}{kind}>{escape(str(value))}</{tag}>"
+
+    lines = ["".join(cell("th", column, column.replace("_", " ")) for column in frame)]
+    lines += ["".join(cell("td", *item) for item in row.items()) for row in frame.to_dict("records")]
+    return '<div class="scroll"><table>' + "".join(f"<tr>{line}</tr>" for line in lines) + "</table></div>"

@@ -1,0 +1,135 @@
+"""Run a suite across methods."""
+
+import hashlib
+import os
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .. import validate
+from ..errors import InputError
+from ..io.table import write_frame
+from ..io.text import PathLike, write_text
+from ..landscapes.pair import Recipe
+from ..library import QUESTION_KEYS
+from ..machine import cores
+from ..settings import EXACT_METHODS, Settings
+from .executors import Jobs, run_locally, run_on_cluster
+from .methods import Method, as_method, outcome_of
+from .store import Store
+from .suite import load_suite
+from .task import Task, file_name, named
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_METHODS = ("greedy", "repair")
+TIME_LIMIT = 60.0
+
+
+def bench(
+    suite: PathLike | Sequence[PathLike] = "library",
+    methods: Sequence[Any] | None = None,
+    *,
+    output: PathLike | None = None,
+    family: str | None = None,
+    max_size: int | None = None,
+    time_limit: float | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **keywords: Any,
+) -> "pd.DataFrame":
+    """One row per question and method, with its gap to the proved optimum. docs/benchmarking.md has the details.
+
+    A method is one of our names, a function, "module:function", or a folder of plans. With `output`, that folder
+    gets the table, the report and the finished rows, from which the same call resumes. `keywords` are those of
+    `solve` that state the question, and those of `pair`.
+    """
+    from .table import build_table
+
+    tasks, own = select_tasks(suite, family, max_size, keywords)
+    limit = own.get("time_limit", TIME_LIMIT) if time_limit is None else time_limit
+    settings = Settings(time_limit=limit, seed=own.get("seed", 0) if seed is None else seed)
+    workers = cores() if jobs is None else validate.count(jobs, "jobs", least=1)
+    if scheduler and jobs:
+        raise InputError("jobs counts local processes, so it does not go with a scheduler; drop one")
+    if output and os.path.exists(output) and not os.path.isdir(output):
+        raise InputError(f"{output}: is a file; give a folder for the table and the report")
+    given = methods or own.get("methods") or DEFAULT_METHODS
+    chosen = list(map(as_method, given if isinstance(given, list | tuple) else [given]))
+    for name in (
+        method.name for k, method in enumerate(chosen) if method.name in [m.name for m in chosen[:k]]
+    ):
+        raise InputError(f"two methods are named {name}; rename or drop one")
+    prover = [] if any(method.name in EXACT_METHODS for method in chosen) else [as_method("exact")]
+    wanted: Jobs = {
+        _key(task, method, settings): (task, method)
+        for task in tasks
+        for method in chosen + prover * (task.known is None)
+    }
+    store = Store(Path(output) / "rows.jsonl" if output else None)
+    due = {key: job for key, job in wanted.items() if key not in store.outcomes and not job[1].folder}
+    finished = (
+        run_on_cluster(due, settings, scheduler) if scheduler and due else run_locally(due, settings, workers)
+    )
+    with closing(finished):
+        for count, (key, outcome) in enumerate(finished, len(wanted) - len(due) + 1):
+            store.add(key, outcome, {"question": due[key][0].name, "method": due[key][1].name})
+            if progress:
+                progress(count, len(wanted))
+    outcomes: dict[str, dict[str, Any]] = {task.name: {} for task in tasks}
+    for key, (task, method) in wanted.items():  # plans in a folder are read afresh each time
+        outcomes[task.name][method.name] = (
+            outcome_of(task, method, settings) if method.folder else store.outcomes[key]
+        )
+    table = build_table(tasks, outcomes, settings)
+    table.attrs["rows_run"] = len(due)
+    if output:
+        _write_all(Path(output), table, tasks, outcomes)
+    return table
+
+
+def select_tasks(
+    suite: PathLike | Sequence[PathLike], family: str | None, max_size: int | None, keywords: dict[str, Any]
+) -> tuple[list[Task], dict[str, Any]]:
+    given = {key: value for key, value in keywords.items() if value is not None}
+    for key in given:
+        validate.choice(key, "a keyword", (*QUESTION_KEYS, *Recipe.__dataclass_fields__))
+    recipe = Recipe(**{key: value for key, value in given.items() if key not in QUESTION_KEYS})
+    asked = {key: value for key, value in given.items() if key in QUESTION_KEYS}
+    tasks, settings = load_suite([suite] if isinstance(suite, str | os.PathLike) else suite, asked, recipe)
+    if family is not None:
+        validate.choice(family, "family", sorted({task.family for task in tasks}))
+    largest = float("inf") if max_size is None else validate.count(max_size, "max_size")
+    return named(
+        t for t in tasks if family in (None, t.family) and max(t.question.shape) <= largest
+    ), settings
+
+
+def _key(task: Task, method: Method, settings: Settings) -> str:
+    parts = (task.digest, method.name, method.digest, float(settings.time_limit or 0), settings.seed)
+    return hashlib.sha256(repr(parts).encode("utf-8", "replace")).hexdigest()
+
+
+def _write_all(
+    folder: Path, table: "pd.DataFrame", tasks: list[Task], outcomes: dict[str, dict[str, Any]]
+) -> None:
+    from ..plotting import plot_distances
+    from ..plotting.figure import blank, save
+    from .report import build_report
+    from .table import distance_matrices, symmetry_ratios
+
+    write_frame(folder / "results.csv", table)
+    for (problem, method), matrix in distance_matrices(table).items():
+        stem = f"distances-{problem}-{file_name(method)}"
+        write_frame(folder / f"{stem}.csv", matrix, index=True)
+        save(
+            plot_distances(matrix, title=f"{problem} by {method}", ax=blank((6.4, 5.4))),
+            folder / f"{stem}.png",
+        )
+    if "supply" in table:
+        write_frame(folder / "symmetry.csv", symmetry_ratios(table))
+    write_text(folder / "report.html", build_report(table, tasks, outcomes))

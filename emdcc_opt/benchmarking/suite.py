@@ -1,0 +1,150 @@
+"""Turn what a user names as a suite into tasks."""
+
+import glob
+import os
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import permutations
+from pathlib import Path
+from typing import Any
+
+from .. import validate
+from ..errors import InputError, brief, located
+from ..generators import generate
+from ..io.landscape_json import FORMAT as LANDSCAPE_FORMAT
+from ..io.recognise import is_landscape_file, shipped_landscapes
+from ..io.text import PathLike, read_text
+from ..landscapes.pair import Recipe, instance_between, prepare
+from ..library import QUESTION_KEYS, library_answers, question_of, read
+from .folder import TABLE, read_questions
+from .task import Known, Task, ask, named
+
+SETTINGS = ("methods", "time_limit", "seed")
+GENERATOR_KEYS = ("demand_size", "demand_total", "nested", "splits")
+GROUP_KEYS = (*QUESTION_KEYS, "instances", "family", "sizes", "seeds", *GENERATOR_KEYS)
+
+
+def load_suite(
+    sources: Sequence[PathLike], asked: dict[str, Any], recipe: Recipe
+) -> tuple[list[Task], dict[str, Any]]:
+    """The tasks, and any settings that the suite names. `asked` holds the question keywords that were given."""
+    names = [os.fspath(source) for source in sources]
+    paths = [path for name in names for path in _contents(name)]
+    landscapes = [path for path in paths if _is_landscape(path)]
+    if landscapes:
+        if len(landscapes) < len(paths) or len(landscapes) < 2:
+            raise InputError(f"{landscapes[0]}: is a landscape; give two or more of them, and nothing else")
+        return named(_all_pairs(landscapes, asked, recipe)), {}
+    if recipe != Recipe():
+        raise InputError("the landscape options apply only to a suite of landscapes; drop them")
+    tasks: list[Task] = []
+    settings: dict[str, Any] = {}
+    for path in paths:
+        if path == "library" and not os.path.exists(path):
+            tasks += _fixed([_library_task(record) for record in library_answers()], asked, path)
+        elif os.path.isdir(path):
+            tasks += _fixed(read_questions(Path(path)), asked, path)
+        elif path.lower().endswith(".toml"):
+            data = _read_toml(Path(path))
+            with located(path):
+                tasks += _fixed(_toml_tasks(data, Path(path).parent), asked, "the file")
+            settings.update({key: data[key] for key in SETTINGS if key in data})
+        else:
+            tasks += ask(read(path), **asked)
+    return named(tasks), settings
+
+
+def _contents(name: str) -> list[str]:
+    """A plain folder stands for the instances or landscapes in it."""
+    folder = Path(name)
+    if not os.path.isdir(folder) or (folder / TABLE).is_file():
+        return [name]
+    entries = [str(path) for path in sorted(folder.iterdir()) if not path.name.startswith(".")]
+    if any(Path(entry).name.startswith("min.data") for entry in entries):
+        return [name]
+    landscapes = [entry for entry in entries if _is_landscape(entry)]
+    found = (
+        [name]
+        if len(landscapes) == 1
+        else landscapes or [entry for entry in entries if entry.lower().endswith(".json")]
+    )
+    if not found:
+        raise InputError(f"{name}: holds no instance files and no landscapes; give a folder that does")
+    return found
+
+
+def _is_landscape(name: str) -> bool:
+    path = Path(name)
+    if os.path.isdir(path):
+        inside = [entry for entry in path.iterdir() if entry.is_file()]
+        return not (path / TABLE).is_file() and any(_is_landscape(str(entry)) for entry in inside)
+    if not os.path.exists(path):
+        return name in shipped_landscapes()
+    if path.suffix.lower() == ".json":
+        with path.open("rb") as file:
+            return LANDSCAPE_FORMAT.encode() in file.read(200)
+    return is_landscape_file(path)
+
+
+def _fixed(tasks: list[Task], asked: dict[str, Any], source: str) -> list[Task]:
+    """A suite that states its own questions can be narrowed to one problem, but not changed."""
+    for key in asked.keys() - {"problem"}:
+        raise InputError(f"{source} states its own questions, so {key} does not apply; drop it")
+    return [task for task in tasks if asked.get("problem") in (None, task.question.problem)]
+
+
+def _library_task(record: dict[str, Any]) -> Task:
+    known = Known(record["status"], record["objective"], record["bound"], record["plan"])
+    return Task(question_of(record), record["family"], known)
+
+
+def _all_pairs(sources: list[str], asked: dict[str, Any], recipe: Recipe) -> list[Task]:
+    prepared = [prepare(source, recipe) for source in sources]
+    names = [landscape.kept.name for landscape in prepared]
+    labels = names if len(set(names)) == len(names) else sources
+    return [
+        replace(task, family="landscapes", ends=(labels[a], labels[b]))
+        for a, b in permutations(range(len(prepared)), 2)
+        for task in ask(instance_between(prepared[a], prepared[b], recipe), **asked)
+    ]
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}; mend it there") from None
+
+
+def _toml_tasks(data: dict[str, Any], home: Path) -> list[Task]:
+    _require_keys(data, (*SETTINGS, "questions"))
+    tasks = []
+    for k, group in enumerate(_several(data.get("questions", []))):
+        with located(f"[[questions]] number {k + 1}"):
+            _require_keys(group, GROUP_KEYS)
+            if ("instances" in group) == ("family" in group and "sizes" in group):
+                raise InputError("give either instances, or a family and sizes")
+            options = {key: group[key] for key in GENERATOR_KEYS if key in group}
+            instances = [
+                generate(group["family"], size, seed, **options)
+                for size in _several(group.get("sizes", []))
+                for seed in _several(group.get("seeds", 0))
+            ]
+            for pattern in map(str, _several(group.get("instances", []))):
+                matches = sorted(glob.glob(pattern, root_dir=home))
+                instances += [read(home / match) for match in matches] or [read(pattern)]
+            asked = {key: group[key] for key in QUESTION_KEYS if key in group}
+            tasks += [task for instance in instances for task in ask(instance, **asked)]
+    return tasks
+
+
+def _several(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _require_keys(table: Any, known: tuple[str, ...]) -> None:
+    if not isinstance(table, Mapping):
+        raise InputError(f"got {brief(table)}; give a table of keys and values")
+    for key in table:
+        validate.choice(key, "a key", known)

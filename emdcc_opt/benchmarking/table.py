@@ -1,0 +1,142 @@
+"""The table of a benchmark, and its summaries."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..result import relative_gap
+from ..settings import EXACT_METHODS, Settings
+from ..verify import AGREEMENT
+from .methods import MEASURES, Outcome
+from .task import PROVED, Known, Task
+
+Outcomes = dict[str, dict[str, Outcome]]  # by task, then by method
+AT_OPTIMUM = 1e-6
+
+
+def reference_of(task: Task, outcomes: dict[str, Outcome]) -> Known:
+    """The proved answer, or else the tightest proved bound."""
+    stored = task.known or Known()
+    proofs = [
+        found for name, found in outcomes.items() if name in EXACT_METHODS and found["status"] in PROVED
+    ]
+    if stored.status in PROVED:
+        return stored
+    if proofs:
+        return Known(*(proofs[0].get(key) for key in ("status", "objective", "objective", "plan")))
+    bounds = [
+        bound
+        for bound in (stored.bound, *(found.get("bound") for found in outcomes.values()))
+        if bound is not None
+    ]
+    return Known("open", None, (min if task.question.maximises else max)(bounds, default=None), stored.plan)
+
+
+def build_table(tasks: list[Task], outcomes: Outcomes, settings: Settings) -> pd.DataFrame:
+    rows = []
+    for task in tasks:
+        reference = reference_of(task, outcomes[task.name])
+        rows += [
+            _row(task, reference, method, found, settings) for method, found in outcomes[task.name].items()
+        ]
+    numbers = (
+        "budget",
+        "objective",
+        "bound",
+        "reference",
+        "gap",
+        "cost",
+        "flow",
+        "distance",
+        "r_v",
+        "r_e",
+        "seconds",
+    )
+    return pd.DataFrame(rows).astype(
+        {"max_edges": "Int64", "edges": "Int64", **dict.fromkeys(numbers, float)}
+    )
+
+
+def _row(task: Task, reference: Known, method: str, found: Outcome, settings: Settings) -> dict[str, Any]:
+    objective, note, sign = found.get("objective"), found.get("note"), -1 if task.question.maximises else 1
+    gap = (
+        0.0
+        if objective is not None and objective == reference.bound
+        else relative_gap(objective, reference.bound)
+    )
+    beats = (
+        objective is not None
+        and reference.bound is not None
+        and sign * (reference.bound - objective) > AGREEMENT * objective
+    )
+    if beats or (objective is not None and reference.status == "infeasible"):
+        gap, note = (
+            None,
+            "contradicts the reference: the plan rests on an exact fit or on the checker's tolerance, or the reference is wrong",
+        )
+    cost, flow = found.get("cost"), found.get("flow")
+    return {
+        "question": task.name,
+        "instance": task.question.instance.name,
+        **({"supply": task.ends[0], "demand": task.ends[1]} if task.ends else {}),
+        "family": task.family,
+        "size": max(task.question.shape),
+        **task.keywords,
+        "method": method,
+        "status": found["status"],
+        "objective": objective,
+        "bound": found.get("bound"),
+        "reference": reference.bound,
+        "reference_status": reference.status,
+        "gap": gap,
+        **{key: found.get(key) for key in MEASURES},
+        "distance": cost / flow if cost is not None and flow else None,
+        "seconds": found.get("seconds"),
+        "note": note,
+        "seed": settings.seed,
+        "time_limit": settings.time_limit,
+        **{key: found[key] for key in ("hardware", "versions")},
+    }
+
+
+def summarise(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """Counts and gaps for each group. Gaps are taken only against proved optima."""
+    solvable = table[table["reference_status"] != "infeasible"]
+    gap = solvable["gap"].where(solvable["reference_status"] == "optimal")
+    groups = solvable.assign(gap=gap, best=gap <= AT_OPTIMUM).groupby(by, sort=True)
+    return groups.agg(
+        questions=("question", "size"),
+        plans=("objective", "count"),
+        at_optimum=("best", "sum"),
+        mean_gap=("gap", "mean"),
+        worst_gap=("gap", "max"),
+        median_seconds=("seconds", "median"),
+    ).reset_index()
+
+
+def distance_matrices(table: pd.DataFrame) -> dict[tuple[str, str], pd.DataFrame]:
+    """For an all-pairs suite, a matrix for each problem and method that has admissible plans."""
+    if "supply" not in table:
+        return {}
+    names = list(dict.fromkeys(table["supply"]))
+    return {
+        key: rows.pivot_table("distance", "supply", "demand").reindex(index=names, columns=names)
+        for key, rows in table.dropna(subset=["objective", "distance"]).groupby(["problem", "method"])
+    }
+
+
+def symmetry_ratios(table: pd.DataFrame) -> pd.DataFrame:
+    """For each two landscapes, the smaller over the larger of the values in the two directions."""
+    keys, values = ["problem", "method", "supply", "demand"], ["flow", "cost", "distance"]
+    forth = table.dropna(subset="objective")[keys + values]
+    both = forth.merge(
+        forth.rename(columns={"supply": "demand", "demand": "supply"}), on=keys, suffixes=("", "_back")
+    )
+    both = both[both["supply"] < both["demand"]]
+    pairs = {name: both[[name, f"{name}_back"]] for name in values}
+    ratios = {
+        name: np.where(two.max(axis=1) == 0, 1.0, two.min(axis=1) / two.max(axis=1))
+        for name, two in pairs.items()
+    }
+    return both[keys].assign(**{f"{name}_symmetry": ratio for name, ratio in ratios.items()})

@@ -1,0 +1,140 @@
+"""The process in which a method runs, so that its crash or hang costs only one row.
+
+It reads pickled jobs from standard input, and answers each with pickled (kind, value) messages.
+"""
+
+import faulthandler
+import hashlib
+import importlib
+import inspect
+import logging
+import os
+import pickle
+import sys
+import sysconfig
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..check import read_edges
+from ..errors import InputError
+from ..question import Question
+from ..settings import Settings
+from ..solve import answer
+
+WARM_UP_SECONDS = 0.3
+Send = Callable[[str, Any], None]
+
+_warm: set[tuple[str, str]] = set()
+
+
+def run_builtin(send: Send, question: Question, settings: Settings) -> dict[str, Any]:
+    if (settings.method, question.problem) not in _warm:  # imports are not the method's time
+        _warm.add((settings.method, question.problem))
+        answer(question, replace(settings, time_limit=WARM_UP_SECONDS))
+    result = answer(question, settings)
+    fields = {key: getattr(result, key) for key in ("status", "objective", "bound", "attained")}
+    seconds = result.seconds - result.stats.get("compile_seconds", 0.0)
+    return {**fields, "plan": result.plan and list(result.plan), "seconds": seconds, "note": result.message}
+
+
+def run_function(
+    send: Send, source: Any, question: Question, keywords: dict[str, Any], patience: float
+) -> dict[str, Any]:
+    import random
+
+    import numpy as np
+
+    function = _load(source)
+    parameters = inspect.signature(function).parameters
+    takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+    random.seed(keywords["seed"])
+    np.random.seed(keywords["seed"] % 2**32)
+    send("started", None)
+    if patience < 1e6:  # ends a hang even if the caller is gone and the interpreter is locked
+        faulthandler.dump_traceback_later(patience + 5, exit=True)
+    started = time.perf_counter()
+    try:
+        plan = function(
+            question.instance,
+            **{key: value for key, value in keywords.items() if takes_all or key in parameters},
+        )
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+    seconds = time.perf_counter() - started
+    if getattr(plan, "plan", plan) is None:
+        return {"status": "unknown", "seconds": seconds, "note": "returned no plan"}
+    try:
+        return {
+            "plan": list(zip(*(column.tolist() for column in read_edges(plan, question.shape)))),
+            "seconds": seconds,
+        }
+    except InputError as error:
+        return {"status": "rejected", "seconds": seconds, "note": str(error)}
+
+
+def fingerprint(send: Send, source: Any) -> str:
+    """A digest of the function's module, and of the user's other modules that loading it brings in."""
+    function = _load(source)
+    if not callable(function):
+        raise TypeError("it is not a function")
+    installed = (
+        *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
+        str(Path(__file__).parents[1]),
+    )
+    files = {
+        vars(module).get("__file__") for module in list(sys.modules.values()) if hasattr(module, "__dict__")
+    }
+    own = {file for file in files if isinstance(file, str) and not file.startswith(installed)}
+    own.add(getattr(inspect.getmodule(function), "__file__", None) or __file__)
+    return hashlib.sha256(
+        b"".join(Path(file).read_bytes() for file in sorted(own) if os.path.isfile(file))
+    ).hexdigest()
+
+
+def _load(source: tuple[list[str], bytes | str]) -> Any:
+    folders, what = source
+    sys.path[:0] = [folder for folder in folders if folder not in sys.path]
+    if isinstance(what, bytes):
+        return pickle.loads(what)
+    module, _, name = what.rpartition(":")
+    return getattr(importlib.import_module(module), name)
+
+
+def _leave_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+def main() -> None:
+    jobs, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    for descriptor in (0, 1):  # a method's own reading and printing must not touch the channel
+        os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
+    threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
+
+    def send(kind: str, value: Any) -> None:
+        pickle.dump((kind, value), replies)
+        replies.flush()
+
+    class Notes(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            send("note", record.getMessage())
+
+    logging.getLogger("emdcc_opt").addHandler(Notes())
+    while jobs.peek(1):
+        job, arguments = pickle.load(jobs)
+        try:
+            send("done", job(send, *arguments))
+        except BaseException as error:
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            place = (
+                ""
+                if frame.filename.startswith(("<", __file__))
+                else f" ({Path(frame.filename).name}, line {frame.lineno})"
+            )
+            send("failed", f"{type(error).__name__}: {str(error)[:300]}{place}")

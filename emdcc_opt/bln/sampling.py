@@ -1,0 +1,74 @@
+"""Basin hopping for low minima, and T-RRT for samples around one. Both advance in resumable blocks."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .potential import Chain, energy, quench
+
+State = dict[str, np.ndarray]
+
+ROUGH, FINE = 1e-3, 1e-6  # RMS gradients at which a quench ends
+SAME_ENERGY = 1e-6
+KEPT_MINIMA = 100
+EXPLORING, POLISHING = (3.4, 0.7), (1.0, 0.45)  # temperature, and the largest move of a coordinate
+TREE_STEP, TREE_REACH = 0.5, 1.0
+WARMING, COOLING_RANGE = 2**0.1, 0.1
+
+
+def first_hop(chain: Chain, rng: np.random.Generator) -> State:
+    steps = rng.normal(size=(3, len(chain.repulsion)))
+    x, value, _ = quench(chain, np.cumsum(steps / np.linalg.norm(steps, axis=0), axis=1).ravel(), FINE)
+    return {"x": x, "value": np.array(value), "minima": x[None], "energies": np.array([value])}
+
+
+def hop(chain: Chain, state: State, steps: int, polishing: bool, rng: np.random.Generator) -> State:
+    """Continue the walk between minima, or with `polishing` a cooler one from a low minimum."""
+    minima, energies = list(state["minima"]), state["energies"].tolist()
+    x, value = state["x"], float(state["value"])
+    if polishing:
+        start = rng.integers(min(5, len(minima)))
+        x, value = minima[start], energies[start]
+    temperature, reach = POLISHING if polishing else EXPLORING
+    for _ in range(steps):
+        there, height, _ = quench(chain, x + rng.uniform(-reach, reach, len(x)), ROUGH)
+        if len(energies) < KEPT_MINIMA or height < energies[-1]:
+            there, height, converged = quench(chain, there, FINE)
+            if converged and min(abs(height - known) for known in energies) > SAME_ENERGY:
+                place = int(np.searchsorted(energies, height))
+                minima.insert(place, there)
+                energies.insert(place, height)
+                del minima[KEPT_MINIMA:], energies[KEPT_MINIMA:]
+        if height - value < temperature * rng.exponential():
+            x, value = there, height
+    return {"x": x, "value": np.array(value), "minima": np.array(minima), "energies": np.array(energies)}
+
+
+def grow_tree(
+    chain: Chain, root: np.ndarray, size: int, rng: np.random.Generator, grown: Callable[[int], None]
+) -> State:
+    """T-RRT: step from the node nearest to a random target toward it, if a Metropolis test lets the step pass.
+
+    A refusal warms the test, and an uphill step cools it in proportion to the climb.
+    """
+    gradient = np.empty_like(root)
+    offsets, squares = np.zeros((size, len(root)), dtype=np.float32), np.zeros(size, dtype=np.float32)
+    heights, parent = np.full(size, energy(chain, root, gradient)), np.zeros(size, dtype=np.int64)
+    count, temperature, highest = 1, 1.0, heights[0]
+    while count < size:
+        target = rng.uniform(-TREE_REACH, TREE_REACH, len(root)).astype(np.float32)
+        near = int(np.argmin(squares[:count] - 2 * (offsets[:count] @ target)))
+        way = target - offsets[near]
+        offset = offsets[near] + way * np.float32(TREE_STEP / np.linalg.norm(way))
+        height = energy(chain, root + offset, gradient)
+        climb = height - heights[near]
+        if climb > temperature * math.log(2):
+            temperature *= WARMING
+            continue
+        highest = max(highest, height)
+        temperature /= 2 ** (max(climb, 0.0) / (COOLING_RANGE * max(highest - heights[0], 1.0)))
+        offsets[count], squares[count], heights[count], parent[count] = offset, offset @ offset, height, near
+        count += 1
+        grown(count)
+    return {"offsets": offsets, "heights": heights, "parent": parent}

@@ -1,0 +1,122 @@
+"""emdcc bench"""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from ..errors import InputError
+from . import options as o
+from .terminal import number, percent, print_table, say, status_line, warn
+
+SUITE = "library, a folder, instance files, a .toml file, or two or more landscapes."
+METHOD = (
+    "One of ours, module:function, or a folder of plans. Repeat it for several. [default: greedy, repair]"
+)
+PANEL = "The question, where the suite states none"
+
+
+def bench(
+    suite: Annotated[list[str], Argument(help=SUITE)],
+    method: Annotated[list[str] | None, Option(help=METHOD, show_default=False)] = None,
+    output: Annotated[Path, Option("--output", "-o", help="The folder for the table and the report.")] = Path(
+        "bench-out"
+    ),
+    problem: Annotated[str | None, Option(help="Only this problem: cc, ccc or emd.")] = None,
+    family: Annotated[str | None, Option(help="Only this family.")] = None,
+    max_size: Annotated[int | None, Option(help="Only up to this many vertices a side.")] = None,
+    time_limit: Annotated[
+        float | None, Option(help="Seconds for each row; 60 unless the suite says.")
+    ] = None,
+    seed: Annotated[int | None, Option(help="The methods' random seed.")] = None,
+    jobs: Annotated[int | None, Option(help="Rows at a time; one per core by default.")] = None,
+    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
+    write_questions: Annotated[
+        Path | None, Option(help="Run nothing; write the suite into this new folder.")
+    ] = None,
+    max_edges: Annotated[
+        str | None, Option("--max-edges", "-M", help="A number, tree or greedy.", rich_help_panel=PANEL)
+    ] = None,
+    budget: Annotated[
+        float | None, Option("--budget", "-C", help="The budget C.", rich_help_panel=PANEL)
+    ] = None,
+    connectivity: Annotated[str | None, Option(help="pairwise or full.", rich_help_panel=PANEL)] = None,
+    min_flow: Annotated[
+        float | None, Option(help="The least flow on any edge.", rich_help_panel=PANEL)
+    ] = None,
+    ties: Annotated[str | None, Option(help="auto, exact or generic.", rich_help_panel=PANEL)] = None,
+    temperature: o.Temperature = None,
+    masses: o.Masses = None,
+    cost: o.Cost = None,
+    largest_component: o.LargestComponent = False,
+    keep: o.Keep = None,
+    normalize: o.Normalize = False,
+    permute: o.Permute = "none",
+    encoding: o.Encoding = None,
+    json: o.Json = False,
+) -> None:
+    """Run a suite across methods, into a table and a report. The same command resumes."""
+    from ..benchmarking import folder, run
+    from ..benchmarking.table import summarise
+
+    keywords: dict[str, Any] = {
+        "problem": problem,
+        "max_edges": int(max_edges) if max_edges and max_edges.isdecimal() else max_edges,
+        **{"budget": budget, "connectivity": connectivity, "min_flow": min_flow, "ties": ties},
+        **{
+            "temperature": temperature,
+            "masses": masses,
+            "cost": cost,
+            "largest_component": largest_component,
+        },
+        **{"keep": keep, "normalize": normalize, "permute": permute, "encoding": encoding},
+    }
+    if write_questions:
+        if os.path.exists(write_questions) and not (
+            write_questions.is_dir() and not os.listdir(write_questions)
+        ):
+            raise InputError(f"{write_questions}: already exists; name a new folder")
+        tasks, _ = run.select_tasks(suite, family, max_size, keywords)
+        folder.write_questions(tasks, write_questions)
+        return say(
+            f"wrote {len(tasks)} questions to {write_questions / folder.TABLE}; name each plan QUESTION.csv"
+        )
+    with status_line() as line:
+        try:
+            table = run.bench(
+                *(suite, method),
+                output=output,
+                family=family,
+                max_size=max_size,
+                time_limit=time_limit,
+                seed=seed,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=lambda done, total: line.show(f"{done} of {total} rows"),
+                **keywords,
+            )
+        except KeyboardInterrupt:
+            warn("stopped; finished rows are kept, and the same command resumes")
+            raise
+    if json:
+        return print('{"rows": ' + table.to_json(orient="records", double_precision=15) + "}")
+    rows = (
+        [*row[:5], percent(row.mean_gap), percent(row.worst_gap), number(row.median_seconds, 2)]
+        for row in summarise(table, ["problem", "method"]).itertuples(index=False)
+    )
+    print_table(
+        "",
+        ("problem", "method", "questions", "plans", "at optimum", "mean gap", "worst gap", "median s"),
+        rows,
+    )
+    for (name, status), failed in table[
+        table["status"].isin(["rejected", "crashed", "timeout", "missing"])
+    ].groupby(["method", "status"]):
+        say(
+            f"  {name}: {len(failed)} {status}, such as {failed['question'].iloc[0]}: {failed['note'].iloc[0]}"
+        )
+    say("Gaps are over admissible plans, against proved optima. Infeasible questions are left out.")
+    say(
+        f"{len(table)} rows, {table.attrs['rows_run']} of them run now: {output / 'results.csv'}, {output / 'report.html'}"
+    )

@@ -1,0 +1,45 @@
+"""emdcc bln"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from . import options as o
+from .terminal import number, percent, print_json, print_table, say, status_line
+
+
+def bln(
+    output: Annotated[Path, Option("--output", "-o", help="The folder for the graphs and checkpoints.")],
+    seed: o.Seed = 0,
+    beads: Annotated[int, Option(help="69 or 46.")] = 69,
+    hops: Annotated[int, Option(help="Steps of basin hopping.")] = 40_000,
+    minima: Annotated[int, Option(help="How many of the lowest minima get a graph.")] = 10,
+    samples: Annotated[int, Option(help="T-RRT samples around each.")] = 10_000,
+    keep: Annotated[int, Option(help="Keep this many of the most persistent minima.")] = 50,
+    json: o.Json = False,
+) -> None:
+    """Make landscapes of the BLN model protein, as in the report. The same command resumes."""
+    from ..bln.pipeline import Experiment, run_experiment
+
+    asked = Experiment(beads, seed, hops, minima, samples, keep)
+    o.require_writable(output / "checkpoints" / "first")
+    with status_line() as line:
+        made = list(run_experiment(asked, output, line.show))
+    if json:
+        return print_json({"rows": [{**row._asdict(), "path": str(row.path)} for row in made]})
+    header = ("graph", "start energy", "lowest energy", "minima", "kept", "mass at start", "failed quenches")
+    rows = (
+        [
+            m.path,
+            number(m.start_energy),
+            number(m.lowest_energy),
+            m.found,
+            m.kept,
+            percent(m.start_share),
+            m.failed,
+        ]
+        for m in made
+    )
+    print_table("", header, rows, text_columns=1)
+    say(f"Compare them all with: emdcc bench {output}")

@@ -1,0 +1,9 @@
+"""Pictures. Each function draws on `ax`, or on a new pyplot figure, and returns the axes."""
+
+from .cells import plot_cells
+from .distances import plot_distances
+from .frontier import plot_frontier
+from .history import plot_history
+from .plan import plot_plan
+
+__all__ = ["plot_cells", "plot_distances", "plot_frontier", "plot_history", "plot_plan"]

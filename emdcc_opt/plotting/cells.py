@@ -1,0 +1,31 @@
+"""The Voronoi cells of a planar graph."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+
+from ..errors import InputError
+from ..generators.families import SQUARE, voronoi_cells
+from ..side import Side
+from .figure import axes
+
+
+def plot_cells(side: Side, *, ax: Axes | None = None) -> Axes:
+    """Each vertex's Voronoi cell, shaded by its mass, under the graph."""
+    points = side.coords
+    if points is None or points.shape[1] != 2 or len(np.unique(points, axis=0)) < len(points):
+        raise InputError("cells need distinct coordinates in the plane; draw the graphs instead")
+    ax = axes(ax)
+    margin = 0.05 * (np.ptp(points, axis=0).max() or 1.0)
+    low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
+    if points.min() > 0 and SQUARE / 2 < points.max() < SQUARE:  # the generators' own square
+        low, high = np.zeros(2), np.full(2, SQUARE)
+    cells = PolyCollection(
+        voronoi_cells(points, low, high), array=side.mass, cmap="Blues", edgecolors="white", alpha=0.8
+    )
+    ax.add_collection(cells)
+    ax.add_collection(LineCollection(list(points[side.edges]), colors="#57606a", linewidths=0.4))
+    ax.scatter(*points.T, s=5, color="black", zorder=3)
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    ax.figure.colorbar(cells, ax=ax, label="mass", shrink=0.75)
+    return ax

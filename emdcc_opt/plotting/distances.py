@@ -1,0 +1,31 @@
+"""A heat map of distances between landscapes."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .figure import axes, literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ANNOTATED = 12
+
+
+def plot_distances(matrix: "pd.DataFrame", *, title: str = "", ax: Axes | None = None) -> Axes:
+    """Rows are supplies and columns demands. A missing value stays blank."""
+    ax, values = axes(ax, (6.4, 5.4)), matrix.to_numpy(dtype=float)
+    known = np.isfinite(values)
+    top = values[known].max(initial=0.0) or 1.0
+    image = ax.imshow(np.ma.masked_invalid(values), cmap="Blues", vmin=0, vmax=top)
+    ax.figure.colorbar(image, ax=ax, label="distance (cost per unit of flow)", shrink=0.8)
+    ax.set_xticks(
+        range(values.shape[1]), [literal(name, 24) for name in matrix.columns], rotation=45, ha="right"
+    )
+    ax.set_yticks(range(values.shape[0]), [literal(name, 24) for name in matrix.index])
+    for i, j in np.argwhere(known) if len(values) <= ANNOTATED else ():
+        colour = "white" if values[i, j] > 0.55 * top else "black"
+        ax.text(j, i, f"{values[i, j]:.2g}", ha="center", va="center", fontsize=8, color=colour)
+    ax.set(xlabel="demand", ylabel="supply", title=literal(title))
+    return ax

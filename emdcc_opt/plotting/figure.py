@@ -1,0 +1,48 @@
+"""What all pictures share: colours, axes, safe text and saving."""
+
+import io
+import warnings
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..io.text import PathLike, replacing
+
+BLUE, GREEN, ORANGE, RED, GREY = "#0072b2", "#009e73", "#e69f00", "#d1242f", "#8c959f"
+SIZE, WIDE = (6.4, 4.2), (10.0, 5.4)
+LONGEST_TEXT = 90
+
+
+def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(figsize=size, layout="constrained")[1]
+
+
+def blank(size: tuple[float, float] = SIZE) -> Axes:
+    """Axes that pyplot does not know, so they need no display and no closing."""
+    return Figure(figsize=size, layout="constrained").add_subplot()
+
+
+def literal(text: object, longest: int = LONGEST_TEXT) -> str:
+    """A user's text, which Matplotlib must not read as mathematics."""
+    shown = "".join(letter if letter.isprintable() else "?" for letter in str(text))
+    return (shown if len(shown) <= longest else shown[: longest - 1] + "…").replace("$", r"\$")
+
+
+def rendered(ax: Axes, kind: str) -> bytes:
+    figure, out = ax.get_figure(root=True), io.BytesIO()
+    assert figure is not None
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(out, format=kind, dpi=130)
+    return out.getvalue()
+
+
+def save(ax: Axes, path: PathLike) -> None:
+    picture = rendered(ax, Path(path).suffix[1:].lower())
+    with replacing(path) as temporary:
+        temporary.write_bytes(picture)

@@ -1,0 +1,35 @@
+"""How a solve closed its gap."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from ..errors import InputError
+from ..result import Result
+from .figure import BLUE, ORANGE, axes, literal
+
+
+def plot_history(result: Result | Mapping[str, Any], *, ax: Axes | None = None) -> Axes:
+    """The best plan and the proved bound against time, from a result or its `to_dict()`."""
+    data = result.to_dict() if isinstance(result, Result) else result
+    try:
+        history = [(float(seconds), best, bound) for seconds, best, bound in data["stats"]["history"]]
+        history.append((max(float(data["seconds"]), history[-1][0]), *history[-1][1:]))
+        curves = [[(point[0], float(point[k])) for point in history if point[k]] for k in (1, 2)]
+        title = f"{literal(data['instance'])}: {literal(data['problem'])} by {literal(data['method'])}"
+    except (KeyError, TypeError, ValueError, IndexError):
+        raise InputError("the result has no history; give one from milp, compact, search or repair") from None
+    ax = axes(ax)
+    for points, colour, label in zip(curves, (BLUE, ORANGE), ("best plan", "proved bound")):
+        ax.step(
+            [x for x, _ in points],
+            [y for _, y in points],
+            where="post",
+            color=colour,
+            marker=".",
+            label=label,
+        )
+    ax.set(xlabel="seconds", ylabel="flow" if data["problem"] == "ccc" else "cost", title=title)
+    ax.legend(frameon=False)
+    return ax
