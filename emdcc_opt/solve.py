@@ -164,7 +164,7 @@ def build_result(run: Run, settings: Settings) -> Result:
     if status == "optimal" and best and abs(run.bound - best.value) <= 1e-7 * best.value:
         bound = best.value
     stats = dict(run.stats)
-    if run.method in EXACT_METHODS or settings.method == "repair":
+    if settings.method in (*EXACT_METHODS, "repair"):
         run.record()
         stats["history"] = [list(point) for point in run.history]
     parameters = {

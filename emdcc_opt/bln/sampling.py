@@ -13,7 +13,8 @@ ROUGH, FINE = 1e-3, 1e-6  # RMS gradients at which a quench ends
 SAME_ENERGY = 1e-6
 KEPT_MINIMA = 100
 EXPLORING, POLISHING = (3.4, 0.7), (1.0, 0.45)  # temperature, and the largest move of a coordinate
-TREE_STEP, TREE_REACH = 0.5, 1.0
+TREE_STEP, TREE_REACH = 14.0, 6.0  # in normal modes, scaled so that a harmonic energy would be ½‖u‖²
+RIGID_MODES = 6
 WARMING, COOLING_RANGE = 2**0.1, 0.1
 
 
@@ -45,30 +46,39 @@ def hop(chain: Chain, state: State, steps: int, polishing: bool, rng: np.random.
     return {"x": x, "value": np.array(value), "minima": np.array(minima), "energies": np.array(energies)}
 
 
-def grow_tree(
-    chain: Chain, root: np.ndarray, size: int, rng: np.random.Generator, grown: Callable[[int], None]
-) -> State:
-    """T-RRT: step from the node nearest to a random target toward it, if a Metropolis test lets the step pass.
+def scaled_modes(chain: Chain, minimum: np.ndarray) -> np.ndarray:
+    """The normal modes as rows, each as long as one thermal unit. Plain Cartesian steps only strain the bonds."""
+    ahead, behind = np.empty((2, len(minimum), len(minimum)))
+    for k, nudge in enumerate(1e-5 * np.eye(len(minimum))):
+        energy(chain, minimum + nudge, ahead[k])
+        energy(chain, minimum - nudge, behind[k])
+    stiffness, modes = np.linalg.eigh((ahead - behind) / 2e-5)
+    modes *= np.sign(minimum @ modes)  # an eigenvector's sign is up to the library
+    return (modes[:, RIGID_MODES:] / np.sqrt(np.maximum(stiffness[RIGID_MODES:], 1e-2))).T
+
+
+def grow_tree(chain: Chain, root: np.ndarray, size: int, rng: np.random.Generator, grown: Callable[[int], None]) -> State:
+    """T-RRT: step from the node nearest to a random target toward it, if the climb passes a test of temperature.
 
     A refusal warms the test, and an uphill step cools it in proportion to the climb.
     """
-    gradient = np.empty_like(root)
-    offsets, squares = np.zeros((size, len(root)), dtype=np.float32), np.zeros(size, dtype=np.float32)
+    gradient, modes = np.empty_like(root), scaled_modes(chain, root)
+    nodes, squares = np.zeros((size, len(modes)), dtype=np.float32), np.zeros(size, dtype=np.float32)
     heights, parent = np.full(size, energy(chain, root, gradient)), np.zeros(size, dtype=np.int64)
     count, temperature, highest = 1, 1.0, heights[0]
     while count < size:
-        target = rng.uniform(-TREE_REACH, TREE_REACH, len(root)).astype(np.float32)
-        near = int(np.argmin(squares[:count] - 2 * (offsets[:count] @ target)))
-        way = target - offsets[near]
-        offset = offsets[near] + way * np.float32(TREE_STEP / np.linalg.norm(way))
-        height = energy(chain, root + offset, gradient)
+        target = rng.normal(0, TREE_REACH, len(modes)).astype(np.float32)
+        near = int(np.argmin(squares[:count] - 2 * (nodes[:count] @ target)))
+        way = target - nodes[near]
+        node = nodes[near] + way * np.float32(TREE_STEP / np.linalg.norm(way))
+        height = energy(chain, root + node @ modes, gradient)
         climb = height - heights[near]
         if climb > temperature * math.log(2):
             temperature *= WARMING
             continue
         highest = max(highest, height)
         temperature /= 2 ** (max(climb, 0.0) / (COOLING_RANGE * max(highest - heights[0], 1.0)))
-        offsets[count], squares[count], heights[count], parent[count] = offset, offset @ offset, height, near
+        nodes[count], squares[count], heights[count], parent[count] = node, node @ node, height, near
         count += 1
         grown(count)
-    return {"offsets": offsets, "heights": heights, "parent": parent}
+    return {"offsets": (nodes @ modes).astype(np.float32), "heights": heights, "parent": parent}

@@ -3,7 +3,7 @@
 from ..compiled import inlined, inner
 from .bits import get, put
 from .ghosts import DEAD_END, NO_TROUBLE, any_free_pair, banned_fit, blocked_ghost, count_ghosts
-from .penalties import force_by_penalty, read_support
+from .penalties import forbid_by_penalty, force_by_penalty, read_support
 from .propagate import propagate
 from .simplex import PRUNED, STUCK, solve_lp
 from .state import State
@@ -33,7 +33,8 @@ def process(s: State) -> int:
             return BROKE_DOWN
         if outcome == PRUNED or s.bound >= s.cutoff:
             return CLOSED
-        if not force_by_penalty(s):
+        forbid_by_penalty(s)
+        if not force_by_penalty(s) and not get(s.dirty, 0):
             break
         if not propagate(s):
             return CLOSED

@@ -1,9 +1,9 @@
 """Read the support off the LP, and bound what losing each of its edges would cost."""
 
 from ..compiled import inlined, inner
-from .basis import is_forced
-from .bits import get, only, put
-from .propagate import force
+from .basis import is_forced, reduced_cost
+from .bits import get, lowest, only, put, rest
+from .propagate import forbid, force
 from .simplex import ratio_test
 from .state import INFINITY, State
 
@@ -31,7 +31,6 @@ def read_support(s: State) -> None:
             column = s.basis[position]
             i = s.tail[column]
             put(s.support, i, get(s.support, i) | only(s.support, s.head[column] - s.n))
-            s.flow[column] = s.value[position]
             s.support_count += 1
 
 
@@ -54,6 +53,25 @@ def force_by_penalty(s: State) -> bool:
             force(s, s.basis[position])
             s.link_penalty[position] = INFINITY
     return s.forced_count > before
+
+
+@inlined
+def entry_penalty(s: State, column: int) -> float:
+    """With side rows, what using a pair costs at least: a whole edge as a ghost, its reduced cost when full."""
+    return max(0.0, min(s.edge_price, reduced_cost(s, column) / s.per_capacity[column]))
+
+
+@inner
+def forbid_by_penalty(s: State) -> None:
+    """The LP's plan uses none of these pairs, so it stays optimal."""
+    gap = s.cutoff - s.bound
+    for i in range(s.n if s.edge_price > gap and s.tune[8] else 0):
+        targets = get(s.allowed, i) & ~get(s.forced, i)
+        while targets:
+            column = i * s.m + lowest(targets)
+            targets = rest(targets)
+            if entry_penalty(s, column) > gap:
+                forbid(s, column)
 
 
 @inlined

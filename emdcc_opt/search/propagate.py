@@ -1,7 +1,7 @@
 """Deduce which further pairs a node must forbid or force."""
 
 from ..compiled import inlined, inner
-from .bits import get, lowest, none, only, put, rest, size
+from .bits import get, has, lowest, none, only, put, rest, size
 from .state import Set, State
 
 
@@ -30,10 +30,40 @@ def first_piece(table: Set, members: Set) -> Set:
 
 
 @inlined
+def _next_for(s: State, i: int, members: Set) -> Set:
+    """Where the image of supply `i` can go on to from `members`."""
+    forced = get(s.forced, i)
+    return neighbourhood(s.spare_around, members) | (neighbourhood(s.around, members & forced) & forced)
+
+
+@inner
+def flood_for(s: State, i: int, start: Set, inside: Set) -> Set:
+    """What the image of supply `i` can reach from `start` through `inside`."""
+    seen = frontier = start
+    while frontier and inside & ~seen:
+        frontier = _next_for(s, i, frontier) & inside & ~seen
+        seen |= frontier
+    return seen
+
+
+@inner
+def exits_for(s: State, i: int, piece: Set, goal: Set) -> Set:
+    """The demands through which the image of supply `i` can leave `piece` for `goal`."""
+    outside = get(s.allowed, i) & ~piece
+    rim = _next_for(s, i, piece) & outside
+    return rim & (goal | _next_for(s, i, flood_for(s, i, goal & ~rim, outside & ~rim)))
+
+
+@inner
 def wall(s: State, piece: Set, goal: Set, inside: Set) -> Set:
     """The neighbours of `piece` through which a path in `inside` can leave it for `goal`."""
     rim = neighbourhood(s.around, piece) & inside & ~piece
     return rim & neighbourhood(s.around, flood(s.around, goal, inside & ~piece & ~rim))
+
+
+@inlined
+def must_ship(s: State, i: int) -> bool:
+    return bool(get(s.forced, i)) or (s.empties_supply > 0 and s.balance[i] > 0)
 
 
 @inlined
@@ -61,47 +91,78 @@ def force(s: State, column: int) -> None:
 @inner
 def propagate(s: State) -> bool:
     """False if the node turns out to hold no admissible support."""
-    while get(s.dirty, 0):
+    before = -1
+    while s.forced_count > before:
+        before = s.forced_count
         if not _limit_edges(s):
             return False
-        before = s.forced_count
         while get(s.dirty, 0):
             i = lowest(get(s.dirty, 0))
             put(s.dirty, 0, rest(get(s.dirty, 0)))
-            if not _keep_connectable(s, i):
+            if must_ship(s, i) and not (_keep_connectable(s, i) and _keep_neighbours_near(s, i)):
                 return False
-        if s.forced_count > before and not _limit_edges(s):
-            return False
     return True
 
 
 @inlined
 def _keep_connectable(s: State, i: int) -> bool:
     allowed, forced = get(s.allowed, i), get(s.forced, i)
-    if forced:
-        piece = first_piece(s.around, forced)
-        allowed = flood(s.around, piece, allowed)
-        if forced & ~(allowed & get(s.allowed, i)):
-            return False
-        put(s.allowed, i, allowed)
-        left = forced if forced != piece else none(s.allowed)
-        while left:
-            piece = first_piece(s.around, left)
-            left &= ~piece
-            others = forced & ~piece
-            exits = wall(s, piece, others & ~rest(others), allowed)
-            if exits and not rest(exits):
-                force(s, i * s.m + lowest(exits))
-                return True
-    elif not (s.empties_supply and s.balance[i] > 0):
-        return True  # it may stay idle, and then it binds no neighbour
-    reach = allowed | neighbourhood(s.around, allowed)
+    if not forced:
+        if s.tune[11]:
+            put(s.allowed, i, _roomy_pieces(s, i, allowed))
+        return bool(get(s.allowed, i))
+    piece = first_piece(s.around, forced)
+    if forced & ~allowed:
+        return False
+    put(s.allowed, i, flood_for(s, i, piece, allowed))
+    if forced & ~get(s.allowed, i):
+        return False
+    left = forced if forced != piece else none(s.allowed)
+    while left:
+        piece = first_piece(s.around, left)
+        left &= ~piece
+        others = forced & ~piece
+        if _force_if_alone(s, i, exits_for(s, i, piece, others & ~rest(others))):
+            break
+    return True
+
+
+@inlined
+def _roomy_pieces(s: State, i: int, demands: Set) -> Set:
+    """The pieces of `demands` that can hold all of supply `i`."""
+    left = demands
+    while left:
+        piece = members = flood_for(s, i, left & ~rest(left), left)
+        left &= ~piece
+        missing = s.balance[i] * (1 - 1e-9) - 1e-9
+        while members and missing > 0:
+            missing += s.balance[s.n + lowest(members)]
+            members = rest(members)
+        if missing > 0:
+            demands &= ~piece
+    return demands
+
+
+@inlined
+def _force_if_alone(s: State, i: int, demands: Set) -> bool:
+    if not demands or rest(demands) or demands & get(s.forced, i):
+        return False
+    force(s, i * s.m + lowest(demands))
+    return True
+
+
+@inlined
+def _keep_neighbours_near(s: State, i: int) -> bool:
+    reach = get(s.allowed, i) | neighbourhood(s.around, get(s.allowed, i))
     partners = get(s.adjacent, i)
     while partners:
         k = lowest(partners)
         partners = rest(partners)
-        theirs = get(s.allowed, k)
-        confine(s, k, flood(s.around, theirs & reach, theirs))
+        theirs, forced = get(s.allowed, k), get(s.forced, k)
+        if theirs & ~reach:
+            confine(s, k, flood_for(s, k, theirs & reach, theirs))
+            if s.tune[12] and must_ship(s, k) and not forced & reach:
+                _force_if_alone(s, k, exits_for(s, k, forced, theirs & reach) if forced else theirs & reach)
     return True
 
 
@@ -148,6 +209,7 @@ def _limit_cycles(s: State) -> bool:
             count = kept + 1
     if cycles > s.spare_cycles:
         return False
+    _drop_closing_edges(s, count if cycles == s.spare_cycles else 0)
     for i in range(n if cycles == s.spare_cycles else 0):
         forced = get(s.forced, i)
         for k in range(count if forced else 0):
@@ -155,3 +217,20 @@ def _limit_cycles(s: State) -> bool:
                 confine(s, i, forced | ~get(s.group_demands, k))
                 break
     return True
+
+
+@inlined
+def _drop_closing_edges(s: State, groups: int) -> None:
+    """No further image may hold two demands of one group, so none can grow along an edge inside it."""
+    changed = none(s.around)
+    for j in range(s.m):
+        spare = get(s.around, j)
+        for k in range(groups):
+            if has(get(s.group_demands, k), j):
+                spare &= ~get(s.group_demands, k)
+        if get(s.spare_around, j) & ~spare:
+            changed |= only(s.around, j)
+        put(s.spare_around, j, spare)
+    for i in range(s.n if changed else 0):
+        if get(s.allowed, i) & changed:
+            put(s.dirty, 0, get(s.dirty, 0) | only(s.dirty, i))

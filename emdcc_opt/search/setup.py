@@ -15,7 +15,7 @@ MEMORY_BYTES = 800 * 2**20  # for open nodes; with Python and its libraries, the
 COST_RANGE = 1e6  # costs are clipped to this multiple of the scale, which keeps the duals accurate
 SPEND_RANGE = 1e9
 LIGHTEST_WITH_FITS = 1e-9
-TUNE = np.array([4, 0.2, 1, 0.05, 1.5, 0.3, *[0] * 10], dtype=float)
+TUNE = np.array([4, 0.2, 1, 0.05, 1.5, 0.3, 0.5, 1, 1, 1, 0, 1, 1, 0, 0, 0], dtype=float)
 
 
 def why_unsuited(question: Question) -> str | None:
@@ -81,6 +81,7 @@ def new_state(question: Question, size: float) -> tuple[np.ndarray, float]:
     _fill_sets(s["allowed"], (np.flatnonzero(row).tolist() for row in question.usable))
     _fill_sets(s["adjacent"], question.instance.supply.neighbours)
     _fill_sets(s["around"], question.instance.demand.neighbours)
+    s["spare_around"] = s["around"]
     spanning, balanced = question.spanning_edges, question.empties_supply and question.fills_demand
     scalars = {
         **{"n": n, "m": m, "pairs": pairs, "root": root, "max_edges": question.edge_limit, "min_flow": least},

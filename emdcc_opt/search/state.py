@@ -39,8 +39,9 @@ def state_type(width: int) -> np.dtype:
             *fields("adjacent around", "u8", (width, words)),  # neighbours in G and in G'
             # The current node.
             *fields("allowed forced support carrying", "u8", (width, words)),
-            *fields("dirty", "u8", (1, words)),
+            *fields("dirty split", "u8", (1, words)),
             *fields("forced_count support_count", "i8"),
+            *fields("spare_around", "u8", (width, words)),  # G' without the edges that would close a cycle
             *fields("group_demands", "u8", (nodes, words)),
             # Its LP.
             *fields("basis order parent depth link first_arc extra", "i8", nodes),
@@ -57,10 +58,8 @@ def state_type(width: int) -> np.dtype:
             *fields("inverse", "f8", 4),
             *fields("budget_price edge_price objective bound lp_bound step", "f8"),
             # Branching.
-            *fields("flow penalty", "f8", columns),
+            *fields("penalty", "f8", columns),
             *fields("link_penalty", "f8", nodes),
-            *fields("gain_sum gain_count", "f8", (2, columns)),
-            *fields("gain_totals", "f8", 4),
             *fields("choice", "i8"),
             *fields("choice_size lift", "f8"),
             # The tree of nodes.

@@ -6,7 +6,7 @@ from ..compiled import entry, inlined, inner
 from .basis import first_basis
 from .bits import get, has, none, only, put, size
 from .node import BROKE_DOWN, process, set_best
-from .propagate import forbid, force
+from .propagate import confine, forbid, force
 from .state import ASKING, FAILED, FINISHED, FULL, INFINITY, RUNNING, State
 
 DIVE_EVERY = 64  # one start in this many dives all the way, for incumbents
@@ -33,6 +33,8 @@ def explore(states: Any, pool: Pool, nodes: int, best: float, wants_ties: bool) 
         set_best(s, best, wants_ties)
     if s.unused == 0:
         first_basis(s)
+        if s.tune[10]:
+            s.cutoff = s.tune[10]
         s.bound = -INFINITY
         _store(s, pool, ~s.pairs)
     stop, s.asking = s.nodes + nodes, 0
@@ -60,16 +62,26 @@ def _dive(s: State, pool: Pool, to_the_end: bool, stop: int) -> int:
         if s.unused - s.free_count + 2 > len(pool.bound):
             return FULL
         s.bound = bound = max(s.bound, inherited)
-        if has(get(s.support, s.tail[column]), s.head[column] - s.n):
+        i, side = s.tail[column], get(s.split, 0)
+        if has(get(s.support, i), s.head[column] - s.n):
             s.bound = max(bound, s.lp_bound + s.penalty[column])
-        _store(s, pool, ~column)
+        if side:
+            allowed = get(s.allowed, i)
+            put(s.allowed, i, allowed & ~side)
+            _store(s, pool, s.pairs + i)
+            put(s.allowed, i, allowed)
+            confine(s, i, side)
+            column = s.pairs + i
+        else:
+            _store(s, pool, ~column)
         s.bound = bound
         lowest = min(pool.heap_bound[0], bound) if s.heap_size else bound
         near = bound - lowest <= s.tune[5] * min(s.cutoff - lowest, abs(lowest))
         if s.asking or s.nodes > stop + 200 or not (near or to_the_end or s.stack_size):
             _store(s, pool, column)
             return RUNNING
-        force(s, column)
+        if not side:
+            force(s, column)
 
 
 @inner
@@ -147,6 +159,8 @@ def _load(s: State, pool: Pool) -> bool:
     if branch == ~s.pairs:  # the root
         for i in range(s.n):
             put(s.dirty, 0, get(s.dirty, 0) | only(s.dirty, i))
+    elif branch >= s.pairs:
+        put(s.dirty, 0, only(s.dirty, branch - s.pairs))
     elif branch < 0:
         forbid(s, ~branch)
     else:

@@ -6,9 +6,9 @@ way out of any violation lifts the node's bound.
 """
 
 from ..compiled import inlined, inner
-from .bits import get, has, lowest, none, only, rest
-from .penalties import cycle_penalty, is_optional
-from .propagate import first_piece, flood, neighbourhood, wall
+from .bits import get, has, lowest, none, only, put, rest, size
+from .penalties import cycle_penalty, entry_penalty, is_optional
+from .propagate import exits_for, first_piece, flood, flood_for, neighbourhood, wall
 from .state import INFINITY, Set, State
 
 
@@ -26,12 +26,14 @@ def note(s: State, column: int, subtrees: float, least_gain: float) -> None:
     s.lift = max(s.lift, least_gain if column >= 0 else INFINITY)
     if subtrees < s.choice_size:
         s.choice, s.choice_size = column, subtrees
+        put(s.split, 0, none(s.split))
 
 
 @inner
 def find_violations(s: State) -> bool:
     """Set `choice` and `lift`, and say whether the edge bound, connectivity or the minimum flow fails."""
     s.choice, s.choice_size, s.lift = -1, INFINITY, 0.0
+    put(s.split, 0, none(s.split))
     whole = none(s.support)  # the supplies with a connected image
     for i in range(s.n):
         image = get(s.support, i)
@@ -108,7 +110,9 @@ def _ways_in(s: State, i: int, k: int, demands: Set) -> tuple[int, float, float]
             j = lowest(targets)
             targets = rest(targets)
             gain = cycle_penalty(s, supply, j) if s.spare_cycles == 0 else 0.0
-            subtrees += _subtree(s, gain + s.edge_price)
+            if s.sides:
+                gain = entry_penalty(s, supply * s.m + j)
+            subtrees += _subtree(s, gain)
             least = min(least, gain)
             if gain > most:
                 chosen, most = supply * s.m + j, gain
@@ -120,9 +124,23 @@ def _broken(s: State, i: int, k: int, one: Set, other: Set, idle: Set) -> None:
     """Supply `i` ships into `one` and `k` into `other`, two pieces that must be joined unless `idle` ships."""
     first, first_gain = _firmest_edge(s, i, one)
     second, second_gain = _firmest_edge(s, k, other)
-    inside = get(s.allowed, i) | get(s.allowed, k)
-    column, subtrees, least = _ways_in(s, i, k, wall(s, one, other, inside))
-    mirror, mirror_subtrees, mirror_least = _ways_in(s, i, k, wall(s, other, one, inside))
+    if min(first, second) >= 0 and not idle and (i == k or s.empties_supply):
+        side = flood_for(s, i, one, get(s.allowed, i))
+        reach = side if i == k else side | neighbourhood(s.around, side)
+        if get(s.allowed, i) & ~side and not reach & flood_for(s, k, other, get(s.allowed, k)):
+            subtrees = (_subtree(s, first_gain) + _subtree(s, second_gain)) * s.tune[6]
+            chosen = subtrees < s.choice_size
+            note(s, first, subtrees, min(first_gain, second_gain))
+            if chosen:
+                put(s.split, 0, side)
+            return
+    if i == k:
+        near, far = exits_for(s, i, one, other), exits_for(s, i, other, one)
+    else:
+        inside = get(s.allowed, i) | get(s.allowed, k)
+        near, far = wall(s, one, other, inside), wall(s, other, one, inside)
+    column, subtrees, least = _ways_in(s, i, k, near)
+    mirror, mirror_subtrees, mirror_least = _ways_in(s, i, k, far)
     least = max(least, mirror_least)
     if mirror_subtrees < subtrees or mirror < 0:
         column, subtrees = mirror, mirror_subtrees
@@ -132,7 +150,9 @@ def _broken(s: State, i: int, k: int, one: Set, other: Set, idle: Set) -> None:
             subtrees, least = subtrees + 4.0, 0.0
             column = lowest(idle) * s.m + lowest(options) if column < 0 else column
         idle = rest(idle)
-    if first >= 0 and (second < 0 or first_gain >= second_gain):
+    if column >= 0 and min(size(near), size(far)) <= s.tune[7] and (i == k or s.tune[9]) and min(first, second) >= 0:
+        pass
+    elif first >= 0 and (second < 0 or first_gain >= second_gain):
         column = first
     elif second >= 0:
         column = second
