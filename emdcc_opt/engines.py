@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from .errors import InputError
 from .heuristics.repair import LONGEST_ROUND, new_local_search
@@ -12,10 +12,19 @@ from .settings import Settings
 from .transport import Relaxation
 from .twins import twin_classes
 
+if TYPE_CHECKING:
+    from .heuristics.local_search import LocalSearch
+
 TINY_PAIRS = 20  # the model answers these in milliseconds, with nothing to compile
 MANY_SYMMETRIES = 6  # only the model breaks symmetry
 STEPS_PER_NODE = 2  # of local search, beside the search: about a tenth of the time
+STEPS_WORTH_STARTING, STEPS_FOR_A_FIRST_PLAN = 10_000, 2_000_000
+SEARCH_WORK_FOR_CCC = 25_000_000  # nodes × pairs, a few seconds; past that, the model's cuts win
 MODEL_WARM_ROUNDS = (1, 1, 2, 2)
+
+
+class _HandOver(Exception):
+    """The search has had its turn."""
 
 
 class Engine(Protocol):
@@ -70,11 +79,18 @@ def _open_search(run: Run, question: Question, relaxation: Relaxation, settings:
     if reason := why_unsuited(question):
         raise InputError(f"method search does not suit {question.instance.name}: {reason}; use method milp")
     run.method = "search"
-    helper = []  # made only once the search has shown that it needs help
+    helper: list[LocalSearch] = []  # made only once the search has shown that it needs help
 
     def look_for_plans() -> None:
-        steps_due = STEPS_PER_NODE * run.stats["nodes"] * sum(question.shape) // 24 * (1 if run.best else 4)
-        if settings.warm_start and steps_due >= 4000:
+        if (
+            question.maximises
+            and settings.method == "exact"
+            and run.stats["nodes"] * question.pairs > SEARCH_WORK_FOR_CCC
+        ):
+            raise _HandOver
+        steps_due = STEPS_PER_NODE * run.stats["nodes"] * sum(question.shape) // 24
+        steps_due += 0 if run.best else min(3 * steps_due, STEPS_FOR_A_FIRST_PLAN)
+        if settings.warm_start and steps_due >= STEPS_WORTH_STARTING:
             if not helper:
                 helper.append(new_local_search(run, relaxation, settings.seed))
             search = helper[0]
@@ -85,7 +101,7 @@ def _open_search(run: Run, question: Question, relaxation: Relaxation, settings:
 
 
 class _WithFallback:
-    """The search, and the model if floating point turns out not to be enough for the search."""
+    """The search, and the model once the search hands over or finds floating point not enough."""
 
     def __init__(self, search: Engine, open_model: Callable[[], Engine]) -> None:
         self.engine, self.open_model = search, open_model
@@ -101,6 +117,6 @@ class _WithFallback:
 
         try:
             work()
-        except Imprecise:
+        except (Imprecise, _HandOver):
             self.engine = self.open_model()
             work()

@@ -2,7 +2,11 @@
 
 from collections.abc import Iterable, Sequence, Set
 
+from .side import Side
+
 Neighbours = Sequence[Set[int]]
+
+SPARSE = 1.6  # edges per vertex
 
 
 def flood(start: Iterable[int], neighbours: Neighbours, inside: Set[int] | None = None) -> set[int]:
@@ -41,3 +45,8 @@ def bipartite(shape: tuple[int, int], pairs: Iterable[tuple[int, int]]) -> list[
         neighbours[i].add(n + j)
         neighbours[n + j].add(i)
     return neighbours
+
+
+def is_sparse(side: Side) -> bool:
+    """Is the graph nearly a tree, as real transition graphs are?"""
+    return len(side.edges) <= SPARSE * len(side)

@@ -83,7 +83,7 @@ def hardness(
         splits = True if partition else False if result.status == "infeasible" or mixed else None
         confirmed = _confirm(values, splits, Run(question, time_limit))
         most_flow = _most_flow(values, result if ratio is None else None, splits, settings, progress)
-    ships = most_flow.objective_exact == sum(values) or None
+    ships: bool | None = most_flow.objective_exact == sum(values) or None
     if most_flow.bound is not None and (most_flow.bound < sum(values) - 0.5 or splits is False):
         ships = False
     if None not in (ships, splits) and ships != splits:

@@ -126,7 +126,9 @@ class Run:
             self._reported = now
             self.record()
             if self._progress:
-                self._progress(Progress(self.elapsed, self.best and self.best.value, self.bound, self.stats))
+                self._progress(
+                    Progress(self.elapsed, self.best.value if self.best else None, self.bound, self.stats)
+                )
 
     def record(self) -> None:
         point = (round(self.elapsed, 4), self.best.value if self.best else None, self.bound)

@@ -55,7 +55,7 @@ def disagreement(first: Result, second: Result) -> str | None:
         if one.bound is not None and sign * (one.bound - other.objective) > AGREEMENT * other.objective:
             return f"{one.method} proves the bound {one.bound:.9g}, but {other.method} reaches {other.objective:.9g}"
     if {first.attained, second.attained} == {True, False}:
-        one, other = first.objective or 0.0, second.objective or 0.0
-        if abs(one - other) <= 1e-12 * one:
+        value = first.objective or 0.0
+        if abs(value - (second.objective or 0.0)) <= 1e-12 * value:
             return f"{first.method} says attained is {first.attained}, and {second.method} the opposite"
     return None

@@ -23,7 +23,7 @@ Row = dict[str, float | None]
 
 
 def measure(task: Task, seconds: float) -> Row:
-    question, optimum = task.question, task.known and task.known.objective
+    question, optimum = task.question, task.known.objective if task.known else None
 
     def run(method: str, unbounded: bool = False) -> Result:
         return answer(

@@ -24,7 +24,7 @@ def reference_of(task: Task, outcomes: dict[str, Outcome]) -> Known:
     if stored.status in PROVED:
         return stored
     if proofs:
-        return Known(*(proofs[0].get(key) for key in ("status", "objective", "objective", "plan")))
+        return Known(proofs[0]["status"], proofs[0]["objective"], proofs[0]["objective"], proofs[0]["plan"])
     bounds = [
         bound
         for bound in (stored.bound, *(found.get("bound") for found in outcomes.values()))

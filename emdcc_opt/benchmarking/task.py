@@ -68,10 +68,8 @@ def ask(
     for kind in (
         ("cc", "ccc") if problem is None else (validate.choice(problem, "problem", ("emd", "cc", "ccc")),)
     ):
-        edges = (
-            {"tree": sum(instance.shape) - 1, "greedy": None}.get(max_edges, max_edges)
-            if isinstance(max_edges, str)
-            else max_edges
+        edges: Any = (
+            sum(instance.shape) - 1 if max_edges == "tree" else None if max_edges == "greedy" else max_edges
         )
         cost = None if budget == "greedy" or (kind == "cc" and problem is None) else budget
         with located(instance.name):

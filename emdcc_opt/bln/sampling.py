@@ -57,7 +57,9 @@ def scaled_modes(chain: Chain, minimum: np.ndarray) -> np.ndarray:
     return (modes[:, RIGID_MODES:] / np.sqrt(np.maximum(stiffness[RIGID_MODES:], 1e-2))).T
 
 
-def grow_tree(chain: Chain, root: np.ndarray, size: int, rng: np.random.Generator, grown: Callable[[int], None]) -> State:
+def grow_tree(
+    chain: Chain, root: np.ndarray, size: int, rng: np.random.Generator, grown: Callable[[int], None]
+) -> State:
     """T-RRT: step from the node nearest to a random target toward it, if the climb passes a test of temperature.
 
     A refusal warms the test, and an uphill step cools it in proportion to the climb.

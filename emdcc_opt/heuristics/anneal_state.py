@@ -98,16 +98,16 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
             relaxation.value / flow_unit or float(usable_costs.mean() if usable_costs.any() else 1.0)
         )
     mass = np.concatenate([question.supply, question.demand]) / flow_unit
-    lists = [array.astype(np.int64) for graph in graphs for array in (graph.indptr, graph.indices)]
     return Rules(
-        *(
-            question.cost,
-            question.usable,
-            distance,
-            *lists,
-            np.ascontiguousarray(nearest, dtype=np.int64),
-            mass,
-        ),
+        cost=question.cost,
+        usable=question.usable,
+        distance=distance,
+        adjacent_start=graphs[0].indptr.astype(np.int64),
+        adjacent=graphs[0].indices.astype(np.int64),
+        around_start=graphs[1].indptr.astype(np.int64),
+        around=graphs[1].indices.astype(np.int64),
+        nearest=np.ascontiguousarray(nearest, dtype=np.int64),
+        mass=mass,
         may_idle=np.repeat([not question.empties_supply, not question.fills_demand], [n, m]),
         per_cost=float(per_cost),
         budget=float(question.budget * per_cost / flow_unit) if question.budget else np.inf,

@@ -109,7 +109,8 @@ class _Images:
         """Paths from `start` into the nearest goals, preferring vertices that many goals contain."""
         usable, image = self.usable[i], self.image[i]
         paths: dict[int, list[int]] = {j: [] for j in start}
-        layer, found = list(start), []
+        layer = list(start)
+        found: list[list[int]] = []
         for depth in range(len(self.around)):
             following = []
             for j in sorted(layer, key=lambda j: (-sum(wanted[k] for k in paths[j]), j)):

@@ -1,5 +1,6 @@
 """Rounds of annealing, each longer than the last, whose best supports are offered to a run."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,15 @@ from .anneal_state import FINE, Rules, Walk, new_rules, new_walk
 INTERPRETED_PAIRS = 20  # up to here plain Python is quick enough, and nothing has to be compiled
 EXACT_VERTICES = 512  # past this, a support is taken with the walk's own flows
 CHUNK_STEPS = 100_000  # between looks at the clock
-TUNE = {"hot": 0.5, "cold": 0.02, "rate": 3.0, "cap": 8.0, "ccc_hot": 0.2, "ccc_cold": 0.01}
+# The first and last temperature and the dearest fine, each times the number of vertices.
+FOR_FLOW, FOR_COST, FOR_ANY_PLAN = (0.2, 0.01, 8.0), (0.3, 0.02, 8.0), (4.0, 0.5, 30.0)
+WIDE_GAP = 1.05  # past this ratio to the LP, admissible supports lie far from the start
 
 
 class LocalSearch:
     def __init__(self, run: Run, relaxation: Relaxation, starts: list[Plan], seed: int) -> None:
         question = run.question
-        self.run, self.starts, self.seed = run, starts, seed
+        self.run, self.starts, self.seed, self.floor = run, starts, seed, relaxation.value
         self.rules = new_rules(question, relaxation)
         self.flow_unit = (relaxation.value if question.maximises else question.total) or 1.0
         self.anneal: Any = interpreted(anneal) if question.pairs <= INTERPRETED_PAIRS else anneal
@@ -43,19 +46,18 @@ class LocalSearch:
             self.anneal(rules, walk, 0, 1.0, 1.0, 1.0, 1.0)
         self.rounds += 1
         self.steps += steps
-        key = "ccc_" if rules.maximises else ""
         vertices = len(rules.mass)
-        hot, cold = TUNE[key + "hot"] / vertices, TUNE[key + "cold"] / vertices
+        is_lost = self.rounds % 2 == 0 and not (run.best and run.best.value <= WIDE_GAP * self.floor)
+        schedule = FOR_FLOW if rules.maximises else FOR_ANY_PLAN if is_lost else FOR_COST
+        hot, cold, dearest_fine = (value / vertices for value in schedule)
         walk.reals[FINE] = 2 * hot
         chunks = -(-steps // (CHUNK_STEPS // (1 + vertices // 100 * (1 + 20 * rules.full)) + 1))
         temperatures = np.geomspace(hot, cold, chunks + 1)
-        fine_rate = 1 + min(0.1, TUNE["rate"] * 2560 / steps)
+        fine_rate = 1 + min(0.1, 7680 / steps)
         try:
-            for first, last in zip(temperatures, temperatures[1:]):
+            for first, last in pairwise(temperatures):
                 run.poll()
-                self.anneal(
-                    rules, walk, steps // chunks, float(first), float(last), fine_rate, TUNE["cap"] / vertices
-                )
+                self.anneal(rules, walk, steps // chunks, float(first), float(last), fine_rate, dearest_fine)
         except Stop:
             self._offer_records(rules, walk, 1)
             raise
@@ -90,7 +92,7 @@ class LocalSearch:
             affordable = (question.budget - spent_before) / np.maximum(prices[order], 1e-300)
             flows[order] = np.clip(affordable, 0, flows[order])
         mass = np.concatenate([question.supply, question.demand])
-        left = mass - np.bincount((pairs + [0, n]).ravel(), np.repeat(flows, 2), len(mass))
+        left = mass - np.bincount((pairs + np.array([0, n])).ravel(), np.repeat(flows, 2), len(mass))
         support = [(i, j) for i, j in pairs.tolist()]
         amount = {pair: flow for pair, flow in zip(support, flows.tolist()) if flow > 0}
         found, limit = Flows(amount, np.where(left > 1e-9 * mass, left, 0.0)), plan_of(amount)

@@ -44,6 +44,8 @@ def settle_attainment(run: Run, relaxation: Relaxation) -> np.ndarray | None:
         run.unattained = not offer_lp_plan(run, relaxation)
     elif np.isfinite(relaxation.rate) and tight.sum() <= MOST_TIGHT_PAIRS:
         frozen = set(np.flatnonzero(relaxation.idle_price > relaxation.rounding).tolist())
-        face = Residual(question.shape[0], relaxation.flows, map(tuple, np.argwhere(tight).tolist()), frozen)
+        face = Residual(
+            question.shape[0], relaxation.flows, [(i, j) for i, j in np.argwhere(tight).tolist()], frozen
+        )
         offer_plan(run, face.spread(question.cost, np.inf), exact=relaxation.exact)
     return tight

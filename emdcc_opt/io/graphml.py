@@ -35,7 +35,8 @@ def read_graphml(path: Path, encoding: str | None) -> Landscape:
         return {name: text.strip() for name, text in {**defaults, **own}.items() if text and text.strip()}
 
     index: dict[str, int] = {}
-    nodes, edges, ends = [], [], []
+    nodes, edges = [], []
+    ends: list[list[int]] = []
     for node in root.findall(".//{*}node"):
         label = node.get("id")
         if label is None or label in index:
@@ -61,11 +62,9 @@ def read_graphml(path: Path, encoding: str | None) -> Landscape:
 
     def load(rows: np.ndarray) -> np.ndarray:
         kept = [nodes[k] for k in rows]
-        return (
-            _points(kept, listed)
-            if listed
-            else np.column_stack([_numbers(kept, (axis,), True) for axis in axes])
-        )  # type: ignore[misc]
+        if listed:
+            return _points(kept, listed)
+        return np.array([_numbers(kept, (axis,), True) for axis in axes]).T
 
     return Landscape(
         path.stem,

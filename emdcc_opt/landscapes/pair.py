@@ -133,8 +133,10 @@ def instance_between(first: Prepared, second: Prepared, recipe: Recipe) -> Insta
                 Side(landscape.mass, landscape.edges, landscape.labels.tolist(), coords, landscape.energy)
             )
     if cost not in METRICS:
-        labels = ([str(label) for label in prepared.whole.labels.tolist()] for prepared in (first, second))
-        with_all = read_cost_matrix(Path(cost), *labels, recipe.encoding)  # type: ignore[call-arg, misc]
+        rows, columns = (
+            [str(label) for label in prepared.whole.labels.tolist()] for prepared in (first, second)
+        )
+        with_all = read_cost_matrix(Path(cost), rows, columns, recipe.encoding)
         with located(cost):
             matrix = with_all[np.ix_(both[0].file_rows, both[1].file_rows)]
             return Instance(sides[0], sides[1], matrix, name=f"{both[0].name}--{both[1].name}")

@@ -47,15 +47,15 @@ def require_solver(name: str) -> None:
         find_solver(name)
 
 
-def open_backend(name: str, transport: Transport, run: Run, threads: int, branch_and_cut: bool) -> Backend:
+def open_backend(name: str, transport: Transport, run: Run, threads: int, eager: bool) -> Backend:
     if name == "highs":
         from .highs import HighsBackend
 
-        return HighsBackend(transport, run, threads)
+        return HighsBackend(transport, run, threads, tuned=eager)
     if name == "scip":
         from .scip import ScipBackend
 
-        return ScipBackend(transport, run, branch_and_cut)
+        return ScipBackend(transport, run, branch_and_cut=eager)
     from .other import OtherBackend
 
     return OtherBackend(name, transport, run)

@@ -41,11 +41,16 @@ def violated_cuts(question: Question, support: Iterable[Pair]) -> list[Separator
             # A piece that only one of the two ships to is cut off by that vertex's own cut.
             if one & image[i] and other & image[l] and (i != l or min(one) < min(other)):
                 first, second = (i, min(one & image[i])), (l, min(other & image[l]))
-                cuts += [SeparatorCut(first, second, *sides, idle) for sides in _walls(question, one, other)]
+                cuts += [
+                    SeparatorCut(first, second, wall, near, far, idle)
+                    for wall, near, far in _walls(question, one, other)
+                ]
     return cuts
 
 
-def _walls(question: Question, one: set[int], other: set[int]) -> set[tuple[frozenset[int], ...]]:
+def _walls(
+    question: Question, one: set[int], other: set[int]
+) -> set[tuple[frozenset[int], frozenset[int], frozenset[int]]]:
     """The minimal separator that hugs each of two pieces, with what lies on either side of it."""
     around = question.instance.demand.neighbours
     everything = set(range(len(around)))

@@ -42,7 +42,7 @@ def solve_emd(run: Run, solver: str, threads: int) -> None:
     transport = Transport(question, poll=run.poll)
     finite = question.cost[question.usable]
     transport.set_objective(question.total * float(finite.mean()) if finite.any() else 1.0)
-    backend = open_backend(solver, transport, run, threads, branch_and_cut=False)
+    backend = open_backend(solver, transport, run, threads, eager=False)
     outcome = backend.solve(Hooks(lambda _: [], lambda _: None, lambda: False), None)
     run.poll()
     if outcome.finished and outcome.support is not None and outcome.bound is not None:

@@ -4,7 +4,6 @@ HiGHS takes no lazy constraints, so a round only collects cuts, and the next rou
 It is run directly, because Pyomo's own `solve` captures the terminal and offers no callbacks.
 """
 
-import math
 from typing import Any
 
 import highspy
@@ -13,26 +12,37 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.core import Constraint
 
 from ..errors import SolverError
+from ..plan import support_of
 from ..run import Run, Stop
 from .backend import RELATIVE_GAP, Hooks, Round, Support
 from .model import Transport
 
 Status = highspy.HighsModelStatus
 ROWS_AT_A_TIME = 5000
+# Every round starts a new tree, so plain, quick nodes beat restarts, node cuts and strong branching.
+TUNED = {"mip_allow_restart": False, "mip_allow_cut_separation_at_nodes": False, "mip_pscost_minreliable": 1}
+# Once there is an incumbent, HiGHS's own heuristics cost more than they find.
+WITHOUT_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    **{
+        f"mip_heuristic_run_{name}": False
+        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+    },
+}
 _scheduler_threads = [0]
 
 
 class HighsBackend(Highs):
-    def __init__(self, transport: Transport, run: Run, threads: int) -> None:
+    def __init__(self, transport: Transport, run: Run, threads: int, tuned: bool) -> None:
         super().__init__()
-        self.transport, self.run = transport, run
+        self.transport, self.run, self.tuned = transport, run, tuned
         self._model = transport.model
         self._solver_model = highs = highspy.Highs()
         if _scheduler_threads != [threads]:  # the thread pool is shared by the whole process
             highspy.Highs.resetGlobalScheduler(True)
             _scheduler_threads[:] = [threads]
         options = {"output_flag": False, "threads": threads, "mip_rel_gap": RELATIVE_GAP, "mip_abs_gap": 0.0}
-        for option, value in options.items():
+        for option, value in (options | (TUNED if tuned else {})).items():
             highs.setOptionValue(option, value)
         if transport.room:
             highs.setOptionValue("presolve", "off")  # its reductions are not safe this near the tolerances
@@ -41,10 +51,13 @@ class HighsBackend(Highs):
 
     def solve(self, hooks: Hooks, cutoff: float | None) -> Round:
         highs = self._load()
-        maximises = self.transport.question.maximises
-        highs.setOptionValue(
-            "objective_bound", math.inf if cutoff is None else -cutoff if maximises else cutoff
-        )
+        highs.clearSolver()
+        if cutoff is not None and self.run.best:  # HiGHS takes no cutoff, but it completes a support itself
+            support = support_of(self.run.best.plan)
+            values = np.array([pair in support for pair in self.transport.pairs], dtype=float)
+            highs.setSolution(len(values), self._edge_columns.astype(np.int32), values)
+            for option, value in WITHOUT_HEURISTICS.items():
+                highs.setOptionValue(option, value)
         self._run_with(hooks)
         status, info = highs.getModelStatus(), highs.getInfo()
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):  # every variable is bounded
@@ -98,11 +111,13 @@ class HighsBackend(Highs):
         def on_simplex_tick(event: Any) -> None:
             event.interrupt(run.remaining <= 0)
 
-        highs.clearSolver()
         highs.setOptionValue(
             "time_limit", run.remaining + (0 if self.transport.active else highs.getRunTime())
         )
-        callbacks = [(highs.cbMipSolution, on_solution), (highs.cbMipInterrupt, on_tick)]
+        callbacks = [
+            (highs.cbMipImprovingSolution if self.tuned else highs.cbMipSolution, on_solution),
+            (highs.cbMipInterrupt, on_tick),
+        ]
         for slot, callback in (
             callbacks if self.transport.active else [(highs.cbSimplexInterrupt, on_simplex_tick)]
         ):

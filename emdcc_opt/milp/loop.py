@@ -30,7 +30,7 @@ class CutLoop:
     def __init__(self, run: Run, transport: Transport, solver: str, threads: int, eager: bool) -> None:
         self.run, self.transport, self.eager = run, transport, eager
         self.question = transport.question
-        self.backend = open_backend(solver, transport, run, threads, branch_and_cut=eager)
+        self.backend = open_backend(solver, transport, run, threads, eager)
         self.cuts, self.improvement_cuts = transport.rows("cuts"), transport.rows("improvement_cuts")
         self.verdicts: dict[Support, list[Any]] = {}
         self.known: dict[SeparatorCut | Clause, list[Any]] = {}

@@ -105,7 +105,8 @@ class _Watcher(pyscipopt.Eventhdlr):
 
     def eventexec(self, _: Any) -> None:
         backend = self.backend
-        backend.guarded(lambda: (backend.hooks.bound(backend.dual_bound()), backend.run.report()))
+        backend.guarded(lambda: backend.hooks.bound(backend.dual_bound()))
+        backend.guarded(backend.run.report)
 
 
 class _LazyRows(pyscipopt.Conshdlr):

@@ -3,15 +3,13 @@
 import numpy as np
 import pyomo.environ as pyo
 
+from ..graphs import is_sparse
 from ..question import Question
 from ..run import Run
 from ..transport import Relaxation
 from .compact import add_touching_images
 from .model import Transport, pair_capacities
-from .rows import share
 from .symmetry import add_symmetry_breaking
-
-SPARSE = 1.6  # edges per vertex, up to which the demand graph is nearly a tree
 
 
 def tightened_capacities(run: Run, question: Question, relaxation: Relaxation | None) -> np.ndarray:
@@ -31,11 +29,11 @@ def strengthen(transport: Transport) -> None:
     demand = question.instance.demand
     add_symmetry_breaking(transport)
     _add_edge_counts(transport)
-    if len(demand.edges) < len(demand) * (len(demand) - 1) // 2:
-        _add_no_lone_demand(transport)
-        if len(demand.edges) <= SPARSE * len(demand):
-            _add_forest_rows(transport)
-            add_touching_images(transport)
+    if is_sparse(demand) and len(demand.edges) < len(demand) * (len(demand) - 1) // 2:
+        _add_forest_rows(transport)
+        add_touching_images(transport)
+        if question.empties_supply:
+            _add_no_lone_demand(transport)
 
 
 def _add_edge_counts(transport: Transport) -> None:
@@ -55,24 +53,15 @@ def _add_edge_counts(transport: Transport) -> None:
 
 
 def _add_no_lone_demand(transport: Transport) -> None:
-    """A vertex that ships to j and also far from j ships next to j."""
+    """A vertex that ships some but not all of its mass to j also ships next to j."""
     around = transport.question.instance.demand.neighbours
-    everything = set(range(len(around)))
     rows = transport.rows("no_lone_demand")
     for i, j in transport.pairs:
         transport.poll()
-        if far := everything - around[j] - {j}:
-            nearby = pyo.quicksum(transport.edges([i], sorted(around[j])))
-            if transport.question.empties_supply:
-                mass = transport.question.supply[i]
-                whole = (
-                    transport.amount([(i, j)], mass * (1 - transport.room))
-                    if transport.capacity[i, j] >= mass * (1 - 1e-9)
-                    else 0
-                )
-                rows.add(transport.active[i, j] - whole <= nearby)
-            else:
-                rows.add(transport.active[i, j] + share(transport, i, far) - 1 <= nearby)
+        mass = transport.question.supply[i]
+        fits = transport.capacity[i, j] >= mass * (1 - 1e-9)
+        whole = transport.amount([(i, j)], mass * (1 - transport.room)) if fits else 0
+        rows.add(transport.active[i, j] - whole <= pyo.quicksum(transport.edges([i], sorted(around[j]))))
 
 
 def _add_forest_rows(transport: Transport) -> None:

@@ -25,7 +25,7 @@ def plot_cells(side: Side, *, ax: Axes | None = None) -> Axes:
     )
     ax.add_collection(cells)
     ax.add_collection(LineCollection(list(points[side.edges]), colors="#57606a", linewidths=0.4))
-    ax.scatter(*points.T, s=5, color="black", zorder=3)
+    ax.scatter(points[:, 0], points[:, 1], s=5, color="black", zorder=3)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.figure.colorbar(cells, ax=ax, label="mass", shrink=0.75)
     return ax

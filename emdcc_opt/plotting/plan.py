@@ -57,7 +57,9 @@ def _draw_graph(ax: Axes, side: Side, points: np.ndarray, areas: np.ndarray, col
     ax.add_collection(
         LineCollection(list(points[side.edges]), colors=colour, linewidths=1.1, alpha=0.55, zorder=2)
     )
-    ax.scatter(*points.T, s=areas, color=colour, edgecolors="white", linewidths=0.6, zorder=4)
+    ax.scatter(
+        points[:, 0], points[:, 1], s=areas, color=colour, edgecolors="white", linewidths=0.6, zorder=4
+    )
     for vertex in range(len(side) if len(side) <= LABELLED_VERTICES else 0):
         lift = 2 + np.sqrt(areas[vertex]) * 0.36
         text = literal(side.label(vertex), 16)
@@ -94,9 +96,8 @@ def _draw_plan(
         )
         legend.append(Line2D([], [], color=ORANGE, ls="--", label="ghost edge (next to no flow)"))
     if broken:
-        ax.scatter(
-            *left[np.unique(rows[torn])].T, s=150, facecolors="none", edgecolors=RED, linewidths=1.8, zorder=5
-        )
+        x, y = left[np.unique(rows[torn])].T
+        ax.scatter(x, y, s=150, facecolors="none", edgecolors=RED, linewidths=1.8, zorder=5)
         pairs = [left[list(group)] for group in broken if len(group) == 2]
         ax.add_collection(LineCollection(pairs, colors=RED, linewidths=2.2, zorder=3))
         legend.append(Line2D([], [], color=RED, marker="o", mfc="none", label="image not connected"))

@@ -1,7 +1,8 @@
 """Process one node: propagate, bound, and either close it or choose a pair to branch on."""
 
 from ..compiled import inlined, inner
-from .bits import get, put
+from .bits import get, none, put
+from .choice import consider
 from .ghosts import DEAD_END, NO_TROUBLE, any_free_pair, banned_fit, blocked_ghost, count_ghosts
 from .penalties import forbid_by_penalty, force_by_penalty, read_support
 from .propagate import propagate
@@ -9,7 +10,7 @@ from .simplex import PRUNED, STUCK, solve_lp
 from .state import State
 from .violations import find_violations
 
-CLOSED, BROKE_DOWN = DEAD_END, -3
+OPEN, CLOSED, BROKE_DOWN = range(3)
 TIE = 1e-10  # relative; objectives this close count as equal
 
 
@@ -23,7 +24,7 @@ def set_best(s: State, value: float, wants_ties: bool) -> None:
 
 @inner
 def process(s: State) -> int:
-    """The pair to branch on, CLOSED or BROKE_DOWN. Leaves the node's bound in `bound`."""
+    """OPEN, CLOSED or BROKE_DOWN. Leaves the node's bound in `bound`, and the ways to branch in `option`."""
     s.nodes += 1
     if not propagate(s):
         return CLOSED
@@ -39,16 +40,20 @@ def process(s: State) -> int:
         if not propagate(s):
             return CLOSED
     read_support(s)
-    if find_violations(s):
-        s.lp_bound = s.bound
-        s.bound += s.lift
-        return CLOSED if s.bound >= s.cutoff else s.choice
     s.lp_bound = s.bound
-    return _connected(s)
+    if not s.trying:
+        s.options = 0
+    if find_violations(s):
+        s.bound += s.lift
+        return CLOSED if s.bound >= s.cutoff else OPEN if s.options else BROKE_DOWN
+    column = _connected(s)
+    consider(s, column, 1.0, 0.0, none(s.support))
+    return CLOSED if column < 0 else OPEN
 
 
 @inner
 def _connected(s: State) -> int:
+    """Record a connected support if it is the best so far. Return a pair to branch on, or DEAD_END."""
     ghosts = count_ghosts(s)
     trouble = banned_fit(s) if s.bans_fits else NO_TROUBLE
     if trouble == NO_TROUBLE and ghosts and not s.sides:
@@ -62,7 +67,7 @@ def _connected(s: State) -> int:
         for i in range(s.n):
             put(s.best_support, i, get(s.support, i))
     if not (ghosts and s.wants_ties):
-        return CLOSED
+        return DEAD_END
     trouble = blocked_ghost(s, True)
     if trouble != NO_TROUBLE:
         return trouble

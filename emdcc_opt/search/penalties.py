@@ -65,7 +65,7 @@ def entry_penalty(s: State, column: int) -> float:
 def forbid_by_penalty(s: State) -> None:
     """The LP's plan uses none of these pairs, so it stays optimal."""
     gap = s.cutoff - s.bound
-    for i in range(s.n if s.edge_price > gap and s.tune[8] else 0):
+    for i in range(s.n if s.edge_price > gap else 0):
         targets = get(s.allowed, i) & ~get(s.forced, i)
         while targets:
             column = i * s.m + lowest(targets)

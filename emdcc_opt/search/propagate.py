@@ -108,8 +108,7 @@ def propagate(s: State) -> bool:
 def _keep_connectable(s: State, i: int) -> bool:
     allowed, forced = get(s.allowed, i), get(s.forced, i)
     if not forced:
-        if s.tune[11]:
-            put(s.allowed, i, _roomy_pieces(s, i, allowed))
+        put(s.allowed, i, _roomy_pieces(s, i, allowed))
         return bool(get(s.allowed, i))
     piece = first_piece(s.around, forced)
     if forced & ~allowed:
@@ -161,7 +160,7 @@ def _keep_neighbours_near(s: State, i: int) -> bool:
         theirs, forced = get(s.allowed, k), get(s.forced, k)
         if theirs & ~reach:
             confine(s, k, flood_for(s, k, theirs & reach, theirs))
-            if s.tune[12] and must_ship(s, k) and not forced & reach:
+            if must_ship(s, k) and not forced & reach:
                 _force_if_alone(s, k, exits_for(s, k, forced, theirs & reach) if forced else theirs & reach)
     return True
 

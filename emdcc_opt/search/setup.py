@@ -8,14 +8,13 @@ import numpy as np
 from ..masses import FIT
 from ..question import Question
 from ..rational import in_units
+from .pool import Pool
 from .state import INFINITY, WIDTHS, state_type
-from .tree import Pool
 
-MEMORY_BYTES = 800 * 2**20  # for open nodes; with Python and its libraries, the process stays under 1 GB
+MEMORY_BYTES = 650 * 2**20  # for open nodes; with Python and its libraries, the process stays under 1 GB
 COST_RANGE = 1e6  # costs are clipped to this multiple of the scale, which keeps the duals accurate
 SPEND_RANGE = 1e9
 LIGHTEST_WITH_FITS = 1e-9
-TUNE = np.array([4, 0.2, 1, 0.05, 1.5, 0.3, 0.5, 1, 1, 1, 0, 1, 1, 0, 0, 0], dtype=float)
 
 
 def why_unsuited(question: Question) -> str | None:
@@ -91,7 +90,6 @@ def new_state(question: Question, size: float) -> tuple[np.ndarray, float]:
         "spare_cycles": -1 if spanning is None else question.edge_limit - spanning,
         # With equal totals one row is redundant. The heaviest vertex's slack stays basic and takes the rounding.
         "anchor": pairs + int(mass.argmax()) if balanced else -1,
-        "tune": TUNE,
     }
     for name, value in scalars.items():
         s[name] = value
@@ -124,8 +122,10 @@ def read_pairs(table: np.ndarray) -> list[tuple[int, int]]:
 def new_pool(s: Any, memory: int) -> Pool:
     """Room for open nodes. The system commits the pages only as they are used."""
     words, positions = 2 * int(s["n"]) * s["allowed"].shape[1], int(s["root"] + s["sides"])
-    slots = max(8, memory // (8 * words + 4 * positions + 32))
-    s["reserve"] = min(int(s["pairs"]) + 2, slots - 1)  # a depth-first path decides each pair at most once
+    slots = max(8, memory // (8 * words + 4 * positions + 48))
+    s["reserve"] = min(int(s["pairs"]) + 3, slots - 1)  # a depth-first path decides each pair at most once
     sets, bases = np.empty((slots, words), np.uint64), np.empty((slots, positions), np.int32)
     branch, heap, stack, free = (np.empty(slots, np.int32) for _ in range(4))
-    return Pool(sets, bases, branch, np.empty(slots), heap, np.empty(slots), stack, free)
+    return Pool(
+        sets, bases, branch, np.empty(slots), np.empty((slots, 2)), heap, np.empty(slots), stack, free
+    )

@@ -80,7 +80,6 @@ def _pivot(s: State, leaving: int, entering: int, to_upper: bool) -> None:
     column = s.basis[leaving]
     s.basis[leaving] = entering
     s.is_basic[column], s.is_basic[entering] = 0, 1
-    s.pivots += 1
     if s.is_raised[entering]:
         s.is_raised[entering] = 0
         s.raised_count -= 1

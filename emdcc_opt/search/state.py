@@ -15,6 +15,7 @@ Set = Any  # a set of vertices; see bits.py
 
 INFINITY = 1e300
 WIDTHS = (64, 256)
+OPTIONS = 6  # branches on the short list
 
 # What a step of the search can report.
 RUNNING, FINISHED, ASKING, FAILED, FULL = range(5)
@@ -39,7 +40,7 @@ def state_type(width: int) -> np.dtype:
             *fields("adjacent around", "u8", (width, words)),  # neighbours in G and in G'
             # The current node.
             *fields("allowed forced support carrying", "u8", (width, words)),
-            *fields("dirty split", "u8", (1, words)),
+            *fields("dirty", "u8", (1, words)),
             *fields("forced_count support_count", "i8"),
             *fields("spare_around", "u8", (width, words)),  # G' without the edges that would close a cycle
             *fields("group_demands", "u8", (nodes, words)),
@@ -60,14 +61,18 @@ def state_type(width: int) -> np.dtype:
             # Branching.
             *fields("penalty", "f8", columns),
             *fields("link_penalty", "f8", nodes),
-            *fields("choice", "i8"),
-            *fields("choice_size lift", "f8"),
+            *fields("violated options trying", "i8"),
+            *fields("option", "i8", OPTIONS + 1),
+            *fields("option_rank off_gain on_gain", "f8", OPTIONS + 1),
+            *fields("option_side", "u8", (OPTIONS + 1, words)),
+            *fields("lift off_bound on_bound expected ceiling", "f8"),
+            *fields("surprise trials", "f8", 4 * columns),
+            *fields("surprise_total trials_total", "f8", 4),
             # The tree of nodes.
             *fields("best_support asked_support", "u8", (width, words)),
             *fields("best cutoff floor", "f8"),
             *fields("best_version wants_ties asking heap_size stack_size free_count unused reserve", "i8"),
-            *fields("nodes starts pivots random", "i8"),
-            *fields("tune", "f8", 16),
+            *fields("nodes starts random", "i8"),
         ],
         align=True,
     )

@@ -1,12 +1,12 @@
-"""Find what is wrong with the node's support, and choose the pair to branch on.
+"""Find what is wrong with the node's support, and offer ways to branch on it.
 
 Each violation is a list of ways out, of which every admissible support takes one: an edge goes, or a pair
-comes in. The violation whose ways out promise the smallest subtrees supplies the pair, and the cheapest
-way out of any violation lifts the node's bound.
+comes in. The cheapest way out of any violation lifts the node's bound.
 """
 
 from ..compiled import inlined, inner
-from .bits import get, has, lowest, none, only, put, rest, size
+from .bits import get, has, lowest, none, only, rest, size
+from .choice import consider, room
 from .penalties import cycle_penalty, entry_penalty, is_optional
 from .propagate import exits_for, first_piece, flood, flood_for, neighbourhood, wall
 from .state import INFINITY, Set, State
@@ -15,25 +15,20 @@ from .state import INFINITY, Set, State
 @inlined
 def _subtree(s: State, gain: float) -> float:
     """The expected size of a child whose bound is higher by `gain`, relative to its parent."""
-    gap = min(s.cutoff - s.bound, s.tune[1] * abs(s.bound)) + 1e-300
-    left = max(0.0, 1.0 - gain / gap)
-    return left ** int(s.tune[0])
+    left = max(0.0, 1.0 - gain / room(s))
+    return left**4
 
 
 @inlined
-def note(s: State, column: int, subtrees: float, least_gain: float) -> None:
-    """Record a violation. A `column` of −1 means that it has no way out."""
-    s.lift = max(s.lift, least_gain if column >= 0 else INFINITY)
-    if subtrees < s.choice_size:
-        s.choice, s.choice_size = column, subtrees
-        put(s.split, 0, none(s.split))
+def note(s: State, least_gain: float) -> None:
+    """Record a violation, and the gain of its cheapest way out: infinite if it has none."""
+    s.lift, s.violated = max(s.lift, least_gain), 1
 
 
 @inner
 def find_violations(s: State) -> bool:
-    """Set `choice` and `lift`, and say whether the edge bound, connectivity or the minimum flow fails."""
-    s.choice, s.choice_size, s.lift = -1, INFINITY, 0.0
-    put(s.split, 0, none(s.split))
+    """Set `lift`, offer branches, and say whether the edge bound, connectivity or the minimum flow fails."""
+    s.lift, s.violated = 0.0, 0
     whole = none(s.support)  # the supplies with a connected image
     for i in range(s.n):
         image = get(s.support, i)
@@ -52,10 +47,11 @@ def find_violations(s: State) -> bool:
         _too_many_edges(s)
     for position in range(s.root + s.sides if s.min_flow > 0 else 0):
         if is_optional(s, position) and s.value[position] < s.min_flow - s.tolerance[position]:
-            note(s, s.basis[position], 1.0 + _subtree(s, s.link_penalty[position]), 0.0)
-    if s.full and s.choice_size == INFINITY:
+            note(s, 0.0)
+            consider(s, s.basis[position], 1.0 + _subtree(s, s.link_penalty[position]), 0.0, none(s.support))
+    if s.full and not s.violated:
         _broken_across_idle_pieces(s, whole)
-    return s.choice_size < INFINITY
+    return s.violated > 0
 
 
 @inlined
@@ -116,7 +112,7 @@ def _ways_in(s: State, i: int, k: int, demands: Set) -> tuple[int, float, float]
             least = min(least, gain)
             if gain > most:
                 chosen, most = supply * s.m + j, gain
-    return chosen, subtrees * s.tune[2], least
+    return chosen, subtrees, least
 
 
 @inner
@@ -128,11 +124,9 @@ def _broken(s: State, i: int, k: int, one: Set, other: Set, idle: Set) -> None:
         side = flood_for(s, i, one, get(s.allowed, i))
         reach = side if i == k else side | neighbourhood(s.around, side)
         if get(s.allowed, i) & ~side and not reach & flood_for(s, k, other, get(s.allowed, k)):
-            subtrees = (_subtree(s, first_gain) + _subtree(s, second_gain)) * s.tune[6]
-            chosen = subtrees < s.choice_size
-            note(s, first, subtrees, min(first_gain, second_gain))
-            if chosen:
-                put(s.split, 0, side)
+            subtrees = _subtree(s, first_gain) + _subtree(s, second_gain)
+            note(s, min(first_gain, second_gain))
+            consider(s, first, subtrees, second_gain if i == k else 0.0, side)
             return
     if i == k:
         near, far = exits_for(s, i, one, other), exits_for(s, i, other, one)
@@ -150,14 +144,12 @@ def _broken(s: State, i: int, k: int, one: Set, other: Set, idle: Set) -> None:
             subtrees, least = subtrees + 4.0, 0.0
             column = lowest(idle) * s.m + lowest(options) if column < 0 else column
         idle = rest(idle)
-    if column >= 0 and min(size(near), size(far)) <= s.tune[7] and (i == k or s.tune[9]) and min(first, second) >= 0:
-        pass
-    elif first >= 0 and (second < 0 or first_gain >= second_gain):
-        column = first
-    elif second >= 0:
-        column = second
     subtrees += _subtree(s, first_gain) + _subtree(s, second_gain)
-    note(s, column, subtrees, min(least, first_gain, second_gain))
+    note(s, min(least, first_gain, second_gain))
+    if max(first, second) < 0 or (min(size(near), size(far)) <= 1 and min(first, second) >= 0):
+        consider(s, column, subtrees, least, none(s.support))
+    consider(s, first, subtrees, min(least, second_gain), none(s.support))
+    consider(s, second, subtrees, min(least, first_gain), none(s.support))
 
 
 @inner
@@ -174,17 +166,15 @@ def _too_many_edges(s: State) -> None:
                     found |= _open_cycle(s, i, s.n + j)
         if found:
             return
-    column, subtrees, least, best = -1, 0.0, INFINITY, -1.0
+    subtrees, least = 0.0, INFINITY
     for position in range(s.root + s.sides):
-        gain = s.link_penalty[position]
-        if gain < INFINITY:
-            subtrees += _subtree(s, gain)
-            least = min(least, gain)
+        subtrees += _subtree(s, s.link_penalty[position])
+        least = min(least, s.link_penalty[position])
+    note(s, least)
+    for position in range(s.root + s.sides):
+        if s.link_penalty[position] < INFINITY:
             unused = max(0.0, 1.0 - s.value[position] * s.weight[s.basis[position]])
-            score = (gain + 1e-9) * (unused + s.tune[3])
-            if score > best:
-                column, best = s.basis[position], score
-    note(s, column, min(subtrees, s.tune[4]) if s.edge_price > 1e-9 else subtrees, least)
+            consider(s, s.basis[position], subtrees, unused * s.edge_price / 2, none(s.support))
 
 
 @inlined
@@ -204,5 +194,6 @@ def _open_cycle(s: State, a: int, b: int) -> bool:
             if gain > most:
                 column, most = s.basis[position], gain
         a = s.parent[a]
-    note(s, column, subtrees, least)
+    note(s, least)
+    consider(s, column, subtrees, 0.0, none(s.support))
     return True
