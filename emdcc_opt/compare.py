@@ -154,6 +154,8 @@ def _table(question: Question, results: dict[str, Result]) -> list[Row]:
         ):
             more = f" (and {len(violations) - 1} more)" if len(violations) > 1 else ""
             note, admissible = f"not admissible here: {violations[0]}{more}", False
+        if role != "exact" and note == exact.message:
+            note = None
         if role == "exact" and result.attained is False:
             note = "; ".join(filter(None, ["not attained: plans come arbitrarily close", note]))
         gap = (

@@ -147,8 +147,12 @@ class Run:
         return self.best is not None and self.sign * (value - self.best.value) > SAME_VALUE * abs(value)
 
     def accept(self, incumbent: Incumbent) -> None:
-        """Keep a checked plan if it is better, or as good and without ghosts."""
-        settles_tie = self.best and incumbent.reached and not self.best.reached
+        """Keep a checked plan if it is better, or as good and without ghosts or with an exact value."""
+        best = self.best
+        settles_tie = best and (incumbent.reached, incumbent.exact is not None) > (
+            best.reached,
+            best.exact is not None,
+        )
         if self.improves(incumbent.value) or (settles_tie and not self.is_worse(incumbent.value)):
             self.best = incumbent
             self.record()

@@ -9,7 +9,7 @@ for `full` connectivity. `emdcc solve` adds the missing cuts lazily.
 from typing import Any
 
 from emdcc_opt.milp.compact import add_connected_images, add_touching_images
-from emdcc_opt.milp.environment import question_from_environment
+from emdcc_opt.milp.environment import describe_solution, question_from_environment
 from emdcc_opt.milp.model import Transport
 
 
@@ -18,3 +18,7 @@ def pyomo_create_model(options: Any = None, model_options: Any = None) -> Any:
     add_connected_images(transport)
     add_touching_images(transport)
     return transport.model
+
+
+def pyomo_postprocess(options: Any = None, instance: Any = None, results: Any = None) -> None:
+    print(describe_solution(instance))

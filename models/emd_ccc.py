@@ -8,7 +8,7 @@ For `full` connectivity its optimum is only an upper bound. `emdcc solve` adds t
 from typing import Any
 
 from emdcc_opt.milp.compact import add_connected_images, add_touching_images
-from emdcc_opt.milp.environment import question_from_environment
+from emdcc_opt.milp.environment import describe_solution, question_from_environment
 from emdcc_opt.milp.model import Transport
 
 
@@ -17,3 +17,7 @@ def pyomo_create_model(options: Any = None, model_options: Any = None) -> Any:
     add_connected_images(transport)
     add_touching_images(transport)
     return transport.model
+
+
+def pyomo_postprocess(options: Any = None, instance: Any = None, results: Any = None) -> None:
+    print(describe_solution(instance))

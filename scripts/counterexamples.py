@@ -26,7 +26,7 @@ def unattained() -> Instance:
 
 
 def figure_3() -> list[Instance]:
-    """A path, a star and a complete graph on the same four points of a line, with one edge per vertex."""
+    """A path, a star and a complete graph on the same four points of a line, with M = 6."""
     edges = {
         "path": list(pairwise(range(4))),
         "star": [(0, 1), (0, 2), (0, 3)],
@@ -35,12 +35,21 @@ def figure_3() -> list[Instance]:
     sides = {name: Side([1] * 4, pairs, coords=[0, 1, 2, 3]) for name, pairs in edges.items()}
     wanted = [
         ("path", "complete"),
-        ("complete", "path"),
         ("star", "complete"),
         ("path", "star"),
         ("star", "path"),
     ]
-    return [Instance(sides[a], sides[b], "euclidean", name=f"fig3-{a}-{b}", max_edges=4) for a, b in wanted]
+    return [Instance(sides[a], sides[b], "euclidean", name=f"fig3-{a}-{b}", max_edges=6) for a, b in wanted]
+
+
+def triangle() -> list[Instance]:
+    """Three paths on the points 0, 1, 2, between which M = 4 makes the direct way dearer than the detour."""
+    masses = {"a": [1, 1, 4], "b": [1, 2, 3], "c": [3, 1, 2]}
+    sides = {name: Side(mass, pairwise(range(3)), coords=[0, 1, 2]) for name, mass in masses.items()}
+    return [
+        Instance(sides[a], sides[b], "euclidean", name=f"triangle-{a}-{b}", max_edges=4)
+        for a, b in combinations(sides, 2)
+    ]
 
 
 def greedy_trap(heavy: int = HEAVY) -> Instance:
@@ -50,4 +59,4 @@ def greedy_trap(heavy: int = HEAVY) -> Instance:
 
 
 def all_instances() -> list[Instance]:
-    return [idle_vertex(), unattained(), *figure_3(), greedy_trap()]
+    return [idle_vertex(), unattained(), *figure_3(), *triangle(), greedy_trap()]

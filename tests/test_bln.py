@@ -1,5 +1,5 @@
 import math
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 
 import networkx as nx
@@ -27,7 +27,7 @@ def shaken():
 def by_the_formula(sequence, beads):
     bonds = np.diff(beads, axis=0)
     total = sum(231.2 / 2 * (np.linalg.norm(bond) - 1) ** 2 for bond in bonds)
-    for a, b in zip(bonds, bonds[1:], strict=False):
+    for a, b in pairwise(bonds):
         total += 10 * (math.atan2(np.linalg.norm(np.cross(a, b)), -a @ b) - math.radians(105)) ** 2
     for k, (a, b, c) in enumerate(zip(bonds, bonds[1:], bonds[2:], strict=False)):
         phi = math.atan2(np.linalg.norm(b) * a @ np.cross(b, c), np.cross(a, b) @ np.cross(b, c))

@@ -39,7 +39,7 @@ def test_check_exits_with_its_verdict(cli):
 
 def test_a_solver_error_exits_with_3(cli, monkeypatch):
     monkeypatch.setattr("emdcc_opt.search.engine.Search.prove", lambda self: self.run.exhausted())
-    printed = cli("solve fig2 --max-edges 4 --verify --json")
+    printed = cli("solve fig2 --max-edges 3 --verify --json")
     assert (printed.status, printed.out) == (3, "")
 
 
@@ -81,7 +81,7 @@ def test_a_bad_instance_gets_one_line(cli, change, place):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("solve fig3", "did you mean"),
+        ("solve fig22", "did you mean"),
         ("solve fig2 --budget 3", "budget"),
         ("solve fig2 --problem emd --max-edges 3", "max_edges"),
         ("solve fig2 --max-edges -1", "max_edges"),

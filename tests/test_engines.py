@@ -3,6 +3,7 @@
 import random
 import signal
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -34,7 +35,7 @@ def random_question(seed):
 
 
 def outcome(result):
-    return result.status, approx(result.objective, rel=1e-6), result.attained
+    return result.status, result.objective and approx(result.objective, rel=1e-6), result.attained
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -78,9 +79,7 @@ def test_more_edges_or_budget_never_hurt(seed):
         wider = {"budget": asked["budget"] * (1 + more // 2)} if "budget" in asked else {}
         result = emdcc.solve(instance, **asked | wider | {"max_edges": asked["max_edges"] + more})
         values.append(np.inf if result.status == "infeasible" else sign * result.objective)
-    assert all(
-        later <= earlier + 1e-6 * abs(earlier) for earlier, later in zip(values, values[1:], strict=False)
-    )
+    assert all(later <= earlier + 1e-6 * abs(earlier) for earlier, later in pairwise(values))
 
 
 @pytest.mark.parametrize("solver", ["scip", "appsi_highs"])
@@ -118,10 +117,10 @@ def test_a_stop_gives_a_checked_plan_and_a_true_bound(method, stop):
 
 
 def test_the_search_still_proves_when_its_memory_is_full(monkeypatch):
-    instance = emdcc.read("sparse-9-1")
-    roomy = unaided(instance, "search", max_edges=17)
-    monkeypatch.setattr(setup, "MEMORY_BYTES", 30_000)
-    cramped = unaided(instance, "search", max_edges=17)
+    instance = emdcc.read("sparse-12-2")
+    roomy = unaided(instance, "search", max_edges=23)
+    monkeypatch.setattr(setup, "MEMORY_BYTES", 60_000)
+    cramped = unaided(instance, "search", max_edges=23)
     assert outcome(cramped) == ("optimal", roomy.objective, roomy.attained)
     assert cramped.stats["nodes"] != roomy.stats["nodes"]
 
@@ -133,7 +132,7 @@ def test_verify_reports_agreement_and_raises_on_disagreement(monkeypatch):
     assert disagreement(result, replace(result, status="infeasible", objective=None, bound=None))
     monkeypatch.setattr("emdcc_opt.search.engine.Search.prove", lambda self: self.run.exhausted())
     with pytest.raises(emdcc.SolverError, match="disagree"):
-        emdcc.solve(fig2, max_edges=4, verify=True)
+        emdcc.solve(fig2, max_edges=3, verify=True)
 
 
 def test_a_solver_that_breaks_down_is_an_error(monkeypatch):

@@ -62,4 +62,4 @@ def test_pyomo_solves_the_model_files(tmp_path, name, value):
     done = subprocess.run(
         command, cwd=tmp_path, env={**os.environ, "EMDCC_MAX_EDGES": "4"}, capture_output=True, text=True
     )
-    assert float(done.stdout.split("Function Value:")[1].split()[0]) == approx(value), done.stderr
+    assert float(done.stdout.split("Objective:")[1].split()[0]) == approx(value), done.stderr

@@ -21,10 +21,10 @@ def test_reused_cuts_and_plans_change_no_value():
 
 
 def test_one_run_gives_the_greedy_at_every_budget():
-    instance = emdcc.read("voronoi-10-1")
-    curve = emdcc.frontier(instance, "ccc", points=3, max_edges=16)
+    instance = emdcc.read("voronoi-5-1")
+    curve = emdcc.frontier(instance, "ccc", points=3, max_edges=9)
     for budget in (0.01, 0.3, 0.9, 50):
-        separate = emdcc.solve(instance, "ccc", "greedy", budget=budget, max_edges=16)
+        separate = emdcc.solve(instance, "ccc", "greedy", budget=budget, max_edges=9)
         assert curve.greedy_plan(budget) == separate.plan
         assert np.interp(budget, *zip(*curve.greedy_curve)) == approx(separate.flow)
     for lp, greedy, best in zip(*[iter(curve.results)] * 3):

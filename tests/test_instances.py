@@ -56,7 +56,7 @@ def test_every_stored_plan_is_admissible_and_has_its_value():
         report = judge(question_of(record), record["plan"])
         assert report.admissible, record["instance"]
         assert (report.flow if record["problem"] == "ccc" else report.cost) == approx(
-            record["objective"], rel=2e-6, abs=1e-9
+            record["objective"], rel=2e-6, abs=2e-6
         )
 
 

@@ -59,7 +59,7 @@ def number(value: float | None, digits: int = 7) -> str:
 def percent(share: float | None, at_most: bool = False) -> str:
     if share is None or share != share:
         return "-"
-    text = "0%" if share < 1e-9 else f"{share:.2%}" if share >= 1e-4 else f"{share * 100:.1g}%"
+    text = "0%" if share < 1e-6 else f"{share:.2%}" if share >= 1e-4 else f"{share * 100:.1g}%"
     return f"at most {text}" if at_most else text
 
 

@@ -1,6 +1,7 @@
-"""The question for a file in models/, which `pyomo solve` gives no arguments."""
+"""Input and output for the files in models/: `pyomo solve` gives them no arguments, and shows no solution."""
 
 import os
+from typing import Any
 
 from ..errors import InputError
 from ..library import read
@@ -23,3 +24,11 @@ def question_from_environment(problem: str) -> Question:
     for caveat in caveats(question):
         log.warning("%s", caveat)
     return question
+
+
+def describe_solution(model: Any) -> str:
+    flows = {pair: flow.value for pair, flow in model.flow.items()}
+    if None in flows.values():
+        return "The solver found no solution."
+    lines = [f"flow[{i}, {j}] = {flow:.9g}" for (i, j), flow in flows.items() if flow > 1e-9]
+    return "\n".join([f"Objective: {model.objective():.9g}", *lines])

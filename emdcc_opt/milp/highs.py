@@ -53,8 +53,8 @@ class HighsBackend(Highs):
         highs = self._load()
         highs.clearSolver()
         if cutoff is not None and self.run.best:  # HiGHS takes no cutoff, but it completes a support itself
-            support = support_of(self.run.best.plan)
-            values = np.array([pair in support for pair in self.transport.pairs], dtype=float)
+            start = support_of(self.run.best.plan)
+            values = np.array([pair in start for pair in self.transport.pairs], dtype=float)
             highs.setSolution(len(values), self._edge_columns.astype(np.int32), values)
             for option, value in WITHOUT_HEURISTICS.items():
                 highs.setOptionValue(option, value)

@@ -30,7 +30,9 @@ def plot_frontier(curve: Frontier, *, ax: Axes | None = None) -> Axes:
             color=GREY,
             label="LP bound",
         )
-        ax.plot(*zip(*curve.greedy_curve), color=ORANGE, label="greedy")
+        corners = curve.greedy_curve
+        corners.append((max(corners[-1][0], bounds[-1].parameters["budget"]), corners[-1][1]))
+        ax.plot(*zip(*corners), color=ORANGE, label="greedy")
         _draw_points(ax, curve.results[2::3], "budget")
         ax.set(xlabel="budget C", ylabel="most flow")
     ax.set_title(literal(curve.results[0].instance.name))

@@ -191,7 +191,7 @@ def _ratio_with_side_rows(s: State, position: int, decrease: bool) -> int:
             spend, weight = s.spend[column], s.weight[column]
             entry = row[n + j] - row_here + on_spend * spend + on_weight * weight
             reduced = s.potential[n + j] - price_here + budget_price * spend + edge_price * weight
-            if entry > best * reduced and entry > PIVOT and has(targets, j):
+            if entry > best * reduced and entry > PIVOT and has(targets, j):  # noqa: SIM102 (rarely true)
                 if not s.is_basic[column] and not s.is_raised[column]:
                     best, entering = entry / max(reduced, 1e-13), column
     for k in range(s.root + 2 + s.raised_count):
