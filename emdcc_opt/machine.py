@@ -1,8 +1,10 @@
 """What hardware and software a measurement was made on."""
 
+import hashlib
 import os
 import platform
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -30,3 +32,10 @@ def versions() -> dict[str, str]:
         with suppress(metadata.PackageNotFoundError):
             found[name] = metadata.version(name)
     return found
+
+
+@cache
+def code_digest() -> str:
+    """Changes with the package's source, so that stored measurements of older code are not reused."""
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

@@ -12,6 +12,7 @@ from .plan import Plan
 
 FORMAT = "emdcc-result"
 VERSION = 1
+PROVED = ("optimal", "infeasible")
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from .errors import InputError, SolverError
 from .question import Question
-from .result import Result
+from .result import PROVED, Result
 from .settings import EXACT_METHODS, Settings
 
 AGREEMENT = 1e-6
-PROVED = ("optimal", "infeasible")
 
 
 def verified(question: Question, settings: Settings, answer: Callable[[Settings], Result]) -> Result:
@@ -28,9 +27,7 @@ def verified(question: Question, settings: Settings, answer: Callable[[Settings]
     outcomes = {r.method: {"status": r.status, "objective": r.objective, "bound": r.bound} for r in results}
     if not agree:
         note = "not verified: the engines are consistent, but they did not both finish a proof"
-    elif question.problem != "emd" and all(
-        "nodes" not in r.stats and "rounds" not in r.stats for r in results
-    ):
+    elif question.problem != "emd" and not any(map(has_searched, results)):
         note = "verified by the LP or by counting, so neither engine had to search"
     else:
         note = f"verified: {results[0].method} and {results[1].method} agree"
@@ -40,6 +37,11 @@ def verified(question: Question, settings: Settings, answer: Callable[[Settings]
         seconds=sum(result.seconds for result in results),
         stats={**best.stats, "verify": {"agree": agree or None, **outcomes}},
     )
+
+
+def has_searched(result: Result) -> bool:
+    """Did an engine run, rather than a shortcut?"""
+    return "nodes" in result.stats or "rounds" in result.stats
 
 
 def disagreement(first: Result, second: Result) -> str | None:

@@ -8,8 +8,6 @@ the machine and the solver are the same; the others are measured again when the 
 """
 
 import argparse
-import csv
-import hashlib
 import json
 import math
 import sys
@@ -17,9 +15,11 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-import emdcc_opt as emdcc
-from emdcc_opt.machine import hardware, versions
+from emdcc_opt.benchmarking.folder import read_questions
+from emdcc_opt.benchmarking.task import named
+from emdcc_opt.machine import code_digest, hardware, versions
 from emdcc_opt.question import Question
+from emdcc_opt.result import PROVED
 from emdcc_opt.settings import Settings
 from emdcc_opt.solve import answer
 
@@ -34,29 +34,17 @@ ENGINES = {
 DEFAULT_ENGINES = ["compact", "milp", "search", "exact", "compact-scip"]
 SMALL_SIDE = 24
 SUBSET_SECONDS = 12.0  # 10 rows × 5 engines × 12 s: ten minutes at worst
-PROVED = ("optimal", "infeasible")
 TOLERANCE = 2e-6
 
 Row = dict[str, Any]
 
 
 def read_rows(folder: Path) -> list[Row]:
-    with (folder / "expected.csv").open(encoding="utf-8-sig", newline="") as file:
-        rows: list[Row] = list(csv.DictReader(file))
-    for row in rows:
-        path = folder / f"{row['instance']}.json"
-        row["question"] = Question.of(
-            emdcc.read(path),
-            row["problem"],
-            int(row["max_edges"]) if row["max_edges"] else None,
-            float(row["budget"]) if row["budget"] else None,
-            row["connectivity"],
-        )
-        row["side"] = max(row["question"].shape)
-        row["name"] = " ".join(
-            row[key] for key in ("instance", "problem", "connectivity", "max_edges", "budget")
-        )
-        row["digest"] = hashlib.sha256(path.read_bytes()).hexdigest()[:12]
+    rows: list[Row] = [
+        {"name": task.name, "digest": task.digest, "known": task.known, "question": task.question}
+        | {"problem": task.question.problem, "side": max(task.question.shape)}
+        for task in named(read_questions(folder))
+    ]
     return sorted(rows, key=lambda row: row["side"])
 
 
@@ -72,8 +60,7 @@ def subset(rows: list[Row]) -> list[Row]:
 def fingerprint(engine: str) -> str:
     if engine.startswith("compact"):
         return versions().get("pyscipopt" if engine.endswith("scip") else "highspy", "")
-    sources = sorted(Path(emdcc.__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+    return code_digest()
 
 
 def measure(question: Question, engine: str, seconds: float) -> Row:
@@ -97,9 +84,8 @@ def warm_up(rows: list[Row], engine: str) -> None:
 def errors(row: Row, outcomes: dict[str, Row]) -> list[str]:
     """Every bound must hold against every plan, and against the expected value."""
     claims = dict(outcomes)
-    if row["status"] in PROVED:
-        value = float(row["objective"]) if row["objective"] else None
-        claims["expected.csv"] = {"status": row["status"], "objective": value, "bound": value}
+    if row["known"]:
+        claims["expected.csv"] = vars(row["known"])
     sign = -1 if row["problem"] == "ccc" else 1
     return [
         f"WRONG {row['name']}: {prover} proves {proof['bound'] or proof['status']}, {finder} has {plan['objective']}"
@@ -129,7 +115,7 @@ def report(rows: list[Row], outcomes: dict[str, dict[str, Row]], engines: list[s
     print("\n| row | " + " | ".join(engines) + " |\n|---" + "|---" * len(engines) + "|")
     for row in sorted(rows, key=lambda row: row["problem"]):
         cells = (describe(outcomes[row["name"]][e]) if e in outcomes[row["name"]] else "–" for e in engines)
-        print(f"| {row['instance']} {row['problem']} | " + " | ".join(cells) + " |")
+        print(f"| {row['name']} | " + " | ".join(cells) + " |")
     print(f"\n{hardware()}; {limit:g} s a row; small means up to {SMALL_SIDE} vertices a side\n")
     print(
         "| problem | engine | small proved | large proved | large with a plan | worst large gap | against compact |"
@@ -194,9 +180,7 @@ def main() -> None:
                 stored[key] = {"key": key, "code": code, **measure(row["question"], engine, limit)}
                 with arguments.store.open("a") as file:
                     file.write(json.dumps(stored[key]) + "\n")
-                print(
-                    f"{row['instance']} {row['problem']}, {engine}: {describe(stored[key])}", file=sys.stderr
-                )
+                print(f"{row['name']}, {engine}: {describe(stored[key])}", file=sys.stderr)
             if key in stored:
                 outcomes[row["name"]][engine] = stored[key]
     report(rows, outcomes, arguments.engines, limit)

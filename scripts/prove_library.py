@@ -15,13 +15,14 @@ from typing import Any
 from counterexamples import all_instances
 
 import emdcc_opt as emdcc
-from emdcc_opt.benchmarking.task import PROVED, Task, ask, name_of
+from emdcc_opt.benchmarking.task import Task, ask, name_of
 from emdcc_opt.io.text import write_text
 from emdcc_opt.library import ANSWERS, FOLDER, QUESTION_KEYS, library_answers, library_files, question_of
 from emdcc_opt.question import Question
+from emdcc_opt.result import PROVED
 from emdcc_opt.settings import Settings
 from emdcc_opt.solve import answer
-from emdcc_opt.verify import disagreement
+from emdcc_opt.verify import disagreement, has_searched
 
 SIZES = {
     "voronoi": (5, 10, 15, 20, 30, 50),
@@ -71,6 +72,10 @@ def proved_again(
 ) -> tuple[Record, list[str]]:
     engines = ["milp"] if family == "3-partition" and question.pairs > 50 else ["search", "milp"]  # symmetry
     results = [answer(question, Settings(engine, time_limit=seconds)) for engine in engines]
+    if not any(map(has_searched, results)):  # a shortcut is one proof, whichever engine was asked
+        results += [
+            answer(question, Settings(engine, time_limit=seconds, warm_start=False)) for engine in engines
+        ]
     if any(result.stats.get("stopped") == "interrupt" for result in results):
         sys.exit("interrupted")
     claims = results + ([as_result(question, old)] if old else [])
@@ -88,10 +93,7 @@ def proved_again(
         ),
     )
     bounds = [result.bound for result in claims if result.bound is not None]
-    # A proof by the LP or by counting is one proof, whichever engine was asked.
-    provers = {
-        r.method if {"nodes", "rounds"} & r.stats.keys() else "lp" for r in results if r.status in PROVED
-    }
+    provers = {r.method if has_searched(r) else "lp" for r in results if r.status in PROVED}
     provers |= set(old["proved_by"] if old else [])
     plan = (
         old["plan"]

@@ -10,7 +10,8 @@ from ..io.numbers import parse_number
 from ..io.table import read_table, write_table
 from ..library import QUESTION_KEYS
 from ..question import Question
-from .task import PROVED, Known, Task, family_of, file_name
+from ..result import PROVED
+from .task import Known, Task, family_of, file_name
 
 TABLE = "expected.csv"
 COLUMNS = ("question", "instance", *QUESTION_KEYS, "status", "objective", "bound")

@@ -11,7 +11,7 @@ from typing import Any
 from ..check import judge
 from ..errors import InputError, brief
 from ..io.plan_file import read_plan
-from ..machine import hardware, versions
+from ..machine import code_digest, hardware, versions
 from ..settings import METHODS, Settings
 from . import worker
 from .isolation import Failure, end_workers, isolated
@@ -32,7 +32,7 @@ class Method:
 
 def as_method(given: Any) -> Method:
     if isinstance(given, str) and given in METHODS:
-        return Method(given, _own_code())
+        return Method(given, code_digest())
     if isinstance(given, str | os.PathLike) and os.path.isdir(given):
         return Method(f"{Path(given).resolve().name}/", "", folder=Path(given))
     source: tuple[list[str], bytes | str]
@@ -63,12 +63,6 @@ def as_method(given: Any) -> Method:
     return Method(
         f"{name} (own)" if name in METHODS else name, digest + pickled, source, run_id=os.urandom(8).hex()
     )
-
-
-@cache
-def _own_code() -> str:
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 def outcome_of(task: Task, method: Method, settings: Settings) -> Outcome:

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..result import relative_gap
+from ..result import PROVED, relative_gap
 from ..settings import EXACT_METHODS, Settings
 from ..verify import AGREEMENT
 from .methods import MEASURES, Outcome
-from .task import PROVED, Known, Task
+from .task import Known, Task
 
 Outcomes = dict[str, dict[str, Outcome]]  # by task, then by method
 AT_OPTIMUM = 1e-6

@@ -16,8 +16,6 @@ from ..library import QUESTION_KEYS
 from ..plan import cost_of
 from ..question import Question
 
-PROVED = ("optimal", "infeasible")
-
 
 @dataclass(frozen=True)
 class Known:

@@ -1,1 +1,1 @@
-"""The report's protein experiment: landscapes of the BLN bead model. docs/bln.md describes it."""
+"""The report's protein experiment: landscapes of the BLN bead model. docs/studies/bln.md describes it."""
