@@ -91,6 +91,7 @@ def test_persistence_on_a_chain_worked_by_hand():
     chain = Landscape(
         "chain", np.array(list("abcd")), edges, np.array([0, 1, 2, 5.0]), saddle, np.array([1, 2, 4, 8.0])
     )
+    assert most_persistent(chain, 3, spared=1).labels.tolist() == list("abc")
     three, two = most_persistent(chain, 3), most_persistent(chain, 2)
     assert (three.labels.tolist(), three.mass.tolist()) == (list("acd"), [3, 4, 8])
     assert (two.labels.tolist(), two.mass.tolist(), two.edges.tolist(), two.saddle.tolist()) == (

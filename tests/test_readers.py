@@ -120,6 +120,8 @@ def test_what_is_ambiguous_is_refused(tmp_path):
     (tmp_path / "p.csv").write_text('supply,demand,flow\nv1,1,"1,234"\n')
     with pytest.raises(emdcc.InputError, match="line 2"):
         emdcc.read_plan(tmp_path / "p.csv", FIG2)
+    with pytest.raises(emdcc.InputError, match="line 6 looks like a total"):
+        read_back(tmp_path, "tables", lambda text: text.replace(",3\n", ",3\nTotal,1,6.5\n").encode())
 
 
 SCRAPS = st.sampled_from(

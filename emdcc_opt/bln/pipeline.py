@@ -68,7 +68,10 @@ def run_experiment(
         checkpoint = folder / "checkpoints" / f"{stem}-samples{asked.samples}-{rank}.npz"
         tree, quenched = _quenched_samples(chain, root, asked, rank, checkpoint, show)
         whole = transition_graph(name, tree, quenched)
-        kept = most_persistent(whole, asked.keep)
+        # The best-sampled minimum has the lowest saddles, so persistence alone would merge the start away.
+        kept = most_persistent(
+            whole, asked.keep, spared=int(np.argmin(abs(quenched[whole.file_rows] - depth)))
+        )
         points = np.array(
             [quench(chain, root + tree["offsets"][sample], FINE)[0] for sample in kept.file_rows]
         )

@@ -17,6 +17,7 @@ ENDS = (
     ("target", "to", "v", "vertex2", "node2", "min2", "b"),
 )
 SADDLE = ("saddle", "saddle_energy", "ts_energy", "energy")
+TOTALS = ("total", "totals", "grand total", "sum")
 VERTEX_WORDS, EDGE_WORDS = ("vertices", "nodes", "minima"), ("edges", "links", "saddles", "transitions")
 
 
@@ -85,6 +86,11 @@ def read_graph_tables(vertex_path: Path, edge_path: Path, name: str, encoding: s
                     f"{edges.place(line, column)}: {vertex_path.name} has no vertex {brief(label)}; names must match exactly"
                 )
         ends.append([index[label] for label in edges.texts(column)])
+    last = vertices.rows[-1]
+    if last[1][label_column].lower() in TOTALS and len(index) - 1 not in {*ends[0], *ends[1]}:
+        raise InputError(
+            f"{vertex_path}: line {last[0]} looks like a total, not a vertex; delete it, or rename the vertex"
+        )
     return Landscape(
         name,
         np.array(list(index), dtype=object),

@@ -37,6 +37,8 @@ def read_bytes(path: PathLike) -> bytes:
         return Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+    except ValueError:
+        raise InputError(f"{path}: is not a name that this system can open; rename the file") from None
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:

@@ -5,8 +5,8 @@ import numpy as np
 from .landscape import Landscape
 
 
-def most_persistent(landscape: Landscape, count: int) -> Landscape:
-    """Keep `count` minima, and merge each other one across its lowest saddle.
+def most_persistent(landscape: Landscape, count: int, spared: int | None = None) -> Landscape:
+    """Keep `count` minima, `spared` among them, and merge each other one across its lowest saddle.
 
     A minimum's persistence is the climb from it to the lowest pass toward a deeper minimum. The deepest
     minimum of a piece has no such pass and comes first; a piece that keeps no minimum is dropped.
@@ -31,6 +31,8 @@ def most_persistent(landscape: Landscape, count: int) -> Landscape:
         deaths.append(younger)
     persistence = np.full(len(landscape), np.inf)
     persistence[deaths] = saddle[passes] - energy[by_depth][deaths]
+    if spared is not None:
+        persistence[depth_rank[spared]] = np.inf
     survivors = np.argsort(-persistence, kind="stable")[:count]
 
     survives = set(survivors.tolist())
