@@ -11,6 +11,7 @@ import argparse
 import json
 import math
 import sys
+from dataclasses import asdict
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -85,7 +86,7 @@ def errors(row: Row, outcomes: dict[str, Row]) -> list[str]:
     """Every bound must hold against every plan, and against the expected value."""
     claims = dict(outcomes)
     if row["known"]:
-        claims["expected.csv"] = vars(row["known"])
+        claims["expected.csv"] = asdict(row["known"])
     sign = -1 if row["problem"] == "ccc" else 1
     return [
         f"WRONG {row['name']}: {prover} proves {proof['bound'] or proof['status']}, {finder} has {plan['objective']}"
