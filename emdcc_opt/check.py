@@ -93,6 +93,11 @@ def judge(question: Question, plan: Any) -> Report:
     )
 
 
+def first_of(violations: list[str]) -> str:
+    """The first violation, with a count of the others."""
+    return violations[0] + (f" (and {len(violations) - 1} more)" if len(violations) > 1 else "")
+
+
 def _sum(values: list[float]) -> float:
     try:
         return math.fsum(values)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from . import validate
-from .check import judge
+from .check import first_of, judge
 from .instance import Instance
 from .prove import TooLarge
 from .question import Question
@@ -152,8 +152,7 @@ def _table(question: Question, results: dict[str, Result]) -> list[Row]:
             and result.plan is not None
             and (violations := judge(question, result.plan).violations)
         ):
-            more = f" (and {len(violations) - 1} more)" if len(violations) > 1 else ""
-            note, admissible = f"not admissible here: {violations[0]}{more}", False
+            note, admissible = f"not admissible here: {first_of(violations)}", False
         if role != "exact" and note == exact.message:
             note = None
         if role == "exact" and result.attained is False:

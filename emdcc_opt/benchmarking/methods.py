@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..check import judge
+from ..check import first_of, judge
 from ..errors import InputError, brief
 from ..io.plan_file import read_plan
 from ..machine import code_digest, hardware, versions
@@ -90,8 +90,7 @@ def outcome_of(task: Task, method: Method, settings: Settings) -> Outcome:
         report = judge(task.question, found["plan"])
         found.update({key: getattr(report, key) for key in MEASURES})
         if not report.admissible:
-            more = f" (and {len(report.violations) - 1} more)" if len(report.violations) > 1 else ""
-            found.update(status="rejected", objective=None, note=report.violations[0] + more)
+            found.update(status="rejected", objective=None, note=first_of(report.violations))
         elif "status" not in found:
             found.update(status="feasible", objective=report.flow if task.question.maximises else report.cost)
     return {**found, "hardware": hardware(), "versions": _versions()}

@@ -60,11 +60,10 @@ def bench(
         raise InputError(f"{output}: is a file; give a folder for the table and the report")
     given = methods or own.get("methods") or DEFAULT_METHODS
     chosen = list(map(as_method, given if isinstance(given, list | tuple) else [given]))
-    for name in (
-        method.name for k, method in enumerate(chosen) if method.name in [m.name for m in chosen[:k]]
-    ):
-        raise InputError(f"two methods are named {name}; rename or drop one")
-    prover = [] if any(method.name in EXACT_METHODS for method in chosen) else [as_method("exact")]
+    names = [method.name for method in chosen]
+    if repeated := [name for k, name in enumerate(names) if name in names[:k]]:
+        raise InputError(f"two methods are named {repeated[0]}; rename or drop one")
+    prover = [] if any(name in EXACT_METHODS for name in names) else [as_method("exact")]
     wanted: Jobs = {
         _key(task, method, settings): (task, method)
         for task in tasks

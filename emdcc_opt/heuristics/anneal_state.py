@@ -19,7 +19,7 @@ KEPT = 12  # best supports remembered per round
 IMAGE_ROOM = 64
 
 # The slots of `Walk.counts` and `Walk.reals`.
-EDGES, GHOSTS, FAULTS, IDLE_FAULTS, RANDOM, TOGGLES, STAMP, RECORDS, FEASIBLE_STEPS = range(9)
+EDGES, GHOSTS, FAULTS, IDLE_FAULTS, RANDOM, TOGGLES, STAMP, FEASIBLE_STEPS = range(8)
 COST, FLOW, FINE = range(3)
 
 
@@ -157,7 +157,7 @@ def new_walk(rules: Rules, plan: Plan, flow_unit: float, seed: int) -> Walk:
         mark=np.zeros(root + 1, dtype=np.int64),
         scratch=np.zeros(root + 2, dtype=np.int64),
         queue=np.zeros(root + 2, dtype=np.int64),
-        counts=np.zeros(9, dtype=np.int64),
+        counts=np.zeros(8, dtype=np.int64),
         reals=np.zeros(3),
         record_value=np.full(KEPT, np.inf),
         record_size=np.zeros(KEPT, dtype=np.int64),
