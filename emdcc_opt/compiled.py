@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from numba import njit
 from numba.core import event
 
+from .compile_cache import is_cached, with_cache
 from .run import Run
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -29,15 +30,8 @@ def inlined(function: Function) -> Function:
 
 
 def entry(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the result on disk.
-
-    Numba checks only this function's own file for changes: after editing one that it calls, delete the
-    `*.nbi` files in `__pycache__`.
-    """
-    try:
-        return njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except RuntimeError:  # nowhere to write a cache
-        return njit(nogil=True, **_OPTIONS)(function)
+    """Compile a function that Python calls, and keep the result on disk."""
+    return with_cache(njit(nogil=True, **_OPTIONS)(function))
 
 
 def interpreted(function: Any, copies: dict[int, dict[str, Any]] | None = None) -> Any:
@@ -57,12 +51,15 @@ class _Notice(event.Listener):
     def __init__(self, what: str) -> None:
         self.what, self.given = what, False
 
-    def on_start(self, _: Any) -> None:
+    def on_start(self, started: Any) -> None:
         if not self.given:
             self.given = True
-            log.warning(
-                "compiling %s; this happens once, and does not count toward the time limit", self.what
+            kept = (
+                "the result is kept for later runs"
+                if is_cached(started.data["dispatcher"])
+                else "set NUMBA_CACHE_DIR to a writable folder to keep the result"
             )
+            log.warning("compiling %s, which does not count toward the time limit; %s", self.what, kept)
 
     def on_end(self, _: Any) -> None:
         pass

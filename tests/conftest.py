@@ -1,4 +1,5 @@
 import json
+import signal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,12 @@ from emdcc_opt.cli.main import run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_works():
+    """A shell starts background jobs with SIGINT ignored. The tests and their children need it back."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Printed(NamedTuple):

@@ -6,10 +6,12 @@ A conformation is flat: all x, then all y, then all z, which lets the loop over 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
+
+from ..compile_cache import with_cache
 
 SEQUENCES = {
     46: "B" * 9 + "NNN" + "LB" * 4 + "NNN" + "B" * 9 + "NNN" + "LB" * 5 + "L",
@@ -19,7 +21,10 @@ BOND_STIFFNESS, ANGLE_STIFFNESS, ANGLE = 231.2, 20.0, math.radians(105)
 MEMORY, LONGEST_STEP, MOST_STEPS = 6, 0.3, 20_000  # of the quench
 
 Vector = tuple[float, float, float]
-_compiled = njit(cache=True, fastmath={"reassoc", "contract", "arcp", "nsz"}, error_model="numpy")
+
+
+def _compiled(function: Any) -> Any:
+    return with_cache(njit(fastmath={"reassoc", "contract", "arcp", "nsz"}, error_model="numpy")(function))
 
 
 class Chain(NamedTuple):
