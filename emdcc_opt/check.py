@@ -1,8 +1,7 @@
 """The judge of plans. It works from the definitions alone and shares no code with any solver."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cache
 from itertools import combinations, pairwise
@@ -53,25 +52,30 @@ def check(
     budget: float | None = None,
     connectivity: str = "pairwise",
     min_flow: float = 0.0,
+    normalize: bool = False,
 ) -> Report:
     """Judge a plan. A bad plan gives a report that says why; only bad keywords raise.
 
     `plan` is a Plan, a Result, a list of (supply index, demand index, flow), a dict from pairs of
     indices to flows, or an n × m NumPy or SciPy matrix.
     """
-    return judge(Question.of(instance, problem, max_edges, budget, connectivity, min_flow), plan)
+    asked = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, normalize=normalize)
+    return judge(asked, plan)
 
 
-def judge(question: Question, plan: Any) -> Report:
+def judge(question: Question, plan: Any, poll: Callable[[], None] = lambda: None) -> Report:
     instance = question.instance
     try:
         rows, columns, flows = read_edges(plan, instance.shape)
     except InputError as error:
         return Report(False, False, False, 0.0, 0.0, [str(error)])
+    poll()
     cost = _sum((flows * np.where(flows > 0, instance.cost[rows, columns], 0)).tolist())
     flow = _sum(flows.tolist())
+    poll()
     violations = list(_amount_violations(question, rows, columns, flows, cost, flow))
 
+    poll()
     images = _Images(instance, rows, columns)
     vertices = [(i,) for i in range(len(instance.supply)) if images.broken((i,))]
     edges = [edge for edge in map(tuple, instance.supply.edges.tolist()) if images.broken(edge)]
@@ -131,9 +135,9 @@ def read_edges(plan: Any, shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarra
             f"the flow from {i:.0f} to {j:.0f} is {brief(flow)}; flows are finite and not negative"
         )
     table = table[table[:, 2] > 0]
-    keys, position = np.unique(
-        table[:, 0].astype(int) * shape[1] + table[:, 1].astype(int), return_inverse=True
-    )
+    keys, position = table[:, 0].astype(int) * shape[1] + table[:, 1].astype(int), np.arange(len(table))
+    if (np.diff(keys) <= 0).any():
+        keys, position = np.unique(keys, return_inverse=True)
     return keys // shape[1], keys % shape[1], np.bincount(position, table[:, 2], len(keys))
 
 
@@ -148,7 +152,8 @@ def _amount_violations(
     instance = question.instance
     supply, demand = instance.supply, instance.demand
     total = min(math.fsum(supply.mass), math.fsum(demand.mass))
-    relative = ROUNDING_TOLERANCE if question.masses.rational else MEASURED_TOLERANCE
+    given = instance._masses.under_exact_ties  # a verdict does not depend on a solver's rule for ties
+    relative = ROUNDING_TOLERANCE if given.rational else MEASURED_TOLERANCE
     tolerance = relative * total
     short = question.problem != "ccc" and abs(flow - total) > tolerance
     if short:
@@ -161,14 +166,14 @@ def _amount_violations(
         yield f"over budget: costs {cost:.12g}, and the budget is {question.budget:.12g}"
 
     for side, ends, role, verb, used_up in (
-        (supply, rows, "supply", "ships", question.empties_supply),
-        (demand, columns, "demand", "receives", question.fills_demand),
+        (supply, rows, "supply", "ships", given.surplus <= 0),
+        (demand, columns, "demand", "receives", given.surplus >= 0),
     ):
-        parts = defaultdict(list)
-        for vertex, amount in zip(ends.tolist(), flows.tolist()):
-            parts[vertex].append(amount)
+        parts = np.split(
+            flows[np.argsort(ends, kind="stable")], np.bincount(ends, minlength=len(side)).cumsum()
+        )
         for vertex, mass in enumerate(side.mass.tolist()):
-            moved = math.fsum(parts[vertex])
+            moved = math.fsum(parts[vertex].tolist())
             if moved > mass + tolerance or (moved > 0 and mass == 0):
                 yield f"{_name(side, vertex, role)} {verb} {moved:.16g}, more than its mass {mass:.16g}"
             elif question.problem == "cc" and used_up and mass > 0 and moved == 0 and not short:
@@ -190,7 +195,11 @@ class _Images:
         self.instance = instance
         self.supply_graph, demand_graph = instance.supply.graph(), instance.demand.graph()
         starts = np.searchsorted(rows, np.arange(len(instance.supply) + 1))
-        self.image = [frozenset(columns[a:b].tolist()) for a, b in pairwise(starts)]
+        self.everything = frozenset(range(len(instance.demand)))
+        self.image = [
+            self.everything if b - a == len(self.everything) else frozenset(columns[a:b].tolist())
+            for a, b in pairwise(starts)
+        ]
 
         @cache
         def pieces(image: frozenset[int]) -> list[list[int]]:
@@ -204,7 +213,8 @@ class _Images:
         self.pieces = pieces
 
     def of(self, group: Iterable[int]) -> frozenset[int]:
-        return frozenset().union(*(self.image[i] for i in group))
+        images = [self.image[i] for i in group]
+        return self.everything if self.everything in images else frozenset().union(*images)
 
     def broken(self, group: tuple[int, ...]) -> bool:
         return len(self.pieces(self.of(group))) > 1

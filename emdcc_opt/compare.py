@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from . import validate
-from .check import first_of, judge
+from .check import first_of
+from .conclude import parameters_of
 from .instance import Instance
 from .prove import TooLarge
 from .question import Question
 from .result import Result, relative_gap
-from .run import interruptible
+from .run import Memory, interruptible
 from .settings import DEFAULT_EPSILON, EXACT_METHODS, Settings
 from .solve import OnProgress, answer, answer_verified
+from .support.offer import verdict
+from .ties import note_rounded_masses, with_ties_settled
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,6 +56,7 @@ def compare(
     connectivity: str = "pairwise",
     min_flow: float = 0.0,
     ties: str = "auto",
+    normalize: bool = False,
     method: str = "exact",
     epsilon: float = DEFAULT_EPSILON,
     time_limit: float | None = None,
@@ -67,7 +71,7 @@ def compare(
     Where neither the keywords nor the instance give M or C, the `ccc` table takes the greedy's own.
     `method` is the exact method to use, and `time_limit` applies to each row.
     """
-    question = Question.of(instance, "ccc", max_edges, budget, connectivity, min_flow, ties)
+    question = Question.of(instance, "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)
     settings = Settings(method, epsilon, time_limit, solver, threads, seed)
     return as_frame(compare_rows(question, settings, verify, progress))
 
@@ -86,6 +90,7 @@ def as_frame(rows: list[Row]) -> "pd.DataFrame":
             **{key: getattr(report, key, None) for key in ("r_v", "r_e")},
             **{key: result.parameters[key] for key in ("max_edges", "budget")},
             "note": row.note,
+            "assumes": ", ".join(result.assumes),
         }
 
     return pd.DataFrame(map(record, rows)).astype({"edges": "Int64", "max_edges": "Int64", "gap": float})
@@ -101,22 +106,24 @@ def compare_rows(
     """Both tables for a ccc question, whose budget the cc table ignores."""
     validate.choice(settings.method, "method", EXACT_METHODS)
 
-    def run(asked: Question, role: str) -> Result:
+    def run(asked: Question, role: str, others: dict[str, Result] | None = None) -> Result:
         starting(f"{asked.problem}, {role}")
         if role != "exact":
             return answer(
                 asked, replace(settings, method=role.replace("lp", "exact"), solver="highs"), progress
             )
+        rivals = {name: r.plan for name, r in (others or {}).items() if r.plan and r.objective is not None}
         try:
-            return (answer_verified if verify else answer)(asked, settings, progress)
+            return (answer_verified if verify else answer)(asked, settings, progress, Memory(rivals=rivals))
         except TooLarge as error:
-            parameters = {key: getattr(asked, key) for key in ("max_edges", "budget", "connectivity")}
+            parameters = parameters_of(with_ties_settled(asked), settings)
             return Result(
                 asked.instance, asked.problem, settings.method, parameters, "unknown", message=str(error)
             )
 
     with interruptible():
         least_cost = replace(question, problem="cc", budget=None)
+        note_rounded_masses(least_cost)
         emd = replace(least_cost, problem="emd", max_edges=None, min_flow=0.0)
         greedy = run(question, "greedy")
         most_flow = replace(
@@ -134,14 +141,14 @@ def compare_rows(
             **{role: run(least_cost, role) for role in ("ptas", "greedy", "repair")},
         }
         second = {"greedy": greedy, "repair": run(most_flow, "repair")}
-        first = {"lp": first["lp"], "exact": run(least_cost, "exact"), **first}
-        second = {"exact": run(most_flow, "exact"), **second}
+        first = {"lp": first["lp"], "exact": run(least_cost, "exact", first), **first}
+        second = {"exact": run(most_flow, "exact", second), **second}
     return [*_table(least_cost, first), *_table(most_flow, second)]
 
 
 def _table(question: Question, results: dict[str, Result]) -> list[Row]:
     exact = results["exact"]
-    proved = exact.status == "optimal"
+    question, proved = replace(question, ties=exact.parameters["ties"]), exact.status == "optimal"
     bounds = [result.bound for result in results.values() if result.bound is not None]
     reference = exact.objective if proved else (min if question.maximises else max)(bounds, default=None)
     rows = []
@@ -150,7 +157,7 @@ def _table(question: Question, results: dict[str, Result]) -> list[Row]:
         if (
             role == "lp"
             and result.plan is not None
-            and (violations := judge(question, result.plan).violations)
+            and (violations := verdict(question, result.plan).violations)
         ):
             note, admissible = f"not admissible here: {first_of(violations)}", False
         if role != "exact" and note == exact.message:

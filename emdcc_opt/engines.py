@@ -36,14 +36,24 @@ class Engine(Protocol):
 
 
 def open_engine(run: Run, question: Question, relaxation: Relaxation, settings: Settings) -> Engine:
-    if settings.method == "search":
-        return _open_search(run, question, relaxation, settings)
-    if settings.method == "exact" and settings.solver == "highs" and _suits_search(question):
-        return _WithFallback(
-            _open_search(run, question, relaxation, settings),
-            lambda: _open_model(run, question, relaxation, settings),
-        )
-    return _open_model(run, question, relaxation, settings)
+    def open_model(trouble: str | None = None) -> Engine:
+        if trouble and settings.method == "search":
+            run.notes.append(f"the search gave way to milp, since {trouble}")
+        return _open_model(run, question, relaxation, settings)
+
+    is_default = settings.method == "exact" and settings.solver == "highs"
+    if settings.method != "search" and not (is_default and _suits_search(question)):
+        return open_model()
+    from .search.setup import why_unsuited
+    from .search.state import WIDTHS
+
+    if max(question.shape) > WIDTHS[-1]:
+        if settings.method == "search":
+            raise InputError(f"method search takes at most {WIDTHS[-1]} vertices a side; use method milp")
+        return open_model()
+    if trouble := why_unsuited(question):
+        return open_model(trouble)
+    return _WithFallback(_open_search(run, question, relaxation, settings), open_model)
 
 
 def _is_symmetric(question: Question) -> bool:
@@ -52,11 +62,7 @@ def _is_symmetric(question: Question) -> bool:
 
 
 def _suits_search(question: Question) -> bool:
-    if question.pairs <= TINY_PAIRS or _is_symmetric(question):
-        return False
-    from .search.setup import why_unsuited
-
-    return why_unsuited(question) is None
+    return question.pairs > TINY_PAIRS and not _is_symmetric(question)
 
 
 def _open_model(run: Run, question: Question, relaxation: Relaxation, settings: Settings) -> Engine:
@@ -74,10 +80,7 @@ def _open_model(run: Run, question: Question, relaxation: Relaxation, settings: 
 
 def _open_search(run: Run, question: Question, relaxation: Relaxation, settings: Settings) -> Engine:
     from .search.engine import Search
-    from .search.setup import why_unsuited
 
-    if reason := why_unsuited(question):
-        raise InputError(f"method search does not suit {question.instance.name}: {reason}; use method milp")
     run.method = "search"
     helper: list[LocalSearch] = []  # made only once the search has shown that it needs help
 
@@ -103,7 +106,7 @@ def _open_search(run: Run, question: Question, relaxation: Relaxation, settings:
 class _WithFallback:
     """The search, and the model once the search hands over or finds floating point not enough."""
 
-    def __init__(self, search: Engine, open_model: Callable[[], Engine]) -> None:
+    def __init__(self, search: Engine, open_model: Callable[[str], Engine]) -> None:
         self.engine, self.open_model = search, open_model
 
     def prove(self) -> None:
@@ -117,6 +120,6 @@ class _WithFallback:
 
         try:
             work()
-        except (Imprecise, _HandOver):
-            self.engine = self.open_model()
+        except (Imprecise, _HandOver) as trouble:
+            self.engine = self.open_model(str(trouble))
             work()

@@ -1,5 +1,6 @@
 """Trade-off curves: least cost against the edge bound, or most flow against the budget."""
 
+import logging
 import math
 import time
 from dataclasses import dataclass, field, replace
@@ -9,6 +10,7 @@ import numpy as np
 
 from . import validate
 from .check import judge
+from .conclude import build_result
 from .counting import fewest_edges
 from .errors import InputError
 from .heuristics.greedy import Step, greedy_steps, plan_within_budget
@@ -20,14 +22,19 @@ from .question import Question
 from .result import Result
 from .run import Memory, Run, interrupted, interruptible
 from .settings import EXACT_METHODS, Settings
-from .solve import OnProgress, answer, build_result
-from .support.offer import offer_plan
+from .solve import OnProgress, answer
+from .support.offer import offer_or_show, offer_plan
+from .ties import note_rounded_masses, with_ties_settled
 from .transport import relax
 
 if TYPE_CHECKING:
     import pandas as pd
 
 SAME = 1e-9
+MOST_POINTS = 10_000
+OVERTIME_SECONDS = 5.0  # past the time limit, the LP and the greedy still fill in budgets for this long
+
+log = logging.getLogger("emdcc_opt")
 
 
 @dataclass(frozen=True)
@@ -67,7 +74,8 @@ class Frontier:
         columns = ("method", "status", "objective", "bound", "attained", "cost", "flow", "edges", "seconds")
         axis = "budget" if self.problem == "ccc" else "max_edges"
         return pd.DataFrame(
-            {axis: r.parameters[axis], **{c: getattr(r, c) for c in columns}} for r in self.results
+            {axis: r.parameters[axis], **{c: getattr(r, c) for c in columns}, "assumes": ", ".join(r.assumes)}
+            for r in self.results
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -90,6 +98,7 @@ def frontier(
     connectivity: str = "pairwise",
     min_flow: float = 0.0,
     ties: str = "auto",
+    normalize: bool = False,
     time_limit: float | None = None,
     solver: str = "highs",
     threads: int = 1,
@@ -100,7 +109,10 @@ def frontier(
     `time_limit` covers the whole curve.
     """
     validate.choice(problem, "problem", ("cc", "ccc"))
-    question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties)
+    question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
+    if validate.count(points, "points", least=1) > MOST_POINTS:
+        raise InputError(f"points is {points}, which is past the limit of {MOST_POINTS:,}; ask for fewer")
+    note_rounded_masses(question)
     settings = Settings(
         validate.choice(method, "method", EXACT_METHODS),
         time_limit=time_limit,
@@ -111,7 +123,7 @@ def frontier(
     with interruptible():
         if problem == "cc":
             return _cost_against_edges(replace(question, max_edges=max_edges and question.max_edges), sweep)
-        return _flow_against_budget(question, validate.count(points, "points", least=1), sweep)
+        return _flow_against_budget(with_ties_settled(question), int(points), sweep)
 
 
 class _Sweep:
@@ -132,7 +144,7 @@ class _Sweep:
 
 
 def _cost_against_edges(question: Question, sweep: _Sweep) -> Frontier:
-    lp = answer(Question(question.instance, "emd"), Settings())
+    lp = answer(replace(question, problem="emd", max_edges=None, min_flow=0.0), Settings())
     widest = sweep.solve(question, points_left=4)
     if widest.status == "infeasible":
         return Frontier("cc", [widest], lp.objective)
@@ -168,11 +180,15 @@ def _flow_against_budget(question: Question, points: int, sweep: _Sweep) -> Fron
         here = replace(question, budget=budget)
         curve.results.extend([_lp_result(here), _greedy_result(here, steps)])
         try:
-            curve.results.append(sweep.solve(here, points - k))
+            best = sweep.solve(here, points - k)
         except TooLarge:
-            curve.results.append(
-                answer(here, Settings("repair", time_limit=sweep.settings.time_limit and 5.0))
-            )
+            best = None
+        if best is None or best.stats.get("stopped") == "size limit":
+            best = answer(here, Settings("repair", time_limit=sweep.settings.time_limit and 5.0))
+        curve.results.append(best)
+        if k + 1 < points and (interrupted() or time.perf_counter() > sweep.deadline + OVERTIME_SECONDS):
+            log.warning("the curve was stopped after %d of its %d budgets", k + 1, points)
+            break
     return curve
 
 
@@ -190,5 +206,5 @@ def _lp_result(question: Question) -> Result:
     if relaxation:
         run.tighten(relaxation.bound)
         if not offer_lp_plan(run, relaxation):
-            run.attempt = relaxation.plan
+            offer_or_show(run, relaxation.plan)
     return build_result(run, Settings())

@@ -1,6 +1,7 @@
 """An instance: two graphs with masses, and the cost of shipping between them."""
 
 from collections.abc import Callable, Hashable, Mapping
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -123,6 +124,22 @@ class Instance:
     @cached_property
     def _masses(self) -> Masses:
         return Masses.of(self.supply.mass, self.demand.mass)
+
+    @cached_property
+    def _normalized(self) -> "Instance":
+        """A copy whose sides each sum to 1. It shares the costs, and rational masses stay rational."""
+        for role in ("supply", "demand"):
+            if not getattr(self, role).mass.any():
+                raise InputError(
+                    f"the {role} of {self.name} is all zero, so it cannot sum to 1; drop normalize"
+                )
+        scaled, masses = copy(self), self._masses.normalized()
+        scaled.supply, scaled.demand = (
+            Side(masses.reals(mass), side.edges, side.labels, side.coords, side.energy)
+            for mass, side in ((masses.supply, self.supply), (masses.demand, self.demand))
+        )
+        scaled._masses = masses
+        return scaled
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.supply)} × {len(self.demand)}>"

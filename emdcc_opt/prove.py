@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from .engines import open_engine
 from .errors import InputError
-from .heuristics.repair import offer_greedy_plan
+from .heuristics.repair import polish_greedy_plan
 from .heuristics.shortcuts import offer_bridged_plan, offer_lp_plan, settle_attainment
 from .plan import Plan, support_of
 from .question import Question
@@ -52,7 +52,7 @@ def prove(run: Run, relaxation: Relaxation, settings: Settings) -> None:
     if not run.proved:
         require_model_size(question)
         if helped:
-            offer_greedy_plan(run)
+            polish_greedy_plan(run)
             for plan in run.memory.plans:
                 if len(plan) <= question.edge_limit:
                     offer_support(run, support_of(plan))

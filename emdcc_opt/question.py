@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -9,11 +10,15 @@ import numpy as np
 from . import validate
 from .errors import InputError, brief
 from .instance import Instance
-from .masses import Masses
+from .masses import FIT, Masses
+from .rational import in_units, is_simple
 
 PROBLEMS = ("emd", "cc", "ccc")
 CONNECTIVITIES = ("pairwise", "full")
 TIES = ("auto", "exact", "generic")
+LEAST_SHARE = 1 - Fraction(
+    999, 10**15
+)  # of min_flow, that a measured flow must reach: just inside the tolerance
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,7 @@ class Question:
     connectivity: str = "pairwise"
     min_flow: float = 0.0
     ties: str = "auto"
+    normalize: bool = False  # if set, `instance` is already the scaled copy
     only: np.ndarray | None = None  # if given, the pairs that plans are confined to
     own_masses: Masses | None = None  # if given, these replace the instance's
 
@@ -38,6 +44,7 @@ class Question:
         connectivity: str = "pairwise",
         min_flow: float | None = 0.0,
         ties: str = "auto",
+        normalize: bool = False,
     ) -> "Question":
         """Validate a user's keywords, and fill in the instance's own defaults."""
         if not isinstance(instance, Instance):
@@ -54,13 +61,14 @@ class Question:
         if budget is None and problem == "ccc":
             budget = instance.budget
         return cls(
-            instance,
+            instance._normalized if validate.flag(normalize, "normalize") else instance,
             problem,
             None if max_edges is None else validate.count(max_edges, "max_edges"),
             None if budget is None else validate.amount(budget, "budget"),
             validate.choice(connectivity, "connectivity", CONNECTIVITIES),
             least,
             validate.choice(ties, "ties", TIES),
+            bool(normalize),
         )
 
     @property
@@ -77,11 +85,14 @@ class Question:
 
     @property
     def masses(self) -> Masses:
-        return self.own_masses or self.instance._masses
+        """The masses under the rule for ties. An unsettled `auto` takes them as given."""
+        given = self.instance._masses
+        return self.own_masses or (
+            given.under_generic_ties if self.ties == "generic" else given.under_exact_ties
+        )
 
     @cached_property
     def supply(self) -> np.ndarray:
-        """Supplies, after nearly equal totals were made equal."""
         return self.masses.reals(self.masses.supply)
 
     @cached_property
@@ -115,8 +126,22 @@ class Question:
 
     @property
     def bans_fits(self) -> bool:
-        """Whether a plan may not rest on a set of supplies that exactly fills a set of demands."""
-        return self.problem == "cc" and self.ties == "generic"
+        """Whether no plan rests on supplies that exactly fill some demands: by assumption, or as none do."""
+        if self.problem != "cc" or self.own_masses:
+            return False
+        return self.ties == "generic" or self.masses.cannot_split
+
+    @cached_property
+    def least_flow(self) -> Fraction:
+        """`min_flow` in the unit of the masses."""
+        return in_units(self.min_flow, self.masses.unit)
+
+    @cached_property
+    def lenient_least_flow(self) -> Fraction:
+        """The least flow that meets `min_flow`: a little less, unless both it and the masses are rational."""
+        masses, least = self.masses, self.least_flow
+        is_exact = is_simple(least) or (masses.simple_unit and is_simple(self.min_flow))
+        return least if masses.rational and is_exact else least * LEAST_SHARE
 
     @cached_property
     def spanning_edges(self) -> int | None:
@@ -128,7 +153,7 @@ class Question:
     @cached_property
     def usable(self) -> np.ndarray:
         """The pairs that can carry flow in some plan."""
-        least = self.min_flow * (1 - 1e-12)
+        least = self.min_flow * (1 - FIT)
         usable = self.cost == 0 if self.budget == 0 else np.isfinite(self.cost)
         usable &= ((self.supply > 0) & (self.supply >= least))[:, None]
         usable &= (self.demand > 0) & (self.demand >= least)

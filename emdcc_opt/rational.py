@@ -41,6 +41,13 @@ def as_fraction(value: float) -> Fraction:
     return _small_fraction(value) or _decimal(value) or Fraction(value)
 
 
+def is_simple(value: float | Fraction) -> bool:
+    """Is this a short decimal, or a ratio of small integers?"""
+    if isinstance(value, Fraction):
+        return value.denominator <= LARGEST_DENOMINATOR and value.numerator <= LARGEST_MULTIPLE
+    return _small_fraction(value) is not None or _decimal(value) is not None
+
+
 def in_units(value: float, unit: Fraction) -> Fraction:
     """`value` / `unit`, snapped to a simple ratio when only rounding separates them."""
     ratio = as_fraction(value) / unit

@@ -34,6 +34,7 @@ class Result:
     message: str | None = None
     seconds: float = 0.0
     stats: dict[str, Any] = field(default_factory=dict)
+    assumes: list[str] = field(default_factory=list)
 
     @property
     def cost(self) -> float | None:
@@ -79,6 +80,7 @@ class Result:
             "bound": self.bound,
             "gap": self.gap,
             "attained": self.attained,
+            "assumes": list(self.assumes),
             "resolution": self.resolution,
             "message": self.message,
             "cost": self.cost,
@@ -106,6 +108,8 @@ class Result:
         if self.bound is not None and self.status != "optimal":
             gap = "" if self.gap is None else f", gap at most {self.gap:.2%}"
             lines.append(f"proved bound {self.bound:.9g}{gap}")
+        if self.assumes:
+            lines.append(f"assumes {' and '.join(self.assumes)}")
         if self.check and self.cost is not None:
             lines.append(
                 f"plan: {self.edges} edges, flow {self.flow:.9g}, cost {self.cost:.9g}, "

@@ -10,10 +10,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from .check import Report
 from .plan import Plan
 from .question import Question
 
-PROOF_GAP = 5e-7  # relative; results promise 1e-6
+PROMISE = 1e-6  # relative; no admissible plan beats a proved bound by more
+PROOF_GAP = PROMISE / 2
 SAME_VALUE = 1e-12  # relative; two objectives this close are a tie
 REPORT_SECONDS = 0.2
 
@@ -39,6 +41,7 @@ class Incumbent:
 
     value: float
     plan: Plan
+    report: Report
     reached: bool
     exact: Fraction | None = None
 
@@ -49,6 +52,7 @@ class Memory:
 
     cuts: set[Any] = field(default_factory=set)  # separator cuts hold for every M and C
     plans: list[Plan] = field(default_factory=list)
+    rivals: dict[str, Plan] = field(default_factory=dict)  # other methods' plans, which the result must match
 
 
 @contextmanager
@@ -88,17 +92,22 @@ class Run:
         time_limit: float | None = None,
         progress: Callable[[Progress], None] | None = None,
         memory: Memory | None = None,
+        started: float | None = None,
     ) -> None:
         self.question = question
         self.sign = -1.0 if question.maximises else 1.0
-        self.started = time.perf_counter()
+        self.started = started or time.perf_counter()
         self.deadline = self.started + (math.inf if time_limit is None else time_limit)
         self.best: Incumbent | None = None
-        self.bound = question.total if question.maximises else 0.0
+        self.best_reached: Incumbent | None = None
+        self.bound = self.lp_bound = question.total if question.maximises else 0.0
+        self.lp_dearest = 0.0  # the highest cost in the LP's plan
+        self.greedy: Plan | None = None
         self.infeasible = False
         self.unattained = False
-        self.attempt: Plan | None = None  # a heuristic's plan that is not admissible
+        self.attempt: tuple[Plan, Report] | None = None  # a heuristic's plan that is not admissible
         self.message: str | None = None
+        self.notes: list[str] = []
         self.method: str | None = None
         self.stats: dict[str, Any] = {}
         self.memory = memory or Memory()
@@ -148,7 +157,9 @@ class Run:
 
     def accept(self, incumbent: Incumbent) -> None:
         """Keep a checked plan if it is better, or as good and without ghosts or with an exact value."""
-        best = self.best
+        best, plain = self.best, self.best_reached
+        if incumbent.reached and not (plain and self.sign * plain.value <= self.sign * incumbent.value):
+            self.best_reached = incumbent
         settles_tie = best and (incumbent.reached, incumbent.exact is not None) > (
             best.reached,
             best.exact is not None,

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from .check import judge
+from .conclude import build_result
 from .counting import why_infeasible
 from .errors import InputError, SolverError
 from .heuristics.greedy import greedy_plan
@@ -13,17 +14,18 @@ from .heuristics.ptas import run_ptas
 from .heuristics.repair import run_repair
 from .heuristics.shortcuts import offer_lp_plan
 from .instance import Instance
-from .masses import FIT
-from .plan import Plan, cost_of, flow_of
-from .prove import prove, require_model_size
+from .plan import Plan, cost_of, flow_of, support_of
+from .prove import TooLarge, prove, require_model_size
 from .question import Question
 from .result import Result
 from .run import Memory, Progress, Run, Stop, interrupted, interruptible
-from .settings import DEFAULT_EPSILON, EXACT_METHODS, HEURISTICS, Settings
-from .support.offer import offer_plan
-from .ties import resolve_ties
-from .transport import relax
+from .settings import DEFAULT_EPSILON, HEURISTICS, Settings
+from .support.offer import offer_or_show, offer_plan
+from .ties import note_rounded_masses, shows_fit, with_ties_settled
+from .transport import Relaxation, relax
 from .verify import verified
+
+LP_GRACE_SECONDS = 1.0  # the LP is the source of every bound, so it gets this long under any time limit
 
 OnProgress = Callable[[Progress], None] | None
 
@@ -38,6 +40,7 @@ def solve(
     connectivity: str = "pairwise",
     min_flow: float = 0.0,
     ties: str = "auto",
+    normalize: bool = False,
     epsilon: float = DEFAULT_EPSILON,
     time_limit: float | None = None,
     solver: str = "highs",
@@ -59,14 +62,20 @@ def solve(
     >>> result.status, result.objective, result.attained
     ('optimal', 29.0, True)
     """
-    question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties)
+    question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
     settings = Settings(method, epsilon, time_limit, solver, threads, seed)
+    note_rounded_masses(question)
     return (answer_verified if verify else answer)(question, settings, progress)
 
 
-def answer_verified(question: Question, settings: Settings, progress: OnProgress = None) -> Result:
+def answer_verified(
+    question: Question, settings: Settings, progress: OnProgress = None, memory: Memory | None = None
+) -> Result:
+    rivals = memory.rivals if memory else {}
     with interruptible():
-        return verified(question, settings, lambda chosen: answer(question, chosen, progress))
+        return verified(
+            question, settings, lambda chosen: answer(question, chosen, progress, Memory(rivals=rivals))
+        )
 
 
 def answer(
@@ -74,136 +83,122 @@ def answer(
 ) -> Result:
     if question.problem == "emd" and settings.method in HEURISTICS:
         raise InputError(f"method {settings.method} does not solve problem emd; choose problem cc or ccc")
-    run = Run(question, settings.time_limit, progress, memory)
-    with interruptible():
-        try:
-            _dispatch(run, settings)
-        except Stop:
-            run.stats.setdefault("stopped", "interrupt" if interrupted() else "time limit")
-        return build_result(run, settings)
-
-
-def _dispatch(run: Run, settings: Settings) -> None:
-    question, method = run.question, settings.method
     if settings.solver != "highs":
         from .milp.backend import require_solver
 
         require_solver(settings.solver)
-    if method == "greedy":
-        return _run_greedy(run)
-    if question.problem == "emd" and method in ("milp", "compact") and question.usable.any():
-        from .milp.engine import solve_emd
+    started, refusal = time.perf_counter(), None
+    with interruptible():
+        run = Run(with_ties_settled(question), settings.time_limit, progress, memory, started)
+        try:
+            _dispatch(run, settings, ties_are_open=question.ties == "auto" and run.question.ties == "generic")
+        except Stop:
+            run.stats.setdefault("stopped", "interrupt" if interrupted() else "time limit")
+        except TooLarge as error:
+            refusal, run.message = error, str(error)
+        _match_rivals(run)
+        if refusal and not (run.best and (settings.method == "exact" or run.memory.rivals)):
+            raise refusal
+        if refusal:
+            run.stats["stopped"] = "size limit"
+        return build_result(run, settings)
 
-        require_model_size(question)
-        return solve_emd(run, settings.solver, settings.threads)
-    if question.maximises:
+
+def _dispatch(run: Run, settings: Settings, ties_are_open: bool) -> None:
+    """With `ties_are_open`, general position is only a guess, which a fit in any plan overturns."""
+    method, problem = settings.method, run.question.problem
+    if method == "greedy":
+        return _run_greedy(run, ties_are_open)
+    if problem == "emd" and method in ("milp", "compact"):
+        require_model_size(run.question)
+    if run.question.maximises and method != "ptas":
         offer_plan(run, Plan())
-    # The LP is the source of every bound, so it gets a moment even under the shortest of limits.
-    grace = time.perf_counter() + 1.0
-    relaxation = relax(question, lambda: run.poll() if time.perf_counter() > grace else None)
-    run.question = question = replace(question, ties=resolve_ties(question, relaxation))
+    if problem != "emd" and method not in ("ptas", "compact") and settings.warm_start:
+        # First and off the clock, so that no limit leaves a result below it.
+        run.greedy = _greedy_plan(run, lambda: None, ties_are_open)
+        offer_plan(run, run.greedy)
+    relaxation = _relax(run, 0.0 if method == "ptas" else LP_GRACE_SECONDS, ties_are_open)
     if method == "ptas":
-        run.best = None
-        run.tighten(relaxation.bound if relaxation else run.bound)
+        run.tighten(run.lp_bound)
         return run_ptas(run, relaxation, settings.epsilon)
     reason = (
-        "the forbidden pairs leave no way to ship the full flow"
-        if relaxation is None
-        else why_infeasible(question)
+        why_infeasible(run.question)
+        if relaxation
+        else "the forbidden pairs leave no way to ship the full flow"
     )
     if reason or relaxation is None:
         run.infeasible, run.message = True, reason
-    elif question.problem == "emd":
+        return
+    try:
+        if problem == "emd":
+            _solve_emd(run, relaxation, settings)
+        elif method == "repair":
+            run_repair(run, relaxation, settings)
+        else:
+            prove(run, relaxation, settings)
+    finally:
+        run.tighten(relaxation.bound)
+
+
+def _relax(run: Run, grace: float, ties_are_open: bool) -> Relaxation | None:
+    until = time.perf_counter() + grace
+
+    def solved() -> Relaxation | None:
+        return relax(run.question, lambda: run.poll() if time.perf_counter() > until else None)
+
+    question, relaxation = run.question, solved()
+    if ties_are_open and question.ties == "generic" and not question.maximises:
+        rescaled = question.instance._masses.rescaling
+        if relaxation and shows_fit(question, relaxation.flows.amount):
+            run.question = replace(question, ties="exact")
+            relaxation = solved() if rescaled else relaxation
+    if relaxation:
+        run.lp_bound = relaxation.bound
+        run.lp_dearest = max((float(question.cost[pair]) for pair in relaxation.flows.amount), default=0.0)
+    return relaxation
+
+
+def _solve_emd(run: Run, relaxation: Relaxation, settings: Settings) -> None:
+    if settings.method in ("milp", "compact") and run.question.usable.any():
+        from .milp.engine import solve_emd
+
+        solve_emd(run, settings.solver, settings.threads)
+        if run.proved:
+            return
+        run.stats["refined"] = True  # the solver's tolerances blurred its answer
+    else:
         run.method = "lp"
         run.stats["solve_seconds"] = run.elapsed
-        if not offer_lp_plan(run, relaxation):
-            raise SolverError("the checker rejected the plan of the transport LP")
-        run.tighten(relaxation.bound)
-    else:
-        try:
-            if method == "repair":
-                run_repair(run, relaxation, settings)
-            else:
-                prove(run, relaxation, settings)
-        finally:
-            run.tighten(relaxation.bound)
+    if not offer_lp_plan(run, relaxation):
+        raise SolverError("the checker rejected the plan of the transport LP")
 
 
-def _run_greedy(run: Run) -> None:
-    plan = greedy_plan(run.question, run.poll)
+def _greedy_plan(run: Run, poll: Callable[[], None], ties_are_open: bool) -> Plan:
+    question = run.question
+    plan = greedy_plan(question, poll)
+    may_show = ties_are_open and not question.maximises and judge(question, plan).admissible
+    if may_show and shows_fit(question, support_of(plan)):
+        run.question = replace(question, ties="exact")
+        return greedy_plan(run.question, poll)
+    return plan
+
+
+def _run_greedy(run: Run, ties_are_open: bool) -> None:
+    plan = _greedy_plan(run, run.poll, ties_are_open)
     run.stats["solve_seconds"] = run.elapsed
     run.bound = math.nan  # it proves nothing
-    if not offer_plan(run, plan):
-        run.attempt = plan
+    offer_or_show(run, plan)
     if run.remaining <= 0 and len(plan) >= 64:
         raise Stop
 
 
-def build_result(run: Run, settings: Settings) -> Result:
-    question, best = run.question, run.best
-    plan = best.plan if best else run.attempt
-    report = None if plan is None else judge(question, plan)
-    if best and report and not report.admissible:
-        raise SolverError(f"the checker rejected the final plan: {report.violations[0]}")
-    proved = run.proved and settings.method in EXACT_METHODS
-    if settings.method == "repair":  # it proves only what counting or the LP hands it
-        proved = run.infeasible or bool(
-            best and best.reached and abs(best.value - run.bound) <= 1e-11 * best.value
-        )
-    attained = None
-    if best is None:
-        status = "infeasible" if proved else "unknown"
-    else:
-        status = "optimal" if proved else "feasible"
-        if proved:
-            attained = True if best.reached else False if run.unattained else None
-        elif not best.reached:
-            own = flow_of(best.plan) if question.maximises else cost_of(best.plan, question.cost)
-            best = replace(best, value=own, exact=None)
-    bound = None if status == "infeasible" or math.isnan(run.bound) else run.bound
-    if status == "optimal" and best and abs(run.bound - best.value) <= 1e-7 * best.value:
-        bound = best.value
-    stats = dict(run.stats)
-    if settings.method in (*EXACT_METHODS, "repair"):
-        run.record()
-        stats["history"] = [list(point) for point in run.history]
-    parameters = {
-        "max_edges": question.max_edges,
-        "budget": question.budget,
-        "connectivity": question.connectivity,
-        "min_flow": question.min_flow,
-        "ties": resolve_ties(question, None),
-    }
-    if settings.method == "repair":
-        parameters["seed"] = settings.seed
-    if settings.method in ("ptas", "repair"):
-        parameters["epsilon"] = settings.epsilon
-    return Result(
-        question.instance,
-        question.problem,
-        run.method or ("lp" if settings.method == "exact" else settings.method),
-        parameters,
-        status,
-        objective=best.value if best else None,
-        bound=bound,
-        attained=attained,
-        plan=plan,
-        check=report,
-        objective_exact=best.exact if best else None,
-        resolution=(0.0 if question.masses.rational else FIT * question.total) if proved else None,
-        message=_message(run, status, report.violations if report else []),
-        seconds=run.elapsed,
-        stats=stats,
-    )
-
-
-def _message(run: Run, status: str, violations: list[str]) -> str | None:
-    notes = [run.message or (violations[0] if violations else None)]
-    if stopped := run.stats.get("stopped"):
-        cause = "Ctrl-C" if stopped == "interrupt" else f"the {stopped}"
-        notes.append(
-            f"stopped by {cause}" + (" before attainment was decided" if status == "optimal" else "")
-        )
-    elif status == "optimal" and run.attainment_open:
-        notes.append("attainment was left undecided")
-    return "; ".join(filter(None, notes)) or None
+def _match_rivals(run: Run) -> None:
+    """Take over a better plan that another method found. It comes last, so it helps no proof and tests each."""
+    question, taken = run.question, None
+    for name, plan in run.memory.rivals.items():
+        value = flow_of(plan) if question.maximises else cost_of(plan, question.cost)
+        if not (run.best_reached and run.sign * run.best_reached.value <= run.sign * value):
+            offer_plan(run, plan)
+            taken = name if run.best and run.best.plan is plan else taken
+    if taken and not run.proved:
+        run.notes.append(f"the plan is that of {taken}")

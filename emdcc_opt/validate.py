@@ -38,6 +38,12 @@ def count(value: Any, place: str, least: int = 0) -> int:
     return int(value)
 
 
+def flag(value: Any, place: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{place} is {brief(value)}; give true or false")
+    return bool(value)
+
+
 def choice(value: Any, place: str, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{place} is {brief(value)}; choose from {', '.join(options)}")

@@ -6,9 +6,8 @@ from dataclasses import replace
 from .errors import InputError, SolverError
 from .question import Question
 from .result import PROVED, Result
+from .run import PROMISE, SAME_VALUE
 from .settings import EXACT_METHODS, Settings
-
-AGREEMENT = 1e-6
 
 
 def verified(question: Question, settings: Settings, answer: Callable[[Settings], Result]) -> Result:
@@ -22,21 +21,44 @@ def verified(question: Question, settings: Settings, answer: Callable[[Settings]
     ]
     if problem := disagreement(*results):
         raise SolverError(f"{question.instance.name}: the engines disagree: {problem}")
-    agree = all(result.status in PROVED for result in results)
-    best = min(results, key=lambda r: (r.status not in PROVED, r.attained is None, r.gap is None, r.gap or 0))
-    outcomes = {r.method: {"status": r.status, "objective": r.objective, "bound": r.bound} for r in results}
-    if not agree:
-        note = "not verified: the engines are consistent, but they did not both finish a proof"
+    sign = -1 if question.maximises else 1
+    best = min(
+        results,
+        key=lambda r: (
+            r.status not in PROVED,
+            r.attained is None,
+            r.objective is None,
+            sign * (r.objective or 0),
+        ),
+    )
+    doubt = _doubt(*results)
+    if doubt:
+        note = f"not verified: {doubt}"
     elif question.problem != "emd" and not any(map(has_searched, results)):
         note = "verified by the LP or by counting, so neither engine had to search"
     else:
         note = f"verified: {results[0].method} and {results[1].method} agree"
+    compared = ("status", "objective", "bound", "attained")
+    outcomes = {r.method: {key: getattr(r, key) for key in compared} for r in results}
     return replace(
         best,
         message="; ".join(filter(None, [best.message, note])),
         seconds=sum(result.seconds for result in results),
-        stats={**best.stats, "verify": {"agree": agree or None, **outcomes}},
+        stats={**best.stats, "verify": {"agree": not doubt or None, **outcomes}},
     )
+
+
+def _doubt(model: Result, search: Result) -> str | None:
+    """Why two results that do not contradict each other still fall short of two proofs of one answer."""
+    if not (model.status in PROVED and search.status in PROVED):
+        return "the engines are consistent, but they did not both finish a proof"
+    if search.method == "milp":
+        return "the search cannot resolve this question, so there is only the model's proof"
+    if model.attained == search.attained:
+        return None
+    if None in (model.attained, search.attained):
+        return "the engines agree on the value, but only one decided whether it is attained"
+    return "one engine attains its value, and the other approaches one that is better by less than 1e-6"
 
 
 def has_searched(result: Result) -> bool:
@@ -54,10 +76,13 @@ def disagreement(first: Result, second: Result) -> str | None:
             return (
                 f"{one.method} says infeasible, but {other.method} has a plan of value {other.objective:.9g}"
             )
-        if one.bound is not None and sign * (one.bound - other.objective) > AGREEMENT * other.objective:
+        if one.bound is not None and sign * (one.bound - other.objective) > PROMISE * other.objective:
             return f"{one.method} proves the bound {one.bound:.9g}, but {other.method} reaches {other.objective:.9g}"
-    if {first.attained, second.attained} == {True, False}:
-        value = first.objective or 0.0
-        if abs(value - (second.objective or 0.0)) <= 1e-12 * value:
-            return f"{first.method} says attained is {first.attained}, and {second.method} the opposite"
+        if one.attained is False and other.attained and not _is_better(one, other):
+            return f"{one.method} says that the optimum is not attained, but {other.method} attains it"
     return None
+
+
+def _is_better(one: Result, other: Result) -> bool:
+    value, rival = one.objective or 0.0, other.objective or 0.0
+    return (value - rival if one.problem == "ccc" else rival - value) > SAME_VALUE * value

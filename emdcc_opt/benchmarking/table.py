@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..result import PROVED, relative_gap
+from ..run import PROMISE
 from ..settings import EXACT_METHODS, Settings
-from ..verify import AGREEMENT
 from .methods import MEASURES, Outcome
 from .task import Known, Task
 
@@ -68,7 +68,7 @@ def _row(task: Task, reference: Known, method: str, found: Outcome, settings: Se
     beats = (
         objective is not None
         and reference.bound is not None
-        and sign * (reference.bound - objective) > AGREEMENT * objective
+        and sign * (reference.bound - objective) > PROMISE * objective
     )
     if beats or (objective is not None and reference.status == "infeasible"):
         gap, note = (

@@ -15,6 +15,7 @@ from ..instance import Instance
 from ..library import QUESTION_KEYS
 from ..plan import cost_of
 from ..question import Question
+from ..ties import with_ties_settled
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def ask(
         own_edges = max_edges == "greedy" or (kind == "ccc" and question.max_edges is None)
         own_cost = kind == "ccc" and (budget == "greedy" or question.budget is None)
         if own_edges or own_cost:
-            plan = greedy_plan(replace(question, problem="ccc"), lambda: None)
+            plan = greedy_plan(with_ties_settled(replace(question, problem="ccc")))
             question = replace(question, max_edges=len(plan)) if own_edges else question
             question = replace(question, budget=cost_of(plan, instance.cost)) if own_cost else question
         tasks.append(Task(question, family_of(instance.name)))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from fractions import Fraction
 from heapq import heappop, heappush
 
 import numpy as np
@@ -10,7 +9,6 @@ import numpy as np
 from ..graphs import boundary, pieces
 from ..plan import Plan
 from ..question import Question
-from ..rational import in_units
 from ..run import Stop
 
 Step = tuple[int, int, float]
@@ -56,7 +54,7 @@ class _Greedy:
     def __init__(self, question: Question) -> None:
         self.question, self.masses, self.cost = question, question.masses, question.cost
         self.supply_left, self.demand_left = list(self.masses.supply), list(self.masses.demand)
-        self.least = max(1, math.ceil(in_units(question.min_flow, self.masses.unit) * self._leniency()))
+        self.least = max(1, math.ceil(question.lenient_least_flow))
         self.adjacent = question.instance.supply.neighbours
         self.around = question.instance.demand.neighbours
         self.reach: list[set[int]] = [set() for _ in self.supply_left]  # N[image], empty while idle
@@ -71,9 +69,6 @@ class _Greedy:
                 self.idle_piece.update(dict.fromkeys(piece, piece))
         for i in range(len(self.supply_left)):
             self.renew(i)
-
-    def _leniency(self) -> Fraction:
-        return Fraction(1) if self.masses.rational else 1 - Fraction(1, 10**13)
 
     def renew(self, i: int) -> None:
         best, price = -1, math.inf

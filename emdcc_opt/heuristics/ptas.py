@@ -14,7 +14,7 @@ from ..masses import Masses
 from ..plan import Plan, cost_of, flow_of, plan_of_matrix
 from ..question import Question
 from ..run import Run
-from ..support.offer import offer_plan
+from ..support.offer import offer_or_show
 from ..transport import Relaxation, relax
 
 MAX_PAIRS = 4_000_000
@@ -44,10 +44,10 @@ def run_ptas(run: Run, relaxation: Relaxation | None, epsilon: float) -> None:
         run.message = f"the PTAS needs {lacking}"
         return
     plan = _mixed(run, relaxation, epsilon) if question.maximises else _padded(run, relaxation, epsilon)
+    run.poll()
     if question.edge_limit < question.pairs:
-        run.attempt = plan
         run.message = f"the PTAS needs M = n·m = {question.pairs}, and M is {question.edge_limit}"
-    elif not offer_plan(run, plan):
+    if not offer_or_show(run, plan, run.poll) and question.edge_limit == question.pairs:
         raise SolverError("the checker rejected the plan of the PTAS")
 
 
@@ -58,6 +58,7 @@ def _mixed(run: Run, relaxation: Relaxation, epsilon: float) -> Plan:
         uniform *= question.cost_limit / spent
     share = epsilon / (1 + epsilon) / 2
     plan = plan_of_matrix((1 - share) * relaxation.plan.to_matrix(question.shape) + share * uniform)
+    run.poll()
     if flow_of(plan) * (1 + epsilon) < relaxation.bound:
         raise SolverError(
             f"the PTAS could not verify flow ≥ optimum / (1 + {epsilon:g}); use a larger epsilon"
@@ -81,7 +82,9 @@ def _padded(run: Run, relaxation: Relaxation, epsilon: float) -> Plan:
     for _ in range(MOST_TRIES):
         rest = relax(replace(question, own_masses=_without_padding(question, pad)), run.poll)
         assert rest is not None  # no pair is forbidden
+        run.poll()
         plan = plan_of_matrix(rest.plan.to_matrix(question.shape) + pad)
+        run.poll()
         if cost_of(plan, question.cost) <= limit:
             run.stats.update(guarantee=guarantee, padding=float(pad))
             return plan

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from ..plan import Plan, cost_of, support_of
+from ..plan import cost_of, support_of
 from ..run import Run
 from ..settings import Settings
-from ..support.offer import offer_plan, offer_support
+from ..support.offer import offer_or_show, offer_support
 from ..transport import Relaxation
 from .greedy import greedy_plan
 from .shortcuts import offer_bridged_plan, offer_lp_plan
@@ -21,8 +21,6 @@ LONGEST_ROUND = 2_000_000
 def run_repair(run: Run, relaxation: Relaxation, settings: Settings) -> None:
     question = run.question
     run.tighten(relaxation.bound)
-    # The greedy comes first, so that not even the shortest time limit leaves ccc below it.
-    greedy = offer_greedy_plan(run, heed_clock=False) if question.maximises else None
     if offer_lp_plan(run, relaxation):
         run.bound = relaxation.value
         return
@@ -37,32 +35,27 @@ def run_repair(run: Run, relaxation: Relaxation, settings: Settings) -> None:
                 run.message = f"the EMD is 0, so no ratio exists; the plan costs {cost:.3g}"
         return
     if question.usable.any() and question.edge_limit:
-        if not question.maximises:
-            offer_greedy_plan(run)
-        search = new_local_search(run, relaxation, settings.seed, greedy)
+        polish_greedy_plan(run)
+        search = new_local_search(run, relaxation, settings.seed)
         for length in ROUNDS:
             if not run.proved and search.steps < 3 * LONGEST_ROUND:
                 search.round(min(length * search.shortest_round, LONGEST_ROUND))
     if run.best is None:
-        run.attempt = relaxation.plan
+        offer_or_show(run, relaxation.plan)
         run.message = (
             "the local search found no admissible plan; an exact method can decide whether one exists"
         )
 
 
-def offer_greedy_plan(run: Run, heed_clock: bool = True) -> Plan:
-    plan = greedy_plan(run.question, run.poll if heed_clock else lambda: None)
-    if offer_plan(run, plan) and len(plan) <= POLISHED_EDGES:
-        offer_support(run, support_of(plan))
-    return plan
+def polish_greedy_plan(run: Run) -> None:
+    if run.greedy and len(run.greedy) <= POLISHED_EDGES:
+        offer_support(run, support_of(run.greedy))
 
 
-def new_local_search(
-    run: Run, relaxation: Relaxation, seed: int, greedy: Plan | None = None
-) -> "LocalSearch":
+def new_local_search(run: Run, relaxation: Relaxation, seed: int) -> "LocalSearch":
     from .local_search import LocalSearch
 
     starts = [relaxation.plan]
     if run.question.maximises:
-        starts.append(greedy or greedy_plan(run.question, run.poll))
+        starts.append(run.greedy or greedy_plan(run.question, run.poll))
     return LocalSearch(run, relaxation, starts, seed)

@@ -25,7 +25,7 @@ def offer_bridged_plan(run: Run, relaxation: Relaxation, closeness: float = CLOS
         return
     if question.maximises and relaxation.value == question.total and np.isinf(relaxation.rate):
         # Budget is left over, so the bridges can carry real flow while everything is still shipped.
-        whole = replace(question, problem="cc", ties="exact", budget=None)
+        whole = replace(question, problem="cc", budget=None, own_masses=question.masses)
         support = bridged_support(whole, flows, run.poll)
         if support is not None and offer_plan(run, witness(whole, flows, support), exact=relaxation.exact):
             return

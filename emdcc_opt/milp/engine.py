@@ -1,11 +1,10 @@
 """Build the model for a method, and run the cut loop on it."""
 
-from ..errors import SolverError
 from ..question import Question
 from ..run import Run
 from ..support.offer import offer_valuation
 from ..support.valuation import Valuation
-from ..transport import Relaxation, relax
+from ..transport import Relaxation
 from .backend import Hooks, open_backend
 from .compact import add_connected_images, add_touching_images
 from .loop import SOLVER_NOISE, CutLoop
@@ -37,7 +36,7 @@ def milp_engine(
 
 
 def solve_emd(run: Run, solver: str, threads: int) -> None:
-    """The EMD as a Pyomo LP. Where the solver's tolerances blur its answer, the transport LP decides."""
+    """The EMD as a Pyomo LP. The solver's tolerances may leave it unproved."""
     question = run.question
     transport = Transport(question, poll=run.poll)
     finite = question.cost[question.usable]
@@ -48,9 +47,3 @@ def solve_emd(run: Run, solver: str, threads: int) -> None:
     if outcome.finished and outcome.support is not None and outcome.bound is not None:
         offer_valuation(run, Valuation(question, outcome.support, run.poll))
         run.tighten((outcome.bound - SOLVER_NOISE) * transport.objective_unit)
-    if not run.proved:
-        run.stats["refined"] = True
-        relaxation = relax(question, run.poll)
-        if relaxation and not offer_valuation(run, Valuation(question, relaxation.flows.amount, run.poll)):
-            raise SolverError("the checker rejected the plan of the transport LP")
-        run.exhausted()

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..io.text import PathLike, replacing
 from ..prove import require_model_size
 from ..question import Question
-from ..ties import resolve_ties
+from ..ties import shows_fit, with_ties_settled
 from ..transport import relax
 from .engine import textbook_model
 
@@ -38,16 +38,22 @@ def static_model(question: Question) -> Any:
     return model
 
 
+def _has_fits(question: Question) -> bool:
+    if question.masses.cannot_split:
+        return False
+    if with_ties_settled(replace(question, ties="auto")).ties == "exact":
+        return True
+    return bool((relaxation := relax(question)) and shows_fit(question, relaxation.flows.amount))
+
+
 def caveats(question: Question) -> list[str]:
     bound = "an upper" if question.maximises else "a lower"
     found = []
-    if question.problem == "cc":
-        rational = question.masses.rational
-        ties = resolve_ties(replace(question, ties="auto"), None if rational else relax(question))
-        if ties == "exact" and (not question.min_flow or question.ties == "generic"):
-            found.append(
-                f"the masses may have exact fits, which this model ignores: its optimum is only {bound} bound"
-            )
+    has_ghosts = not question.min_flow or question.ties == "generic"
+    if question.problem == "cc" and has_ghosts and _has_fits(question):
+        found.append(
+            f"the masses may have exact fits, which this model ignores: its optimum is only {bound} bound"
+        )
     if question.problem != "emd" and question.connectivity == "full":
         found.append(f"this model states pairwise connectivity: for full, its optimum is only {bound} bound")
     numbers = np.concatenate([question.supply, question.demand, question.cost[question.usable]])

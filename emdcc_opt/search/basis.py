@@ -134,9 +134,21 @@ def _price_side_rows(s: State) -> bool:
 
 
 @inlined
+def _add_excess(s: State, node: int, amount: float, residue: float) -> None:
+    """Where the optimum lies in small differences of large masses, sum with twice the precision (Knuth's two-sum)."""
+    before = s.excess[node]
+    s.excess[node] = rounded = before + amount
+    if s.compensates:
+        added = rounded - before
+        residue += s.excess_residue[node] + ((before - (rounded - added)) + (amount - added))
+        s.excess[node] = rounded + residue
+        s.excess_residue[node] = residue - (s.excess[node] - rounded)
+
+
+@inlined
 def _preload(s: State, column: int, amount: float) -> None:
-    s.excess[s.tail[column]] -= amount
-    s.excess[s.head[column]] += amount
+    _add_excess(s, s.tail[column], -amount, 0.0)
+    _add_excess(s, s.head[column], amount, 0.0)
     s.objective += amount * s.cost[column]
 
 
@@ -145,7 +157,7 @@ def compute_flows(s: State) -> None:
     """The basic values, their tolerances, the objective and, without side rows, each subtree's members."""
     n, root = s.n, s.root
     for node in range(root):
-        s.excess[node] = s.balance[node]
+        s.excess[node], s.excess_residue[node] = s.balance[node], s.balance_residue[node]
         s.heft[node] = abs(s.balance[node])
     s.objective, money, edges = 0.0, s.budget, float(s.max_edges - s.forced_count)
     for column in range(s.pairs if s.min_flow > 0 else 0):
@@ -178,7 +190,7 @@ def compute_flows(s: State) -> None:
         s.value[position] = flow
         s.tolerance[position] = s.flow_tolerance + s.fit_tolerance * s.heft[node]
         s.objective += flow * s.cost[s.basis[position]]
-        s.excess[above] += s.excess[node]
+        _add_excess(s, above, s.excess[node], s.excess_residue[node])
         s.heft[above] += s.heft[node]
         if not s.sides:
             put(s.supplies_below, above, get(s.supplies_below, above) | get(s.supplies_below, node))

@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable
 
 from ..compiled import compiling
-from ..errors import SolverError
 from ..question import Question
 from ..run import Run, Stop
 from ..support.offer import offer_valuation
@@ -17,7 +16,7 @@ SLICE_SECONDS = 0.03
 SEARCH_GAP = 1e-9
 
 
-class Imprecise(SolverError):
+class Imprecise(Exception):
     """Floating point was not enough for this question."""
 
 
@@ -37,9 +36,7 @@ class Search:
                     return
                 # Clipped costs made a plan look cheaper than it is. Start again on the scale now known.
                 if run.question.maximises or run.bound <= 2 * self.size:
-                    raise Imprecise(
-                        "the search cannot resolve costs or masses this far apart; use method milp"
-                    )
+                    raise Imprecise("it cannot resolve costs or masses this far apart")
                 self._start()
 
     def decide_attainment(self) -> None:
@@ -69,7 +66,7 @@ class Search:
             self.slice = self.slice // 2 + 1
         run.count("nodes", int(s["nodes"]) - nodes)
         if outcome == FAILED:
-            raise Imprecise("the search's simplex did not converge; use method milp")
+            raise Imprecise("its simplex did not converge")
         if s["best_version"] > self.seen_version:
             self.seen_version = int(s["best_version"])
             self._offer("best_support")
@@ -90,7 +87,7 @@ class Search:
         valuation = Valuation(self.question, setup.read_pairs(self.state[table]))
         worse = not valuation.defects and self.run.is_worse(valuation.value)
         if not worse and not offer_valuation(self.run, valuation):
-            raise Imprecise("exact arithmetic rejected a support that the search accepted; use method milp")
+            raise Imprecise("exact arithmetic rejected a support that it accepted")
 
     def _lowest_open_bound(self) -> float:
         s, pool = self.state, self.pool

@@ -1,71 +1,75 @@
 """Lay a question out in the search's working memory."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ..masses import FIT
+from ..masses import FIT, VISIBLE
 from ..question import Question
-from ..rational import in_units
 from .pool import Pool
 from .state import INFINITY, WIDTHS, state_type
 
 MEMORY_BYTES = 650 * 2**20  # for open nodes; with Python and its libraries, the process stays under 1 GB
 COST_RANGE = 1e6  # costs are clipped to this multiple of the scale, which keeps the duals accurate
 SPEND_RANGE = 1e9
-LIGHTEST_WITH_FITS = 1e-9
+LIGHTEST_WITH_FITS = VISIBLE * FIT
+SMALL_SHARE = 1e-3  # of the mass; if less than this pays its way, sums of masses need extra precision
+ROUNDING = 1e-15
 
 
 def why_unsuited(question: Question) -> str | None:
     """What keeps the search, which works in floats, from answering this question with certainty."""
-    if max(question.shape) > WIDTHS[-1]:
-        return f"it takes at most {WIDTHS[-1]} vertices a side"
-    if question.maximises:
+    if question.maximises or question.bans_fits or _sums_exactly(question):
         return None
-    if question.masses.rational:
-        return (
-            "the masses need more than 53 bits as integers"
-            if sum(_whole_masses(question)[0]) >= 2**53
-            else None
-        )
+    if question.masses.rational and _whole_total(question) >= 2**53:
+        return "the masses need more than 53 bits as integers"
     masses = np.concatenate([question.supply, question.demand])
-    if not question.bans_fits and masses[masses > 0].min() < LIGHTEST_WITH_FITS * question.total:
-        return "it cannot tell exact fits among measured masses that span more than 9 orders of magnitude"
+    if masses[masses > 0].min() < LIGHTEST_WITH_FITS * question.total:
+        return "it cannot tell exact fits among masses that span more than 9 orders of magnitude"
     return None
 
 
-def _whole_masses(question: Question) -> tuple[list[int], int, float]:
-    """The masses and the minimum flow as integers, and their unit."""
-    masses = question.masses
-    least = in_units(question.min_flow, masses.unit)
-    if least.denominator > 2**30:  # no sum of masses meets so odd a number exactly
-        return [*masses.supply, *masses.demand], float(least), float(masses.unit)  # type: ignore[return-value]
-    whole = [mass * least.denominator for mass in (*masses.supply, *masses.demand)]
-    return whole, least.numerator, float(masses.unit / least.denominator)
+def _whole_total(question: Question) -> int:
+    return sum(question.masses.supply) + sum(question.masses.demand)
+
+
+def _sums_exactly(question: Question) -> bool:
+    """Are the masses and the minimum flow integers, in some unit, that floats add without rounding?"""
+    least = question.least_flow
+    is_rational = question.masses.rational and least == question.lenient_least_flow
+    return is_rational and _whole_total(question) * least.denominator < 2**53
 
 
 def new_state(question: Question, size: float) -> tuple[np.ndarray, float]:
     """The working memory, and the value of one unit of its objective. `size` estimates the optimum."""
     (n, m), pairs = question.shape, question.pairs
     states = np.zeros(1, dtype=state_type(next(width for width in WIDTHS if width >= max(n, m))))
-    s = states[0]
-    mass, least, flow_unit = _scaled_masses(question, size)
+    s, root = states[0], n + m
     cost = np.where(question.usable, question.cost, 0.0).ravel()
-    capacity = np.minimum.outer(mass[:n], mass[n:]).ravel()
-    root = n + m
     if question.maximises:
+        flow_unit = size or question.total
+        mass = np.minimum(np.concatenate([question.supply, question.demand]) / flow_unit, 2.0)
+        least = question.masses.real(question.lenient_least_flow) / flow_unit
         spend = cost * (flow_unit / question.budget) if question.budget else np.zeros(pairs)
         spend = np.minimum(spend, SPEND_RANGE)
-        capacity = np.minimum(capacity, 1 / np.maximum(spend, 1e-300))
+        capacity = np.minimum(np.minimum.outer(mass[:n], mass[n:]).ravel(), 1 / np.maximum(spend, 1e-300))
         s["cost"][:pairs], s["spend"][:pairs] = -1.0, spend
         s["per_capacity"][:pairs] = 1 / np.maximum(capacity, 1e-6)
         s["spend"][pairs + root] = s["weight"][pairs + root + 1] = s["budget"] = 1.0
         s["sides"], s["flow_tolerance"], objective_unit = 2, 1e-12, -flow_unit
     else:
-        cost_unit = size / question.total or float(cost[cost > 0].min(initial=INFINITY))
+        # If most mass moves for free, the optimum is a small flow at the least price, and the units say so.
+        cheapest = float(cost[cost > 0].min(initial=INFINITY)) if cost.any() else 1.0
+        cost_unit = max(size / question.total, cheapest)
+        paid_flow = size / cost_unit or question.total
+        mass, residue, least, flow_unit = _scaled_masses(question, paid_flow)
+        capacity = np.minimum.outer(mass[:n], mass[n:]).ravel()
         s["cost"][:pairs] = np.minimum(cost / cost_unit, COST_RANGE)
-        s["fit_tolerance"] = 0.0 if question.masses.rational else FIT / (20 if question.bans_fits else 2)
+        s["balance_residue"][:root] = residue * np.repeat([1, -1], [n, m])
+        s["compensates"] = paid_flow < SMALL_SHARE * question.total
+        s["fit_tolerance"] = _fit_tolerance(question)
         objective_unit = cost_unit * flow_unit
 
     idle = mass * np.repeat([not question.empties_supply, not question.fills_demand], [n, m])
@@ -96,17 +100,28 @@ def new_state(question: Question, size: float) -> tuple[np.ndarray, float]:
     return states, objective_unit
 
 
-def _scaled_masses(question: Question, size: float) -> tuple[np.ndarray, float, float]:
-    """The masses and the minimum flow in units near the size of the flow, and that unit."""
-    mass = np.concatenate([question.supply, question.demand])
-    if question.maximises:
-        unit = size or question.total
-        return np.minimum(mass / unit, 2.0), question.min_flow / unit, unit
-    if not question.masses.rational:
-        return mass / question.total, question.min_flow / question.total, question.total
-    whole, least, unit = _whole_masses(question)
-    power = 2.0 ** round(np.log2(question.total / unit))  # dividing by it is exact
-    return np.array(whole, dtype=float) / power, least / power, unit * power
+def _fit_tolerance(question: Question) -> float:
+    """Relative to both sides of a fit together."""
+    if _sums_exactly(question):
+        return 0.0
+    if question.masses.rational:
+        return ROUNDING
+    return FIT / (20 if question.bans_fits and not question.min_flow else 2)
+
+
+def _scaled_masses(question: Question, size: float) -> tuple[np.ndarray, np.ndarray, float, float]:
+    """The masses, their rounding errors and the minimum flow, in a unit near `size`; and that unit."""
+    masses, least = question.masses, question.lenient_least_flow
+    per_unit = Fraction(size) / masses.unit
+    # A power of two keeps integers exact.
+    per_unit = (
+        Fraction(2)
+        ** ((per_unit.numerator * least.denominator).bit_length() - per_unit.denominator.bit_length())
+        / least.denominator
+    )
+    exact = [count / per_unit for count in (*masses.supply, *masses.demand)]
+    residue = [float(mass - Fraction(float(mass))) for mass in exact]
+    return np.array(exact, dtype=float), np.array(residue), float(least / per_unit), masses.real(per_unit)
 
 
 def _fill_sets(table: np.ndarray, sets: Iterable[Iterable[int]]) -> None:

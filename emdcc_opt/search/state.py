@@ -32,9 +32,10 @@ def state_type(width: int) -> np.dtype:
         [
             # The question.
             *fields("n m pairs root sides max_edges spare_cycles anchor", "i8"),
-            *fields("empties_supply fills_demand full bans_fits", "i8"),
+            *fields("empties_supply fills_demand full bans_fits compensates", "i8"),
             *fields("budget min_flow fit_tolerance flow_tolerance", "f8"),
             *fields("balance", "f8", nodes),  # supplies, and demands negated
+            *fields("balance_residue excess_residue", "f8", nodes),  # what rounding left out of each
             *fields("cost spend per_capacity capacity", "f8", columns),
             *fields("tail head", "i4", columns),
             *fields("adjacent around", "u8", (width, words)),  # neighbours in G and in G'

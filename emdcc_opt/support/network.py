@@ -54,6 +54,10 @@ class Network:
                 break
         return self
 
+    def stranded(self, supplies: bool) -> Amount:
+        """The mass left at the supplies, or else at the demands."""
+        return sum(self.left[: self.n] if supplies else self.left[self.n :])
+
     def reduced_cost(self, arc: int) -> int:
         i, j = self.pairs[arc]
         return self.costs[arc] + self.potential[i] - self.potential[self.n + j]

@@ -1,26 +1,74 @@
 """The only doors through which a plan becomes a run's incumbent. Each leads past the checker."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from fractions import Fraction
 
-from ..check import judge
-from ..plan import Pair, Plan, cost_of, flow_of, support_of
+import numpy as np
+
+from ..check import Report, judge
+from ..masses import FIT
+from ..plan import Pair, Plan, support_of
+from ..question import Question
 from ..run import Incumbent, Run
 from .valuation import Valuation
 from .witness import fitting_pieces
 
+ROUNDING = 1e-15
 
-def offer_plan(run: Run, plan: Plan, limit: float | None = None, exact: Fraction | None = None) -> bool:
-    """Offer a plan at its own value, or as a witness for the value `limit`. Say whether it is admissible."""
-    question = run.question
-    if not judge(question, plan).admissible or (
-        question.bans_fits and fitting_pieces(question, support_of(plan))
+
+def verdict(question: Question, plan: Plan, poll: Callable[[], None] = lambda: None) -> Report:
+    """The checker's report, held to the rule for ties as well.
+
+    The checker is lenient, for the sake of other people's solvers. Where the optimum is small beside the costs,
+    the mass that it lets a plan leave behind can be worth more than the optimum itself.
+    """
+    report = judge(question, plan, poll)
+    objection = report.admissible and (_mass_left_behind(question, plan) or _banned_fit(question, plan))
+    return replace(report, admissible=False, violations=[objection]) if objection else report
+
+
+def _mass_left_behind(question: Question, plan: Plan) -> str | None:
+    allowed = (ROUNDING if question.masses.rational else 2 * FIT) * question.total
+    for role, mass, ends, used_up in (
+        ("supply", question.supply, plan.supply, question.empties_supply),
+        ("demand", question.demand, plan.demand, question.fills_demand),
     ):
-        return False
-    own = flow_of(plan) if question.maximises else cost_of(plan, question.cost)
-    value = limit if limit is not None else own if exact is None else float(exact)
-    run.accept(Incumbent(value, plan, reached=limit is None, exact=exact))
-    return True
+        missing = mass - np.bincount(ends, plan.flow, len(mass))
+        rounding = ROUNDING * mass * np.bincount(ends, minlength=len(mass))
+        if used_up and (short := missing > np.minimum(allowed + rounding, mass / 10)).any():
+            return f"flow missing: {missing[short.argmax()]:.3g} is left at {role} {short.argmax()}"
+    return None
+
+
+def _banned_fit(question: Question, plan: Plan) -> str | None:
+    if question.bans_fits and len(plan) < question.pairs and fitting_pieces(question, support_of(plan)):
+        return "the plan rests on an exact fit, which generic ties rule out"
+    return None
+
+
+def offer_plan(
+    run: Run,
+    plan: Plan,
+    limit: float | None = None,
+    exact: Fraction | None = None,
+    report: Report | None = None,
+) -> bool:
+    """Offer a plan at its own value, or as a witness for the value `limit`. Say whether it is admissible."""
+    report = report or verdict(run.question, plan)
+    if report.admissible:
+        own = (report.flow if run.question.maximises else report.cost) or 0.0
+        value = limit if limit is not None else own if exact is None else float(exact)
+        run.accept(Incumbent(value, plan, report, reached=limit is None, exact=exact))
+    return report.admissible
+
+
+def offer_or_show(run: Run, plan: Plan, poll: Callable[[], None] = lambda: None) -> bool:
+    """Offer a plan. If it is not admissible, keep it to show in place of an answer."""
+    report = verdict(run.question, plan, poll)
+    if not offer_plan(run, plan, report=report):
+        run.attempt = plan, report
+    return report.admissible
 
 
 def offer_valuation(run: Run, valuation: Valuation) -> bool:

@@ -54,6 +54,10 @@ class Residual:
         """The nodes that flow put on a blocked pair could reach. It would need a way out of them."""
         return flood([self.n + ghost[1]], self.out)
 
+    def feeders(self, ghost: Pair) -> set[int]:
+        """The nodes that could make up for flow put on a blocked pair. They would need a way in."""
+        return flood([ghost[0]], self.into)
+
     def spread(self, cost: np.ndarray, allowance: float) -> Plan:
         """A plan that is positive on every pair that is not blocked, and costs at most `allowance` more."""
         blocked = set(self.blocked)

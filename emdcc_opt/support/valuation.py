@@ -1,5 +1,6 @@
 """The exact value of one support, and clauses that say how any other support must differ to beat it."""
 
+import math
 from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
 from functools import cached_property
@@ -8,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graphs import bipartite, pieces
+from ..masses import FIT, FIT_DIGITS, VISIBLE
 from ..plan import Pair, Plan
 from ..question import Question
 from ..rational import as_multiples, in_units
+from .elastic import lowered, masses_that_fit
 from .network import Network
 from .residual import Flows, Residual
-from .witness import fitting_pieces, witness
+from .witness import fitting_pieces, with_traces, witness
 
 COST_TIE_DIGITS = 12  # measured costs this close are a tie
 
@@ -40,34 +43,64 @@ class Valuation:
         self.support = sorted(support)
         self.n = question.shape[0]
         self.costs = as_multiples([float(question.cost[pair]) for pair in self.support])
-        least = in_units(question.min_flow, question.masses.unit)
-        self._scale, self._least = least.denominator, least.numerator
-        self._mass = self._masses_with_fits_made_exact()
-        left = list(self._mass)
-        for i, j in self.support:
-            left[i] -= self._least
-            left[self.n + j] -= self._least
-        self._fixed_cost = self._least * sum(self.costs.counts)
-        budget = None
-        if question.budget is not None:
-            unit = question.masses.unit * self.costs.unit
-            budget = in_units(question.budget, unit) * self._scale - self._fixed_cost
-            if budget < 0 and not self.exact_data and -budget * 10**COST_TIE_DIGITS <= self._fixed_cost:
-                budget = Fraction(0)
-        self._budget = budget
-        self.defects: list[Clause] = []
-        if min(left) < 0 or (budget is not None and budget < 0):
-            overdrawn = left.index(min(left))
-            at_fault = [(i, j) for i, j in self.support if min(left) >= 0 or overdrawn in (i, self.n + j)]
-            self.defects = [Clause(tuple(at_fault), ())]
-            return
-        self.network = Network(left[: self.n], left[self.n :], self.support, self.costs.counts).ship(
-            budget, poll
-        )
-        if not question.maximises:
-            self.defects = self._shortfall()
+        self._poll = poll
+        lenient = question.lenient_least_flow
+        self._scale = math.lcm(question.least_flow.denominator, lenient.denominator)
+        self._mass = [amount * self._scale for amount in (*question.masses.supply, *question.masses.demand)]
+        self._least = int(question.least_flow * self._scale)
+        missing, self.defects = self._ship(self._mass)
+        has_tolerance = not question.masses.rational or lenient < question.least_flow
+        if missing and has_tolerance and missing * 10**FIT_DIGITS <= 4 * sum(self._mass):
+            self._least = int(lenient * self._scale)
+            self.defects = self._ship_with_fits_made_exact()
         if question.problem == "cc":
             self.defects = self.defects or self._banned_fits() or self._blocked_ghosts()
+
+    def _ship(self, mass: list[int]) -> tuple[int | Fraction, list[Clause]]:
+        """Solve the LP for these masses. If it has no solution, say how much mass is lacking, and why."""
+        question, n, left = self.question, self.n, self._above_least(mass)
+        if (lowest := min(left)) < 0:
+            at_fault = [(i, j) for i, j in self.support if left.index(lowest) in (i, n + j)]
+            return -lowest, [Clause(tuple(at_fault), ())]
+        self._budget = None
+        if question.budget is not None:
+            fixed_cost = self._least * sum(self.costs.counts)
+            budget = (
+                in_units(question.budget, question.masses.unit * self.costs.unit) * self._scale - fixed_cost
+            )
+            is_exact = self.exact_data and question.lenient_least_flow == question.least_flow
+            if budget < 0 and (is_exact or -budget * 10**COST_TIE_DIGITS > fixed_cost):
+                return 0, [Clause(tuple(self.support), ())]
+            self._budget = max(budget, Fraction(0))
+        self.network = Network(left[:n], left[n:], self.support, self.costs.counts)
+        self.network.ship(self._budget, self._poll)
+        stranded = 0 if question.maximises else self.network.stranded(supplies=question.empties_supply)
+        return stranded, [self._hall_clause(self.network)] if stranded else []
+
+    def _above_least(self, mass: list[int]) -> list[int]:
+        left = list(mass)
+        for i, j in self.support if self._least else ():
+            left[i] -= self._least
+            left[self.n + j] -= self._least
+        return left
+
+    def _hall_clause(self, network: Network) -> Clause:
+        """Some supplies cannot get rid of what they must, or the other demands cannot be filled."""
+        return Clause(tuple(self.support) if self._least else (), self._leaving(network.reached))
+
+    def _ship_with_fits_made_exact(self) -> list[Clause]:
+        """Try again, where each measured mass that must be used up may fall short by the tolerance."""
+        question, n, left = self.question, self.n, self._above_least(self._mass)
+        if not (question.masses.rational or question.maximises or min(left) < 0):
+            least_left = lowered(left, self._mass)
+            for supplies, used_up in ((True, question.empties_supply), (False, question.fills_demand)):
+                sides = (least_left[:n], left[n:]) if supplies else (left[:n], least_left[n:])
+                network = Network(*sides, self.support, [0] * len(self.support))
+                if used_up and network.ship(poll=self._poll).stranded(supplies):
+                    return [self._hall_clause(network)]
+            fitted = masses_that_fit(question, self.support, self.costs.counts, left, least_left, self._poll)
+            self._mass = [mass - before + after for mass, before, after in zip(self._mass, left, fitted)]
+        return self._ship(self._mass)[1]
 
     @property
     def exact_data(self) -> bool:
@@ -93,7 +126,7 @@ class Valuation:
             pair: flow + self._least for pair, flow in zip(self.support, network.flow) if flow + self._least
         }
         left = list(network.left)
-        if not masses.rational and not self.question.bans_fits:
+        if not masses.rational and not self.question.bans_fits and not self._least:
             self._drop_rounding_noise(amounts, left)
         return amounts, left
 
@@ -117,7 +150,7 @@ class Valuation:
 
     def witness(self) -> Plan:
         """A plan that is positive on the whole support and close to `value`."""
-        return witness(self.question, self.flows, self.support)
+        return with_traces(self.question, witness(self.question, self.flows, self.support), self.support)
 
     def widest_optimal_plan(self) -> Plan:
         """A plan that reaches `value` and is positive wherever such a plan can be."""
@@ -152,16 +185,6 @@ class Valuation:
                 )
         return clauses
 
-    def _masses_with_fits_made_exact(self) -> list[int]:
-        masses = self.question.masses
-        mass = [amount * self._scale for amount in (*masses.supply, *masses.demand)]
-        if not masses.rational and not self.question.bans_fits:
-            for piece in fitting_pieces(self.question, self.support):
-                surplus = sum(mass[node] if node < self.n else -mass[node] for node in piece)
-                heavier_side = [node for node in piece if (node < self.n) == (surplus > 0)]
-                mass[max(heavier_side, key=mass.__getitem__)] -= abs(surplus)
-        return mass
-
     def _drop_rounding_noise(self, amounts: dict[Pair, int | Fraction], left: list[int | Fraction]) -> None:
         """Forget flows and leftovers that exist only because two measured sums fit not quite exactly."""
         masses, mass, n = self.question.masses, self._mass, self.n
@@ -169,7 +192,7 @@ class Valuation:
             (i, j)
             for (i, j), amount in amounts.items()
             if masses.negligible(amount, masses.total * self._scale)
-            and amount * 1000 < min(mass[i], mass[n + j])
+            and amount * VISIBLE < min(mass[i], mass[n + j])
         }
         weight = [0] * len(mass)
         for piece in pieces(range(len(mass)), bipartite(self.question.shape, amounts.keys() - slight)):
@@ -177,7 +200,7 @@ class Valuation:
                 sum(mass[node] for node in piece if node < n), sum(mass[node] for node in piece if node >= n)
             )
             for node in piece:
-                if masses.negligible(left[node], heft) and left[node] * 1000 < mass[node]:
+                if masses.negligible(left[node], heft) and left[node] * VISIBLE < mass[node]:
                     left[node] = 0
             if any(left[node] for node in piece):  # no fit, so the noise is not this piece's
                 heft = masses.total * self._scale
@@ -186,24 +209,6 @@ class Valuation:
         for i, j in slight:
             if masses.negligible(amounts[i, j], min(weight[i], weight[n + j])):
                 del amounts[i, j]
-
-    def _shortfall(self) -> list[Clause]:
-        """Hall's condition: some supplies cannot get rid of what they must."""
-        question, left, n = self.question, self.network.left, self.n
-        if not any(left[:n] if question.empties_supply else left[n:]):
-            return []
-        given = tuple(self.support) if self._least else ()
-        ways_out = self._leaving(self.network.reached)
-        missing = sum(left[:n] if question.empties_supply else left[n:])
-        if (
-            not given
-            and not question.bans_fits
-            and question.masses.negligible(missing, question.masses.total)
-        ):
-            # Perhaps a fit after all. Then only the pairs that enter it make this support fail.
-            inside = self.network.reached
-            given = tuple((i, j) for i, j in self.support if i not in inside and n + j in inside)
-        return [Clause(given, ways_out)]
 
     def _banned_fits(self) -> list[Clause]:
         fits = fitting_pieces(self.question, self.support) if self.question.bans_fits else []
@@ -214,7 +219,21 @@ class Valuation:
         if len(self.flows.amount) == len(self.support):
             return []
         residual = Residual(self.n, self.flows, self.support)
-        return [Clause((ghost,), self._leaving(residual.trap(ghost))) for ghost in residual.blocked]
+        clauses = []
+        for ghost in residual.blocked:
+            trap, feeders = residual.trap(ghost), residual.feeders(ghost)
+            if not self._hides(ghost, trap):
+                clauses.append(Clause((ghost,), self._leaving(trap)))
+            elif not self._hides(ghost, feeders):
+                clauses.append(Clause((ghost,), self._leaving(set(range(residual.source)) - feeders)))
+        return clauses
+
+    def _hides(self, ghost: Pair, fit: set[int]) -> bool:
+        """Is an end of this ghost so light that the fit holds with it and without it?"""
+        question = self.question
+        weight = sum(question.supply[node] for node in fit if node < self.n)
+        lighter_end = min(question.supply[ghost[0]], question.demand[ghost[1]])
+        return not question.masses.rational and lighter_end <= VISIBLE * FIT * weight
 
     def _leaving(self, nodes: Collection[int]) -> tuple[Pair, ...]:
         inside = np.zeros(sum(self.question.shape) + 2, dtype=bool)

@@ -11,6 +11,7 @@ from ..question import Question
 from .residual import Flows, Residual
 
 CLOSENESS = 1e-7  # relative distance of a witness from the value that it approaches
+TRACE = 1e-15
 
 
 def witness(
@@ -25,6 +26,17 @@ def witness(
         return _shrunk(question, flows, ghosts, closeness)
     scale = cost_of(plan, question.cost) or smallest_cost_scale(question, support)
     return Residual(question.shape[0], flows, support).spread(question.cost, closeness * scale)
+
+
+def with_traces(question: Question, plan: Plan, support: Collection[Pair]) -> Plan:
+    """Put a trace on each pair of `support` that has no flow, far below the tolerance of measured masses."""
+    amount = {(i, j): flow for i, j, flow in plan}
+    unused = [] if question.masses.rational else [pair for pair in support if pair not in amount]
+    scale = cost_of(plan, question.cost) or smallest_cost_scale(question, support)
+    for i, j in unused:
+        affordable = scale / question.cost[i, j] if question.cost[i, j] else np.inf
+        amount[i, j] = TRACE * min(question.supply[i], question.demand[j], affordable)
+    return plan_of(amount)
 
 
 def smallest_cost_scale(question: Question, support: Collection[Pair]) -> float:

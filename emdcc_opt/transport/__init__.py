@@ -3,7 +3,7 @@
     emd, cc:  min Σ c·F  with row sums ≤ X, column sums ≤ Y, Σ F = min(ΣX, ΣY)
     ccc:      max Σ F    with row sums ≤ X, column sums ≤ Y, Σ c·F ≤ C
 
-POT proposes a plan. It is kept only if a dual bound computed here confirms it; otherwise the LP is
+POT proposes a plan, which is finished in exact flows. It is kept only if a dual bound computed here confirms it; otherwise the LP is
 solved in exact arithmetic. So no limit or tolerance inside POT can pass for an optimum.
 """
 
@@ -12,6 +12,7 @@ from dataclasses import replace
 
 from ..question import Question
 from .exact import solve_exactly
+from .forest import NoFullFlow
 from .least_cost import least_cost
 from .most_flow import most_flow
 from .relaxation import Relaxation
@@ -24,9 +25,12 @@ EXACT_PAIRS = 36  # up to here exact arithmetic is about as quick as POT, and ne
 def relax(question: Question, poll: Callable[[], None] = lambda: None) -> Relaxation | None:
     """The optimum of the LP, or None if forbidden pairs make it infeasible."""
     problem = "ccc" if question.maximises else "emd"
-    relaxed = replace(question, problem=problem, max_edges=None, min_flow=0.0, ties="exact")
+    relaxed = replace(question, problem=problem, max_edges=None, min_flow=0.0)
     if question.pairs > EXACT_PAIRS and question.masses.total:
-        found = most_flow(relaxed, poll) if question.maximises else least_cost(relaxed, poll)
+        try:
+            found = most_flow(relaxed, poll) if question.maximises else least_cost(relaxed, poll)
+        except NoFullFlow:
+            return None
         if found:
             return found
     return solve_exactly(relaxed, poll)

@@ -24,10 +24,7 @@ def solve_exactly(question: Question, poll: Callable[[], None]) -> Relaxation | 
             clause = valuation.defects[0] if valuation.defects else valuation.to_improve()
             wanted[tuple(np.array(clause.needed, dtype=int).reshape(-1, 2).T)] = True
             if valuation.defects and not (wanted & candidates).any():
-                if not clause.given:
-                    return None
-                support -= set(clause.given)  # they enter an exact fit, so they can carry nothing
-                continue
+                return None
         else:
             score, rounding = valuation.reduced_costs
             spent = question.cost_limit if question.maximises else valuation.value

@@ -9,6 +9,7 @@ import numpy as np
 from ..plan import Pair
 from ..question import Question
 from ..support.residual import Flows
+from .forest import NoFullFlow
 from .least_cost import least_cost
 from .pot import PRICE_RANGE, propose, usual_cost
 from .relaxation import CERTAINTY, Relaxation, row_blocks
@@ -32,7 +33,10 @@ def most_flow(question: Question, poll: Callable[[], None]) -> Relaxation | None
     """The LP's optimum, or None if POT's proposals cannot be confirmed."""
     budget, (n, m) = question.cost_limit, question.shape
     usual = usual_cost(question.cost)
-    whole = least_cost(Question(question.instance, "emd", own_masses=question.masses), poll)
+    try:
+        whole = least_cost(Question(question.instance, "emd", own_masses=question.masses), poll)
+    except NoFullFlow:
+        whole = None
     if whole and whole.value < budget * (1 - CERTAINTY):
         total, idle = question.total, np.zeros(n + m)
         exact = question.masses.total * question.masses.unit if question.masses.simple_unit else None

@@ -4,6 +4,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from .relaxation import row_blocks
 
 ITERATION_CAP = 10**9
 DENSE_PAIRS = 4_000_000  # past this, POT sees only the promising pairs
+QUICK_PAIRS = 250_000  # up to here POT is back before a time limit would notice
 NEAREST = 12
 PRICE_RANGE = 1e5  # costs this many times the usual are clipped, so that they cannot swamp the others
 
@@ -41,7 +43,8 @@ def propose(
         rows, columns, flows, u, v = _by_pricing(a, b, cost, usual, poll)
     else:
         scaled = cost / usual
-        plan, u, v = _emd(a, b, np.minimum(scaled, PRICE_RANGE, out=scaled))
+        work = partial(_emd, a, b, np.minimum(scaled, PRICE_RANGE, out=scaled))
+        plan, u, v = work() if cost.size <= QUICK_PAIRS else _in_background(work, poll)
         rows, columns = np.divmod(np.flatnonzero(plan > 0), len(b))
         flows = plan[rows, columns]
     return Proposal(rows, columns, flows * total, u * usual, v * usual)
@@ -87,7 +90,7 @@ def _by_pricing(
         rows, columns = np.divmod(keys, m)
         prices = np.minimum(cost[rows, columns] / usual, PRICE_RANGE)
         sparse = coo_array((prices, (rows, columns)), shape=(n, m))
-        plan, u, v = _in_background(lambda sparse=sparse: _emd(a, b, sparse), poll)  # type: ignore[misc]
+        plan, u, v = _in_background(partial(_emd, a, b, sparse), poll)
         promising, worst = _promising(cost, usual, u, v, poll)
         more = np.setdiff1d(promising, keys)
         if worst > -1e-11 or not more.size:
