@@ -3,6 +3,9 @@
 The names in `__all__` are the public interface, with those of `emdcc_opt.plotting`.
 """
 
+from .cli import process as _process  # noqa: F401 (first, so that Ctrl-C during the other imports is quiet)
+
+# isort: split
 from .benchmarking.run import bench
 from .check import Report, check
 from .compare import compare

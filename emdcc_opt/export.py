@@ -15,8 +15,11 @@ def export(
     connectivity: str = "pairwise",
     min_flow: float = 0.0,
     ties: str = "auto",
+    normalize: bool = False,
 ) -> None:
     """Write an .mps or .lp file. A warning is logged where its optimum is only a bound."""
     from .milp.export import write_model
 
-    write_model(Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties), path)
+    write_model(
+        Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize), path
+    )

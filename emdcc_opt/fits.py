@@ -4,6 +4,7 @@ Two sums fit if they differ by at most `tolerance` of their size, plus `reach`. 
 interval, so that fits are overlaps, which sorting counts.
 """
 
+from collections.abc import Iterable
 from itertools import product
 from math import comb
 
@@ -23,14 +24,19 @@ def any_set_fits(
     >>> any_set_fits(np.array([1.0, 2.0, 7.0]), np.array([3.0, 7.5]), 1e-12, 0.0)
     True
     """
-    signed = np.concatenate([supply, -demand])
-    halves = signed[::2], -signed[1::2]
-    sums = [_every_sum(half) for half in halves]
-    widths = [(_every_sum(abs(half)) * tolerance * ROUNDING + reach) / 2 for half in halves]
+    sums, widths = _halves(supply, demand, tolerance, reach)
     trivial = 1
-    if skip_whole and len(signed):
+    if skip_whole and len(supply) + len(demand):
         trivial += _overlaps(sums[0][-1:], widths[0][-1:], sums[1][-1:], widths[1][-1:])
     return _overlaps(sums[0], widths[0], sums[1], widths[1]) > trivial
+
+
+def any_set_differs_by(
+    supply: np.ndarray, demand: np.ndarray, tolerance: float, reach: float, differences: Iterable[float]
+) -> bool:
+    """Does some set of supplies exceed some set of demands by one of these amounts?"""
+    sums, widths = _halves(supply, demand, tolerance, reach)
+    return any(_overlaps(sums[0] - amount, widths[0], sums[1], widths[1]) for amount in differences)
 
 
 def can_split_evenly(supply: np.ndarray, demand: np.ndarray, tolerance: float) -> bool:
@@ -64,6 +70,16 @@ def few_masses_fit(supply: np.ndarray, demand: np.ndarray, tolerance: float, rea
         ):
             return True
     return False
+
+
+def _halves(
+    supply: np.ndarray, demand: np.ndarray, tolerance: float, reach: float
+) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """Two lists of sums, each pair of which differs as some supplies and demands do; and their widths."""
+    signed = np.concatenate([supply, -demand])
+    halves = signed[::2], -signed[1::2]
+    widths = [(_every_sum(abs(half)) * tolerance * ROUNDING + reach) / 2 for half in halves]
+    return [_every_sum(half) for half in halves], widths
 
 
 def _every_sum(masses: np.ndarray) -> np.ndarray:

@@ -7,9 +7,10 @@ from . import validate
 from .errors import SolverError
 from .generators.reductions import reduction
 from .instance import Instance
+from .plan import Plan, plan_of
 from .question import Question
 from .result import Result
-from .run import Memory, Run, Stop, interruptible
+from .run import PROMISE, Memory, Run, Stop, interruptible
 from .settings import EXACT_METHODS, Settings
 from .solve import OnProgress, answer
 from .three_partition import clean_numbers, find_partition
@@ -33,6 +34,8 @@ class Demonstration:
     """Corollary 1: EMD-CCC on the same graphs."""
     ships_everything: bool | None
     heuristics: dict[str, Result]
+    direct_only: bool = False
+    """Whether the answer is the direct search's alone, since EMD-CC did not finish."""
 
     @property
     def threshold(self) -> float | None:
@@ -41,9 +44,10 @@ class Demonstration:
         return None if self.ratio is None else self.ratio * (whole + whole // (len(self.numbers) // 3))
 
     def to_dict(self) -> dict[str, Any]:
-        plain = ("numbers", "ratio", "threshold", "splits", "partition", "confirmed", "ships_everything")
+        plain = ("numbers", "ratio", "threshold", "splits", "partition", "confirmed", "direct_only")
         return {
             **{name: getattr(self, name) for name in plain},
+            "ships_everything": self.ships_everything,
             "result": self.result.to_dict(),
             "most_flow": self.most_flow.to_dict(),
             "heuristics": {name: result.to_dict() for name, result in self.heuristics.items()},
@@ -78,18 +82,35 @@ def hardness(
         heuristics = {name: answer(question, Settings(name)) for name in ("greedy", "ptas")}
         result = answer(question, settings, progress)
         partition = _read_partition(values, result)
-        # A plan that mixes old and new vertices costs more than this, and any other is a split.
-        mixed = ratio is not None and (result.bound or 0) > 1.000001 * question.total
+        # A plan that mixes old and new vertices costs about twice the total or more, and any other is a split.
+        mixed = ratio is not None and (result.bound or 0) > (1 + 2 * PROMISE) * question.total
         splits = True if partition else False if result.status == "infeasible" or mixed else None
-        confirmed = _confirm(values, splits, Run(question, time_limit))
-        most_flow = _most_flow(values, result if ratio is None else None, splits, settings, progress)
-    ships: bool | None = most_flow.objective_exact == sum(values) or None
-    if most_flow.bound is not None and (most_flow.bound < sum(values) - 0.5 or splits is False):
-        ships = False
-    if None not in (ships, splits) and ships != splits:
+        direct, groups = _search_directly(values, Run(question, time_limit))
+        if None not in (splits, direct) and splits != direct:
+            raise SolverError(
+                f"EMD-CC says that the numbers {'split' if splits else 'do not split'}; the direct search disagrees"
+            )
+        confirmed, direct_only = None not in (splits, direct), splits is None and direct is not None
+        if direct_only:
+            splits, partition = direct, groups
+        most_flow = _most_flow(values, partition, settings, progress)
+    # A bound is proved only to a relative 1e-6, which can be more than one unit. Corollary 1 settles the rest.
+    falls_short = most_flow.bound is not None and most_flow.bound < (1 - 2 * PROMISE) * sum(values)
+    ships = True if most_flow.objective_exact == sum(values) else False if falls_short else splits
+    if splits is not None and ships != splits:
         raise SolverError("EMD-CC and EMD-CCC disagree on whether the numbers split")
     return Demonstration(
-        values, ratio, instance, result, splits, partition, confirmed, most_flow, ships, heuristics
+        values,
+        ratio,
+        instance,
+        result,
+        splits,
+        partition,
+        confirmed,
+        most_flow,
+        ships,
+        heuristics,
+        direct_only,
     )
 
 
@@ -103,23 +124,27 @@ def _read_partition(numbers: list[int], result: Result) -> list[list[int]] | Non
     return sorted(map(sorted, groups)) if is_split and sum(map(len, groups)) == len(numbers) else None
 
 
-def _confirm(numbers: list[int], splits: bool | None, clock: Run) -> bool:
+def _search_directly(numbers: list[int], clock: Run) -> tuple[bool | None, list[list[int]] | None]:
+    """Whether the numbers split (None at the time limit), and how."""
     try:
-        direct = splits is not None and find_partition(numbers, clock.poll) is not None
+        groups = find_partition(numbers, clock.poll)
     except Stop:
-        return False
-    if splits is not None and direct != splits:
-        raise SolverError(
-            f"EMD-CC says that the numbers {'split' if splits else 'do not split'}; the direct search disagrees"
-        )
-    return splits is not None
+        return None, None
+    return groups is not None, groups and sorted(map(sorted, groups))
+
+
+def _plan_of_partition(numbers: list[int], partition: list[list[int]]) -> Plan:
+    places = sorted((number, j) for j, group in enumerate(partition) for number in group)
+    order = sorted(range(len(numbers)), key=numbers.__getitem__)
+    return plan_of({(i, j): float(number) for i, (number, j) in zip(order, places)})
 
 
 def _most_flow(
-    numbers: list[int], solved: Result | None, splits: bool | None, settings: Settings, progress: OnProgress
+    numbers: list[int], partition: list[list[int]] | None, settings: Settings, progress: OnProgress
 ) -> Result:
     """The exact most flow is much harder than whether everything ships, so it gets only a short try."""
     limit = min(5.0, 5.0 if settings.time_limit is None else settings.time_limit)
-    memory = Memory(plans=[solved.plan] if solved and solved.plan and splits else [])
+    split = {"the split": _plan_of_partition(numbers, partition)} if partition else {}
+    memory = Memory(plans=list(split.values()), rivals=split)
     question = Question.of(reduction(numbers), "ccc")
     return answer(question, replace(settings, time_limit=limit, decide_attained=False), progress, memory)

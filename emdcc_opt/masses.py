@@ -94,13 +94,13 @@ class Masses:
         return difference == 0 or (not self.rational and abs(difference) * 10**FIT_DIGITS <= weight)
 
     @cached_property
-    def _positive(self) -> tuple[np.ndarray, np.ndarray]:
+    def positive(self) -> tuple[np.ndarray, np.ndarray]:
         return self.reals([k for k in self.supply if k]), self.reals([k for k in self.demand if k])
 
     @property
     def few_enough_to_try(self) -> bool:
         """Can every set of supplies be tried against every set of demands?"""
-        return sum(map(len, self._positive)) <= EVERY_SET_UP_TO
+        return sum(map(len, self.positive)) <= EVERY_SET_UP_TO
 
     @property
     def reach(self) -> float:
@@ -111,7 +111,7 @@ class Masses:
     def fit_found(self) -> bool:
         """Do some supplies fit some demands, or come within `reach`? Of many masses, only small sets are tried."""
         search = any_set_fits if self.few_enough_to_try else few_masses_fit
-        return search(*self._positive, FIT, self.reach)
+        return search(*self.positive, FIT, self.reach)
 
     @cached_property
     def cannot_split(self) -> bool:
@@ -119,5 +119,5 @@ class Masses:
         if not self.few_enough_to_try or not self.total:
             return False
         if self.surplus:
-            return not any_set_fits(*self._positive, FIT, 0.0, skip_whole=False)
-        return not can_split_evenly(*self._positive, FIT)
+            return not any_set_fits(*self.positive, FIT, 0.0, skip_whole=False)
+        return not can_split_evenly(*self.positive, FIT)

@@ -76,11 +76,6 @@ def interruptible() -> Iterator[None]:
         _interrupted.clear()
 
 
-def interrupt() -> None:
-    """Pass on a Ctrl-C that a solver caught itself."""
-    signal.raise_signal(signal.SIGINT)
-
-
 def interrupted() -> bool:
     return _interrupted.is_set()
 

@@ -9,6 +9,7 @@ from .errors import InputError, brief
 EXACT_METHODS = ("exact", "milp", "compact", "search")
 HEURISTICS = ("greedy", "ptas", "repair")
 METHODS = (*EXACT_METHODS, *HEURISTICS)
+MOST_THREADS = 1024
 DEFAULT_EPSILON = 0.001
 LEAST_EPSILON = 1e-7  # the LP itself is confirmed to 1e-8
 
@@ -31,7 +32,7 @@ class Settings:
             raise InputError(f"epsilon is {brief(self.epsilon)}; give a number of at least {LEAST_EPSILON:g}")
         if self.time_limit is not None and self.time_limit != math.inf:
             validate.amount(self.time_limit, "time_limit")
-        object.__setattr__(self, "threads", validate.count(self.threads, "threads", least=1))
+        object.__setattr__(self, "threads", validate.count(self.threads, "threads", 1, MOST_THREADS))
         object.__setattr__(self, "seed", validate.count(self.seed, "seed"))
         if not isinstance(self.solver, str) or not self.solver:
             raise InputError(f"solver is {brief(self.solver)}; give a name, such as highs or scip")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
-from .fits import EVERY_SET_UP_TO, any_set_fits, can_split_evenly, few_masses_fit
+from .fits import EVERY_SET_UP_TO, any_set_differs_by, any_set_fits, can_split_evenly, few_masses_fit
 from .graphs import pieces
 from .masses import FIT, Masses
 from .plan import Pair
@@ -109,10 +109,13 @@ def _pieces_fit(question: Question) -> bool:
 
 
 def _min_flow_fits(question: Question) -> bool:
-    """Would rescaling take a mass from a multiple of the minimum flow to just below it?"""
+    """Could rescaling take what must pass along some edges from their minimum flow to just below it?"""
     given, least = question.instance._masses, question.min_flow
     if not (least and given.rescaling):
         return False
+    if given.few_enough_to_try:
+        multiples = least * np.arange(1, sum(question.shape))
+        return any_set_differs_by(*given.positive, FIT, given.reach * (1 + 1e-3), multiples)
     mass = given.reals(given.supply if given.surplus > 0 else given.demand)
     edges = np.floor(mass * (1 + FIT) / least)
     return bool(((edges <= max(question.shape)) & (mass * (1 - given.rescaling) < edges * least)).any())

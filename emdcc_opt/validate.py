@@ -31,10 +31,12 @@ def amount(value: Any, place: str) -> float:
     return float(value)
 
 
-def count(value: Any, place: str, least: int = 0) -> int:
-    """A whole number, `least` or more."""
+def count(value: Any, place: str, least: int = 0, most: float = math.inf) -> int:
+    """A whole number from `least` to `most`."""
     if not is_number(value) or not least <= to_float(value) < math.inf or value != int(value):
         raise InputError(f"{place} is {brief(value)}; give a whole number, {least} or more")
+    if value > most:
+        raise InputError(f"{place} is {brief(value)}; the limit is {most:,}")
     return int(value)
 
 

@@ -6,8 +6,10 @@ from dataclasses import replace
 from .errors import InputError, SolverError
 from .question import Question
 from .result import PROVED, Result
-from .run import PROMISE, SAME_VALUE
+from .run import PROMISE
 from .settings import EXACT_METHODS, Settings
+
+ROUNDING = 1e-15
 
 
 def verified(question: Question, settings: Settings, answer: Callable[[Settings], Result]) -> Result:
@@ -85,4 +87,4 @@ def disagreement(first: Result, second: Result) -> str | None:
 
 def _is_better(one: Result, other: Result) -> bool:
     value, rival = one.objective or 0.0, other.objective or 0.0
-    return (value - rival if one.problem == "ccc" else rival - value) > SAME_VALUE * value
+    return (value - rival if one.problem == "ccc" else rival - value) > ROUNDING * value

@@ -45,6 +45,9 @@ def _sections(table: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -
         "checker. Gaps are relative to proved optima, over the admissible plans alone: read them beside the count of plans.</p>"
     )
     yield _table(summarise(table, ["problem", "method"]))
+    if len(leaning := table[table["assumes"] != ""].drop_duplicates("question")):
+        yield f"<details><summary>{len(leaning)} questions rest on an assumption</summary>"
+        yield _table(leaning[["question", "assumes"]]) + "</details>"
     if matrices := distance_matrices(table):
         yield "<h2>Distances between the landscapes</h2>"
         for (problem, method), matrix in matrices.items():

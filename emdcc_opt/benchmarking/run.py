@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 from .. import validate
 from ..errors import InputError
+from ..io.guard import require_no_input
+from ..io.suffixes import require_suffix
 from ..io.table import write_frame
 from ..io.text import PathLike, write_text
 from ..landscapes.pair import Recipe
 from ..library import QUESTION_KEYS
 from ..machine import cores
-from ..settings import EXACT_METHODS, Settings
+from ..settings import EXACT_METHODS, MOST_THREADS, Settings
 from .executors import Jobs, run_locally, run_on_cluster
 from .methods import Method, as_method, outcome_of
 from .store import Store
@@ -53,11 +55,13 @@ def bench(
     tasks, own = select_tasks(suite, family, max_size, keywords)
     limit = own.get("time_limit", TIME_LIMIT) if time_limit is None else time_limit
     settings = Settings(time_limit=limit, seed=own.get("seed", 0) if seed is None else seed)
-    workers = cores() if jobs is None else validate.count(jobs, "jobs", least=1)
+    workers = cores() if jobs is None else validate.count(jobs, "jobs", least=1, most=MOST_THREADS)
     if scheduler and jobs:
         raise InputError("jobs counts local processes, so it does not go with a scheduler; drop one")
     if output and os.path.exists(output) and not os.path.isdir(output):
         raise InputError(f"{output}: is a file; give a folder for the table and the report")
+    if output and not os.path.exists(output):
+        require_suffix(output)
     given = methods or own.get("methods") or DEFAULT_METHODS
     chosen = list(map(as_method, given if isinstance(given, list | tuple) else [given]))
     names = [method.name for method in chosen]
@@ -69,6 +73,8 @@ def bench(
         for task in tasks
         for method in chosen + prover * (task.known is None)
     }
+    for name in ("results.csv", "symmetry.csv", "report.html") if output else ():
+        require_no_input(Path(output or "") / name)
     store = Store(Path(output) / "rows.jsonl" if output else None)
     due = {key: job for key, job in wanted.items() if key not in store.outcomes and not job[1].folder}
     finished = (

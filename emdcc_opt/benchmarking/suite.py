@@ -17,12 +17,13 @@ from ..io.recognise import is_landscape_file, shipped_landscapes
 from ..io.text import PathLike, read_text
 from ..landscapes.pair import Recipe, instance_between, prepare
 from ..library import QUESTION_KEYS, library_answers, question_of, read
+from ..ties import assumptions, with_ties_settled
 from .folder import TABLE, read_questions
 from .task import Known, Task, ask, named
 
 SETTINGS = ("methods", "time_limit", "seed")
 GENERATOR_KEYS = ("demand_size", "demand_total", "nested", "splits")
-GROUP_KEYS = (*QUESTION_KEYS, "instances", "family", "sizes", "seeds", *GENERATOR_KEYS)
+GROUP_KEYS = (*QUESTION_KEYS, "normalize", "instances", "family", "sizes", "seeds", *GENERATOR_KEYS)
 
 
 def load_suite(
@@ -36,8 +37,9 @@ def load_suite(
         if len(landscapes) < len(paths) or len(landscapes) < 2:
             raise InputError(f"{landscapes[0]}: is a landscape; give two or more of them, and nothing else")
         return named(_all_pairs(landscapes, asked, recipe)), {}
-    if recipe != Recipe():
+    if replace(recipe, normalize=False) != Recipe():
         raise InputError("the landscape options apply only to a suite of landscapes; drop them")
+    asked = {**asked, "normalize": True} if recipe.normalize else asked
     tasks: list[Task] = []
     settings: dict[str, Any] = {}
     for path in paths:
@@ -95,8 +97,10 @@ def _fixed(tasks: list[Task], asked: dict[str, Any], source: str) -> list[Task]:
 
 
 def _library_task(record: dict[str, Any]) -> Task:
-    known = Known(record["status"], record["objective"], record["bound"], record["plan"])
-    return Task(question_of(record), record["family"], known)
+    question = question_of(record)
+    assumes = tuple(assumptions(with_ties_settled(question), claims_something=True))
+    known = Known(record["status"], record["objective"], record["bound"], record["plan"], assumes)
+    return Task(question, record["family"], known)
 
 
 def _all_pairs(sources: list[str], asked: dict[str, Any], recipe: Recipe) -> list[Task]:
@@ -134,7 +138,7 @@ def _toml_tasks(data: dict[str, Any], home: Path) -> list[Task]:
             for pattern in map(str, _several(group.get("instances", []))):
                 matches = sorted(glob.glob(pattern, root_dir=home))
                 instances += [read(home / match) for match in matches] or [read(pattern)]
-            asked = {key: group[key] for key in QUESTION_KEYS if key in group}
+            asked = {key: group[key] for key in (*QUESTION_KEYS, "normalize") if key in group}
             tasks += [task for instance in instances for task in ask(instance, **asked)]
     return tasks
 

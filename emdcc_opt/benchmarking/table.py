@@ -24,13 +24,16 @@ def reference_of(task: Task, outcomes: dict[str, Outcome]) -> Known:
     if stored.status in PROVED:
         return stored
     if proofs:
-        return Known(proofs[0]["status"], proofs[0]["objective"], proofs[0]["objective"], proofs[0]["plan"])
+        status, objective, plan = (proofs[0][key] for key in ("status", "objective", "plan"))
+        return Known(status, objective, objective, plan, tuple(proofs[0].get("assumes", ())))
     bounds = [
         bound
         for bound in (stored.bound, *(found.get("bound") for found in outcomes.values()))
         if bound is not None
     ]
-    return Known("open", None, (min if task.question.maximises else max)(bounds, default=None), stored.plan)
+    assumes = (*stored.assumes, *(name for found in outcomes.values() for name in found.get("assumes", ())))
+    tightest = (min if task.question.maximises else max)(bounds, default=None)
+    return Known("open", None, tightest, stored.plan, assumes)
 
 
 def build_table(tasks: list[Task], outcomes: Outcomes, settings: Settings) -> pd.DataFrame:
@@ -94,6 +97,7 @@ def _row(task: Task, reference: Known, method: str, found: Outcome, settings: Se
         "distance": cost / flow if cost is not None and flow else None,
         "seconds": found.get("seconds"),
         "note": note,
+        "assumes": ", ".join(dict.fromkeys([*found.get("assumes", ()), *reference.assumes])),
         "seed": settings.seed,
         "time_limit": settings.time_limit,
         **{key: found[key] for key in ("hardware", "versions")},

@@ -26,6 +26,7 @@ class Known:
     objective: float | None = None
     bound: float | None = None
     plan: Any = None
+    assumes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

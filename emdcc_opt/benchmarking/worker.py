@@ -37,7 +37,7 @@ def run_builtin(send: Send, question: Question, settings: Settings) -> dict[str,
         _warm.add((settings.method, question.problem))
         answer(question, replace(settings, time_limit=WARM_UP_SECONDS))
     result = answer(question, settings)
-    fields = {key: getattr(result, key) for key in ("status", "objective", "bound", "attained")}
+    fields = {key: getattr(result, key) for key in ("status", "objective", "bound", "attained", "assumes")}
     seconds = result.seconds - result.stats.get("compile_seconds", 0.0)
     return {**fields, "plan": result.plan and list(result.plan), "seconds": seconds, "note": result.message}
 

@@ -116,6 +116,9 @@ def bench(
         say(
             f"  {name}: {len(failed)} {status}, such as {failed['question'].iloc[0]}: {failed['note'].iloc[0]}"
         )
+    if len(leaning := table[table["assumes"] != ""].drop_duplicates("question")):
+        assumed = dict.fromkeys(", ".join(leaning["assumes"]).split(", "))
+        say(f"  {len(leaning)} questions assume {' or '.join(assumed)}; the column assumes says which.")
     say("Gaps are over admissible plans, against proved optima. Infeasible questions are left out.")
     say(
         f"{len(table)} rows, {table.attrs['rows_run']} of them run now: {output / 'results.csv'}, {output / 'report.html'}"

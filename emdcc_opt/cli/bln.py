@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ..io.suffixes import require_suffix
 from . import options as o
 from .terminal import number, percent, print_json, print_table, say, status_line
 
@@ -23,6 +24,8 @@ def bln(
     from ..bln.pipeline import Experiment, run_experiment
 
     asked = Experiment(beads, seed, hops, minima, samples, keep)
+    if not output.exists():
+        require_suffix(output)
     o.require_writable(output / "checkpoints" / "first")
     with status_line() as line:
         made = list(run_experiment(asked, output, line.show))

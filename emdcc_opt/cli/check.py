@@ -24,6 +24,7 @@ def check(
     budget: o.Budget = None,
     connectivity: Annotated[str | None, typer.Option(help="pairwise or full.")] = None,
     min_flow: Annotated[float | None, typer.Option(help="The least flow on any edge.")] = None,
+    normalize: o.Normalize = False,
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
@@ -32,7 +33,7 @@ def check(
     A result file is judged by the question that it answers, unless flags say otherwise. For any other
     plan the defaults are cc and pairwise.
     """
-    o.require_writable(output, instance, plan)
+    o.require_writable(output, ".json")
     loaded = read(instance)
     edges, asked = read_plan_and_question(plan, loaded)
     if problem not in (None, asked.get("problem")):
@@ -43,6 +44,7 @@ def check(
         "budget": budget,
         "connectivity": connectivity,
         "min_flow": min_flow,
+        "normalize": normalize or None,
     }
     asked.update({name: value for name, value in flags.items() if value is not None})
     report = check_plan(loaded, edges, **asked)
@@ -51,7 +53,11 @@ def check(
     if json:
         print_json(report.to_dict())
     else:
-        terms = "".join(f", {name} {value}" for name, value in asked.items() if name != "problem" and value)
+        terms = "".join(
+            f", {name} {value}".removesuffix(" True")
+            for name, value in asked.items()
+            if name != "problem" and value
+        )
         say(
             f"{'admissible' if report.admissible else 'not admissible'} for {asked.get('problem', 'cc')}{terms}"
         )

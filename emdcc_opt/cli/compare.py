@@ -13,7 +13,7 @@ from ..library import read
 from ..question import Question
 from ..settings import DEFAULT_EPSILON, Settings
 from . import options as o
-from .terminal import number, percent, print_json, print_table, say, status_line
+from .terminal import number, percent, print_json, print_table, say, say_assumptions, status_line
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +28,7 @@ def compare(
     connectivity: o.Connectivity = "pairwise",
     min_flow: o.MinFlow = 0.0,
     ties: o.Ties = "auto",
+    normalize: o.Normalize = False,
     method: o.ExactMethod = "exact",
     epsilon: o.Epsilon = DEFAULT_EPSILON,
     time_limit: o.TimeLimit = o.TIME_LIMIT,
@@ -40,9 +41,9 @@ def compare(
     output: o.Output = None,
 ) -> None:
     """The main job: exact optima beside the heuristics. -o writes the rows (.json or .csv)."""
-    o.require_writable(output, instance)
-    o.require_picture(plot, instance)
-    question = Question.of(read(instance), "ccc", max_edges, budget, connectivity, min_flow, ties)
+    o.require_writable(output, ".json", ".csv")
+    o.require_picture(plot)
+    question = Question.of(read(instance), "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)
     settings = Settings(method, epsilon, time_limit, solver, threads, seed)
     with status_line() as progress:
         rows = compare_rows(question, settings, verify, progress, progress.name)
@@ -102,6 +103,7 @@ def _print(title: str, rows: list[Row]) -> None:
             notes.append(f"proved bound {number(row.result.bound)}")
         if any(notes):
             say(f"  {_name(row)}: {'; '.join(filter(None, notes))}")
+    say_assumptions(row.result for row in rows)
 
 
 def _name(row: Row) -> str:

@@ -11,7 +11,7 @@ from ..library import read
 from ..result import Result, relative_gap
 from . import options as o
 from .compare import write_rows
-from .terminal import number, percent, print_json, print_table, say, status_line
+from .terminal import number, percent, print_json, print_table, say, say_assumptions, status_line
 
 
 def frontier(
@@ -24,6 +24,7 @@ def frontier(
     connectivity: o.Connectivity = "pairwise",
     min_flow: o.MinFlow = 0.0,
     ties: o.Ties = "auto",
+    normalize: o.Normalize = False,
     time_limit: Annotated[float, Option(help="Seconds for the whole curve.")] = o.TIME_LIMIT,
     solver: o.Solver = "highs",
     threads: o.Threads = 1,
@@ -32,8 +33,8 @@ def frontier(
     output: o.Output = None,
 ) -> None:
     """Trace cost against the edge bound, or flow against the budget. -o writes the rows (.json or .csv)."""
-    o.require_writable(output, instance)
-    o.require_picture(plot, instance)
+    o.require_writable(output, ".json", ".csv")
+    o.require_picture(plot)
     with status_line() as progress:
         curve = trace(
             *(read(instance), problem, method),
@@ -43,6 +44,7 @@ def frontier(
             connectivity=connectivity,
             min_flow=min_flow,
             ties=ties,
+            normalize=normalize,
             time_limit=time_limit,
             solver=solver,
             threads=threads,
@@ -59,6 +61,7 @@ def frontier(
         print_json(curve.to_dict())
     else:
         (_print_costs if problem == "cc" else _print_flows)(curve)
+        say_assumptions(curve.results)
 
 
 def _print_costs(curve: Frontier) -> None:

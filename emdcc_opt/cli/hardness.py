@@ -30,7 +30,7 @@ def hardness(
     """Decide a 3-Partition instance through the report's reduction. -o saves the instance."""
     if bool(numbers) == (size is not None) or (numbers and splits is not None):
         raise InputError("give either the numbers, or --size K with --yes or --no")
-    o.require_writable(output)
+    o.require_writable(output, ".json")
     words = " ".join(numbers or []).replace(",", " ").split()
     for word in words:
         if not (word.isascii() and word.isdigit() and len(word) < 30):
@@ -99,9 +99,13 @@ def _conclude(shown: Demonstration) -> None:
     if shown.splits is None:
         return say("", "Undecided within the time limit; raise --time-limit.")
     groups = ", ".join(" + ".join(map(str, group)) for group in shown.partition or [])
-    say("", f"Yes. The plan gives the split: {groups}" if shown.splits else "No. There is no split.")
-    say("A direct search agrees." if shown.confirmed else "The direct search did not finish in time.")
-    if shown.threshold and shown.ratio:
+    source = "A direct search" if shown.direct_only else "The plan"
+    say("", f"Yes. {source} gives the split: {groups}" if shown.splits else "No. There is no split.")
+    if shown.direct_only:
+        say("That answer is the direct search's alone: EMD-CC did not finish; raise --time-limit.")
+    else:
+        say("A direct search agrees." if shown.confirmed else "The direct search did not finish in time.")
+    if shown.threshold and shown.ratio and not shown.direct_only:
         cheap = shown.threshold / shown.ratio
         least = shown.result.objective if shown.splits else shown.result.bound
         say(

@@ -1,19 +1,19 @@
 """The program's commands, and its exit statuses."""
 
-import io
 import logging
-import os
 import sys
 from typing import Annotated
 
 import typer
 
 from ..errors import InputError, SolverError
+from ..io.guard import guarding_inputs
 from ..machine import hardware, versions
 from . import bench, bln, check, compare, frontier, hardness, making, plot, solve
+from .process import INTERRUPTED, leave_on_ctrl_c, protect_streams, raise_on_ctrl_c
 from .terminal import WarningsToStandardError, say, warn
 
-BAD_INPUT, SOLVER_ERROR, INTERRUPTED = 2, 3, 130
+BAD_INPUT, SOLVER_ERROR = 2, 3
 
 app = typer.Typer(
     add_completion=False,
@@ -47,35 +47,49 @@ def run(arguments: list[str]) -> int:
     handler, log = WarningsToStandardError(), logging.getLogger("emdcc_opt")
     log.addHandler(handler)
     try:
-        return app(arguments, prog_name="emdcc", standalone_mode=False) or 0
-    except InputError as error:
-        warn(f"emdcc: {error}")
-        return BAD_INPUT
-    except SolverError as error:
-        warn(f"emdcc: solver error: {error}")
-        return SOLVER_ERROR
-    except MemoryError:
-        warn("emdcc: out of memory; use a smaller instance")
-        return SOLVER_ERROR
-    except (KeyboardInterrupt, typer.Abort):
-        return INTERRUPTED
-    except Exception as error:
-        if not hasattr(error, "format_message"):  # Typer does not export the class of its usage errors
-            raise
-        warn(f"emdcc: {error.format_message()} See --help.")
-        return BAD_INPUT
+        with guarding_inputs():
+            status = app(arguments, prog_name="emdcc", standalone_mode=False) or 0
+        sys.stdout.flush()
+        return status
+    except (Exception, KeyboardInterrupt) as error:
+        return _reported(error)
     finally:
         log.removeHandler(handler)
 
 
+def _reported(error: BaseException) -> int:
+    if _is_ctrl_c(error):
+        return INTERRUPTED
+    if isinstance(error, InputError):
+        status, message = BAD_INPUT, str(error)
+    elif isinstance(error, SolverError):
+        status, message = SOLVER_ERROR, f"solver error: {error}"
+    elif isinstance(error, MemoryError):
+        status, message = SOLVER_ERROR, "out of memory; use a smaller instance"
+    elif isinstance(error, OSError):
+        place = f"{error.filename}: " if error.filename else ""
+        status, message = BAD_INPUT, f"{place}{error.strerror or error}; check the path and the free space"
+    elif hasattr(error, "format_message"):  # Typer does not export the class of its usage errors
+        status, message = BAD_INPUT, f"{error.format_message()} See --help."
+    else:
+        raise error
+    warn(f"emdcc: {message}")
+    return status
+
+
+def _is_ctrl_c(error: BaseException | None) -> bool:
+    """A library that is interrupted while it loads often raises an error of its own instead."""
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt | typer.Abort) or _is_ctrl_c(error.__cause__ or error.__context__)
+    )
+
+
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    protect_streams()
     try:
+        raise_on_ctrl_c()
         status = run(sys.argv[1:])
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 0
+        leave_on_ctrl_c()
+    except KeyboardInterrupt:
+        status = INTERRUPTED
     sys.exit(status)

@@ -37,7 +37,7 @@ def pair(
     output: o.Output = None,
 ) -> None:
     """Make an instance from two landscapes or graphs. Without -o it goes to standard output."""
-    o.require_writable(output, a, b, cost)
+    o.require_writable(output, ".json")
     made = pair_landscapes(
         *(a, b),
         temperature=temperature,
@@ -69,7 +69,7 @@ def generate(
     output: o.Output = None,
 ) -> None:
     """Make a seeded instance. Without -o it goes to standard output."""
-    o.require_writable(output)
+    o.require_writable(output, ".json")
     made = generate_instance(
         family, size, seed, demand_size=demand_size, demand_total=demand_total, nested=nested, splits=splits
     )
@@ -145,9 +145,10 @@ def export(
     connectivity: o.Connectivity = "pairwise",
     min_flow: o.MinFlow = 0.0,
     ties: o.Ties = "auto",
+    normalize: o.Normalize = False,
 ) -> None:
     """Write the textbook model, for any solver."""
-    o.require_writable(output, instance)
+    o.require_writable(output, ".mps", ".lp")
     export_model(
         read(instance),
         output,
@@ -157,5 +158,6 @@ def export(
         connectivity=connectivity,
         min_flow=min_flow,
         ties=ties,
+        normalize=normalize,
     )
     say(f"wrote {output}")

@@ -7,8 +7,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..errors import InputError
+from ..io.guard import note_output
+from ..io.suffixes import require_suffix
 
 TIME_LIMIT = 60.0
+PICTURES = (".png", ".svg", ".pdf")
 _QUESTION, _SOLVING, _LANDSCAPES = "The question", "Solving", "Landscapes"
 
 InstanceName = Annotated[
@@ -25,6 +28,9 @@ Connectivity = Annotated[str, Option(help="pairwise or full.", rich_help_panel=_
 MinFlow = Annotated[float, Option(help="The least flow on any edge.", rich_help_panel=_QUESTION)]
 Ties = Annotated[
     str, Option(help="Whether exact fits count: auto, exact or generic.", rich_help_panel=_QUESTION)
+]
+Normalize = Annotated[
+    bool, Option("--normalize", help="Scale each side's masses to sum to 1.", rich_help_panel=_QUESTION)
 ]
 
 Method = Annotated[
@@ -65,9 +71,6 @@ LargestComponent = Annotated[
 Keep = Annotated[
     int | None, Option(help="Keep this many of the most persistent minima.", rich_help_panel=_LANDSCAPES)
 ]
-Normalize = Annotated[
-    bool, Option("--normalize", help="Scale each side's masses to sum to 1.", rich_help_panel=_LANDSCAPES)
-]
 Permute = Annotated[
     str,
     Option(
@@ -82,23 +85,20 @@ Json = Annotated[bool, Option("--json", help="Print one JSON value and nothing e
 Output = Annotated[Path | None, Option("--output", "-o", help="Write this file.")]
 
 
-def require_writable(output: Path | None, *inputs: str | Path | None) -> None:
-    """Refuse a bad -o before any long work, and never let it replace an input."""
+def require_writable(output: Path | None, *formats: str) -> None:
+    """Refuse a bad -o before any long work. `formats` are the suffixes that it honours."""
     if output is None:
         return
     if os.path.isdir(output):
         raise InputError(f"{output}: is a folder; give a file name")
-    if any(
-        given and os.path.exists(given) and os.path.exists(output) and os.path.samefile(given, output)
-        for given in inputs
-    ):
-        raise InputError(f"{output}: is also an input, and would be lost; write to another file")
+    require_suffix(output, *formats)
+    note_output(output)
     place = next(folder for folder in output.absolute().parents if os.path.exists(folder))
     if not os.path.exists(output) and not (os.path.isdir(place) and os.access(place, os.W_OK)):
         raise InputError(f"{output}: cannot be written; choose another place")
 
 
-def require_picture(output: Path | None, *inputs: str | Path | None) -> None:
-    if output and output.suffix.lower() not in (".png", ".svg", ".pdf"):
+def require_picture(output: Path | None) -> None:
+    if output and output.suffix.lower() not in PICTURES:
         raise InputError(f"{output}: is no picture's name; end it in .png, .svg or .pdf")
-    require_writable(output, *inputs)
+    require_writable(output, *PICTURES)

@@ -25,7 +25,7 @@ def plot(
 ) -> None:
     """Draw the two graphs, with a plan between them if one is given."""
     validate.choice(kind, "kind", KINDS)
-    o.require_picture(output, instance, plan)
+    o.require_picture(output)
     if (kind == "cells" and plan) or (kind == "history" and not plan):
         raise InputError(f"--kind {kind} takes {'no plan' if plan else 'a result file after the instance'}")
     loaded = read(instance)
@@ -47,6 +47,7 @@ def plot(
     else:
         edges, asked = read_plan_and_question(plan, loaded)
         with located(plan):
+            loaded = loaded._normalized if asked.get("normalize") else loaded
             ax = plot_plan(
                 loaded, edges, connectivity=connectivity or asked.get("connectivity"), ax=blank(WIDE)
             )

@@ -19,6 +19,7 @@ def solve(
     connectivity: o.Connectivity = "pairwise",
     min_flow: o.MinFlow = 0.0,
     ties: o.Ties = "auto",
+    normalize: o.Normalize = False,
     epsilon: o.Epsilon = DEFAULT_EPSILON,
     time_limit: o.TimeLimit = o.TIME_LIMIT,
     solver: o.Solver = "highs",
@@ -29,7 +30,7 @@ def solve(
     output: o.Output = None,
 ) -> None:
     """Solve one problem by one method. -o writes the result (.json) or its plan (.csv)."""
-    o.require_writable(output, instance)
+    o.require_writable(output, ".json", ".csv")
     with status_line() as progress:
         result = solve_instance(
             *(read(instance), problem, method),
@@ -38,6 +39,7 @@ def solve(
             connectivity=connectivity,
             min_flow=min_flow,
             ties=ties,
+            normalize=normalize,
             epsilon=epsilon,
             time_limit=time_limit,
             solver=solver,

@@ -14,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..io.json_values import dumps
+from ..result import Result
 from ..run import Progress
 
 QUIET_SECONDS = 1.0  # a solve shorter than this shows no progress
@@ -28,6 +29,11 @@ def plain(text: object) -> str:
 
 def say(*lines: str) -> None:
     print(*map(plain, lines), sep="\n")
+
+
+def say_assumptions(results: Iterable[Result]) -> None:
+    if assumed := dict.fromkeys(name for result in results for name in result.assumes):
+        say(f"  This table assumes {' and '.join(assumed)}; --ties exact assumes nothing.")
 
 
 def warn(text: object) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError, brief
+from .guard import note_input
 from .numbers import INFINITE, is_numeric, parse_number
 from .table import Line, read_table
 
@@ -24,6 +25,7 @@ def read_cost_matrix(
 
 
 def _read_npy(path: Path) -> np.ndarray:
+    note_input(path)
     try:
         cost = np.load(path, mmap_mode="r", allow_pickle=False)
     except Exception:  # NumPy raises half a dozen kinds for a damaged header

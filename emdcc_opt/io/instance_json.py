@@ -10,6 +10,7 @@ from ..errors import InputError, brief, located
 from ..instance import Instance
 from ..side import Side
 from .json_values import dumps, json_label, read_json, require_format
+from .suffixes import require_suffix
 from .text import PathLike, log, write_text
 
 FORMAT = "emdcc-instance"
@@ -26,6 +27,7 @@ def read_instance(path: PathLike, name: str) -> Instance:
 
 def write_instance(instance: Instance, path: PathLike) -> None:
     """Write an instance file, atomically."""
+    require_suffix(path, ".json")
     write_text(path, dumps(instance_to_dict(instance)) + "\n")
 
 

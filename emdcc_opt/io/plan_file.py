@@ -11,16 +11,19 @@ from ..result import FORMAT, VERSION, Result
 from ..side import Side
 from .json_values import dumps, json_label, parse_json, require_format
 from .numbers import is_numeric
+from .suffixes import require_suffix
 from .table import Table, as_text_cell, read_table, write_table
 from .text import PathLike, read_text, write_text
 
 SUPPLY = ("supply_index", "supply_label", "supply", "source", "from", "i")
 DEMAND = ("demand_index", "demand_label", "demand", "target", "to", "j")
 FLOW = ("flow", "amount", "mass", "f")
+RULES = ("max_edges", "budget", "connectivity", "min_flow", "normalize")
 
 
 def write_result(result: Result, path: PathLike) -> None:
     """Write a result as JSON or, if the name ends in .csv, its plan with the user's labels."""
+    require_suffix(path, ".json", ".csv")
     if Path(path).suffix.lower() != ".csv":
         return write_text(path, dumps(result.to_dict(), depth=1) + "\n")
     sides, plan = (result.instance.supply, result.instance.demand), list(result.plan or ())
@@ -53,7 +56,7 @@ def read_plan_and_question(path: PathLike, instance: Instance) -> tuple[list[Any
                     'has no "plan"; give a result that holds one, or CSV rows of supply, demand, flow'
                 )
             parameters = data["parameters"] if isinstance(data.get("parameters"), dict) else {}
-            asked = {key: parameters.get(key) for key in ("max_edges", "budget", "connectivity", "min_flow")}
+            asked = {key: parameters.get(key) for key in RULES}
             asked["problem"], data = data.get("problem"), data["plan"]
         if not isinstance(data, list):
             raise InputError(f"the plan is {brief(data)}; give a list of [supply, demand, flow]")

@@ -10,12 +10,24 @@ from ..library import FOLDER
 from .columns import read_columns
 from .graph_tables import VERTEX_WORDS, edge_file_for, read_graph_tables
 from .graphml import read_graphml
+from .guard import note_input
 from .landscape_json import read_landscape_json
 from .pathsample import read_pathsample
 from .text import PathLike, read_text
 from .topsearch import read_topsearch
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+DATABASE_FILES = (
+    "min.[AB]",
+    "min.data*",
+    "ts.data*",
+    "*.coords*",
+    "points.min",
+    "points.ts",
+    "pathdata",
+    "perm.allow",
+    "pairlist*",
+)
 FORMATS = "a PATHSAMPLE or TopSearch folder, a .graphml file, or vertices.csv with edges.csv"
 
 
@@ -76,6 +88,9 @@ def _read_folder(folder: Path, encoding: str | None) -> Landscape:
 def _read_database(minima: Path) -> Landscape:
     """Both programs call the file min.data. TopSearch's has two numbers to a line, PATHSAMPLE's six."""
     suffix = minima.name.removeprefix("min.data")
+    for pattern in DATABASE_FILES:  # even those that this command has no need to open
+        for path in minima.parent.glob(pattern):
+            note_input(path)
     lines = read_text(minima, "latin-1").rstrip()[-2000:].split("\n")
     widths = [
         len(re.findall(r"[\d.]+(?:,\d+(?![\d.]))?(?:[eEdD][+-]?\d+)?", re.split("[#!]", line)[0]))

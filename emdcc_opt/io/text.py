@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError, brief
+from .guard import PathLike, note_input, require_no_input
 
-PathLike = str | os.PathLike[str]
 MAX_BYTES = 2**31
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,16 +29,15 @@ log = logging.getLogger("emdcc_opt")
 
 
 def read_bytes(path: PathLike) -> bytes:
+    note_input(path)
     try:
-        if os.path.getsize(path) > MAX_BYTES:
-            raise InputError(
-                f"{path}: is past the limit of 2 GB; store coordinates in place of a cost matrix"
-            )
-        return Path(path).read_bytes()
+        if os.path.getsize(path) <= MAX_BYTES:
+            return Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
     except ValueError:
         raise InputError(f"{path}: is not a name that this system can open; rename the file") from None
+    raise InputError(f"{path}: is past the limit of 2 GB; store coordinates in place of a cost matrix")
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
@@ -91,6 +90,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
     target = Path(os.path.realpath(path))
     if target.is_dir():
         raise InputError(f"{path}: is a folder; give a file name")
+    require_no_input(path)
     temporary = target.with_name(f".{target.stem[:50]}.{secrets.token_hex(4)}.part{target.suffix}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

@@ -33,6 +33,8 @@ class Hooks:
 
 
 class Backend(Protocol):
+    proves: bool  # whether its bounds and its verdict of infeasible count as proofs
+
     def solve(self, hooks: Hooks, cutoff: float | None) -> Round:
         """Solve the model as it now stands. Solutions no better than `cutoff` may be ignored."""
 
@@ -48,11 +50,11 @@ def require_solver(name: str) -> None:
 
 
 def open_backend(name: str, transport: Transport, run: Run, threads: int, eager: bool) -> Backend:
-    if name == "highs":
+    if name in ("highs", "appsi_highs"):
         from .highs import HighsBackend
 
         return HighsBackend(transport, run, threads, tuned=eager)
-    if name == "scip":
+    if name in ("scip", "scip_direct", "scip_persistent"):
         from .scip import ScipBackend
 
         return ScipBackend(transport, run, branch_and_cut=eager)

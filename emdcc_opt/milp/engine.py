@@ -46,4 +46,5 @@ def solve_emd(run: Run, solver: str, threads: int) -> None:
     run.poll()
     if outcome.finished and outcome.support is not None and outcome.bound is not None:
         offer_valuation(run, Valuation(question, outcome.support, run.poll))
-        run.tighten((outcome.bound - SOLVER_NOISE) * transport.objective_unit)
+        if backend.proves:
+            run.tighten((outcome.bound - SOLVER_NOISE) * transport.objective_unit)

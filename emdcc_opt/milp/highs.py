@@ -29,18 +29,16 @@ WITHOUT_HEURISTICS = {
         for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
     },
 }
-_scheduler_threads = [0]
 
 
 class HighsBackend(Highs):
+    proves = True
+
     def __init__(self, transport: Transport, run: Run, threads: int, tuned: bool) -> None:
         super().__init__()
         self.transport, self.run, self.tuned = transport, run, tuned
         self._model = transport.model
         self._solver_model = highs = highspy.Highs()
-        if _scheduler_threads != [threads]:  # the thread pool is shared by the whole process
-            highspy.Highs.resetGlobalScheduler(True)
-            _scheduler_threads[:] = [threads]
         options = {"output_flag": False, "threads": threads, "mip_rel_gap": RELATIVE_GAP, "mip_abs_gap": 0.0}
         for option, value in (options | (TUNED if tuned else {})).items():
             highs.setOptionValue(option, value)
@@ -122,12 +120,16 @@ class HighsBackend(Highs):
             callbacks if self.transport.active else [(highs.cbSimplexInterrupt, on_simplex_tick)]
         ):
             slot.subscribe(callback)
+        # HiGHS keeps a pool of workers for each calling thread, and refuses to run with another count than the
+        # pool's. So we start without the caller's pool, and leave none of ours behind.
+        highs.resetGlobalScheduler(True)
         try:
             highs.run()
         except Exception as error:
             raise SolverError(f"HiGHS broke down: {error}") from error
         finally:
             highs.clearCallbacks()
+            highs.resetGlobalScheduler(True)
         for failure in failures:
             if not isinstance(failure, Stop):
                 raise failure

@@ -31,6 +31,7 @@ class CutLoop:
         self.run, self.transport, self.eager = run, transport, eager
         self.question = transport.question
         self.backend = open_backend(solver, transport, run, threads, eager)
+        self.solver, self.threads = solver, threads
         self.cuts, self.improvement_cuts = transport.rows("cuts"), transport.rows("improvement_cuts")
         self.verdicts: dict[Support, list[Any]] = {}
         self.known: dict[SeparatorCut | Clause, list[Any]] = {}
@@ -109,7 +110,16 @@ class CutLoop:
             self._examine(outcome.support)
         elif outcome.finished and not outcome.infeasible:
             raise SolverError("the MILP solver reported an optimum but gave no solution")
-        return outcome
+        return outcome if self.backend.proves else self._without_claims(outcome)
+
+    def _without_claims(self, outcome: Round) -> Round:
+        """Once a solver whose word is no proof has nothing more to offer, HiGHS takes over the model."""
+        if outcome.infeasible or (outcome.support is not None and not self._examine(outcome.support)):
+            self.run.notes.append(
+                f"HiGHS took over, since a verdict of {self.solver} is no proof on this data"
+            )
+            self.backend = open_backend("highs", self.transport, self.run, self.threads, self.eager)
+        return Round(finished=False)
 
     def _found(self, support: Support) -> list[Any]:
         if not self.eager and violated_cuts(self.question, support):
@@ -126,8 +136,9 @@ class CutLoop:
 
     def _note_bound(self, bound: float) -> None:
         if not self.seeking_attainment and math.isfinite(bound):
-            bound = (bound - self.run.sign * SOLVER_NOISE) * self.transport.objective_unit
-            self.run.tighten(bound)
+            # Far below its usual size, the objective is mostly rounding. It is scaled anew before any proof.
+            noise = SOLVER_NOISE if bound > OBJECTIVE_SIZE / (2 * RESCALE) else 1e4 * SOLVER_NOISE
+            self.run.tighten((bound - self.run.sign * noise) * self.transport.objective_unit)
 
     def _rescale(self) -> bool:
         """Keep the optimum near OBJECTIVE_SIZE, where the solver's absolute tolerances are harmless."""

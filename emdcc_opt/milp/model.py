@@ -14,9 +14,10 @@ import pyomo.environ as pyo
 from ..plan import Pair
 from ..question import Question
 
-DELICATE = 1e-5  # masses, or differences of masses, below this share of the total are near solver tolerances
+DELICATE = 1e-5  # amounts or costs below this share of the largest are near a solver's tolerances
 ELBOW_ROOM = 1e-8  # by how much rows are then loosened, so that rounding cannot cut off a true plan
 OBJECTIVE_SIZE = 100.0
+CHEAPEST = 2e-7  # a solver cannot see smaller objective coefficients, so they are rounded to relax the model
 DEAREST = 1e6  # objective coefficients are capped at this multiple of the scale, which only relaxes the model
 
 
@@ -80,6 +81,7 @@ class Transport:
         if scale:
             self.objective_unit = scale / OBJECTIVE_SIZE
             weight = np.minimum(weight, DEAREST * scale) / self.objective_unit
+            weight = np.maximum(weight, CHEAPEST) if question.maximises else weight * (weight >= CHEAPEST)
         self.model.del_component("objective")
         self.model.objective = pyo.Objective(
             expr=pyo.quicksum(float(weight[pair]) * self.flow[pair] for pair in self.pairs),
@@ -142,8 +144,18 @@ def pair_capacities(question: Question) -> np.ndarray:
 
 
 def _is_delicate(question: Question) -> bool:
-    masses = np.concatenate([question.supply, question.demand])
-    finest = (
-        float(question.masses.unit) if question.masses.rational else masses[masses > 0].min(initial=np.inf)
-    )
-    return bool(finest < DELICATE * masses.max())
+    """Does the question turn on amounts or costs so far apart that a solver's tolerances blur the smaller?"""
+    masses, prices = question.masses, question.cost[question.usable]
+    amounts = [*question.supply, *question.demand, masses.real(abs(masses.surplus)), question.min_flow]
+    heaviest = max(question.supply.max(), question.demand.max())
+    if masses.rational:
+        amounts.append(float(masses.unit))
+    else:  # among so many differences some are small by chance, so these must be smaller still
+        amounts += (10 * abs(np.subtract.outer(question.supply, question.demand))).ravel().tolist()
+    if question.budget and prices.any():
+        amounts.append(question.budget / prices.max())
+    return _spread(np.array(amounts), heaviest) or _spread(prices, prices.max(initial=0.0))
+
+
+def _spread(values: np.ndarray, largest: float) -> bool:
+    return bool(values[values > 0].min(initial=np.inf) < DELICATE * largest)

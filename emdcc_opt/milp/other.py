@@ -1,31 +1,58 @@
 """Any other solver that Pyomo knows, run afresh for each round."""
 
+import io
 import logging
 import math
-from typing import Any
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition as Ended
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from ..errors import InputError, SolverError, brief
-from ..run import Run
-from .backend import RELATIVE_GAP, Hooks, Round
+from ..run import Run, Stop
+from .backend import RELATIVE_GAP, Hooks, Round, Support
 from .model import Transport
 
-# Each solver's names for its time limit and its relative gap.
-OPTION_NAMES = {
-    "cbc": ("sec", "ratioGap"),
-    "glpk": ("tmlim", "mipgap"),
-    "gurobi": ("TimeLimit", "MIPGap"),
-    "cplex": ("timelimit", "mip_tolerances_mipgap"),
-    "xpress": ("timelimit", "miprelstop"),
-    "highs": ("time_limit", "mip_rel_gap"),
+
+class Family(NamedTuple):
+    """A solver's names for its options, and how far its word is taken."""
+
+    time_limit: str
+    options: dict[str, Any]
+    proves: bool
+    on_delicate_data: dict[str, Any] | None = None  # further options; None if it proves nothing there
+
+
+FAMILIES = {
+    "gurobi": Family("TimeLimit", {"MIPGap": RELATIVE_GAP, "MIPGapAbs": 0}, True, {"Presolve": 0}),
+    "cplex": Family(
+        "timelimit",
+        {"mip_tolerances_mipgap": RELATIVE_GAP, "mip_tolerances_absmipgap": 0},
+        True,
+        {"preprocessing_presolve": 0},
+    ),
+    # CBC's preprocessing calls feasible models infeasible, and by default it ignores gains below 1e-5.
+    "cbc": Family("sec", {"ratioGap": RELATIVE_GAP, "increment": 1e-7, "preprocess": "off"}, True, {}),
+    # GLPK's gap is 0 by default. With any other, it no longer calls its answer optimal.
+    "glpk": Family("tmlim", {}, True, {}),
+    "xpress": Family("timelimit", {"miprelstop": RELATIVE_GAP}, False),
 }
 
 
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Solvers print their licences, which would spoil JSON on standard output."""
+    with LoggingIntercept(module="pyomo", level=logging.WARNING), redirect_stdout(io.StringIO()):
+        yield
+
+
 def find_solver(name: str) -> Any:
-    with LoggingIntercept(module="pyomo", level=logging.WARNING):
+    with _quiet():
         try:
             solver = pyo.SolverFactory(name)
             if solver.available(exception_flag=False):
@@ -39,38 +66,53 @@ class OtherBackend:
     def __init__(self, name: str, transport: Transport, run: Run) -> None:
         self.name, self.transport, self.run = name, transport, run
         self.solver = find_solver(name)
+        self.family = family = next((family for key, family in FAMILIES.items() if key in name), None)
+        self.options = dict(family.options) if family else {}
+        self.proves = bool(family and family.proves)
+        if family and transport.room:
+            self.options.update(family.on_delicate_data or {})
+            self.proves &= family.on_delicate_data is not None
 
     def solve(self, hooks: Hooks, cutoff: float | None) -> Round:
-        transport, options, limits = self.transport, {}, {}
-        seconds = None if math.isinf(self.run.remaining) else math.ceil(self.run.remaining)
-        names = next((names for family, names in OPTION_NAMES.items() if family in self.name), None)
-        if names:
-            options = {names[1]: RELATIVE_GAP, **({names[0]: seconds} if seconds else {})}
-        elif seconds:
-            limits = {"timelimit": seconds}
+        seconds = None if self.run.remaining > 1e6 else max(1, math.ceil(self.run.remaining))
+        started = time.perf_counter()
         try:
-            with LoggingIntercept(module="pyomo", level=logging.WARNING):
-                results = self.solver.solve(transport.model, load_solutions=False, options=options, **limits)
-                ended = results.solver.termination_condition
-                if ended in (Ended.infeasible, Ended.infeasibleOrUnbounded):
-                    return Round(finished=True, infeasible=True)
-                solved = len(results.solution) > 0 and ended != Ended.intermediateNonInteger
-                if solved:
-                    transport.model.solutions.load_from(results)
+            with _quiet():
+                ended, solved = self._solve_within(seconds)
         except Exception as error:
             self.run.poll()
             raise SolverError(f"solver {self.name} broke down: {error}") from error
-        if ended != Ended.optimal:
-            self.run.deadline -= 0.5  # solvers round their time limits
-            if self.run.remaining > 0:
-                raise SolverError(f"solver {self.name} stopped with status '{ended}'")
-        least = 0.5 if transport.active else 0.0
-        edges = transport.active or transport.flow
-        support = (
-            frozenset(pair for pair, edge in edges.items() if (edge.value or 0) > least) if solved else None
-        )
-        if ended != Ended.optimal:
-            return Round(False, support=support)
-        bound = results.problem.upper_bound if transport.question.maximises else results.problem.lower_bound
-        # A solver whose gap was set may be taken at its word; any other must report its own bound.
-        return Round(True, support=support, bound=pyo.value(transport.model.objective) if names else bound)
+        # A solver that is cut short may call the model infeasible, so that verdict must come in good time.
+        cut_short = not self.run.remaining or time.perf_counter() - started > (seconds or math.inf) - 0.05
+        if ended in (Ended.infeasible, Ended.infeasibleOrUnbounded) and not cut_short:
+            return Round(finished=True, infeasible=True)
+        support = self._support() if solved else None
+        if ended == Ended.optimal:
+            value = pyo.value(self.transport.model.objective)
+            return Round(True, support=support, bound=value * (1 - self.run.sign * RELATIVE_GAP))
+        if not (cut_short or ended == Ended.maxTimeLimit):
+            raise SolverError(f"solver {self.name} stopped with status '{ended}'")
+        if support is not None:
+            hooks.found(support)
+        raise Stop
+
+    def _solve_within(self, seconds: int | None) -> tuple[Any, bool]:
+        """How the solver ended, and whether the model's variables now hold a solution."""
+        model, options, limits = self.transport.model, dict(self.options), {}
+        if seconds and self.family:
+            options[self.family.time_limit] = seconds
+        elif seconds:
+            limits["timelimit"] = seconds
+        if isinstance(self.solver, PersistentSolver):
+            self.solver.set_instance(model)
+        results = self.solver.solve(model, load_solutions=False, options=options, **limits)
+        ended = results.solver.termination_condition
+        without_solution = (Ended.infeasible, Ended.infeasibleOrUnbounded, Ended.intermediateNonInteger)
+        if solved := len(results.solution) > 0 and ended not in without_solution:
+            model.solutions.load_from(results)
+        return ended, solved
+
+    def _support(self) -> Support:
+        least = 0.5 if self.transport.active else 0.0
+        edges = self.transport.active or self.transport.flow
+        return frozenset(pair for pair, edge in edges.items() if (edge.value or 0) > least)

@@ -7,7 +7,7 @@ from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
 
 from ..errors import InputError, SolverError
-from ..run import Run, Stop, interrupt
+from ..run import Run, Stop
 from .backend import RELATIVE_GAP, Hooks, Round, Support
 from .model import Transport
 
@@ -19,6 +19,8 @@ except ImportError:
 
 
 class ScipBackend(ScipDirect):
+    proves = True
+
     def __init__(self, transport: Transport, run: Run, branch_and_cut: bool) -> None:
         super().__init__()
         self.transport, self.run, self.branch_and_cut = transport, run, branch_and_cut
@@ -36,6 +38,7 @@ class ScipBackend(ScipDirect):
         scip.setParams(
             {"limits/gap": RELATIVE_GAP, "limits/time": min(self.run.remaining, 1e20), "lp/threads": 1}
         )
+        scip.setParam("misc/catchctrlc", False)  # SCIP's own handler prints to standard output
         if self.transport.room:
             scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
         if cutoff is not None:
@@ -63,9 +66,7 @@ class ScipBackend(ScipDirect):
         for failure in self.failures:
             if not isinstance(failure, Stop):
                 raise failure
-        if status == "userinterrupt" and not self.failures:
-            interrupt()
-        elif status not in ("optimal", "gaplimit", "infeasible", "timelimit", "userinterrupt"):
+        if status not in ("optimal", "gaplimit", "infeasible", "timelimit", "userinterrupt"):
             raise SolverError(f"SCIP stopped with status '{status}'")
         self.run.count("nodes", scip.getNNodes())
         if status == "infeasible" and not self.failures:
@@ -101,12 +102,14 @@ class _Watcher(pyscipopt.Eventhdlr):
         self.backend = backend
 
     def eventinit(self) -> None:
-        self.model.catchEvent(SCIP_EVENTTYPE.NODESOLVED, self)
+        for kind in ("NODESOLVED", "LPEVENT", "PRESOLVEROUND", "ROWADDEDLP"):
+            self.model.catchEvent(getattr(SCIP_EVENTTYPE, kind), self)
 
-    def eventexec(self, _: Any) -> None:
+    def eventexec(self, event: Any) -> None:
         backend = self.backend
-        backend.guarded(lambda: backend.hooks.bound(backend.dual_bound()))
-        backend.guarded(backend.run.report)
+        if event.getType() & SCIP_EVENTTYPE.NODESOLVED:
+            backend.guarded(lambda: backend.hooks.bound(backend.dual_bound()))
+        backend.guarded(backend.run.poll)
 
 
 class _LazyRows(pyscipopt.Conshdlr):

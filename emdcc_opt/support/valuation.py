@@ -48,9 +48,9 @@ class Valuation:
         self._scale = math.lcm(question.least_flow.denominator, lenient.denominator)
         self._mass = [amount * self._scale for amount in (*question.masses.supply, *question.masses.demand)]
         self._least = int(question.least_flow * self._scale)
+        self._is_exact = question.masses.rational and lenient == question.least_flow
         missing, self.defects = self._ship(self._mass)
-        has_tolerance = not question.masses.rational or lenient < question.least_flow
-        if missing and has_tolerance and missing * 10**FIT_DIGITS <= 4 * sum(self._mass):
+        if missing and not self._is_exact and missing * 10**FIT_DIGITS <= 4 * sum(self._mass):
             self._least = int(lenient * self._scale)
             self.defects = self._ship_with_fits_made_exact()
         if question.problem == "cc":
@@ -75,7 +75,7 @@ class Valuation:
         self.network = Network(left[:n], left[n:], self.support, self.costs.counts)
         self.network.ship(self._budget, self._poll)
         stranded = 0 if question.maximises else self.network.stranded(supplies=question.empties_supply)
-        return stranded, [self._hall_clause(self.network)] if stranded else []
+        return stranded, self._hall_clauses(self.network) if stranded else []
 
     def _above_least(self, mass: list[int]) -> list[int]:
         left = list(mass)
@@ -84,9 +84,23 @@ class Valuation:
             left[self.n + j] -= self._least
         return left
 
-    def _hall_clause(self, network: Network) -> Clause:
-        """Some supplies cannot get rid of what they must, or the other demands cannot be filled."""
-        return Clause(tuple(self.support) if self._least else (), self._leaving(network.reached))
+    def _hall_clauses(self, network: Network) -> list[Clause]:
+        """Some supplies cannot get rid of what they must, or the other demands cannot be filled.
+
+        A piece of either kind that falls short by more than any tolerance gives a shorter clause of its own.
+        """
+        question, n, everything = self.question, self.n, set(range(len(self._mass)))
+        noise = 0 if self._is_exact else 4 * sum(self._mass) // 10**FIT_DIGITS
+        joined, reached = bipartite(question.shape, self.support), network.reached & everything
+        cuts = []
+        for piece in pieces(reached, joined) if question.empties_supply else ():
+            if sum(network.left[node] for node in piece if node < n) > noise:
+                cuts.append(piece)
+        for piece in pieces(everything - reached, joined) if question.fills_demand else ():
+            if sum(network.left[node] for node in piece if node >= n) > noise:
+                cuts.append(everything - piece)
+        given = tuple(self.support) if self._least else ()
+        return list(dict.fromkeys(Clause(given, self._leaving(cut)) for cut in cuts or [reached]))
 
     def _ship_with_fits_made_exact(self) -> list[Clause]:
         """Try again, where each measured mass that must be used up may fall short by the tolerance."""
@@ -97,7 +111,7 @@ class Valuation:
                 sides = (least_left[:n], left[n:]) if supplies else (left[:n], least_left[n:])
                 network = Network(*sides, self.support, [0] * len(self.support))
                 if used_up and network.ship(poll=self._poll).stranded(supplies):
-                    return [self._hall_clause(network)]
+                    return self._hall_clauses(network)
             fitted = masses_that_fit(question, self.support, self.costs.counts, left, least_left, self._poll)
             self._mass = [mass - before + after for mass, before, after in zip(self._mass, left, fitted)]
         return self._ship(self._mass)[1]

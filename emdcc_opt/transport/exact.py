@@ -21,10 +21,10 @@ def solve_exactly(question: Question, poll: Callable[[], None]) -> Relaxation | 
         wanted = np.zeros(question.shape, dtype=bool)
         score = question.cost
         if valuation.defects or (question.maximises and not valuation.network.budget_binds):
-            clause = valuation.defects[0] if valuation.defects else valuation.to_improve()
-            wanted[tuple(np.array(clause.needed, dtype=int).reshape(-1, 2).T)] = True
-            if valuation.defects and not (wanted & candidates).any():
+            if not all(clause.needed for clause in valuation.defects):
                 return None
+            for clause in valuation.defects or [valuation.to_improve()]:
+                wanted[tuple(np.array(clause.needed, dtype=int).reshape(-1, 2).T)] = True
         else:
             score, rounding = valuation.reduced_costs
             spent = question.cost_limit if question.maximises else valuation.value
