@@ -119,4 +119,4 @@ def _message(run: Run, status: str, violations: list[str]) -> str | None:
         )
     elif status == "optimal" and run.attainment_open:
         notes.append("attainment was left undecided")
-    return "; ".join(filter(None, notes)) or None
+    return "; ".join(dict.fromkeys(filter(None, notes))) or None

@@ -41,6 +41,7 @@ def open_engine(run: Run, question: Question, relaxation: Relaxation, settings: 
             run.notes.append(f"the search gave way to milp, since {trouble}")
         return _open_model(run, question, relaxation, settings)
 
+    run.poll()
     is_default = settings.method == "exact" and settings.solver == "highs"
     if settings.method != "search" and not (is_default and _suits_search(question)):
         return open_model()

@@ -10,10 +10,11 @@ import logging
 import math
 import sys
 from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 from functools import partial
-from itertools import combinations
+from itertools import combinations, count, islice
 
 import networkx as nx
 import numpy as np
@@ -28,6 +29,7 @@ from emdcc_opt.solve import answer
 from emdcc_opt.verify import disagreement
 
 PROMISE = 1e-6
+MODELS = ("exact", "milp", "compact")
 
 
 def instance_of(planted: Planted) -> Instance:
@@ -82,7 +84,9 @@ def examine(seed: int, methods: list[str], solver: str, time_limit: float) -> tu
     for method in methods:
         # On half the seeds the engines get no shortcut and no warm start.
         helped = method == "exact" or seed // 8 % 2 == 0
-        settings = Settings(method, time_limit=time_limit, solver=solver, warm_start=helped)
+        settings = Settings(
+            method, time_limit=time_limit, solver=solver if method in MODELS else "highs", warm_start=helped
+        )
         try:
             results.append(result := answer(Question.of(instance, **planted.asked), settings))
         except SolverError as error:
@@ -94,21 +98,26 @@ def examine(seed: int, methods: list[str], solver: str, time_limit: float) -> tu
     return faults, Counter("proved" if result.status in PROVED else "open" for result in results)
 
 
+def seeds_up_to(size: int, start: int = 0) -> Iterator[int]:
+    return (seed for seed in count(start) if max(plant(seed).cost.shape) <= size)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=5000)
     parser.add_argument("--start", type=int, default=0)
-    parser.add_argument("--methods", nargs="+", choices=METHODS)
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(EXACT_METHODS))
+    parser.add_argument("--max-size", type=int, default=16, help="pass over larger questions")
     parser.add_argument("--solver", default="highs")
     parser.add_argument("--time-limit", type=float, default=1.0, help="seconds for each solve")
     parser.add_argument("--jobs", type=int, default=cores())
     given = parser.parse_args()
     logging.getLogger("emdcc_opt").setLevel(logging.ERROR)
-    methods = given.methods or list(EXACT_METHODS if given.solver == "highs" else ("milp", "compact"))
+    methods, seeds = given.methods, islice(seeds_up_to(given.max_size, given.start), given.count)
     work = partial(examine, methods=methods, solver=given.solver, time_limit=given.time_limit)
     tally: Counter[str] = Counter()
     with ProcessPoolExecutor(given.jobs) as pool:
-        for faults, statuses in pool.map(work, range(given.start, given.start + given.count)):
+        for faults, statuses in pool.map(work, seeds):
             print(*faults, sep="\n", end="\n" if faults else "", flush=True)
             tally.update(statuses, faults=len(faults))
     print(

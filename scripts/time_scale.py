@@ -1,9 +1,11 @@
 """Time the EMD, the greedy and repair against POT's ot.emd on large Voronoi instances.
 
-python scripts/time_scale.py [--sizes 1000 10000]
+python scripts/time_scale.py [--sizes 1000 10000] [--wide-sizes 400 1000]
 
 Each measurement has a process of its own, for its peak memory. The EMD and the greedy are timed without the
 checker, and repair with it. Up to 2000 points the time is the median of five runs.
+
+A second table times the whole of `solve` for the EMD, on Boltzmann masses that span many orders of magnitude.
 """
 
 import argparse
@@ -12,6 +14,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 
+import numpy as np
 from tables import print_table
 
 import emdcc_opt as emdcc
@@ -46,9 +49,42 @@ def measure(name: str, size: int, seed: int) -> tuple[float, str, float]:
     )
 
 
+def boltzmann_instance(size: int, orders: int, seed: int) -> emdcc.Instance:
+    """Random points in a cube, with energies spread evenly so that the masses span `orders` of magnitude."""
+    rng = np.random.default_rng(seed)
+    weights = 10 ** -rng.uniform(0, orders, (2, size))
+    supply, demand = (emdcc.Side(w / w.sum(), [], coords=rng.random((size, 3))) for w in weights)
+    return emdcc.Instance(supply, demand, "euclidean")
+
+
+def wide_row(size: int, orders: int, seed: int) -> list[object]:
+    import ot
+
+    ours, theirs = [], []
+    for other_seed in range(seed, seed + 5):
+        instance = boltzmann_instance(size, orders, other_seed)
+        started = time.perf_counter()
+        cost = ot.emd2(instance.supply.mass, instance.demand.mass, instance.cost, numItermax=10**9)
+        theirs.append(time.perf_counter() - started)
+        result = emdcc.solve(instance, "emd")
+        ours.append(result.seconds)
+        if result.status != "optimal" or abs((result.objective or 0) - cost) > 1e-8 * cost:
+            raise SystemExit(f"POT gives {cost}, against {result}")
+    ratios = np.divide(ours, theirs)
+    return [
+        size,
+        orders,
+        f"{median(theirs):.3g}",
+        f"{median(ours):.3g}",
+        f"{median(ratios):.1f}",
+        f"{max(ratios):.1f}",
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sizes", type=int, nargs="+", default=[1000, 10000])
+    parser.add_argument("--sizes", type=int, nargs="*", default=[1000, 10000])
+    parser.add_argument("--wide-sizes", type=int, nargs="*", default=[400, 1000])
     parser.add_argument("--seed", type=int, default=1)
     given = parser.parse_args()
     rows = []
@@ -69,6 +105,9 @@ def main() -> None:
                 for name, (seconds, note, memory) in found.items()
             ]
     print_table(("side", "method", "seconds", "× ot.emd", "peak GB", "plan"), rows)
+    wide_row(50, 20, given.seed)  # pay for the imports
+    rows = [wide_row(size, orders, given.seed) for size in given.wide_sizes for orders in (20, 40, 100)]
+    print_table(("side", "orders", "ot.emd, s", "solve, s", "median ratio", "worst ratio"), rows)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,10 @@
 """Small instances, and names that many tests use."""
 
+import shutil
 from itertools import pairwise
 from pathlib import Path
+
+import pytest
 
 from emdcc_opt import Instance, Side
 from emdcc_opt.question import Question
@@ -14,6 +17,10 @@ ENGINES = ["milp", "compact", "search", "exact"]
 
 def paths(supply, demand, cost, **keywords):
     return Instance(*(Side(mass, pairwise(range(len(mass)))) for mass in (supply, demand)), cost, **keywords)
+
+
+def program(name):
+    return shutil.which(name) or pytest.skip(f"{name} is not installed")
 
 
 def rescaled(instance, mass=1.0, cost=1.0):

@@ -91,6 +91,8 @@ def test_a_bad_instance_gets_one_line(cli, change, place):
         ("solve fig2 --method greedy --verify", "verify"),
         ("solve fig2 --time-limit nan", "time_limit"),
         ("solve fig2 -o .", "folder"),
+        ("solve fig2 --threads 1000000", "limit"),
+        ("frontier fig2 --problem ccc --points 1000000000", "limit"),
         ("export fig2 -o model.txt", ".mps"),
         ("plot fig2 -o picture.doc", ".png"),
         ("plot fig2 --kind cells -o a.png", "coordinates"),

@@ -82,10 +82,10 @@ def test_more_edges_or_budget_never_hurt(seed):
     assert all(later <= earlier + 1e-6 * abs(earlier) for earlier, later in pairwise(values))
 
 
-@pytest.mark.parametrize("solver", ["scip", "appsi_highs"])
+@pytest.mark.parametrize("solver", ["scip", "scip_persistent", "appsi_highs"])
 @pytest.mark.parametrize("seed", range(6))
 def test_other_solvers(solver, seed):
-    if solver == "scip":
+    if solver.startswith("scip"):
         pytest.importorskip("pyscipopt")
     instance, asked = random_question(seed)
     search = unaided(instance, "search", **asked)
@@ -148,3 +148,40 @@ def test_a_large_model_is_refused_unless_a_shortcut_answers():
     with pytest.raises(emdcc.InputError, match="repair"):
         emdcc.solve(instance, max_edges=599)
     assert outcome(emdcc.solve(instance)) == ("optimal", emdcc.solve(instance, "emd").objective, False)
+
+
+@pytest.mark.parametrize(
+    ("solver", "module"), [("gurobi_persistent", "gurobipy"), ("cplex_persistent", "cplex")]
+)
+def test_persistent_solvers(solver, module):
+    pytest.importorskip(module)
+    assert outcome(unaided(emdcc.read("fig2"), "milp", solver=solver, max_edges=4)) == ("optimal", 29, True)
+
+
+def test_a_false_infeasible_from_an_unvetted_solver_is_overruled(monkeypatch):
+    from pyomo.opt import TerminationCondition
+
+    from emdcc_opt.milp import other
+
+    monkeypatch.setattr(other, "find_solver", lambda name: None)
+    monkeypatch.setattr(
+        other.OtherBackend, "_solve_within", lambda *_: (TerminationCondition.infeasible, False)
+    )
+    result = unaided(emdcc.read("fig2"), "milp", solver="glpk", max_edges=4)
+    assert (result.status, result.objective, "HiGHS took over" in result.message) == ("optimal", 29, True)
+
+
+def test_a_caller_keeps_its_own_thread_count_for_highs():
+    import highspy
+
+    def callers_own():
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("threads", 3)
+        highs.maximize(highs.addBinary())
+        return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+    for _ in range(2):
+        assert callers_own()
+        assert unaided(emdcc.read("fig2"), "milp", max_edges=4).objective == 29
+    assert callers_own()

@@ -1,7 +1,10 @@
+import sys
+
 import pytest
 from builders import ENGINES
 
 import emdcc_opt as emdcc
+from emdcc_opt.run import Stop
 from emdcc_opt.three_partition import seeded_numbers
 
 LEAKY = [118781157, 135095585, 76302056, 82713472, 88458055, 135862841, 88602359, 81423688, 92760787]
@@ -31,3 +34,23 @@ def test_the_theorems(splits, ratio):
 @pytest.mark.parametrize(("splits", "status"), [(True, "optimal"), (False, "infeasible")])
 def test_symmetry_breaking_keeps_the_answer(splits, status):
     assert emdcc.solve(emdcc.generate("3-partition", 6, 2, splits=splits), method="milp").status == status
+
+
+@pytest.mark.parametrize("ratio", [None, 1.0001, 2, 1e9])
+@pytest.mark.parametrize("base", [33333300, 999999999900])
+@pytest.mark.parametrize(
+    ("rest", "splits"), [((22, 46, 47, 35, 31, 19), True), ((22, 46, 48, 35, 32, 19), False)]
+)
+def test_numbers_that_differ_by_less_than_a_solvers_tolerance(ratio, base, rest, splits):
+    shown = emdcc.hardness([base + k for k in rest], ratio)
+    assert (shown.splits, shown.ships_everything, shown.confirmed) == (splits, splits, True)
+
+
+def test_the_direct_search_answers_when_the_reduction_runs_out_of_time(cli, monkeypatch):
+    def out_of_time(*_):
+        raise Stop
+
+    monkeypatch.setattr(sys.modules["emdcc_opt.solve"], "prove", out_of_time)
+    shown = emdcc.hardness([4, 4, 4, 5, 6, 7])
+    assert (shown.partition, shown.direct_only, shown.confirmed) == ([[4, 4, 7], [4, 5, 6]], True, False)
+    assert "the direct search's alone" in cli("hardness 4 4 4 5 6 7").out

@@ -94,3 +94,23 @@ def test_repair_beats_the_greedy_on_a_disconnected_graph_and_repeats_itself(rule
 def test_repair_says_unknown_when_it_finds_no_plan():
     result = emdcc.solve(emdcc.generate("3-partition", 3, 1, splits=False), method="repair")
     assert (result.status, result.objective) == ("unknown", None)
+
+
+@pytest.mark.parametrize("method", ["repair", "exact", "milp", "search"])
+@pytest.mark.parametrize("size", [30, 150])
+def test_no_limit_leaves_a_method_below_the_greedy(method, size):
+    instance = emdcc.generate("voronoi", size, 1)
+    greedy = emdcc.solve(instance, "ccc", "greedy")
+    result = emdcc.solve(instance, "ccc", method, max_edges=greedy.edges, budget=greedy.cost, time_limit=0)
+    assert result.objective >= greedy.objective > 0.5
+
+
+@pytest.mark.parametrize("size", [40, 250])
+def test_the_exact_row_is_the_best_in_its_table(size):
+    rows = emdcc.compare(emdcc.generate("voronoi", size, 2), time_limit=0.5).set_index(["table", "role"])
+    assert rows.objective["ccc", "exact"] == rows.objective["ccc"].max() > 0.5
+
+
+def test_the_ptas_stops_at_the_time_limit():
+    result = emdcc.solve(emdcc.generate("voronoi", 100, 1), method="ptas", time_limit=0)
+    assert (result.status, result.stats["stopped"]) == ("unknown", "time limit")

@@ -95,3 +95,15 @@ def test_the_ties_rule_is_recorded_and_obeyed():
     assert emdcc.solve(instance, max_edges=2).objective == 0
     assert emdcc.solve(instance, max_edges=2, ties="generic").status == "infeasible"
     assert emdcc.solve(emdcc.read("sparse-6-1"), max_edges=11).parameters["ties"] == "generic"
+
+
+@pytest.mark.parametrize("orders", [12, 20, 60])
+@pytest.mark.parametrize("seed", range(3))
+def test_boltzmann_masses_need_no_slow_route(monkeypatch, orders, seed):
+    rng = np.random.default_rng(seed)
+    masses = [weight / weight.sum() for weight in 10 ** -rng.uniform(0, orders, (2, 200))]
+    instance = Instance(*(Side(mass, [], coords=rng.random((200, 3))) for mass in masses), "euclidean")
+    monkeypatch.delattr("emdcc_opt.transport.solve_exactly")
+    result = emdcc.solve(instance, "emd")
+    assert result.objective == approx(ot.emd2(*masses, instance.cost), rel=1e-9)
+    assert result.plan.to_matrix(instance.shape).sum(axis=1) == approx(masses[0], rel=1e-9, abs=0)

@@ -92,4 +92,5 @@ def main() -> None:
         leave_on_ctrl_c()
     except KeyboardInterrupt:
         status = INTERRUPTED
+    sys.stdout = sys.stderr  # some solvers print a farewell as they unload
     sys.exit(status)

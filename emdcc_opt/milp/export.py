@@ -3,10 +3,12 @@
 import logging
 from dataclasses import replace
 from pathlib import Path
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
 
 from ..errors import InputError
 from ..io.text import PathLike, replacing
@@ -20,11 +22,9 @@ log = logging.getLogger("emdcc_opt")
 
 
 def static_model(question: Question) -> Any:
-    """The textbook model in the user's own units, with nothing left to add lazily. Logs its caveats."""
+    """The textbook model in the user's own units, with nothing left to add lazily."""
     require_model_size(question)
-    for caveat in caveats(question):
-        log.warning("%s", caveat)
-    transport = textbook_model(question, scaled=False)
+    transport = textbook_model(with_ties_settled(question), scaled=False)
     model = transport.model
     stranded = (
         question.empties_supply and (question.supply > 0) & ~question.usable.any(axis=1),
@@ -68,7 +68,20 @@ def write_model(question: Question, path: PathLike) -> None:
     kind = Path(path).suffix.lower().lstrip(".")
     if kind not in ("mps", "lp"):
         raise InputError(f"{path}: the name must end in .mps or .lp")
-    model = static_model(question)
-    logging.getLogger("pyomo").setLevel(logging.ERROR)  # it warns of a constant objective, which is fine here
-    with replacing(path) as temporary:
-        model.write(str(temporary), format=kind, io_options={"symbolic_solver_labels": True})
+    model, notes = static_model(question), caveats(question)
+    options = {"symbolic_solver_labels": True}
+    if kind == "mps":
+        options["skip_objective_sense"] = True  # GLPK refuses that section, and CBC ignores it
+        if question.maximises:
+            model.objective.expr, model.objective.sense = -model.objective.expr, pyo.minimize
+            notes.insert(
+                0, "MPS only minimises, so the objective is negated: the most flow is minus its optimum"
+            )
+    for note in notes:
+        log.warning("%s", note)
+    comment = "*" if kind == "mps" else "\\"
+    with LoggingIntercept(module="pyomo"), replacing(path) as temporary:  # it warns of a constant objective
+        model.write(str(temporary), format=kind, io_options=options)
+        header = "".join(f"{comment} {line}\n" for note in notes for line in wrap(f"Note: {note}.", 76))
+        if header and temporary.is_file():
+            temporary.write_bytes(header.encode() + temporary.read_bytes())

@@ -104,22 +104,21 @@ class CutLoop:
         self.round_started, self.give_up_at = time.perf_counter(), math.inf
         cut_off_before = {support for support, rows in self.verdicts.items() if rows}
         outcome = self.backend.solve(Hooks(self._found, self._note_bound, self._hopeless), cutoff)
-        if outcome.support is not None:
-            if outcome.support in cut_off_before:
-                raise SolverError("the MILP solver returned a solution that violates a cut in its model")
-            self._examine(outcome.support)
-        elif outcome.finished and not outcome.infeasible:
+        violates = outcome.support is not None and self._examine(outcome.support)
+        if not self.backend.proves:
+            if not violates or outcome.support in cut_off_before:
+                self._hand_over()
+            return Round(finished=False)
+        if outcome.support in cut_off_before:
+            raise SolverError("the MILP solver returned a solution that violates a cut in its model")
+        if outcome.support is None and outcome.finished and not outcome.infeasible:
             raise SolverError("the MILP solver reported an optimum but gave no solution")
-        return outcome if self.backend.proves else self._without_claims(outcome)
+        return outcome
 
-    def _without_claims(self, outcome: Round) -> Round:
-        """Once a solver whose word is no proof has nothing more to offer, HiGHS takes over the model."""
-        if outcome.infeasible or (outcome.support is not None and not self._examine(outcome.support)):
-            self.run.notes.append(
-                f"HiGHS took over, since a verdict of {self.solver} is no proof on this data"
-            )
-            self.backend = open_backend("highs", self.transport, self.run, self.threads, self.eager)
-        return Round(finished=False)
+    def _hand_over(self) -> None:
+        """A solver whose word is no proof only proposes supports. Once it has no more, HiGHS gets the model."""
+        self.run.notes.append(f"HiGHS took over, since a verdict of {self.solver} counts as no proof")
+        self.backend = open_backend("highs", self.transport, self.run, self.threads, self.eager)
 
     def _found(self, support: Support) -> list[Any]:
         if not self.eager and violated_cuts(self.question, support):

@@ -5,11 +5,12 @@ import logging
 import math
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
+from pyomo.common.tee import capture_output
 from pyomo.opt import TerminationCondition as Ended
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
@@ -25,7 +26,7 @@ class Family(NamedTuple):
     time_limit: str
     options: dict[str, Any]
     proves: bool
-    on_delicate_data: dict[str, Any] | None = None  # further options; None if it proves nothing there
+    on_delicate_data: dict[str, Any]
 
 
 FAMILIES = {
@@ -36,18 +37,21 @@ FAMILIES = {
         True,
         {"preprocessing_presolve": 0},
     ),
-    # CBC's preprocessing calls feasible models infeasible, and by default it ignores gains below 1e-5.
-    "cbc": Family("sec", {"ratioGap": RELATIVE_GAP, "increment": 1e-7, "preprocess": "off"}, True, {}),
-    # GLPK's gap is 0 by default. With any other, it no longer calls its answer optimal.
-    "glpk": Family("tmlim", {}, True, {}),
-    "xpress": Family("timelimit", {"miprelstop": RELATIVE_GAP}, False),
+    # Both of these cut off true optima among the planted questions, with or without their preprocessing.
+    "cbc": Family("sec", {"ratioGap": RELATIVE_GAP}, False, {}),
+    "glpk": Family("tmlim", {}, False, {}),  # with any gap but its default of 0, it calls nothing optimal
+    "xpress": Family("timelimit", {"miprelstop": RELATIVE_GAP}, False, {}),
 }
+_loaded: dict[str, Any] = {}  # Gurobi prints a line when its last instance goes, so one of each is kept
 
 
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Solvers print their licences, which would spoil JSON on standard output."""
-    with LoggingIntercept(module="pyomo", level=logging.WARNING), redirect_stdout(io.StringIO()):
+    with (
+        LoggingIntercept(module="pyomo", level=logging.WARNING),
+        capture_output(io.StringIO(), capture_fd=True),
+    ):
         yield
 
 
@@ -56,6 +60,7 @@ def find_solver(name: str) -> Any:
         try:
             solver = pyo.SolverFactory(name)
             if solver.available(exception_flag=False):
+                _loaded.setdefault(name, solver)
                 return solver
         except Exception:  # Pyomo has many ways to say that it knows no such solver
             pass
@@ -70,8 +75,7 @@ class OtherBackend:
         self.options = dict(family.options) if family else {}
         self.proves = bool(family and family.proves)
         if family and transport.room:
-            self.options.update(family.on_delicate_data or {})
-            self.proves &= family.on_delicate_data is not None
+            self.options.update(family.on_delicate_data)
 
     def solve(self, hooks: Hooks, cutoff: float | None) -> Round:
         seconds = None if self.run.remaining > 1e6 else max(1, math.ceil(self.run.remaining))
@@ -87,11 +91,14 @@ class OtherBackend:
         if ended in (Ended.infeasible, Ended.infeasibleOrUnbounded) and not cut_short:
             return Round(finished=True, infeasible=True)
         support = self._support() if solved else None
-        if ended == Ended.optimal:
-            value = pyo.value(self.transport.model.objective)
+        value = pyo.value(self.transport.model.objective, exception=False) if solved else None
+        if ended == Ended.optimal and value is not None:
             return Round(True, support=support, bound=value * (1 - self.run.sign * RELATIVE_GAP))
         if not (cut_short or ended == Ended.maxTimeLimit):
-            raise SolverError(f"solver {self.name} stopped with status '{ended}'")
+            if self.proves:
+                raise SolverError(f"solver {self.name} stopped with status '{ended}'")
+            self.run.notes.append(f"{self.name} stopped with status '{ended}'")
+            return Round(finished=False)
         if support is not None:
             hooks.found(support)
         raise Stop

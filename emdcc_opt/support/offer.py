@@ -24,7 +24,9 @@ def verdict(question: Question, plan: Plan, poll: Callable[[], None] = lambda: N
     the mass that it lets a plan leave behind can be worth more than the optimum itself.
     """
     report = judge(question, plan, poll)
-    objection = report.admissible and (_mass_left_behind(question, plan) or _banned_fit(question, plan))
+    objection = report.admissible and (
+        _mass_left_behind(question, plan) or _thin_edge(question, plan) or _banned_fit(question, plan)
+    )
     return replace(report, admissible=False, violations=[objection]) if objection else report
 
 
@@ -38,6 +40,12 @@ def _mass_left_behind(question: Question, plan: Plan) -> str | None:
         rounding = ROUNDING * mass * np.bincount(ends, minlength=len(mass))
         if used_up and (short := missing > np.minimum(allowed + rounding, mass / 10)).any():
             return f"flow missing: {missing[short.argmax()]:.3g} is left at {role} {short.argmax()}"
+    return None
+
+
+def _thin_edge(question: Question, plan: Plan) -> str | None:
+    if (plan.flow < question.min_flow * (1 - FIT)).any():
+        return f"an edge carries {plan.flow.min():.15g}, less than the minimum flow {question.min_flow:.15g}"
     return None
 
 
