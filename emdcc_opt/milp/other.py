@@ -38,7 +38,7 @@ FAMILIES = {
         {"preprocessing_presolve": 0},
     ),
     # Both of these cut off true optima among the planted questions, with or without their preprocessing.
-    "cbc": Family("sec", {"ratioGap": RELATIVE_GAP}, False, {}),
+    "cbc": Family("sec", {"ratioGap": RELATIVE_GAP, "heuristics": "off"}, False, {}),  # those can abort it
     "glpk": Family("tmlim", {}, False, {}),  # with any gap but its default of 0, it calls nothing optimal
     "xpress": Family("timelimit", {"miprelstop": RELATIVE_GAP}, False, {}),
 }

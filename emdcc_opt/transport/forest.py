@@ -5,16 +5,18 @@ POT's forest as a leaf, and a few pivots mend the flows that this turns negative
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from heapq import heappop, heappush
 
 import numpy as np
 
-from ..masses import VISIBLE, Masses
+from ..masses import FIT_DIGITS, VISIBLE, Masses
 from ..plan import Pair
 
 ROOT = -1  # the parent of a root
 MOST_PIVOTS = 20  # per vertex
 EPSILON = 2.0**-52
+COPIED_PAIRS = 4_000_000  # past this, memory matters more than quick columns
 
 
 class NoFullFlow(Exception):
@@ -33,7 +35,10 @@ class Forest:
     ) -> None:
         self.cost, self.mass, self.masses, self.price = cost, mass, masses, price
         self.n = n = len(cost)
+        self.rounding = 64 * EPSILON * float(np.median(abs(price[price > -np.inf])))
         self.heaviest_first = sorted((k for k, amount in enumerate(mass) if amount), key=lambda k: -mass[k])
+        self.rank = np.full(len(mass), len(mass))
+        self.rank[self.heaviest_first] = np.arange(len(self.heaviest_first))
         neighbours: list[list[int]] = [[] for _ in mass]
         for a, b in [*((i, n + j) for i, j in arcs), *self._price_light_vertices()]:
             neighbours[a].append(b)
@@ -93,10 +98,19 @@ class Forest:
         for node in self.heaviest_first:
             if price[node] == -np.inf:
                 room = self.cost[node] - price[n:] if node < n else self.cost[:, node - n] - price[:n]
-                other = int(room.argmin())
+                other = self._least(room, self.rank[n * (node < n) :])
                 price[node] = room[other] if room[other] < np.inf else 0.0
                 if room[other] < np.inf:
                     yield node, other + n * (node < n)
+
+    def _least(self, values: np.ndarray, rank: np.ndarray) -> int:
+        """Where the least value is. A tie goes to the heaviest vertex, which saves most pivots."""
+        ties = np.flatnonzero(values <= values.min() + self.rounding)
+        return int(ties[rank[ties].argmin()])
+
+    @cached_property
+    def cost_by_demand(self) -> np.ndarray:
+        return np.ascontiguousarray(self.cost.T) if self.cost.size <= COPIED_PAIRS else self.cost.T
 
     def _grow(self, neighbours: list[list[int]]) -> None:
         seen = set()
@@ -167,18 +181,19 @@ class Forest:
         rows, columns = members[members < n], members[members >= n]
         outside = price.copy()
         outside[members] = -np.inf
-        if sends:
-            reduced = self.cost[rows] - price[rows, None] - outside[n:]
-        else:
-            reduced = self.cost[:, columns - n].T - price[columns, None] - outside[:n]
-        own, other = divmod(int(reduced.argmin()), reduced.shape[1])
-        if (step := reduced[own, other]) == np.inf:
+        own, cost, offset = (rows, self.cost, n) if sends else (columns, self.cost_by_demand, 0)
+        room = cost[own - n + offset]
+        room -= outside[offset : offset + cost.shape[1]]
+        reduced = room.min(axis=1) - price[own]
+        if reduced.min() == np.inf:
             if self.masses.negligible(self.excess[top], 2 * self.masses.total):
                 return False
             raise NoFullFlow
+        line = self._least(reduced, self.rank[own])
+        other = self._least(room[line], self.rank[offset:])
+        node, above, step = int(own[line]), other + offset, room[line, other] - price[own[line]]
         price[rows] += step if sends else -step
         price[columns] -= step if sends else -step
-        node, above = (int(rows[own]), n + other) if sends else (int(columns[own]), other)
         self._cut(top)
         self._make_root(node)
         self.parent[node] = above
@@ -195,11 +210,13 @@ class Forest:
             self._watch(node)
 
     def _carry_up(self, node: int, sign: int) -> None:
-        excess, weight = sign * self.excess[node], sign * self.weight[node]
-        while (node := self.parent[node]) != ROOT:
-            self.excess[node] += excess
-            self.weight[node] += weight
-            self._watch(node)
+        n, parent, excess, weight, per_fit = self.n, self.parent, self.excess, self.weight, 10**FIT_DIGITS
+        more, heavier = sign * excess[node], sign * weight[node]
+        while (node := parent[node]) != ROOT:
+            excess[node] = now = excess[node] + more
+            weight[node] = heft = weight[node] + heavier
+            if (now if node < n else -now) * per_fit <= heft or parent[node] == ROOT:  # else plainly sound
+                self._watch(node)
 
     def _make_root(self, node: int) -> None:
         path = [node]
