@@ -111,6 +111,7 @@ def proved_again(
         "bound": best.bound if best.status in PROVED else sign * max(sign * bound for bound in bounds),
         **{
             "attained": best.attained,
+            "assumes": results[0].assumes,
             "proved_by": sorted(provers),
             "verified": {"milp", "search"} <= provers,
             "plan": plan,

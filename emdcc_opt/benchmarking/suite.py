@@ -17,7 +17,6 @@ from ..io.recognise import is_landscape_file, shipped_landscapes
 from ..io.text import PathLike, read_text
 from ..landscapes.pair import Recipe, instance_between, prepare
 from ..library import QUESTION_KEYS, library_answers, question_of, read
-from ..ties import assumptions, with_ties_settled
 from .folder import TABLE, read_questions
 from .task import Known, Task, ask, named
 
@@ -97,10 +96,9 @@ def _fixed(tasks: list[Task], asked: dict[str, Any], source: str) -> list[Task]:
 
 
 def _library_task(record: dict[str, Any]) -> Task:
-    question = question_of(record)
-    assumes = tuple(assumptions(with_ties_settled(question), claims_something=True))
+    assumes = tuple(record["assumes"])
     known = Known(record["status"], record["objective"], record["bound"], record["plan"], assumes)
-    return Task(question, record["family"], known)
+    return Task(question_of(record), record["family"], known)
 
 
 def _all_pairs(sources: list[str], asked: dict[str, Any], recipe: Recipe) -> list[Task]:

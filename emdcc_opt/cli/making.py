@@ -124,12 +124,13 @@ def instances(
             ),
             "×".join(map(str, a["shape"])),
             *(number(a[key]) for key in ("max_edges", "budget", "objective", "bound")),
+            ", ".join(a["assumes"]),
         ]
         for a in answers
     )
     print_table(
         "",
-        ("instance", "problem", "status", "proved by", "", "size", "M", "C", "objective", "bound"),
+        ("instance", "problem", "status", "proved by", "", "size", "M", "C", "objective", "bound", "assumes"),
         rows,
         5,
     )
