@@ -152,7 +152,7 @@ def _amount_violations(
     instance = question.instance
     supply, demand = instance.supply, instance.demand
     total = min(math.fsum(supply.mass), math.fsum(demand.mass))
-    given = instance._masses.under_exact_ties  # a verdict does not depend on a solver's rule for ties
+    given = instance._given_masses.under_exact_ties  # a verdict does not depend on a solver's rule for ties
     relative = ROUNDING_TOLERANCE if given.rational else MEASURED_TOLERANCE
     tolerance = relative * total
     short = question.problem != "ccc" and abs(flow - total) > tolerance

@@ -122,7 +122,7 @@ class Instance:
         return instance_from_dict(data)
 
     @cached_property
-    def _masses(self) -> Masses:
+    def _given_masses(self) -> Masses:
         return Masses.of(self.supply.mass, self.demand.mass)
 
     @cached_property
@@ -133,12 +133,12 @@ class Instance:
                 raise InputError(
                     f"the {role} of {self.name} is all zero, so it cannot sum to 1; drop normalize"
                 )
-        scaled, masses = copy(self), self._masses.normalized()
+        scaled, masses = copy(self), self._given_masses.normalized()
         scaled.supply, scaled.demand = (
             Side(masses.reals(mass), side.edges, side.labels, side.coords, side.energy)
             for mass, side in ((masses.supply, self.supply), (masses.demand, self.demand))
         )
-        scaled._masses = masses
+        scaled._given_masses = masses
         return scaled
 
     def __repr__(self) -> str:

@@ -86,7 +86,7 @@ class Question:
     @property
     def masses(self) -> Masses:
         """The masses under the rule for ties. An unsettled `auto` takes them as given."""
-        given = self.instance._masses
+        given = self.instance._given_masses
         return self.own_masses or (
             given.under_generic_ties if self.ties == "generic" else given.under_exact_ties
         )

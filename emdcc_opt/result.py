@@ -36,6 +36,9 @@ class Result:
     stats: dict[str, Any] = field(default_factory=dict)
     assumes: list[str] = field(default_factory=list)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"assumes": [], **state})  # an older pickle lacks it
+
     @property
     def cost(self) -> float | None:
         return self.check.cost if self.check else None

@@ -148,7 +148,7 @@ def _relax(run: Run, grace: float, ties_are_open: bool) -> Relaxation | None:
 
     question, relaxation = run.question, solved()
     if ties_are_open and question.ties == "generic" and not question.maximises:
-        rescaled = question.instance._masses.rescaling
+        rescaled = question.instance._given_masses.rescaling
         if relaxation and shows_fit(question, relaxation.flows.amount):
             run.question = replace(question, ties="exact")
             relaxation = solved() if rescaled else relaxation

@@ -24,14 +24,14 @@ def with_ties_settled(question: Question) -> Question:
     """The question under the rule that `auto` stands for, as far as masses and graphs alone tell."""
     if question.ties != "auto":
         return question
-    given = question.instance._masses
+    given = question.instance._given_masses
     exact = given.rational or given.fit_found or _pieces_fit(question) or _min_flow_fits(question)
     return replace(question, ties="exact" if exact else "generic")
 
 
 def shows_fit(question: Question, support: Collection[Pair]) -> bool:
     """Does a piece of this support, or what hangs on one of its edges, fit among the masses as given?"""
-    given, n = question.instance._masses, question.shape[0]
+    given, n = question.instance._given_masses, question.shape[0]
     if given.few_enough_to_try:
         return False  # nothing is left to find
     signed = [*given.supply, *(-mass for mass in given.demand)]
@@ -55,14 +55,14 @@ def assumptions(question: Question, claims_something: bool) -> list[str]:
     """What a result under settled ties assumes. Without a bound or a proof, it needs no general position."""
     if question.ties != "generic":
         return []
-    given = question.instance._masses
+    given = question.instance._given_masses
     leans = claims_something and question.problem == "cc" and (given.fit_found or not given.few_enough_to_try)
     return [GENERAL_POSITION] * leans + [EQUAL_TOTALS] * bool(given.rescaling)
 
 
 def note_rounded_masses(question: Question) -> None:
     """Warn where rounding has left a small surplus, which makes a harder question than the one meant."""
-    given = question.instance._masses
+    given = question.instance._given_masses
     if question.ties != "auto" or question.problem != "cc" or not given.under_exact_ties.surplus:
         return
     if given.rational and _looks_rounded(given):
@@ -89,7 +89,7 @@ def _looks_rounded(given: Masses) -> bool:
 
 
 def _pieces_fit(question: Question) -> bool:
-    given = question.instance._masses
+    given = question.instance._given_masses
     if given.few_enough_to_try:
         return False
     x, y = (
@@ -110,7 +110,7 @@ def _pieces_fit(question: Question) -> bool:
 
 def _min_flow_fits(question: Question) -> bool:
     """Could rescaling take what must pass along some edges from their minimum flow to just below it?"""
-    given, least = question.instance._masses, question.min_flow
+    given, least = question.instance._given_masses, question.min_flow
     if not (least and given.rescaling):
         return False
     if given.few_enough_to_try:

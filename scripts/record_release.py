@@ -10,6 +10,7 @@ import dataclasses
 import inspect
 import json
 import os
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -83,6 +84,18 @@ def public_interface(app: Any) -> dict[str, Any]:
     }
 
 
+def objects() -> dict[str, Any]:
+    """Between them, these hold every public class."""
+    import emdcc_opt as emdcc
+
+    instance = emdcc.Instance.from_dict(INSTANCE)
+    return {
+        "result": emdcc.solve(instance),
+        "frontier": emdcc.frontier(instance, "ccc", points=1),
+        "hardness": emdcc.hardness([1, 2, 3]),
+    }
+
+
 def main() -> None:
     import emdcc_opt
     from emdcc_opt.cli.main import app
@@ -95,6 +108,7 @@ def main() -> None:
     Path("interface.json").write_text(json.dumps(public_interface(app), separators=(",", ":")) + "\n")
     Path("mine.py").write_text(METHOD)
     emdcc_opt.write(emdcc_opt.Instance.from_dict(INSTANCE), "instance.json")
+    Path("objects.pickle").write_bytes(pickle.dumps(objects()))
     for command in COMMANDS:
         subprocess.run([sys.executable, "-m", "emdcc_opt", *command.split()], check=True)
     for derived in ("report.html", "results.csv"):

@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import pickle
 import shutil
 from pathlib import Path
 
@@ -79,6 +80,14 @@ def test_results_are_judged_and_answered_as_before(release, cli, name):
     assert old["parameters"].items() <= new["parameters"].items()
     assert (new["status"], new["objective"]) == (old["status"], approx(old["objective"]))
     assert cli(f"plot instance.json {name} --kind history -o history.png").status == 0
+
+
+def test_pickles(release):
+    old = pickle.loads(Path("objects.pickle").read_bytes())
+    assert old["result"].to_dict()["plan"] == stored("result.json")["plan"]
+    assert emdcc.solve(old["result"].instance).objective == old["result"].objective == 29
+    assert old["frontier"].greedy_plan(4) == [(0, 0, 4.0)]
+    assert old["hardness"].to_dict()["partition"] == [[1, 2, 3]]
 
 
 def test_plans(release):
