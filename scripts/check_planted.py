@@ -109,7 +109,7 @@ def main() -> None:
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(EXACT_METHODS))
     parser.add_argument("--max-size", type=int, default=16, help="pass over larger questions")
     parser.add_argument("--solver", default="highs")
-    parser.add_argument("--time-limit", type=float, default=1.0, help="seconds for each solve")
+    parser.add_argument("--time-limit", type=float, default=0.5, help="seconds for each solve")
     parser.add_argument("--jobs", type=int, default=cores())
     given = parser.parse_args()
     logging.getLogger("emdcc_opt").setLevel(logging.ERROR)
