@@ -162,3 +162,8 @@ def test_fuzzing_raises_only_input_errors(tmp_path_factory, kind, data):
 
     with suppress(emdcc.InputError):
         assert read_back(tmp_path_factory.mktemp(kind), kind, damaged) is not None
+
+
+def test_whole_number_labels_saved_as_floats(tmp_path):
+    (tmp_path / "plan.csv").write_text("supply,demand,flow\nv1,1.0,4\nv3,3.0,4\n")
+    assert emdcc.read_plan(tmp_path / "plan.csv", emdcc.read("fig2")) == [(0, 0, 4), (2, 2, 4)]

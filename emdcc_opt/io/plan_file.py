@@ -103,11 +103,16 @@ def _table_edges(table: Table, instance: Instance) -> list[Any]:
     return list(zip(*readings[0], table.numbers(flow)))
 
 
+def _as_float(label: Any) -> Any:
+    """A whole number as a table of floats spells it."""
+    return f"{label}.0" if isinstance(label, int) else label
+
+
 def _lookup(side: Side, by_label: bool) -> dict[str, int]:
     if not by_label or side.labels is None:
         return {text: k for k in range(len(side)) for text in (str(k), f"{k}.0", f"{k},0", f"{k:.18e}")}
     names: dict[str, int] = {}
-    for spell in (lambda label: as_text_cell(_text(label)), _text, str):
+    for spell in (lambda label: as_text_cell(_text(label)), _text, str, _as_float):
         for k, label in enumerate(side.labels):
             names.setdefault(unicodedata.normalize("NFC", str(spell(label)).strip()), k)
     return names
