@@ -3,12 +3,15 @@
 The names in `__all__` are the public interface, with those of `emdcc_opt.plotting`.
 """
 
-from .cli import process as _process  # noqa: F401 (first, so that Ctrl-C during the other imports is quiet)
+import sys as _sys
+
+from .core import startup as _startup  # noqa: F401 (first, so that Ctrl-C during the other imports is quiet)
 
 # isort: split
 from .benchmarking.run import bench
-from .check import Report, check
+from .check import check
 from .compare import compare
+from .core.version import __version__
 from .errors import InputError, SolverError
 from .export import export
 from .frontier import Frontier, frontier
@@ -16,14 +19,13 @@ from .generators import generate
 from .hardness import Demonstration, hardness
 from .instance import Instance
 from .io.instance_json import write_instance as write
+from .io.library import read
 from .io.plan_file import read_plan, write_result
 from .landscapes.pair import pair
-from .library import read
 from .plan import Plan
-from .result import Result
+from .result import Report, Result
 from .side import Side
 from .solve import solve
-from .version import __version__
 
 __all__ = [
     "Demonstration",
@@ -50,3 +52,7 @@ __all__ = [
     "write",
     "write_result",
 ]
+
+# Pickles from release 09c1651 name these two modules.
+_sys.modules[f"{__name__}.masses"] = _sys.modules[f"{__name__}.values.masses"]
+_sys.modules[f"{__name__}.question"] = _sys.modules[f"{__name__}.core.question"]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass, field
 from functools import cache
 from itertools import combinations, pairwise
 from typing import Any
@@ -10,37 +9,18 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from . import validate
+from .core.question import Question
 from .errors import InputError, brief
 from .instance import Instance
 from .plan import Plan
-from .question import Question
+from .result import Report
 from .side import Side
+from .values import validate
 
 MEASURED_TOLERANCE = 1e-9  # of the total flow, on each sum
 ROUNDING_TOLERANCE = 32 * 2.0**-52  # the same, for rational data
 NAMES_SHOWN = 8
 MOST_IDLE_VIOLATIONS = 100  # these can number n²
-
-
-@dataclass(frozen=True)
-class Report:
-    """The verdict on a plan. `pairwise` and `full` are both given, whichever was asked for."""
-
-    admissible: bool
-    pairwise: bool
-    full: bool
-    r_v: float
-    r_e: float
-    violations: list[str]
-    cost: float | None = None
-    flow: float | None = None
-    edges: int | None = None
-    broken: list[tuple[int, ...]] = field(default_factory=list, repr=False)
-    """The groups of supply vertices, by index, whose image is not connected."""
-
-    def to_dict(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if key != "broken"}
 
 
 def check(
@@ -152,7 +132,7 @@ def _amount_violations(
     instance = question.instance
     supply, demand = instance.supply, instance.demand
     total = min(math.fsum(supply.mass), math.fsum(demand.mass))
-    given = instance._given_masses.under_exact_ties  # a verdict does not depend on a solver's rule for ties
+    given = question.given_masses.under_exact_ties  # a verdict does not depend on a solver's rule for ties
     relative = ROUNDING_TOLERANCE if given.rational else MEASURED_TOLERANCE
     tolerance = relative * total
     short = question.problem != "ccc" and abs(flow - total) > tolerance

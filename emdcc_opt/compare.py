@@ -4,18 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from . import validate
 from .check import first_of
-from .conclude import parameters_of
+from .core.limits import TooLarge
+from .core.question import Question
+from .core.run import Memory, OnProgress, interruptible
+from .core.settings import DEFAULT_EPSILON, EXACT_METHODS, Settings
+from .core.ties import note_rounded_masses, with_ties_settled
+from .engines.answer import answer
+from .engines.conclude import parameters_of
 from .instance import Instance
-from .prove import TooLarge
-from .question import Question
 from .result import Result, relative_gap
-from .run import Memory, interruptible
-from .settings import DEFAULT_EPSILON, EXACT_METHODS, Settings
-from .solve import OnProgress, answer, answer_verified
 from .support.offer import verdict
-from .ties import note_rounded_masses, with_ties_settled
+from .values import validate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,8 +72,8 @@ def compare(
     `method` is the exact method to use, and `time_limit` applies to each row.
     """
     question = Question.of(instance, "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)
-    settings = Settings(method, epsilon, time_limit, solver, threads, seed)
-    return as_frame(compare_rows(question, settings, verify, progress))
+    settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify)
+    return as_frame(compare_rows(question, settings, progress))
 
 
 def as_frame(rows: list[Row]) -> "pd.DataFrame":
@@ -99,7 +99,6 @@ def as_frame(rows: list[Row]) -> "pd.DataFrame":
 def compare_rows(
     question: Question,
     settings: Settings,
-    verify: bool = False,
     progress: OnProgress = None,
     starting: Callable[[str], None] = lambda _: None,
 ) -> list[Row]:
@@ -110,11 +109,13 @@ def compare_rows(
         starting(f"{asked.problem}, {role}")
         if role != "exact":
             return answer(
-                asked, replace(settings, method=role.replace("lp", "exact"), solver="highs"), progress
+                asked,
+                replace(settings, method=role.replace("lp", "exact"), solver="highs", verify=False),
+                progress,
             )
         rivals = {name: r.plan for name, r in (others or {}).items() if r.plan and r.objective is not None}
         try:
-            return (answer_verified if verify else answer)(asked, settings, progress, Memory(rivals=rivals))
+            return answer(asked, settings, progress, Memory(rivals=rivals))
         except TooLarge as error:
             parameters = parameters_of(with_ties_settled(asked), settings)
             return Result(
@@ -124,7 +125,6 @@ def compare_rows(
     with interruptible():
         least_cost = replace(question, problem="cc", budget=None)
         note_rounded_masses(least_cost)
-        emd = replace(least_cost, problem="emd", max_edges=None, min_flow=0.0)
         greedy = run(question, "greedy")
         most_flow = replace(
             question,
@@ -137,7 +137,7 @@ def compare_rows(
         )
         # The quick rows come first, so that Ctrl-C during a proof leaves them whole.
         first = {
-            "lp": run(emd, "lp"),
+            "lp": run(least_cost.unconstrained(), "lp"),
             **{role: run(least_cost, role) for role in ("ptas", "greedy", "repair")},
         }
         second = {"greedy": greedy, "repair": run(most_flow, "repair")}

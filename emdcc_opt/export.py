@@ -1,8 +1,12 @@
 """Write the textbook model for another solver."""
 
+from pathlib import Path
+
+from .core.limits import require_model_size
+from .core.question import Question
+from .errors import InputError
 from .instance import Instance
-from .io.text import PathLike
-from .question import Question
+from .io.text import PathLike, replacing
 
 
 def export(
@@ -18,8 +22,12 @@ def export(
     normalize: bool = False,
 ) -> None:
     """Write an .mps or .lp file. A warning is logged where its optimum is only a bound."""
-    from .milp.export import write_model
+    from .milp.static import write_model
 
-    write_model(
-        Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize), path
-    )
+    question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
+    kind = Path(path).suffix.lower().lstrip(".")
+    if kind not in ("mps", "lp"):
+        raise InputError(f"{path}: the name must end in .mps or .lp")
+    require_model_size(question)
+    with replacing(path) as temporary:
+        write_model(question, temporary, kind)

@@ -8,24 +8,24 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import validate
 from .check import judge
-from .conclude import build_result
-from .counting import fewest_edges
+from .core.counting import fewest_edges
+from .core.limits import TooLarge, require_model_size
+from .core.question import Question
+from .core.run import Memory, OnProgress, Run, interrupted, interruptible
+from .core.settings import EXACT_METHODS, Settings
+from .core.ties import note_rounded_masses, with_ties_settled
+from .engines.answer import answer
+from .engines.conclude import build_result
 from .errors import InputError
 from .heuristics.greedy import Step, greedy_steps, plan_within_budget
-from .heuristics.shortcuts import offer_lp_plan
+from .heuristics.lp_plan import offer_lp_plan
 from .instance import Instance
 from .plan import Plan
-from .prove import TooLarge, require_model_size
-from .question import Question
 from .result import Result
-from .run import Memory, Run, interrupted, interruptible
-from .settings import EXACT_METHODS, Settings
-from .solve import OnProgress, answer
 from .support.offer import offer_or_show, offer_plan
-from .ties import note_rounded_masses, with_ties_settled
 from .transport import relax
+from .values import validate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -110,8 +110,7 @@ def frontier(
     """
     validate.choice(problem, "problem", ("cc", "ccc"))
     question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
-    if validate.count(points, "points", least=1) > MOST_POINTS:
-        raise InputError(f"points is {points}, which is past the limit of {MOST_POINTS:,}; ask for fewer")
+    points = validate.count(points, "points", 1, MOST_POINTS)
     note_rounded_masses(question)
     settings = Settings(
         validate.choice(method, "method", EXACT_METHODS),
@@ -123,7 +122,7 @@ def frontier(
     with interruptible():
         if problem == "cc":
             return _cost_against_edges(replace(question, max_edges=max_edges and question.max_edges), sweep)
-        return _flow_against_budget(with_ties_settled(question), int(points), sweep)
+        return _flow_against_budget(with_ties_settled(question), points, sweep)
 
 
 class _Sweep:
@@ -144,7 +143,7 @@ class _Sweep:
 
 
 def _cost_against_edges(question: Question, sweep: _Sweep) -> Frontier:
-    lp = answer(replace(question, problem="emd", max_edges=None, min_flow=0.0), Settings())
+    lp = answer(question.unconstrained(), Settings())
     widest = sweep.solve(question, points_left=4)
     if widest.status == "infeasible":
         return Frontier("cc", [widest], lp.objective)
@@ -193,10 +192,10 @@ def _flow_against_budget(question: Question, points: int, sweep: _Sweep) -> Fron
 
 
 def _greedy_result(question: Question, steps: list[Step]) -> Result:
-    run = Run(question)
+    run = Run(question, Settings("greedy"))
     run.bound = math.nan
     offer_plan(run, plan_within_budget(question, steps, question.cost_limit))
-    return build_result(run, Settings("greedy"))
+    return build_result(run)
 
 
 def _lp_result(question: Question) -> Result:
@@ -207,4 +206,4 @@ def _lp_result(question: Question) -> Result:
         run.tighten(relaxation.bound)
         if not offer_lp_plan(run, relaxation):
             offer_or_show(run, relaxation.plan)
-    return build_result(run, Settings())
+    return build_result(run)

@@ -3,17 +3,17 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from . import validate
+from .core.question import Question
+from .core.run import PROMISE, Memory, OnProgress, Run, Stop, interruptible
+from .core.settings import EXACT_METHODS, Settings
+from .engines.answer import answer
 from .errors import SolverError
 from .generators.reductions import reduction
+from .generators.three_partition import clean_numbers, find_partition
 from .instance import Instance
 from .plan import Plan, plan_of
-from .question import Question
 from .result import Result
-from .run import PROMISE, Memory, Run, Stop, interruptible
-from .settings import EXACT_METHODS, Settings
-from .solve import OnProgress, answer
-from .three_partition import clean_numbers, find_partition
+from .values import validate
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def hardness(
         # A plan that mixes old and new vertices costs about twice the total or more, and any other is a split.
         mixed = ratio is not None and (result.bound or 0) > (1 + 2 * PROMISE) * question.total
         splits = True if partition else False if result.status == "infeasible" or mixed else None
-        direct, groups = _search_directly(values, Run(question, time_limit))
+        direct, groups = _search_directly(values, Run(question, settings))
         if None not in (splits, direct) and splits != direct:
             raise SolverError(
                 f"EMD-CC says that the numbers {'split' if splits else 'do not split'}; the direct search disagrees"

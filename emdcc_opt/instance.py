@@ -8,12 +8,16 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from . import validate
 from .errors import InputError, brief, located
-from .masses import Masses
-from .metrics import METRICS, metric_cost
-from .side import Side
+from .side import SIDE_KEYS, Side, side_to_dict
+from .values import validate
+from .values.documents import json_numbers, known_fields, require_format
+from .values.masses import Masses
+from .values.metrics import METRICS, metric_cost
 
+FORMAT = "emdcc-instance"
+VERSION = 1
+KEYS = ("format", "version", "name", "supply", "demand", "cost", "max_edges", "budget")
 NEVER = 1e30  # a cost this large forbids its pair
 MAX_PAIRS = 160_000_000
 
@@ -54,7 +58,8 @@ class Instance:
         self.budget = None if budget is None else validate.amount(budget, "budget")
         self.metric = validate.choice(cost, "cost", METRICS) if isinstance(cost, str) else None
         if self.metric:
-            self.cost = metric_cost(self.metric, supply, demand)
+            field = METRICS[self.metric]
+            self.cost = metric_cost(self.metric, getattr(supply, field), getattr(demand, field))
         else:
             self.cost = validate.matrix(cost, "cost", len(supply), len(demand), missing=np.inf)
         remedy = "give a number, zero or more, or null to forbid the pair"
@@ -110,15 +115,17 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         """The instance in its JSON format."""
-        from .io.instance_json import instance_to_dict
-
-        return instance_to_dict(self)
+        data: dict[str, Any] = {"format": FORMAT, "version": VERSION, "name": self.name}
+        data["supply"], data["demand"] = side_to_dict(self.supply), side_to_dict(self.demand)
+        data["cost"] = self.metric or [json_numbers(row) for row in self.cost]
+        data.update(
+            {key: value for key in ("max_edges", "budget") if (value := getattr(self, key)) is not None}
+        )
+        return data
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
         """An instance from its JSON format."""
-        from .io.instance_json import instance_from_dict
-
         return instance_from_dict(data)
 
     @cached_property
@@ -143,6 +150,28 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.supply)} × {len(self.demand)}>"
+
+
+def instance_from_dict(data: Any, name: str = "instance") -> Instance:
+    if isinstance(data, Mapping):
+        require_format(data, FORMAT, VERSION)
+    data = known_fields(data, "the instance", KEYS, required=("supply", "demand", "cost"))
+    sides = []
+    for role in ("supply", "demand"):
+        fields = known_fields(data[role], role, SIDE_KEYS, required=("mass", "edges"))
+        try:
+            sides.append(Side(**fields))
+        except InputError as error:
+            raise InputError(f"{role}.{error}") from None
+    cost = data["cost"].strip().lower() if isinstance(data["cost"], str) else data["cost"]
+    return Instance(
+        sides[0],
+        sides[1],
+        cost,
+        name=data.get("name", name),
+        max_edges=data.get("max_edges"),
+        budget=data.get("budget"),
+    )
 
 
 def _side_from_graph(graph: nx.Graph, mass: str, coords: str) -> Side:

@@ -1,18 +1,37 @@
-"""What a solve returns."""
+"""What a solve returns, and what the checker does."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from .check import Report
 from .instance import Instance
-from .io.json_values import json_label
 from .plan import Plan
+from .values.documents import json_label
 
 FORMAT = "emdcc-result"
 VERSION = 1
 PROVED = ("optimal", "infeasible")
+
+
+@dataclass(frozen=True)
+class Report:
+    """The verdict on a plan. `pairwise` and `full` are both given, whichever was asked for."""
+
+    admissible: bool
+    pairwise: bool
+    full: bool
+    r_v: float
+    r_e: float
+    violations: list[str]
+    cost: float | None = None
+    flow: float | None = None
+    edges: int | None = None
+    broken: list[tuple[int, ...]] = field(default_factory=list, repr=False)
+    """The groups of supply vertices, by index, whose image is not connected."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if key != "broken"}
 
 
 @dataclass(frozen=True)

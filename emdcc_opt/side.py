@@ -7,8 +7,11 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from . import validate
 from .errors import InputError, brief
+from .values import validate
+from .values.documents import json_label, json_numbers
+
+SIDE_KEYS = ("mass", "edges", "labels", "coords", "energy")
 
 
 class Side:
@@ -61,6 +64,18 @@ class Side:
             lists[u].append(v)
             lists[v].append(u)
         return tuple(map(frozenset, lists))
+
+
+def side_to_dict(side: Side) -> dict[str, Any]:
+    data: dict[str, Any] = {"mass": json_numbers(side.mass), "edges": side.edges.tolist()}
+    if side.labels is not None:
+        labels = [json_label(label) for label in side.labels]
+        distinct = len(set(map(repr, labels))) == len(labels)
+        data["labels"] = labels if distinct else [f"{label} #{k}" for k, label in enumerate(labels)]
+    data.update(
+        {key: values.tolist() for key in ("coords", "energy") if (values := getattr(side, key)) is not None}
+    )
+    return data
 
 
 def _clean_edges(edges: Any, size: int) -> np.ndarray:

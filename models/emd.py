@@ -5,7 +5,7 @@ EMDCC_INSTANCE=fig2 pyomo solve --solver=highs models/emd.py
 
 from typing import Any
 
-from emdcc_opt.milp.environment import describe_solution, question_from_environment
+from emdcc_opt.cli.model_files import describe_solution, question_from_environment
 from emdcc_opt.milp.model import Transport
 
 

@@ -8,8 +8,8 @@ for `full` connectivity. `emdcc solve` adds the missing cuts lazily.
 
 from typing import Any
 
+from emdcc_opt.cli.model_files import describe_solution, question_from_environment
 from emdcc_opt.milp.compact import add_connected_images, add_touching_images
-from emdcc_opt.milp.environment import describe_solution, question_from_environment
 from emdcc_opt.milp.model import Transport
 
 

@@ -7,8 +7,8 @@ For `full` connectivity its optimum is only an upper bound. `emdcc solve` adds t
 
 from typing import Any
 
+from emdcc_opt.cli.model_files import describe_solution, question_from_environment
 from emdcc_opt.milp.compact import add_connected_images, add_touching_images
-from emdcc_opt.milp.environment import describe_solution, question_from_environment
 from emdcc_opt.milp.model import Transport
 
 

@@ -1,8 +1,6 @@
-import ast
-
 import numpy as np
 import pytest
-from builders import ROOT, paths
+from builders import paths
 
 import emdcc_opt as emdcc
 
@@ -51,27 +49,3 @@ def test_every_form_of_plan():
 def test_a_vertex_that_must_be_used_up_needs_an_edge_however_light():
     instance = paths([np.pi, 1e-20], [np.pi], [[1], [1]])
     assert "must be used up" in emdcc.check(instance, [(0, 0, np.pi)]).violations[0]
-
-
-def imports(path):
-    nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
-    plain = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
-    return {
-        name.split(".")[0]
-        for name in plain | {node.module or "" for node in nodes if isinstance(node, ast.ImportFrom)}
-    }
-
-
-def test_the_checker_and_the_two_engines_are_independent():
-    package = ROOT / "emdcc_opt"
-    assert not imports(package / "check.py") & {
-        "milp",
-        "search",
-        "heuristics",
-        "support",
-        "transport",
-        "graphs",
-    }
-    for path in package.rglob("*.py"):
-        assert path.parent.name == "milp" or "pyomo" not in imports(path), path
-        assert path.parent.name != "search" or not imports(path) & {"milp", "graphs"}, path

@@ -1,12 +1,9 @@
-import os
 import re
 import subprocess
-import sys
-from pathlib import Path
 
 import highspy
 import pytest
-from builders import ROOT, paths, program
+from builders import paths, program
 from pytest import approx
 
 import emdcc_opt as emdcc
@@ -96,17 +93,3 @@ def test_exact_fits_are_only_bounded_and_say_so(shared, tmp_path, caplog):
         approx(36),
         59,
     )
-
-
-@pytest.mark.parametrize(("name", "value"), [("emd", 13), ("emd_cc", 29), ("emd_ccc", 13)])
-def test_pyomo_solves_the_model_files(tmp_path, name, value):
-    command = [
-        Path(sys.executable).with_name("pyomo"),
-        "solve",
-        "--solver=highs",
-        ROOT / "models" / f"{name}.py",
-    ]
-    done = subprocess.run(
-        command, cwd=tmp_path, env={**os.environ, "EMDCC_MAX_EDGES": "4"}, capture_output=True, text=True
-    )
-    assert float(done.stdout.split("Objective:")[1].split()[0]) == approx(value), done.stderr

@@ -1,11 +1,9 @@
-import sys
-
 import pytest
 from builders import ENGINES
 
 import emdcc_opt as emdcc
-from emdcc_opt.run import Stop
-from emdcc_opt.three_partition import seeded_numbers
+from emdcc_opt.core.run import Stop
+from emdcc_opt.generators.three_partition import seeded_numbers
 
 LEAKY = [118781157, 135095585, 76302056, 82713472, 88458055, 135862841, 88602359, 81423688, 92760787]
 
@@ -50,7 +48,7 @@ def test_the_direct_search_answers_when_the_reduction_runs_out_of_time(cli, monk
     def out_of_time(*_):
         raise Stop
 
-    monkeypatch.setattr(sys.modules["emdcc_opt.solve"], "prove", out_of_time)
+    monkeypatch.setattr("emdcc_opt.engines.answer.prove", out_of_time)
     shown = emdcc.hardness([4, 4, 4, 5, 6, 7])
     assert (shown.partition, shown.direct_only, shown.confirmed) == ([[4, 4, 7], [4, 5, 6]], True, False)
     assert "the direct search's alone" in cli("hardness 4 4 4 5 6 7").out

@@ -3,9 +3,9 @@
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
+from ..core.settings import Settings
 from ..errors import InputError, SolverError
 from ..io.text import log
-from ..settings import Settings
 from .isolation import end_workers
 from .methods import Method, Outcome, outcome_of
 from .task import Task

@@ -3,13 +3,12 @@
 from pathlib import Path
 from typing import Any
 
+from ..core.question import QUESTION_KEYS, Question
 from ..errors import InputError, located
 from ..instance import Instance
 from ..io.instance_json import read_instance, write_instance
 from ..io.numbers import parse_number
 from ..io.table import read_table, write_table
-from ..library import QUESTION_KEYS
-from ..question import Question
 from ..result import PROVED
 from .task import Known, Task, family_of, file_name
 
@@ -58,7 +57,7 @@ def write_questions(tasks: list[Task], folder: Path) -> None:
         values = [
             task.name,
             files[id(instance)],
-            *task.keywords.values(),
+            *task.question.keywords.values(),
             known.status,
             known.objective,
             known.bound,

@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ..check import first_of, judge
+from ..core.machine import code_digest, hardware, versions
+from ..core.settings import Settings
+from ..engines.answer import METHODS
 from ..errors import InputError, brief
 from ..io.plan_file import read_plan
-from ..machine import code_digest, hardware, versions
-from ..settings import METHODS, Settings
 from . import worker
 from .isolation import Failure, end_workers, isolated
 from .task import Task, file_name
@@ -72,7 +73,7 @@ def outcome_of(task: Task, method: Method, settings: Settings) -> Outcome:
         if method.folder:
             found = _stored_plan(task, method.folder)
         elif method.function:
-            keywords = {**task.keywords, "time_limit": settings.time_limit, "seed": settings.seed}
+            keywords = {**task.question.keywords, "time_limit": settings.time_limit, "seed": settings.seed}
             patience = 1.1 * limit + 1
             found = isolated(
                 worker.run_function,

@@ -7,16 +7,16 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .. import validate
+from ..core.machine import cores
+from ..core.question import QUESTION_KEYS
+from ..core.settings import EXACT_METHODS, MOST_THREADS, Settings
 from ..errors import InputError
 from ..io.guard import require_no_input
 from ..io.suffixes import require_suffix
 from ..io.table import write_frame
 from ..io.text import PathLike, write_text
 from ..landscapes.pair import Recipe
-from ..library import QUESTION_KEYS
-from ..machine import cores
-from ..settings import EXACT_METHODS, MOST_THREADS, Settings
+from ..values import validate
 from .executors import Jobs, run_locally, run_on_cluster
 from .methods import Method, as_method, outcome_of
 from .store import Store

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, located
-from ..io.json_values import require_format
 from ..io.text import read_bytes
+from ..values.documents import require_format
 
 FORMAT = "emdcc-bench-row"
 VERSION = 1

@@ -9,14 +9,15 @@ from itertools import permutations
 from pathlib import Path
 from typing import Any
 
-from .. import validate
+from ..core.question import QUESTION_KEYS
 from ..errors import InputError, brief, located
 from ..generators import generate
-from ..io.landscape_json import FORMAT as LANDSCAPE_FORMAT
-from ..io.recognise import is_landscape_file, shipped_landscapes
+from ..io.library import library_answers, question_of, read
 from ..io.text import PathLike, read_text
+from ..landscapes.formats.landscape_json import FORMAT as LANDSCAPE_FORMAT
+from ..landscapes.formats.recognise import is_landscape_file, shipped_landscapes
 from ..landscapes.pair import Recipe, instance_between, prepare
-from ..library import QUESTION_KEYS, library_answers, question_of, read
+from ..values import validate
 from .folder import TABLE, read_questions
 from .task import Known, Task, ask, named
 

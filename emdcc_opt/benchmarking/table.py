@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core.run import PROMISE
+from ..core.settings import EXACT_METHODS, Settings
 from ..result import PROVED, relative_gap
-from ..run import PROMISE
-from ..settings import EXACT_METHODS, Settings
 from .methods import MEASURES, Outcome
 from .task import Known, Task
 
@@ -62,7 +62,7 @@ def build_table(tasks: list[Task], outcomes: Outcomes, settings: Settings) -> pd
 
 
 def _row(task: Task, reference: Known, method: str, found: Outcome, settings: Settings) -> dict[str, Any]:
-    objective, note, sign = found.get("objective"), found.get("note"), -1 if task.question.maximises else 1
+    objective, note, sign = found.get("objective"), found.get("note"), task.question.sign
     gap = (
         0.0
         if objective is not None and objective == reference.bound
@@ -85,7 +85,7 @@ def _row(task: Task, reference: Known, method: str, found: Outcome, settings: Se
         **({"supply": task.ends[0], "demand": task.ends[1]} if task.ends else {}),
         "family": task.family,
         "size": max(task.question.shape),
-        **task.keywords,
+        **task.question.keywords,
         "method": method,
         "status": found["status"],
         "objective": objective,

@@ -8,14 +8,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from .. import validate
+from ..core.question import Question
+from ..core.ties import with_ties_settled
 from ..errors import InputError, located
 from ..heuristics.greedy import greedy_plan
 from ..instance import Instance
-from ..library import QUESTION_KEYS
 from ..plan import cost_of
-from ..question import Question
-from ..ties import with_ties_settled
+from ..values import validate
 
 
 @dataclass(frozen=True)
@@ -37,16 +36,12 @@ class Task:
     ends: tuple[str, str] | None = None  # the two landscapes, in an all-pairs suite
     name: str = ""
 
-    @property
-    def keywords(self) -> dict[str, Any]:
-        return {key: getattr(self.question, key) for key in QUESTION_KEYS}
-
     @cached_property
     def digest(self) -> str:
         """Changes with anything that a method can see."""
         instance = self.question.instance
         digest = hashlib.sha256(
-            repr((self.keywords, instance.name, instance.shape)).encode("utf-8", "replace")
+            repr((self.question.keywords, instance.name, instance.shape)).encode("utf-8", "replace")
         )
         digest.update(instance.cost.tobytes())
         for side in (instance.supply, instance.demand):

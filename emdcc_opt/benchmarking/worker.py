@@ -21,10 +21,10 @@ from pathlib import Path
 from typing import Any
 
 from ..check import read_edges
+from ..core.question import Question
+from ..core.settings import Settings
+from ..engines.answer import answer
 from ..errors import InputError
-from ..question import Question
-from ..settings import Settings
-from ..solve import answer
 
 WARM_UP_SECONDS = 0.3
 Send = Callable[[str, Any], None]

@@ -21,7 +21,7 @@ def bln(
     json: o.Json = False,
 ) -> None:
     """Make landscapes of the BLN model protein, as in the report. The same command resumes."""
-    from ..bln.pipeline import Experiment, run_experiment
+    from ..landscapes.bln.pipeline import Experiment, run_experiment
 
     asked = Experiment(beads, seed, hops, minima, samples, keep)
     if not output.exists():

@@ -7,9 +7,9 @@ import typer
 
 from ..check import check as check_plan
 from ..io.json_values import dumps
+from ..io.library import read
 from ..io.plan_file import read_plan_and_question
 from ..io.text import write_text
-from ..library import read
 from . import options as o
 from .terminal import number, print_json, say
 

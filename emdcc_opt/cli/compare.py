@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from ..compare import Row, as_frame, compare_rows
+from ..core.question import Question
+from ..core.settings import DEFAULT_EPSILON, Settings
 from ..io.json_values import dumps
+from ..io.library import read
 from ..io.table import write_frame
 from ..io.text import write_text
-from ..library import read
-from ..question import Question
-from ..settings import DEFAULT_EPSILON, Settings
 from . import options as o
 from .terminal import number, percent, print_json, print_table, say, say_assumptions, status_line
 
@@ -44,9 +44,9 @@ def compare(
     o.require_writable(output, ".json", ".csv")
     o.require_picture(plot)
     question = Question.of(read(instance), "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)
-    settings = Settings(method, epsilon, time_limit, solver, threads, seed)
+    settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify)
     with status_line() as progress:
-        rows = compare_rows(question, settings, verify, progress, progress.name)
+        rows = compare_rows(question, settings, progress, progress.name)
     if output:
         write_rows(output, {"rows": [row.to_dict() for row in rows]}, as_frame(rows))
     if plot:

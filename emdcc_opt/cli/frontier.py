@@ -7,7 +7,7 @@ from typer import Option
 
 from ..frontier import Frontier
 from ..frontier import frontier as trace
-from ..library import read
+from ..io.library import read
 from ..result import Result, relative_gap
 from . import options as o
 from .compare import write_rows

@@ -5,11 +5,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..errors import InputError, brief
+from ..generators.three_partition import seeded_numbers
 from ..hardness import Demonstration
 from ..hardness import hardness as demonstrate
 from ..io.instance_json import write_instance
 from ..result import Result
-from ..three_partition import seeded_numbers
 from . import options as o
 from .terminal import number, print_json, print_table, say, status_line
 

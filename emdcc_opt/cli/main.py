@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
+from ..core.machine import hardware, versions
+from ..core.startup import INTERRUPTED, leave_on_ctrl_c, raise_on_ctrl_c
 from ..errors import InputError, SolverError
 from ..io.guard import guarding_inputs
-from ..machine import hardware, versions
 from . import bench, bln, check, compare, frontier, hardness, making, plot, solve
-from .process import INTERRUPTED, leave_on_ctrl_c, protect_streams, raise_on_ctrl_c
+from .streams import protect_streams
 from .terminal import WarningsToStandardError, say, warn
 
 BAD_INPUT, SOLVER_ERROR = 2, 3

@@ -5,15 +5,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .. import validate
 from ..export import export as export_model
 from ..generators import FAMILIES
 from ..generators import generate as generate_instance
 from ..instance import Instance
 from ..io.instance_json import write_instance
 from ..io.json_values import dumps
+from ..io.library import library_answers, read
 from ..landscapes.pair import pair as pair_landscapes
-from ..library import library_answers, read
+from ..values import validate
 from . import options as o
 from .terminal import number, print_json, print_table, say, warn
 

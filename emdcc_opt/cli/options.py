@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..engines.answer import METHODS
 from ..errors import InputError
 from ..io.guard import note_output
 from ..io.suffixes import require_suffix
@@ -33,9 +34,7 @@ Normalize = Annotated[
     bool, Option("--normalize", help="Scale each side's masses to sum to 1.", rich_help_panel=_QUESTION)
 ]
 
-Method = Annotated[
-    str, Option(help="exact, milp, compact, search, greedy, ptas or repair.", rich_help_panel=_SOLVING)
-]
+Method = Annotated[str, Option(help=f"One of {', '.join(METHODS)}.", rich_help_panel=_SOLVING)]
 ExactMethod = Annotated[
     str, Option(help="The exact method: exact, milp, compact or search.", rich_help_panel=_SOLVING)
 ]

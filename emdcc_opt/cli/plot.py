@@ -5,11 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .. import validate
 from ..errors import InputError, located
 from ..io.json_values import read_json
+from ..io.library import read
 from ..io.plan_file import read_plan_and_question
-from ..library import read
+from ..values import validate
 from . import options as o
 from .terminal import say
 

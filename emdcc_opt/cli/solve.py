@@ -1,8 +1,8 @@
 """emdcc solve"""
 
+from ..core.settings import DEFAULT_EPSILON
+from ..io.library import read
 from ..io.plan_file import write_result
-from ..library import read
-from ..settings import DEFAULT_EPSILON
 from ..solve import solve as solve_instance
 from . import options as o
 from .terminal import number, print_json, print_table, say, status_line

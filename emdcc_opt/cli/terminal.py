@@ -13,9 +13,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ..core.run import Progress
 from ..io.json_values import dumps
 from ..result import Result
-from ..run import Progress
 
 QUIET_SECONDS = 1.0  # a solve shorter than this shows no progress
 LOG_SECONDS = 5.0  # between lines of progress when standard error is not a terminal

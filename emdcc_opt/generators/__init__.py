@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .. import validate
 from ..errors import InputError
 from ..instance import Instance, require_size
 from ..side import Side
-from ..three_partition import seeded_numbers
+from ..values import validate
 from . import families
 from .reductions import reduction
+from .three_partition import seeded_numbers
 
 FAMILIES = ("voronoi", "sparse", "grid", "path", "3-partition")
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import validate
 from ..errors import InputError, brief
 from ..instance import Instance
 from ..side import Side
-from ..three_partition import clean_numbers
+from ..values import validate
+from .three_partition import clean_numbers
 
 
 def reduction(numbers: Any, ratio: float | None = None) -> Instance:

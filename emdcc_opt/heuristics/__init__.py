@@ -1,1 +1,22 @@
-"""The greedy, the PTAS, and repair of the LP plan."""
+"""Methods that find a plan quickly. Each offers its plans to a run, whose checker has the last word."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..core.run import Run
+from .greedy import run_greedy
+from .ptas import run_ptas
+from .repair import run_repair
+
+
+class Heuristic(NamedTuple):
+    solve: Callable[[Run], None]
+    parameters: tuple[str, ...] = ()  # the settings that its results record
+    proves: bool = False  # whether it may say optimal or infeasible, where counting or the LP hands it that
+
+
+HEURISTICS = {
+    "greedy": Heuristic(run_greedy),
+    "ptas": Heuristic(run_ptas, ("epsilon",)),
+    "repair": Heuristic(run_repair, ("seed", "epsilon"), proves=True),
+}

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable
 from heapq import heapify, heappop, heappush
 from itertools import combinations
 
-from ..graphs import boundary, pieces
+from ..core.graphs import boundary, pieces
+from ..core.question import Question
 from ..plan import Pair
-from ..question import Question
 from ..support.residual import Flows, Residual
 from ..support.witness import fitting_pieces
 

@@ -2,16 +2,41 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from heapq import heappop, heappush
 
 import numpy as np
 
-from ..graphs import boundary, pieces
-from ..plan import Plan
-from ..question import Question
-from ..run import Stop
+from ..check import judge
+from ..core.graphs import boundary, pieces
+from ..core.question import Question
+from ..core.run import Run, Stop
+from ..core.ties import shows_fit
+from ..plan import Plan, support_of
+from ..support.offer import offer_or_show
 
 Step = tuple[int, int, float]
+STEPS_PER_POLL = 64
+
+
+def run_greedy(run: Run) -> None:
+    plan = greedy_plan_for(run, run.poll)
+    run.stats["solve_seconds"] = run.elapsed
+    run.bound = math.nan  # it proves nothing
+    offer_or_show(run, plan)
+    if run.remaining <= 0 and len(plan) >= STEPS_PER_POLL:
+        raise Stop
+
+
+def greedy_plan_for(run: Run, poll: Callable[[], None] = lambda: None) -> Plan:
+    """The greedy's plan. If that shows a fit, the run's ties become exact."""
+    question = run.question
+    plan = greedy_plan(question, poll)
+    may_show = run.ties_are_open and not question.maximises and judge(question, plan).admissible
+    if may_show and shows_fit(question, support_of(plan)):
+        run.question = replace(question, ties="exact")
+        return greedy_plan(run.question, poll)
+    return plan
 
 
 def greedy_plan(question: Question, poll: Callable[[], None] = lambda: None) -> Plan:
@@ -41,7 +66,7 @@ def greedy_steps(question: Question, poll: Callable[[], None] = lambda: None) ->
         if pair is None:
             return
         yield *pair, state.send(*pair)
-        if step % 64 == 63:
+        if (step + 1) % STEPS_PER_POLL == 0:
             try:
                 poll()
             except Stop:  # what was shipped so far is still a valid plan

@@ -8,14 +8,15 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..core.graphs import pieces
+from ..core.question import Question
+from ..core.run import Run
 from ..errors import SolverError
-from ..graphs import pieces
-from ..masses import Masses
 from ..plan import Plan, cost_of, flow_of, plan_of_matrix
-from ..question import Question
-from ..run import Run
 from ..support.offer import offer_or_show
 from ..transport import Relaxation, relax
+from ..values.masses import Masses
+from .start import relaxation_for
 
 MAX_PAIRS = 4_000_000
 MOST_TRIES = 12
@@ -35,8 +36,10 @@ def why_not_regular(question: Question) -> str | None:
     return "a positive budget" if question.budget == 0 else None
 
 
-def run_ptas(run: Run, relaxation: Relaxation | None, epsilon: float) -> None:
-    question = run.question
+def run_ptas(run: Run) -> None:
+    relaxation = relaxation_for(run)
+    question, epsilon = run.question, run.settings.epsilon
+    run.tighten(run.lp_bound)
     lacking = why_not_regular(question)
     if question.pairs > MAX_PAIRS:
         lacking = f"an edge for every pair, and stops at {MAX_PAIRS:,} pairs; use repair"

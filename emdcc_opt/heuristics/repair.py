@@ -2,24 +2,26 @@
 
 from typing import TYPE_CHECKING
 
+from ..core.run import Run
 from ..plan import cost_of, support_of
-from ..run import Run
-from ..settings import Settings
 from ..support.offer import offer_or_show, offer_support
 from ..transport import Relaxation
 from .greedy import greedy_plan
-from .shortcuts import offer_bridged_plan, offer_lp_plan
+from .lp_plan import offer_bridged_plan, offer_lp_plan
+from .start import start
 
 if TYPE_CHECKING:
-    from .local_search import LocalSearch
+    from .annealing.rounds import LocalSearch
 
 POLISHED_EDGES = 300  # up to here the greedy's support is also given its best flows
 ROUNDS = (1, 1, 2, 2, 4, 4, 4, 4, 8, 8, 8, 8)  # lengths, in multiples of the shortest
 LONGEST_ROUND = 2_000_000
 
 
-def run_repair(run: Run, relaxation: Relaxation, settings: Settings) -> None:
-    question = run.question
+def run_repair(run: Run) -> None:
+    if not (relaxation := start(run)):
+        return
+    question, settings = run.question, run.settings
     run.tighten(relaxation.bound)
     if offer_lp_plan(run, relaxation):
         run.bound = relaxation.value
@@ -36,7 +38,7 @@ def run_repair(run: Run, relaxation: Relaxation, settings: Settings) -> None:
         return
     if question.usable.any() and question.edge_limit:
         polish_greedy_plan(run)
-        search = new_local_search(run, relaxation, settings.seed)
+        search = new_local_search(run, relaxation)
         for length in ROUNDS:
             if not run.proved and search.steps < 3 * LONGEST_ROUND:
                 search.round(min(length * search.shortest_round, LONGEST_ROUND))
@@ -52,10 +54,10 @@ def polish_greedy_plan(run: Run) -> None:
         offer_support(run, support_of(run.greedy))
 
 
-def new_local_search(run: Run, relaxation: Relaxation, seed: int) -> "LocalSearch":
-    from .local_search import LocalSearch
+def new_local_search(run: Run, relaxation: Relaxation) -> "LocalSearch":
+    from .annealing.rounds import LocalSearch
 
     starts = [relaxation.plan]
     if run.question.maximises:
         starts.append(run.greedy or greedy_plan(run.question, run.poll))
-    return LocalSearch(run, relaxation, starts, seed)
+    return LocalSearch(run, relaxation, starts)

@@ -1,1 +1,1 @@
-"""Readers and writers, one file per format."""
+"""Instances, plans and tables on disk, and the library of instances."""

@@ -1,9 +1,7 @@
 """JSON as people type it, and as we write it."""
 
 import json
-import math
 import re
-from collections.abc import Hashable, Mapping
 from typing import Any
 
 from ..errors import InputError, brief
@@ -61,30 +59,6 @@ def _without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
             raise InputError(f"the key {brief(key)} appears twice; keep one")
         found[key] = value
     return found
-
-
-def require_format(data: Mapping[str, Any], name: str, newest: int) -> None:
-    """Refuse another kind of file, or one from a later release."""
-    if data.get("format", name) != name:
-        raise InputError(f"format is {brief(data['format'])}; give a file of format {name}")
-    version = data.get("version", 1)
-    if (
-        isinstance(version, bool)
-        or not isinstance(version, int | float)
-        or not 1 <= version < math.inf
-        or version % 1
-    ):
-        raise InputError(f"version is {brief(version)}; write {newest}")
-    if version > newest:
-        raise InputError(f"{name} version {brief(version)} is newer than version {newest}; upgrade emdcc-opt")
-
-
-def json_label(label: Hashable) -> Any:
-    """A label as JSON can hold it: texts, numbers and tuples as they are, anything else as its text."""
-    if isinstance(label, tuple):
-        return [json_label(part) for part in label]
-    plain = isinstance(label, str | int) or (isinstance(label, float) and math.isfinite(label))
-    return label if plain else str(label)
 
 
 def dumps(value: Any, depth: int = 2) -> str:

@@ -9,7 +9,8 @@ from ..errors import InputError, brief, located
 from ..instance import Instance
 from ..result import FORMAT, VERSION, Result
 from ..side import Side
-from .json_values import dumps, json_label, parse_json, require_format
+from ..values.documents import json_label, require_format
+from .json_values import dumps, parse_json
 from .numbers import is_numeric
 from .suffixes import require_suffix
 from .table import Table, as_text_cell, read_table, write_table
@@ -105,7 +106,7 @@ def _table_edges(table: Table, instance: Instance) -> list[Any]:
 
 def _as_float(label: Any) -> Any:
     """A whole number as a table of floats spells it."""
-    return f"{label}.0" if isinstance(label, int) else label
+    return f"{label}.0" if str(label).isdecimal() else label
 
 
 def _lookup(side: Side, by_label: bool) -> dict[str, int]:

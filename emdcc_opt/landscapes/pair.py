@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .. import validate
 from ..errors import InputError, brief, located
 from ..instance import Instance, require_size
-from ..io.cost_matrix import read_cost_matrix
-from ..io.pathsample import read_exchangeable
-from ..io.recognise import read_landscape
 from ..io.text import PathLike, log
-from ..metrics import METRICS
 from ..side import Side
+from ..values import validate
+from ..values.metrics import METRICS
+from .formats.cost_matrix import read_cost_matrix
+from .formats.pathsample import read_exchangeable
+from .formats.recognise import read_landscape
 from .landscape import MASSES, Landscape
 from .persistence import most_persistent
 

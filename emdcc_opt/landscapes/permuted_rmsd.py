@@ -5,7 +5,7 @@ from itertools import permutations, product
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..metrics import best_rotations, centred, least_rmsd
+from ..values.metrics import best_rotations, centred, least_rmsd
 
 MOST_SWEEPS = 20
 _SIGNED_AXES = [

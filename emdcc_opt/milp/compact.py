@@ -2,7 +2,17 @@
 
 import pyomo.environ as pyo
 
+from ..core.question import Question
+from ..core.run import Run
 from .model import Transport
+
+
+def textbook_model(question: Question, scaled: bool = True, run: Run | None = None) -> Transport:
+    transport = Transport(question, scaled, poll=run.poll if run else lambda: None)
+    if question.problem != "emd":
+        add_connected_images(transport)
+        add_touching_images(transport)
+    return transport
 
 
 def add_connected_images(transport: Transport) -> None:

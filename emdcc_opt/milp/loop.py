@@ -9,14 +9,15 @@ import time
 from collections.abc import Iterable
 from typing import Any
 
+from ..core.run import Run
 from ..errors import SolverError
-from ..run import Run
 from ..support.offer import offer_valuation
 from ..support.valuation import Clause, Valuation
-from .backend import Hooks, Round, Support, open_backend
-from .cuts import SeparatorCut, violated_cuts
+from .cuts import Cut, violated_cuts
+from .cuts.clauses import clause_row
 from .model import OBJECTIVE_SIZE, Transport
-from .rows import clause_row, separator_rows
+from .solvers import open_backend
+from .solvers.interface import Hooks, Round, Support
 
 SOLVER_NOISE = 1e-8 * OBJECTIVE_SIZE  # taken off every bound that the solver reports
 RESCALE = 8  # the objective is scaled anew when the optimum turns out this much smaller or larger
@@ -27,14 +28,13 @@ PATIENCE = 0.1  # seconds that a round goes on after its first rejected solution
 class CutLoop:
     """With `eager`, cuts are strengthened, taken from every incumbent, and end a hopeless round early."""
 
-    def __init__(self, run: Run, transport: Transport, solver: str, threads: int, eager: bool) -> None:
+    def __init__(self, run: Run, transport: Transport, eager: bool) -> None:
         self.run, self.transport, self.eager = run, transport, eager
         self.question = transport.question
-        self.backend = open_backend(solver, transport, run, threads, eager)
-        self.solver, self.threads = solver, threads
+        self.backend = open_backend(run.settings.solver, transport, run, eager)
         self.cuts, self.improvement_cuts = transport.rows("cuts"), transport.rows("improvement_cuts")
         self.verdicts: dict[Support, list[Any]] = {}
-        self.known: dict[SeparatorCut | Clause, list[Any]] = {}
+        self.known: dict[Cut | Clause, list[Any]] = {}
         self.valuations: dict[Support, Valuation] = {}
         self.pending: list[Any] = []
         self.seeking_attainment = False
@@ -88,8 +88,7 @@ class CutLoop:
 
     def add_cuts_from(self, supports: Iterable[Support]) -> None:
         """Start with the cuts that the run already knows, and those that these supports violate."""
-        usable = self.question.usable
-        self._rows_for([cut for cut in self.run.memory.cuts if usable[cut.first] and usable[cut.second]])
+        self._rows_for([cut for cut in self.run.memory.cuts if cut.applies_to(self.question)])
         for support in supports:
             self._rows_for(violated_cuts(self.question, support))
 
@@ -117,8 +116,10 @@ class CutLoop:
 
     def _hand_over(self) -> None:
         """A solver whose word is no proof only proposes supports. Once it has no more, HiGHS gets the model."""
-        self.run.notes.append(f"HiGHS took over, since a verdict of {self.solver} counts as no proof")
-        self.backend = open_backend("highs", self.transport, self.run, self.threads, self.eager)
+        self.run.notes.append(
+            f"HiGHS took over, since a verdict of {self.run.settings.solver} counts as no proof"
+        )
+        self.backend = open_backend("highs", self.transport, self.run, self.eager)
 
     def _found(self, support: Support) -> list[Any]:
         if not self.eager and violated_cuts(self.question, support):
@@ -177,7 +178,7 @@ class CutLoop:
             return [valuation.to_improve()] if worse else valuation.to_attain()
         return []
 
-    def _rows_for(self, cuts: Iterable[SeparatorCut | Clause]) -> list[Any]:
+    def _rows_for(self, cuts: Iterable[Cut | Clause]) -> list[Any]:
         rows = []
         for cut in cuts:
             if cut not in self.known:
@@ -185,7 +186,7 @@ class CutLoop:
                     self.known[cut] = [clause_row(self.transport, cut)]
                 else:
                     self.run.memory.cuts.add(cut)
-                    self.known[cut] = list(separator_rows(self.transport, cut, self.eager))
+                    self.known[cut] = list(cut.rows(self.transport, self.eager))
                 self.pending += self.known[cut]
                 self.run.count("cuts", len(self.known[cut]))
             rows += self.known[cut]

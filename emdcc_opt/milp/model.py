@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from ..core.question import Question
 from ..plan import Pair
-from ..question import Question
 
 DELICATE = 1e-5  # amounts or costs below this share of the largest are near a solver's tolerances
 ELBOW_ROOM = 1e-8  # by how much rows are then loosened, so that rounding cannot cut off a true plan

@@ -1,7 +1,7 @@
 """A basis is a spanning tree plus one extra column per side row. Everything is recomputed from it each
 pivot, so rounding never builds up, and with integer masses and no side rows the flows are exact."""
 
-from ..compiled import inlined, inner
+from ..core.compiled import inlined, inner
 from .bits import get, has, none, only, put
 from .state import INFINITY, State
 

@@ -4,7 +4,7 @@ Without side rows, violations with few ways out come first, and the tree tries t
 the LP is too dear for that, and the learned gains alone decide.
 """
 
-from ..compiled import inlined, inner
+from ..core.compiled import inlined, inner
 from .bits import get, has, put
 from .state import OPTIONS, Set, State
 

@@ -3,9 +3,9 @@
 import time
 from collections.abc import Callable
 
-from ..compiled import compiling
-from ..question import Question
-from ..run import Run, Stop
+from ..core.compiled import compiling
+from ..core.question import Question
+from ..core.run import Run, Stop
 from ..support.offer import offer_valuation
 from ..support.valuation import Valuation
 from . import setup

@@ -1,6 +1,6 @@
 """Branches for a connected support whose trouble lies in the masses: ghosts and exact fits."""
 
-from ..compiled import inlined, inner
+from ..core.compiled import inlined, inner
 from .basis import reduced_cost
 from .bits import get, has, lowest, none, only, put, rest
 from .penalties import carries, is_optional

@@ -1,6 +1,6 @@
 """Process one node: propagate, bound, and either close it or choose a pair to branch on."""
 
-from ..compiled import inlined, inner
+from ..core.compiled import inlined, inner
 from .bits import get, none, put
 from .choice import consider
 from .ghosts import DEAD_END, NO_TROUBLE, any_free_pair, banned_fit, blocked_ghost, count_ghosts

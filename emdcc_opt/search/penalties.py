@@ -1,6 +1,6 @@
 """Read the support off the LP, and bound what losing each of its edges would cost."""
 
-from ..compiled import inlined, inner
+from ..core.compiled import inlined, inner
 from .basis import is_forced, reduced_cost
 from .bits import get, lowest, only, put, rest
 from .propagate import forbid, force

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ..compiled import inlined, inner
+from ..core.compiled import inlined, inner
 from .bits import get, has, none, put, size
 from .state import State
 

@@ -1,6 +1,6 @@
 """Deduce which further pairs a node must forbid or force."""
 
-from ..compiled import inlined, inner
+from ..core.compiled import inlined, inner
 from .bits import get, has, lowest, none, only, put, rest, size
 from .state import Set, State
 

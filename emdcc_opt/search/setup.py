@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..masses import FIT, VISIBLE
-from ..question import Question
+from ..core.question import Question
+from ..values.masses import FIT, VISIBLE
 from .pool import Pool
 from .state import INFINITY, WIDTHS, state_type
 

@@ -1,6 +1,6 @@
 """The dual network simplex, restarted from whatever basis the state holds."""
 
-from ..compiled import inlined, inner
+from ..core.compiled import inlined, inner
 from .basis import (
     compute_flows,
     factor,

@@ -1,8 +1,6 @@
 """The search's working memory: one record, so that compiled code reaches all of it through one pointer.
 
-LP nodes are supplies 0…n−1, demands n…n+m−1 and a root n+m. LP columns are the pairs (i·m + j), then one
-slack per vertex, which joins it to the root, then the slacks of the two side rows of ccc: the budget, and
-the edge bound Σ F / capacity ≤ M − forced over unforced pairs. The objective is always minimised.
+README.md in this folder says what each field holds.
 """
 
 from functools import cache

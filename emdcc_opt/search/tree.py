@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..compiled import entry, inlined, inner
+from ..core.compiled import entry, inlined, inner
 from .basis import first_basis
 from .bits import get, has, only, put
 from .choice import OFF, ON, learn, room, worth

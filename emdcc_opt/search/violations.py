@@ -4,7 +4,7 @@ Each violation is a list of ways out, of which every admissible support takes on
 comes in. The cheapest way out of any violation lifts the node's bound.
 """
 
-from ..compiled import inlined, inner
+from ..core.compiled import inlined, inner
 from .bits import get, has, lowest, none, only, rest, size
 from .choice import consider, room
 from .penalties import cycle_penalty, entry_penalty, is_optional

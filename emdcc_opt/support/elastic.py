@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from itertools import product
 
-from ..masses import FIT_DIGITS
+from ..core.question import Question
 from ..plan import Pair
-from ..question import Question
+from ..values.masses import FIT_DIGITS
 from .network import Network
 
 

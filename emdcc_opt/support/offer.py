@@ -6,11 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..check import Report, judge
-from ..masses import FIT
+from ..check import judge
+from ..core.question import Question
+from ..core.run import Incumbent, Run
 from ..plan import Pair, Plan, support_of
-from ..question import Question
-from ..run import Incumbent, Run
+from ..result import Report
+from ..values.masses import FIT
 from .valuation import Valuation
 from .witness import fitting_pieces
 

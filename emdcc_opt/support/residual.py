@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from ..graphs import flood
+from ..core.graphs import flood
 from ..plan import Pair, Plan, plan_of
 
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graphs import bipartite, pieces
-from ..masses import FIT, FIT_DIGITS, VISIBLE
+from ..core.graphs import bipartite, pieces
+from ..core.question import Question
 from ..plan import Pair, Plan
-from ..question import Question
-from ..rational import as_multiples, in_units
+from ..values.masses import FIT, FIT_DIGITS, VISIBLE
+from ..values.rational import as_multiples, in_units
 from .elastic import lowered, masses_that_fit
 from .network import Network
 from .residual import Flows, Residual

@@ -5,9 +5,9 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ..graphs import bipartite, pieces
+from ..core.graphs import bipartite, pieces
+from ..core.question import Question
 from ..plan import Pair, Plan, cost_of, plan_of
-from ..question import Question
 from .residual import Flows, Residual
 
 CLOSENESS = 1e-7  # relative distance of a witness from the value that it approaches

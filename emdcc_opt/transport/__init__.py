@@ -8,9 +8,8 @@ solved in exact arithmetic. So no limit or tolerance inside POT can pass for an 
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
-from ..question import Question
+from ..core.question import Question
 from .exact import solve_exactly
 from .forest import NoFullFlow
 from .least_cost import least_cost
@@ -24,8 +23,7 @@ EXACT_PAIRS = 36  # up to here exact arithmetic is about as quick as POT, and ne
 
 def relax(question: Question, poll: Callable[[], None] = lambda: None) -> Relaxation | None:
     """The optimum of the LP, or None if forbidden pairs make it infeasible."""
-    problem = "ccc" if question.maximises else "emd"
-    relaxed = replace(question, problem=problem, max_edges=None, min_flow=0.0)
+    relaxed = question.unconstrained()
     if question.pairs > EXACT_PAIRS and question.masses.total:
         try:
             found = most_flow(relaxed, poll) if question.maximises else least_cost(relaxed, poll)

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..core.question import Question
 from ..plan import Pair
-from ..question import Question
 from ..support.valuation import Valuation
 from .relaxation import CERTAINTY, Relaxation
 

@@ -10,8 +10,8 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from ..masses import FIT_DIGITS, VISIBLE, Masses
 from ..plan import Pair
+from ..values.masses import FIT_DIGITS, VISIBLE, Masses
 
 ROOT = -1  # the parent of a root
 MOST_PIVOTS = 20  # per vertex

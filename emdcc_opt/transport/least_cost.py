@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..core.question import Question
 from ..plan import Pair
-from ..question import Question
-from ..rational import as_multiples
 from ..support.residual import Flows
+from ..values.rational import as_multiples
 from .forest import EPSILON, Forest
 from .pot import propose, usual_cost
 from .relaxation import CERTAINTY, Relaxation, row_blocks

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.question import Question
 from ..plan import Pair
-from ..question import Question
 from ..support.residual import Flows
 from .forest import NoFullFlow
 from .least_cost import least_cost

@@ -6,8 +6,8 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 
+from ..core.question import Question
 from ..plan import Plan, plan_of
-from ..question import Question
 from ..support.residual import Flows
 
 CERTAINTY = 1e-8  # relative gap between plan and dual bound at which the LP counts as solved

@@ -1,0 +1,195 @@
+"""The state of one solve: its clock, its best plan, its proved bound and its statistics."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ..plan import Plan
+from ..result import Report
+from .question import Question
+from .settings import Settings
+from .ties import with_ties_settled
+
+PROMISE = 1e-6  # relative; no admissible plan beats a proved bound by more
+PROOF_GAP = PROMISE / 2
+SAME_VALUE = 1e-12  # relative; two objectives this close are a tie
+REPORT_SECONDS = 0.2
+
+_interrupted = threading.Event()
+
+
+class Stop(Exception):
+    """The time is up, or the user pressed Ctrl-C."""
+
+
+class Progress(NamedTuple):
+    """A snapshot of a running solve, as passed to `progress`."""
+
+    seconds: float
+    incumbent: float | None
+    bound: float | None
+    stats: dict[str, Any]
+
+
+OnProgress = Callable[[Progress], None] | None
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    """An admissible plan, and the value that plans on its support reach or approach."""
+
+    value: float
+    plan: Plan
+    report: Report
+    reached: bool
+    exact: Fraction | None = None
+
+
+@dataclass
+class Memory:
+    """What one solve hands to the next on the same instance, with another M or C."""
+
+    cuts: set[Any] = field(default_factory=set)  # separator cuts hold for every M and C
+    plans: list[Plan] = field(default_factory=list)
+    rivals: dict[str, Plan] = field(default_factory=dict)  # other methods' plans, which the result must match
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Make a first Ctrl-C end every solve inside as a time limit would. A second one raises."""
+    in_main = threading.current_thread() is threading.main_thread()
+    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def note(*_: object) -> None:
+        if _interrupted.is_set():
+            raise KeyboardInterrupt
+        _interrupted.set()
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _interrupted.clear()
+
+
+def interrupted() -> bool:
+    return _interrupted.is_set()
+
+
+class Run:
+    def __init__(
+        self,
+        question: Question,
+        settings: Settings | None = None,
+        progress: OnProgress = None,
+        memory: Memory | None = None,
+    ) -> None:
+        self.started = time.perf_counter()
+        self.settings = settings = settings or Settings()
+        self.deadline = self.started + (math.inf if settings.time_limit is None else settings.time_limit)
+        self.question = with_ties_settled(question)
+        # General position is then only a guess, which a fit in any plan overturns.
+        self.ties_are_open = question.ties == "auto" and self.question.ties == "generic"
+        self.sign = question.sign
+        self.best: Incumbent | None = None
+        self.best_reached: Incumbent | None = None
+        self.bound = self.lp_bound = self.question.total if question.maximises else 0.0
+        self.lp_dearest = 0.0  # the highest cost in the LP's plan
+        self.greedy: Plan | None = None
+        self.infeasible = False
+        self.unattained = False
+        self.attempt: tuple[Plan, Report] | None = None  # a heuristic's plan that is not admissible
+        self.message: str | None = None
+        self.notes: list[str] = []
+        self.method: str | None = None
+        self.stats: dict[str, Any] = {}
+        self.memory = memory or Memory()
+        self.history: list[tuple[float, float | None, float]] = []
+        self._progress = progress
+        self._reported = self.started
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if interrupted() else max(0.0, self.deadline - time.perf_counter())
+
+    def poll(self) -> None:
+        """Report progress, and raise Stop if the solve must end."""
+        self.report()
+        if self.remaining <= 0:
+            raise Stop
+
+    def report(self) -> None:
+        now = time.perf_counter()
+        if now - self._reported >= REPORT_SECONDS:
+            self._reported = now
+            self.record()
+            if self._progress:
+                self._progress(
+                    Progress(self.elapsed, self.best.value if self.best else None, self.bound, self.stats)
+                )
+
+    def record(self) -> None:
+        point = (round(self.elapsed, 4), self.best.value if self.best else None, self.bound)
+        if not self.history or self.history[-1][1:] != point[1:]:
+            if len(self.history) >= 200:
+                del self.history[1::2]
+            self.history.append(point)
+
+    def count(self, name: str, more: int = 1) -> None:
+        self.stats[name] = self.stats.get(name, 0) + more
+
+    def improves(self, value: float) -> bool:
+        return self.best is None or self.sign * (self.best.value - value) > SAME_VALUE * abs(value)
+
+    def is_worse(self, value: float) -> bool:
+        return self.best is not None and self.sign * (value - self.best.value) > SAME_VALUE * abs(value)
+
+    def accept(self, incumbent: Incumbent) -> None:
+        """Keep a checked plan if it is better, or as good and without ghosts or with an exact value."""
+        best, plain = self.best, self.best_reached
+        if incumbent.reached and not (plain and self.sign * plain.value <= self.sign * incumbent.value):
+            self.best_reached = incumbent
+        settles_tie = best and (incumbent.reached, incumbent.exact is not None) > (
+            best.reached,
+            best.exact is not None,
+        )
+        if self.improves(incumbent.value) or (settles_tie and not self.is_worse(incumbent.value)):
+            self.best = incumbent
+            self.record()
+
+    def tighten(self, bound: float) -> None:
+        """Note that no plan better than the incumbent is better than `bound`."""
+        if self.best and self.sign * bound > self.sign * self.best.value:
+            bound = self.best.value
+        if math.isfinite(bound) and self.sign * bound > self.sign * self.bound:
+            self.bound = bound
+
+    def exhausted(self) -> None:
+        """Note that nothing is left that could beat the incumbent."""
+        if self.best:
+            self.bound = self.best.value
+        else:
+            self.infeasible = True
+
+    @property
+    def proved(self) -> bool:
+        if self.best is None:
+            return self.infeasible
+        return self.sign * (self.best.value - self.bound) <= PROOF_GAP * self.best.value
+
+    @property
+    def attainment_open(self) -> bool:
+        return self.proved and self.best is not None and not self.best.reached and not self.unattained

@@ -1,0 +1,125 @@
+"""Choose and start the engine for a method. docs/performance.md has the measurements behind the choice."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Protocol
+
+from ..core.question import Question
+from ..core.run import Run
+from ..core.twins import twin_classes
+from ..errors import InputError
+from ..heuristics.repair import LONGEST_ROUND, new_local_search
+from ..transport import Relaxation
+
+if TYPE_CHECKING:
+    from ..heuristics.annealing.rounds import LocalSearch
+
+TINY_PAIRS = 20  # the model answers these in milliseconds, with nothing to compile
+MANY_SYMMETRIES = 6  # only the model breaks symmetry
+STEPS_PER_NODE = 2  # of local search, beside the search: about a tenth of the time
+STEPS_WORTH_STARTING, STEPS_FOR_A_FIRST_PLAN = 10_000, 2_000_000
+SEARCH_WORK_FOR_CCC = 25_000_000  # nodes × pairs, a few seconds; past that, the model's cuts win
+MODEL_WARM_ROUNDS = (1, 1, 2, 2)
+
+
+class _HandOver(Exception):
+    """The search has had its turn."""
+
+
+class Engine(Protocol):
+    def prove(self) -> None:
+        """Close the gap between the run's incumbent and its bound."""
+
+    def decide_attainment(self) -> None:
+        """Find an optimal plan without ghosts, or prove that there is none."""
+
+
+def open_engine(run: Run, question: Question, relaxation: Relaxation) -> Engine:
+    def open_model(trouble: str | None = None) -> Engine:
+        if trouble and run.settings.method == "search":
+            run.notes.append(f"the search gave way to milp, since {trouble}")
+        return _open_model(run, question, relaxation)
+
+    run.poll()
+    is_default = run.settings.method == "exact" and run.settings.solver == "highs"
+    if run.settings.method != "search" and not (is_default and _suits_search(question)):
+        return open_model()
+    from ..search.setup import why_unsuited
+    from ..search.state import WIDTHS
+
+    if max(question.shape) > WIDTHS[-1]:
+        if run.settings.method == "search":
+            raise InputError(f"method search takes at most {WIDTHS[-1]} vertices a side; use method milp")
+        return open_model()
+    if trouble := why_unsuited(question):
+        return open_model(trouble)
+    return _WithFallback(_open_search(run, question, relaxation), open_model)
+
+
+def _is_symmetric(question: Question) -> bool:
+    classes = [*twin_classes(question, of_demands=False), *twin_classes(question, of_demands=True)]
+    return math.prod(math.factorial(len(twins)) for twins in classes) >= MANY_SYMMETRIES
+
+
+def _suits_search(question: Question) -> bool:
+    return question.pairs > TINY_PAIRS and not _is_symmetric(question)
+
+
+def _open_model(run: Run, question: Question, relaxation: Relaxation) -> Engine:
+    from ..milp.engine import compact_engine, milp_engine
+
+    if run.settings.method == "compact":
+        return compact_engine(run, question)
+    run.method = "milp"
+    if run.settings.warm_start and not run.proved and _suits_search(question):
+        search = new_local_search(run, relaxation)
+        for length in MODEL_WARM_ROUNDS:
+            search.round(length * search.shortest_round)
+    return milp_engine(run, question, relaxation)
+
+
+def _open_search(run: Run, question: Question, relaxation: Relaxation) -> Engine:
+    from ..search.engine import Search
+
+    run.method = "search"
+    helper: list[LocalSearch] = []  # made only once the search has shown that it needs help
+
+    def look_for_plans() -> None:
+        if (
+            question.maximises
+            and run.settings.method == "exact"
+            and run.stats["nodes"] * question.pairs > SEARCH_WORK_FOR_CCC
+        ):
+            raise _HandOver
+        steps_due = STEPS_PER_NODE * run.stats["nodes"] * sum(question.shape) // 24
+        steps_due += 0 if run.best else min(3 * steps_due, STEPS_FOR_A_FIRST_PLAN)
+        if run.settings.warm_start and steps_due >= STEPS_WORTH_STARTING:
+            if not helper:
+                helper.append(new_local_search(run, relaxation))
+            search = helper[0]
+            if steps_due >= search.steps:
+                search.round(min(max(search.shortest_round, search.steps // 4), LONGEST_ROUND))
+
+    return Search(run, question, look_for_plans)
+
+
+class _WithFallback:
+    """The search, and the model once the search hands over or finds floating point not enough."""
+
+    def __init__(self, search: Engine, open_model: Callable[[str], Engine]) -> None:
+        self.engine, self.open_model = search, open_model
+
+    def prove(self) -> None:
+        self._attempt(lambda: self.engine.prove())
+
+    def decide_attainment(self) -> None:
+        self._attempt(lambda: self.engine.decide_attainment())
+
+    def _attempt(self, work: Callable[[], None]) -> None:
+        from ..search.engine import Imprecise
+
+        try:
+            work()
+        except (Imprecise, _HandOver) as trouble:
+            self.engine = self.open_model(str(trouble))
+            work()

@@ -1,0 +1,100 @@
+"""Rounds of annealing, each longer than the last, whose best supports are offered to a run."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ...core.compiled import compiling, interpreted
+from ...core.run import Run, Stop
+from ...plan import Plan, plan_of
+from ...support.offer import offer_plan, offer_valuation
+from ...support.residual import Flows
+from ...support.valuation import Valuation
+from ...support.witness import witness
+from ...transport import Relaxation
+from .moves import anneal
+from .walk import FINE, Rules, Walk, new_rules, new_walk
+
+INTERPRETED_PAIRS = 20  # up to here plain Python is quick enough, and nothing has to be compiled
+EXACT_VERTICES = 512  # past this, a support is taken with the walk's own flows
+CHUNK_STEPS = 100_000  # between looks at the clock
+# The first and last temperature and the dearest fine, each times the number of vertices.
+FOR_FLOW, FOR_COST, FOR_ANY_PLAN = (0.2, 0.01, 8.0), (0.3, 0.02, 8.0), (4.0, 0.5, 30.0)
+WIDE_GAP = 1.05  # past this ratio to the LP, admissible supports lie far from the start
+
+
+class LocalSearch:
+    def __init__(self, run: Run, relaxation: Relaxation, starts: list[Plan]) -> None:
+        question = run.question
+        self.run, self.starts, self.seed, self.floor = run, starts, run.settings.seed, relaxation.value
+        self.rules = new_rules(question, relaxation)
+        self.flow_unit = (relaxation.value if question.maximises else question.total) or 1.0
+        self.anneal: Any = interpreted(anneal) if question.pairs <= INTERPRETED_PAIRS else anneal
+        self.rounds = self.steps = 0
+        self.shortest_round = 60 if question.pairs <= INTERPRETED_PAIRS else 1500 * sum(question.shape)
+        self.valued: set[bytes] = set()
+
+    def round(self, steps: int) -> None:
+        """One cooling from a fresh start."""
+        run, rules = self.run, self.rules
+        if self.rounds % 4 >= 2:  # a small minimum flow is better left to the exact valuation
+            rules = rules._replace(min_flow=0.0)
+        start = self.starts[self.rounds % len(self.starts)]
+        walk = new_walk(rules, start, self.flow_unit, self.seed * 100_003 + self.rounds)
+        with compiling(run, "the local search"):
+            self.anneal(rules, walk, 0, 1.0, 1.0, 1.0, 1.0)
+        self.rounds += 1
+        self.steps += steps
+        vertices = len(rules.mass)
+        is_lost = self.rounds % 2 == 0 and not (run.best and run.best.value <= WIDE_GAP * self.floor)
+        schedule = FOR_FLOW if rules.maximises else FOR_ANY_PLAN if is_lost else FOR_COST
+        hot, cold, dearest_fine = (value / vertices for value in schedule)
+        walk.reals[FINE] = 2 * hot
+        chunks = -(-steps // (CHUNK_STEPS // (1 + vertices // 100 * (1 + 20 * rules.full)) + 1))
+        temperatures = np.geomspace(hot, cold, chunks + 1)
+        fine_rate = 1 + min(0.1, 7680 / steps)
+        try:
+            for first, last in pairwise(temperatures):
+                run.poll()
+                self.anneal(rules, walk, steps // chunks, float(first), float(last), fine_rate, dearest_fine)
+        except Stop:
+            self._offer_records(rules, walk, 1)
+            raise
+        self._offer_records(rules, walk, 4 if vertices <= 200 else 1)
+
+    def _offer_records(self, rules: Rules, walk: Walk, most: int) -> None:
+        run = self.run
+        for k in np.argsort(walk.record_value).tolist():
+            pairs = walk.record_pairs[k, : walk.record_size[k]]
+            estimate = walk.record_value[k] * self.flow_unit / (-1 if rules.maximises else rules.per_cost)
+            promise = estimate * (1.002 if rules.maximises else 1 + 1e-9)
+            if not most or not np.isfinite(estimate) or not run.improves(promise):
+                return
+            if (key := np.sort(pairs @ [len(rules.mass), 1]).tobytes()) not in self.valued:
+                self.valued.add(key)
+                if len(rules.mass) > EXACT_VERTICES:
+                    return self._offer_as_found(pairs, walk.record_flow[k, : len(pairs)] * self.flow_unit)
+                valuation = Valuation(run.question, map(tuple, pairs.tolist()))
+                if not valuation.defects:
+                    most -= 1
+                    if run.improves(valuation.value):
+                        offer_valuation(run, valuation)
+
+    def _offer_as_found(self, pairs: np.ndarray, flows: np.ndarray) -> None:
+        question, n = self.run.question, self.run.question.shape[0]
+        if question.masses.rational:
+            flows = question.masses.reals([round(flow / question.masses.unit) for flow in flows.tolist()])
+        prices = question.cost[tuple(pairs.T)]
+        if question.budget:  # take what is overspent off the dearest edges
+            order = np.argsort(prices)
+            spent_before = np.cumsum((prices * flows)[order]) - (prices * flows)[order]
+            affordable = (question.budget - spent_before) / np.maximum(prices[order], 1e-300)
+            flows[order] = np.clip(affordable, 0, flows[order])
+        mass = np.concatenate([question.supply, question.demand])
+        left = mass - np.bincount((pairs + np.array([0, n])).ravel(), np.repeat(flows, 2), len(mass))
+        support = [(i, j) for i, j in pairs.tolist()]
+        amount = {pair: flow for pair, flow in zip(support, flows.tolist()) if flow > 0}
+        found, limit = Flows(amount, np.where(left > 1e-9 * mass, left, 0.0)), plan_of(amount)
+        value = question.value_of(limit)
+        offer_plan(self.run, witness(question, found, support), value if len(amount) < len(support) else None)

@@ -1,0 +1,172 @@
+"""The state of the local search: a vertex of the transport polytope as a spanning tree, plus ghost edges.
+
+Nodes are supplies 0…n−1, demands n…n+m−1 and a root n+m, to which a vertex hands the mass it leaves unused.
+"""
+
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from ...core.question import Question
+from ...plan import Pair, Plan
+from ...transport import Relaxation
+from ...transport.relaxation import row_blocks
+
+FAR = 6  # distances in the demand graph are counted up to here
+NEAREST = 8
+KEPT = 12  # best supports remembered per round
+IMAGE_ROOM = 64
+
+# The slots of `Walk.counts` and `Walk.reals`.
+EDGES, GHOSTS, FAULTS, IDLE_FAULTS, RANDOM, TOGGLES, STAMP, FEASIBLE_STEPS = range(8)
+COST, FLOW, FINE = range(3)
+
+
+class Rules(NamedTuple):
+    """The question, in units in which the full flow and the LP's price per unit are 1."""
+
+    cost: Any  # unscaled, to avoid a copy
+    usable: Any
+    distance: Any
+    adjacent_start: Any
+    adjacent: Any
+    around_start: Any
+    around: Any
+    nearest: Any  # for each supply, the demands of least reduced cost
+    mass: Any
+    may_idle: Any
+    per_cost: float
+    budget: float
+    min_flow: float
+    max_edges: int
+    maximises: bool
+    full: bool
+    bans_fits: bool
+
+
+class Walk(NamedTuple):
+    parent: Any
+    flow: Any  # on the arc to the parent
+    image: Any
+    image_size: Any
+    ghost: Any
+    toggles: Any
+    mark: Any
+    scratch: Any
+    queue: Any
+    counts: Any
+    reals: Any
+    record_value: Any
+    record_size: Any
+    record_pairs: Any
+    record_flow: Any
+
+
+def new_rules(question: Question, relaxation: Relaxation) -> Rules:
+    from scipy.sparse import csr_array
+
+    (n, m), instance = question.shape, question.instance
+    graphs = []
+    for side in (instance.supply, instance.demand):
+        ends = np.concatenate([side.edges, side.edges[:, ::-1]])
+        graphs.append(csr_array((np.ones(len(ends), dtype=bool), ends.T), shape=(len(side), len(side))))
+    distance = np.full((m, m), FAR, dtype=np.uint8)
+    reached = csr_array((np.ones(m, dtype=bool), (np.arange(m), np.arange(m))))
+    for steps in range(FAR):
+        rows, columns = reached.nonzero()
+        distance[rows, columns] = np.minimum(distance[rows, columns], steps)
+        reached = reached @ graphs[1]
+    few = min(NEAREST, m)
+    priced = np.isfinite(relaxation.rate)
+    nearest = np.concatenate(
+        [
+            np.argpartition(
+                relaxation.reduced_costs(question, rows) if priced else question.cost[rows], few - 1
+            )[:, :few]
+            for rows in row_blocks(question.shape)
+        ]
+    )
+    flow_unit = (relaxation.value if question.maximises else question.total) or 1.0
+    if question.maximises:
+        per_cost = 1 / relaxation.rate if priced and relaxation.rate else 0.0
+        if not per_cost and question.budget:
+            per_cost = flow_unit / question.budget / 2
+    else:
+        usable_costs = question.cost[:200][question.usable[:200]]
+        per_cost = 1 / (
+            relaxation.value / flow_unit or float(usable_costs.mean() if usable_costs.any() else 1.0)
+        )
+    mass = np.concatenate([question.supply, question.demand]) / flow_unit
+    return Rules(
+        cost=question.cost,
+        usable=question.usable,
+        distance=distance,
+        adjacent_start=graphs[0].indptr.astype(np.int64),
+        adjacent=graphs[0].indices.astype(np.int64),
+        around_start=graphs[1].indptr.astype(np.int64),
+        around=graphs[1].indices.astype(np.int64),
+        nearest=np.ascontiguousarray(nearest, dtype=np.int64),
+        mass=mass,
+        may_idle=np.repeat([not question.empties_supply, not question.fills_demand], [n, m]),
+        per_cost=float(per_cost),
+        budget=float(question.budget * per_cost / flow_unit) if question.budget else np.inf,
+        min_flow=float(question.min_flow / flow_unit),
+        max_edges=question.edge_limit,
+        maximises=question.maximises,
+        full=question.connectivity == "full",
+        bans_fits=question.bans_fits,
+    )
+
+
+def new_walk(rules: Rules, plan: Plan, flow_unit: float, seed: int) -> Walk:
+    """A walk that starts at `plan`, made a vertex by dropping the lightest edges that close cycles."""
+    n, m = rules.cost.shape
+    root = n + m
+    flows = plan.flow / flow_unit
+    left = rules.mass - np.bincount(np.concatenate([plan.supply, n + plan.demand]), np.tile(flows, 2), root)
+    graph = nx.Graph()
+    graph.add_weighted_edges_from(
+        (node, root, max(0.0, left[node]) if rules.may_idle[node] else rules.mass[node] - 1e9)
+        for node in range(root)
+    )
+    graph.add_weighted_edges_from(zip(plan.supply.tolist(), (n + plan.demand).tolist(), flows.tolist()))
+    parent, flow = np.full(root + 1, root, dtype=np.int64), np.zeros(root + 1)
+    excess = np.append(rules.mass * np.repeat([1, -1], [n, m]), 0.0)
+    edges: list[Pair] = []
+    for above, node in reversed(list(nx.bfs_edges(nx.maximum_spanning_tree(graph), root))):
+        amount = excess[node] if node < n else -excess[node]
+        parent[node] = above
+        flow[node] = (
+            amount
+            if amount > 1e-13 * min(rules.mass[node], 1.0) and (above < root or rules.may_idle[node])
+            else 0.0
+        )
+        excess[above] += excess[node]
+        if above < root and flow[node]:
+            edges.append((min(node, above), max(node, above) - n))
+    degree = np.bincount([i for i, _ in edges], minlength=n).max()
+    most = min(rules.max_edges, 3 * root) + root
+    walk = Walk(
+        parent,
+        flow,
+        image=np.zeros((n, min(m, degree + IMAGE_ROOM) + 1), dtype=np.int64),
+        image_size=np.zeros(n, dtype=np.int64),
+        ghost=np.zeros((most, 2), dtype=np.int64),
+        toggles=np.zeros((root + 4, 3), dtype=np.int64),
+        mark=np.zeros(root + 1, dtype=np.int64),
+        scratch=np.zeros(root + 2, dtype=np.int64),
+        queue=np.zeros(root + 2, dtype=np.int64),
+        counts=np.zeros(8, dtype=np.int64),
+        reals=np.zeros(3),
+        record_value=np.full(KEPT, np.inf),
+        record_size=np.zeros(KEPT, dtype=np.int64),
+        record_pairs=np.zeros((KEPT, most + root, 2), dtype=np.int64),
+        record_flow=np.zeros((KEPT, most + root)),
+    )
+    for i, j in edges:
+        walk.image[i, walk.image_size[i]] = j
+        walk.image_size[i] += 1
+    walk.counts[EDGES] = len(edges)
+    walk.counts[RANDOM] = np.random.default_rng(seed).integers(1, 2**32)
+    return walk

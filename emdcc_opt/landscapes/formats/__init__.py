@@ -1,0 +1,1 @@
+"""One reader for each way to store a landscape. `recognise.FORMATS` lists them."""

@@ -1,0 +1,123 @@
+"""Tell which format a landscape is in, and read it."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import NamedTuple
+
+from ...errors import InputError
+from ...io.guard import note_input
+from ...io.library import FOLDER
+from ...io.text import PathLike, read_text
+from ..landscape import Landscape
+from .columns import read_columns
+from .graph_tables import VERTEX_WORDS, read_graph_tables, read_vertex_table
+from .graphml import read_graphml
+from .landscape_json import read_landscape_json
+from .pathsample import read_pathsample
+from .topsearch import read_topsearch
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+DATABASE_FILES = (
+    "min.[AB]",
+    "min.data*",
+    "ts.data*",
+    "*.coords*",
+    "points.min",
+    "points.ts",
+    "pathdata",
+    "perm.allow",
+    "pairlist*",
+)
+KNOWN = "a PATHSAMPLE or TopSearch folder, a .graphml file, or vertices.csv with edges.csv"
+
+
+class Format(NamedTuple):
+    read: Callable[
+        [Path, str | None], Landscape
+    ]  # is given the file, and the code page if the user named one
+    names: Sequence[str]  # of the files that it reads, in lower case
+    sure_names: Sequence[str] = ()  # of those that count as a landscape when they are found in a folder
+
+
+FORMATS = (
+    Format(lambda path, _: _read_database(path), ["min.data*"], ["min.data*"]),
+    Format(read_graphml, ["*.graphml", "*.xml"], ["*.graphml"]),
+    Format(lambda path, _: read_landscape_json(path), ["*.json"]),
+    Format(
+        read_vertex_table,
+        [f"*{suffix}" for suffix in TABLE_SUFFIXES],
+        [f"*{word}*{suffix}" for word in VERTEX_WORDS for suffix in TABLE_SUFFIXES],
+    ),
+)
+
+
+def shipped_landscapes() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((FOLDER / "landscapes").glob("*"))}
+
+
+def read_landscape(source: PathLike, encoding: str | None = None) -> Landscape:
+    path = Path(source)
+    if not os.path.exists(path):
+        parts = [Path(part) for part in str(source).split(",")]
+        if len(parts) == 2 and all(map(os.path.isfile, parts)):
+            return read_graph_tables(parts[0], parts[1], parts[0].stem, encoding)
+        if str(source) not in (shipped := shipped_landscapes()):
+            raise InputError(f"{source}: no such file or folder; give {KNOWN}")
+        path = shipped[str(source)]
+    try:
+        return _read_folder(path, encoding) if path.is_dir() else _read_file(path, encoding)
+    except OSError as error:
+        raise InputError(f"{source}: cannot be read ({error.strerror})") from None
+
+
+def _read_file(path: Path, encoding: str | None) -> Landscape:
+    for known in FORMATS:
+        if _matches(path, known.names):
+            return known.read(path, encoding)
+    raise InputError(f"{path}: is not a format that pair knows; give {KNOWN}")
+
+
+def is_landscape_file(path: Path) -> bool:
+    """Is this, by its name, the main file of a landscape?"""
+    return any(_matches(path, known.sure_names) for known in FORMATS)
+
+
+def _matches(path: Path, patterns: Sequence[str]) -> bool:
+    return any(fnmatchcase(path.name.lower(), pattern) for pattern in patterns)
+
+
+def _read_folder(folder: Path, encoding: str | None) -> Landscape:
+    if (folder / "min.data").is_file():
+        return _read_database(folder / "min.data")
+    candidates = [path for path in sorted(folder.iterdir()) if is_landscape_file(path)]
+    if len(candidates) > 1:
+        raise InputError(
+            f"{folder}: holds both {candidates[0].name} and {candidates[1].name}; name the file to read"
+        )
+    if not candidates:
+        raise InputError(f"{folder}: holds no min.data and no table of vertices; give {KNOWN}")
+    return _read_file(candidates[0], encoding)
+
+
+def _read_database(minima: Path) -> Landscape:
+    """Both programs call the file min.data. TopSearch's has two numbers to a line, PATHSAMPLE's six."""
+    suffix = minima.name.removeprefix("min.data")
+    for pattern in DATABASE_FILES:  # even those that this command has no need to open
+        for path in minima.parent.glob(pattern):
+            note_input(path)
+    lines = read_text(minima, "latin-1").rstrip()[-2000:].split("\n")
+    widths = [
+        len(re.findall(r"[\d.]+(?:,\d+(?![\d.]))?(?:[eEdD][+-]?\d+)?", re.split("[#!]", line)[0]))
+        for line in lines
+    ]
+    if max(widths) > 2 and not suffix:
+        return read_pathsample(minima.parent)
+    if max(widths) > 2:
+        read_columns(minima, None, "index, energy")
+        raise InputError(
+            f"{minima}: a PATHSAMPLE database needs the plain names min.data and ts.data; rename them"
+        )
+    return read_topsearch(minima.parent, suffix)

@@ -1,0 +1,33 @@
+"""The rows that `milp` adds to the model: some up front, and some once a support violates them."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from typing import Any, Protocol
+
+from ...core.question import Question
+from ...plan import Pair
+from ..model import Transport
+from .separators import separator_cuts
+from .symmetry import add_symmetry_breaking
+from .up_front import add_edge_counts, add_rows_for_sparse_demands
+
+
+class Cut(Protocol):
+    """A hashable inequality that every admissible support obeys, for any M and C."""
+
+    def applies_to(self, question: Question) -> bool:
+        """Does the model of this question have the variables that the rows need?"""
+
+    def rows(self, transport: Transport, strengthen: bool) -> Iterator[Any]:
+        """The first row must cut off the support that the cut was found for."""
+
+
+UP_FRONT: tuple[Callable[[Transport], None], ...] = (
+    add_symmetry_breaking,
+    add_edge_counts,
+    add_rows_for_sparse_demands,
+)
+LAZY: tuple[Callable[[Question, Collection[Pair]], Iterable[Cut]], ...] = (separator_cuts,)
+
+
+def violated_cuts(question: Question, support: Collection[Pair]) -> list[Cut]:
+    return [cut for separate in LAZY for cut in separate(question, support)]

@@ -1,0 +1,81 @@
+"""The textbook model as a file for any solver, and the caveats that go with it."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+from textwrap import wrap
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
+
+from ..core.question import Question
+from ..core.ties import shows_fit, with_ties_settled
+from ..transport import relax
+from .compact import textbook_model
+
+log = logging.getLogger("emdcc_opt")
+
+
+def static_model(question: Question) -> Any:
+    """The textbook model in the user's own units, with nothing left to add lazily."""
+    transport = textbook_model(with_ties_settled(question), scaled=False)
+    model = transport.model
+    stranded = (
+        question.empties_supply and (question.supply > 0) & ~question.usable.any(axis=1),
+        question.fills_demand and (question.demand > 0) & ~question.usable.any(axis=0),
+    )
+    if not transport.pairs or any(np.any(side) for side in stranded):
+        # A row without variables cannot be written, so a variable fixed at 0 stands in.
+        model.nothing = pyo.Var(bounds=(0, 0))
+        model.unreachable = pyo.Constraint(expr=model.nothing >= int(any(np.any(side) for side in stranded)))
+        model.objective.expr += model.nothing
+    return model
+
+
+def _has_fits(question: Question) -> bool:
+    if question.masses.cannot_split:
+        return False
+    if with_ties_settled(replace(question, ties="auto")).ties == "exact":
+        return True
+    return bool((relaxation := relax(question)) and shows_fit(question, relaxation.flows.amount))
+
+
+def caveats(question: Question) -> list[str]:
+    bound = "an upper" if question.maximises else "a lower"
+    found = []
+    has_ghosts = not question.min_flow or question.ties == "generic"
+    if question.problem == "cc" and has_ghosts and _has_fits(question):
+        found.append(
+            f"the masses may have exact fits, which this model ignores: its optimum is only {bound} bound"
+        )
+    if question.problem != "emd" and question.connectivity == "full":
+        found.append(f"this model states pairwise connectivity: for full, its optimum is only {bound} bound")
+    numbers = np.concatenate([question.supply, question.demand, question.cost[question.usable]])
+    if ((numbers > 0) & (numbers < 1e-6)).any() or (numbers > 1e8).any():
+        found.append(
+            "some masses or costs lie outside 1e-6 to 1e8, where a solver's tolerances can change the answer"
+        )
+    return found
+
+
+def write_model(question: Question, path: Path, kind: str) -> None:
+    """Write the model as `kind`, mps or lp. Its caveats are logged, and stand at the top of the file."""
+    model, notes = static_model(question), caveats(question)
+    options = {"symbolic_solver_labels": True}
+    if kind == "mps":
+        options["skip_objective_sense"] = True  # GLPK refuses that section, and CBC ignores it
+        if question.maximises:
+            model.objective.expr, model.objective.sense = -model.objective.expr, pyo.minimize
+            notes.insert(
+                0, "MPS only minimises, so the objective is negated: the most flow is minus its optimum"
+            )
+    for note in notes:
+        log.warning("%s", note)
+    comment = "*" if kind == "mps" else "\\"
+    with LoggingIntercept(module="pyomo"):  # it warns of a constant objective
+        model.write(str(path), format=kind, io_options=options)
+        header = "".join(f"{comment} {line}\n" for note in notes for line in wrap(f"Note: {note}.", 76))
+        if header and path.is_file():
+            path.write_bytes(header.encode() + path.read_bytes())

@@ -1,0 +1,102 @@
+"""Turn a user's values into clean numbers and arrays, or say which entry is wrong."""
+
+import math
+import numbers
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, brief
+
+LARGEST = 1e100  # products and sums of two such numbers still fit a float
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+
+
+def to_float(value: Any) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def amount(value: Any, place: str) -> float:
+    """A finite number, zero or more."""
+    if not is_number(value) or not 0 <= to_float(value) < math.inf:
+        raise InputError(f"{place} is {brief(value)}; give a finite number, zero or more")
+    return float(value)
+
+
+def count(value: Any, place: str, least: int = 0, most: float = math.inf) -> int:
+    """A whole number from `least` to `most`."""
+    if not is_number(value) or not least <= to_float(value) < math.inf or value != int(value):
+        raise InputError(f"{place} is {brief(value)}; give a whole number, {least} or more")
+    if value > most:
+        raise InputError(f"{place} is {brief(value)}; the limit is {most:,}")
+    return int(value)
+
+
+def flag(value: Any, place: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{place} is {brief(value)}; give true or false")
+    return bool(value)
+
+
+def choice(value: Any, place: str, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{place} is {brief(value)}; choose from {', '.join(options)}")
+    return value
+
+
+def listed(values: Any, place: str) -> list[Any]:
+    if not isinstance(values, str | bytes | Mapping):
+        try:
+            return list(values)
+        except TypeError:
+            pass
+    raise InputError(f"{place} is {brief(values)}; give a list")
+
+
+def vector(values: Any, place: str, missing: float | None = None) -> np.ndarray:
+    """A list of numbers, in which None stands for `missing` if that is given."""
+    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "fiu":
+        return values.astype(float)
+    entries = listed(values, place)
+    if set(map(type, entries)) <= {float}:
+        return np.array(entries, dtype=float)
+    for k, entry in enumerate(entries):
+        if entry is None and missing is not None:
+            entries[k] = missing
+        elif not is_number(entry):
+            raise InputError(f"{place}[{k}] is {brief(entry)}; give a number")
+    return np.array([to_float(entry) for entry in entries], dtype=float)
+
+
+def matrix(rows: Any, place: str, height: int, width: int | None, missing: float | None = None) -> np.ndarray:
+    """`height` rows of `width` numbers each (None: as many as the first row has)."""
+    if hasattr(rows, "to_numpy"):
+        rows = rows.to_numpy()
+    if isinstance(rows, np.ndarray):
+        rows = np.asarray(rows)
+        if rows.ndim == 2 and rows.dtype.kind in "fiu" and rows.shape == (height, width or rows.shape[1]):
+            return np.array(rows, dtype=float, order="C")
+    rows = listed(rows, place)
+    if len(rows) != height:
+        raise InputError(f"{place} has {len(rows)} rows; it needs {height}, one per vertex")
+    vectors = [vector(row, f"{place}[{i}]", missing) for i, row in enumerate(rows)]
+    width = len(vectors[0]) if width is None else width
+    for i, row in enumerate(vectors):
+        if len(row) != width:
+            raise InputError(f"{place}[{i}] has {len(row)} entries; it needs {width}")
+    return np.array(vectors)
+
+
+def require(good: np.ndarray, values: np.ndarray, place: str, remedy: str) -> None:
+    """Name the first entry of `values` at which `good` is false."""
+    if not good.all():
+        index = np.unravel_index(np.argmin(good), good.shape)
+        raise InputError(f"{place}{''.join(f'[{k}]' for k in index)} is {values[index]:g}; {remedy}")

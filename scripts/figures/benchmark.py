@@ -1,0 +1,194 @@
+"""Time the exact engines on a folder of instances with an expected.csv, one row at a time on one thread.
+
+    python scripts/figures/make_benchmark.py out/suite
+    python scripts/figures/benchmark.py out/suite [--subset] [--engines exact search] [--report-only]
+
+Finished rows are kept in --store, so the same command resumes. Baseline rows are reused for as long as
+the machine and the solver are the same; the others are measured again when the package's code changes.
+"""
+
+import argparse
+import json
+import math
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any
+
+from emdcc_opt.benchmarking.folder import read_questions
+from emdcc_opt.benchmarking.task import named
+from emdcc_opt.core.machine import code_digest, hardware, versions
+from emdcc_opt.core.question import Question
+from emdcc_opt.core.settings import Settings
+from emdcc_opt.engines.answer import answer
+from emdcc_opt.result import PROVED
+
+ENGINES = {
+    "compact": ("compact", "highs"),
+    "compact-scip": ("compact", "scip"),
+    "milp": ("milp", "highs"),
+    "milp-scip": ("milp", "scip"),
+    "search": ("search", "highs"),
+    "exact": ("exact", "highs"),
+}
+DEFAULT_ENGINES = ["compact", "milp", "search", "exact", "compact-scip"]
+SMALL_SIDE = 24
+SUBSET_SECONDS = 12.0  # 10 rows × 5 engines × 12 s: ten minutes at worst
+TOLERANCE = 2e-6
+
+Row = dict[str, Any]
+
+
+def read_rows(folder: Path) -> list[Row]:
+    rows: list[Row] = [
+        {"name": task.name, "digest": task.digest, "known": task.known, "question": task.question}
+        | {"problem": task.question.problem, "side": max(task.question.shape)}
+        for task in named(read_questions(folder))
+    ]
+    return sorted(rows, key=lambda row: row["side"])
+
+
+def subset(rows: list[Row]) -> list[Row]:
+    """Five small rows of each problem, evenly spread in size."""
+    chosen = []
+    for problem in ("cc", "ccc"):
+        small = [row for row in rows if row["problem"] == problem and row["side"] <= SMALL_SIDE]
+        chosen += small[:: max(1, len(small) // 5)][:5]
+    return chosen
+
+
+def fingerprint(engine: str) -> str:
+    if engine.startswith("compact"):
+        return versions().get("pyscipopt" if engine.endswith("scip") else "highspy", "")
+    return code_digest()
+
+
+def measure(question: Question, engine: str, seconds: float) -> Row:
+    """Seconds run to the proof of the value. Attainment is left out, for every engine alike."""
+    method, solver = ENGINES[engine]
+    result = answer(question, Settings(method, time_limit=seconds, solver=solver, decide_attained=False))
+    if result.stats.get("stopped") == "interrupt":
+        sys.exit("interrupted; the same command resumes")
+    return {key: getattr(result, key) for key in ("status", "objective", "bound", "gap", "seconds")} | {
+        "nodes": result.stats.get("nodes")
+    }
+
+
+def warm_up(rows: list[Row], engine: str) -> None:
+    """Imports and compilation are paid once per process, not per instance."""
+    for problem in {row["problem"] for row in rows}:
+        for _ in range(2):
+            measure(next(row for row in rows if row["problem"] == problem)["question"], engine, 0.7)
+
+
+def errors(row: Row, outcomes: dict[str, Row]) -> list[str]:
+    """Every bound must hold against every plan, and against the expected value."""
+    claims = dict(outcomes)
+    if row["known"]:
+        claims["expected.csv"] = asdict(row["known"])
+    sign = -1 if row["problem"] == "ccc" else 1
+    return [
+        f"WRONG {row['name']}: {prover} proves {proof['bound'] or proof['status']}, {finder} has {plan['objective']}"
+        for prover, proof in claims.items()
+        for finder, plan in claims.items()
+        if plan["objective"] is not None
+        and (
+            proof["status"] == "infeasible"
+            or (
+                proof["bound"] is not None
+                and sign * (proof["bound"] - plan["objective"]) > TOLERANCE * plan["objective"]
+            )
+        )
+    ]
+
+
+def describe(outcome: Row) -> str:
+    if outcome["status"] in PROVED:
+        return f"{outcome['seconds']:.3f} s"
+    return "no plan" if outcome["gap"] is None else f"gap {outcome['gap']:.2%}"
+
+
+def report(rows: list[Row], outcomes: dict[str, dict[str, Row]], engines: list[str], limit: float) -> None:
+    def seconds(outcome: Row) -> float:
+        return min(outcome["seconds"], limit) if outcome["status"] in PROVED else limit
+
+    print("\n| row | " + " | ".join(engines) + " |\n|---" + "|---" * len(engines) + "|")
+    for row in sorted(rows, key=lambda row: row["problem"]):
+        cells = (describe(outcomes[row["name"]][e]) if e in outcomes[row["name"]] else "–" for e in engines)
+        print(f"| {row['name']} | " + " | ".join(cells) + " |")
+    print(f"\n{hardware()}; {limit:g} s a row; small means up to {SMALL_SIDE} vertices a side\n")
+    print(
+        "| problem | engine | small proved | large proved | large with a plan | worst large gap | against compact |"
+    )
+    print("|---" * 7 + "|")
+    for problem in sorted({row["problem"] for row in rows}):
+        for engine in engines:
+            done = [(row["side"], outcomes[row["name"]]) for row in rows if row["problem"] == problem]
+            done = [(side, found) for side, found in done if engine in found]
+            small = [found[engine] for side, found in done if side <= SMALL_SIDE]
+            large = [found[engine] for side, found in done if side > SMALL_SIDE]
+            gaps = [outcome["gap"] for outcome in large if outcome["gap"] is not None]
+            ratios = [
+                seconds(found["compact"]) / seconds(found[engine])
+                for _, found in done
+                if "compact" in found and {found["compact"]["status"], found[engine]["status"]} & set(PROVED)
+            ]
+            proved = [
+                f"{sum(o['status'] in PROVED for o in group)} of {len(group)}" for group in (small, large)
+            ]
+            ratio = f"{geometric_mean(ratios):.1f}× on {len(ratios)} rows" if ratios else "–"
+            worst = f"{max(gaps):.2%}" if gaps else "–"
+            print(
+                f"| {problem} | {engine} | {' | '.join(proved)} | {len(gaps)} of {len(large)} | {worst} | {ratio} |"
+            )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--engines", nargs="+", choices=ENGINES, default=DEFAULT_ENGINES)
+    parser.add_argument("--seconds", type=float, help="the limit for a row (60; 12 with --subset)")
+    parser.add_argument("--subset", action="store_true", help="ten rows, for tuning")
+    parser.add_argument("--match", default="", help="only rows whose name contains this")
+    parser.add_argument(
+        "--max-side", type=int, default=math.inf, help="only rows up to this many vertices a side"
+    )
+    parser.add_argument("--store", type=Path, default=Path("out/benchmark.jsonl"))
+    parser.add_argument("--keep", action="store_true", help="reuse rows even if the code has changed since")
+    parser.add_argument(
+        "--report-only", action="store_true", help="measure nothing; show the latest stored rows"
+    )
+    arguments = parser.parse_args()
+    limit = arguments.seconds or (SUBSET_SECONDS if arguments.subset else 60.0)
+    rows = [row for row in read_rows(arguments.folder) if arguments.match in row["name"]]
+    rows = [row for row in (subset(rows) if arguments.subset else rows) if row["side"] <= arguments.max_side]
+    arguments.store.parent.mkdir(parents=True, exist_ok=True)
+    lines = arguments.store.read_text().splitlines() if arguments.store.exists() else []
+    stored = {
+        tuple(entry["key"]): entry for entry in (json.loads(line) for line in lines if line.endswith("}"))
+    }
+    outcomes: dict[str, dict[str, Row]] = {row["name"]: {} for row in rows}
+    for engine in arguments.engines:
+        code, cold = fingerprint(engine), True
+        for row in rows:
+            key = (row["name"], row["digest"], engine, limit, hardware())
+            stale = key not in stored or (stored[key]["code"] != code and not arguments.keep)
+            if stale and not arguments.report_only:
+                if cold:
+                    warm_up(rows, engine)
+                    cold = False
+                stored[key] = {"key": key, "code": code, **measure(row["question"], engine, limit)}
+                with arguments.store.open("a") as file:
+                    file.write(json.dumps(stored[key]) + "\n")
+                print(f"{row['name']}, {engine}: {describe(stored[key])}", file=sys.stderr)
+            if key in stored:
+                outcomes[row["name"]][engine] = stored[key]
+    report(rows, outcomes, arguments.engines, limit)
+    wrong = [line for row in rows for line in errors(row, outcomes[row["name"]])]
+    print(*wrong or ["\nAll answers are consistent with each other and with expected.csv."], sep="\n")
+    sys.exit(bool(wrong))
+
+
+if __name__ == "__main__":
+    main()

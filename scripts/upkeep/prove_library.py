@@ -1,0 +1,152 @@
+"""Prove every question of the library again, with both engines.
+
+    python scripts/upkeep/prove_library.py [--seconds 60] [--match TEXT]    compare with the stored answers
+    python scripts/upkeep/prove_library.py --write                          remake instances/, keeping what is stored
+
+A stored answer that a new proof contradicts is an error. With --write, proofs and bounds only accumulate.
+"""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+from counterexamples import all_instances
+
+import emdcc_opt as emdcc
+from emdcc_opt.benchmarking.task import Task, ask, name_of
+from emdcc_opt.core.question import Question
+from emdcc_opt.core.settings import Settings
+from emdcc_opt.engines.answer import answer
+from emdcc_opt.engines.verify import best_of, disagreement, has_searched
+from emdcc_opt.io.library import ANSWERS, FOLDER, library_answers, library_files, question_of
+from emdcc_opt.io.text import write_text
+from emdcc_opt.result import PROVED
+
+SIZES = {
+    "voronoi": (5, 10, 15, 20, 30, 50),
+    "sparse": (4, 6, 9, 12, 16),
+    "grid": (2, 3, 4),
+    "path": (5, 8, 12),
+}
+Record = dict[str, Any]
+
+
+def stored(instance: emdcc.Instance) -> emdcc.Instance:
+    """The library's file of this instance. One that exists is never rewritten: people cite it."""
+    if instance.name not in library_files():
+        emdcc.write(instance, FOLDER / f"{instance.name}.json")
+    return emdcc.read(library_files()[instance.name])
+
+
+def planned_tasks() -> Iterator[Task]:
+    for edges in (2, 3, 4, 5):
+        yield Task(Question.of(emdcc.read("fig2"), "cc", edges), "examples")
+    for instance in map(stored, all_instances()):
+        problem = "ccc" if instance.name.startswith(("idle", "greedy")) else "cc"
+        for connectivity in ("pairwise", "full")[: 1 + instance.name.startswith("idle")]:
+            yield Task(Question.of(instance, problem, connectivity=connectivity), "examples")
+    for size in (2, 4, 6, 8):
+        for splits in (True, False):
+            yield from ask(stored(emdcc.generate("3-partition", size, 1, splits=splits)), "cc")
+    for family, sizes in SIZES.items():
+        for size in sizes:
+            for seed in (1, 2, 3) if family in ("voronoi", "sparse") and size <= 20 else (1, 2):
+                instance = stored(emdcc.generate(family, size, seed))
+                yield from (*ask(instance, "cc", "tree"), *ask(instance, "ccc"))
+                if size in sizes[:2] and seed == 1:
+                    yield from ask(instance, "ccc", connectivity="full")
+                    yield from ask(instance, "cc", sum(instance.shape) + 1, min_flow=0.005)
+        unequal = stored(emdcc.generate(family, sizes[0], 1, demand_size=sizes[1], demand_total=1.5))
+        yield from (*ask(unequal, "cc", max(unequal.shape) + 1), *ask(unequal, "ccc"))
+
+
+def as_result(question: Question, record: Record) -> emdcc.Result:
+    known = {key: record[key] for key in ("objective", "bound", "attained")}
+    return emdcc.Result(question.instance, question.problem, "the library", {}, record["status"], **known)
+
+
+def proved_again(
+    question: Question, family: str, old: Record | None, seconds: float
+) -> tuple[Record, list[str]]:
+    engines = ["milp"] if family == "3-partition" and question.pairs > 50 else ["search", "milp"]  # symmetry
+    results = [answer(question, Settings(engine, time_limit=seconds)) for engine in engines]
+    if not any(map(has_searched, results)):  # a shortcut is one proof, whichever engine was asked
+        results += [
+            answer(question, Settings(engine, time_limit=seconds, warm_start=False)) for engine in engines
+        ]
+    if any(result.stats.get("stopped") == "interrupt" for result in results):
+        sys.exit("interrupted")
+    claims = results + ([as_result(question, old)] if old else [])
+    errors = [
+        text for k, one in enumerate(claims) for other in claims[:k] if (text := disagreement(one, other))
+    ]
+    sign = question.sign
+    best = best_of(claims)
+    bounds = [result.bound for result in claims if result.bound is not None]
+    provers = {r.method if has_searched(r) else "lp" for r in results if r.status in PROVED}
+    provers |= set(old["proved_by"] if old else [])
+    plan = (
+        old["plan"]
+        if old and best is claims[-1]
+        else best.to_dict()["plan"]
+        if best.objective is not None
+        else None
+    )
+    record = {
+        **{"instance": question.instance.name, "family": family, "shape": list(question.shape)},
+        **question.keywords,
+        "ties": results[0].parameters["ties"],
+        "status": best.status if best.status in PROVED else "open",
+        "objective": best.objective,
+        "bound": best.bound if best.status in PROVED else sign * max(sign * bound for bound in bounds),
+        **{
+            "attained": best.attained,
+            "assumes": results[0].assumes,
+            "proved_by": sorted(provers),
+            "verified": {"milp", "search"} <= provers,
+            "plan": plan,
+        },
+    }
+    return record, errors
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--seconds", type=float, default=60.0, help="for each engine on each question")
+    parser.add_argument("--match", default="", help="only questions whose name contains this")
+    parser.add_argument(
+        "--unverified", action="store_true", help="skip questions that both engines have proved"
+    )
+    parser.add_argument(
+        "--write", action="store_true", help="add the planned questions, and store the answers"
+    )
+    arguments = parser.parse_args()
+    records = {
+        name_of(question_of(record)): record for record in (library_answers() if ANSWERS.exists() else [])
+    }
+    tasks = {name: Task(question_of(record), record["family"]) for name, record in records.items()}
+    if arguments.write:
+        tasks = {name_of(task.question): task for task in planned_tasks()} | tasks
+    wrong = 0
+    for name, task in tasks.items():
+        old = records.get(name)
+        if arguments.match not in name or (arguments.unverified and old and old["verified"]):
+            continue
+        record, errors = proved_again(task.question, task.family, old, arguments.seconds)
+        print(
+            f"{name}: {record['status']} {record['objective']} {' '.join(record['proved_by'])}",
+            *errors,
+            sep="\nWRONG ",
+            flush=True,
+        )
+        wrong += len(errors)
+        if arguments.write and not errors:
+            records[name] = record
+            write_text(ANSWERS, "".join(json.dumps(records[key]) + "\n" for key in tasks if key in records))
+    sys.exit(f"{wrong} contradictions" if wrong else 0)
+
+
+if __name__ == "__main__":
+    main()

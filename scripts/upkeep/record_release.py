@@ -1,0 +1,125 @@
+"""Store what a release writes, and its public names, for tests/test_releases.py.
+
+    python scripts/upkeep/record_release.py tests/releases/COMMIT
+
+Run it once, with that release installed. The folder is never edited afterwards.
+"""
+
+import argparse
+import dataclasses
+import inspect
+import json
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import typer.main
+
+INSTANCE = {
+    "name": "labelled",
+    "supply": {
+        "mass": [8, 5, 4],
+        "edges": [[0, 1], [1, 2]],
+        "labels": ["=A1", "β", "01"],
+        "coords": [[0, 0], [1, 0], [2, 0.5]],
+        "energy": [-1.5, 0, 0.25],
+    },
+    "demand": {"mass": [4, 3, 6], "edges": [[0, 1], [1, 2]], "labels": [2, 1, 0]},
+    "cost": [[1, 7, 1], [6, 1, 9], [None, 5, 1]],
+    "max_edges": 4,
+    "budget": 12.5,
+}
+METHOD = "def plan(instance):\n    return [(0, 0, 4.0)]\n"
+COMMANDS = (
+    "solve instance.json -o result.json",
+    "solve instance.json --problem ccc --connectivity full --min-flow 1 -o result-ccc.json",
+    "solve instance.json -o plan.csv",
+    "solve fig2 --max-edges 4 -o plan-fig2.csv",
+    "generate sparse --size 4 --seed 1 -o generated.json",
+    "bench instance.json --method exact --method mine.py:plan --time-limit 10 -o bench",
+    "bln -o bln --beads 46 --hops 30 --minima 2 --samples 20 --keep 3",
+)
+
+
+def parameters(function: Any) -> list[list[str]]:
+    """Each parameter's name, kind and default."""
+    return [
+        [name, given.kind.name, "" if given.default is given.empty else repr(given.default)]
+        for name, given in inspect.signature(function).parameters.items()
+    ]
+
+
+def describe(value: Any) -> dict[str, Any]:
+    if not inspect.isclass(value):
+        return {"parameters": parameters(value)} if callable(value) else {}
+    described: dict[str, Any] = {"module": value.__module__}
+    if issubclass(value, Exception):
+        return described
+    own = {name: getattr(value, name) for name in vars(value) if not name.startswith("_")}
+    fields = [field.name for field in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
+    return described | {
+        "parameters": parameters(value),
+        "attributes": sorted(name for name in {*own, *fields} if not name.startswith("_")),
+        "methods": {name: parameters(member) for name, member in own.items() if callable(member)},
+    }
+
+
+def public_interface(app: Any) -> dict[str, Any]:
+    import emdcc_opt
+    from emdcc_opt import plotting
+
+    program: Any = typer.main.get_command(app)
+    return {
+        "python": {
+            module.__name__: {name: describe(getattr(module, name)) for name in module.__all__}
+            for module in (emdcc_opt, plotting)
+        },
+        "commands": {
+            name: [[*option.opts, *option.secondary_opts] for option in command.params]
+            for name, command in {"": program, **program.commands}.items()
+        },
+    }
+
+
+def objects() -> dict[str, Any]:
+    """Between them, these hold every public class."""
+    import emdcc_opt as emdcc
+
+    instance = emdcc.Instance.from_dict(INSTANCE)
+    return {
+        "result": emdcc.solve(instance),
+        "frontier": emdcc.frontier(instance, "ccc", points=1),
+        "hardness": emdcc.hardness([1, 2, 3]),
+    }
+
+
+def main() -> None:
+    import emdcc_opt
+    from emdcc_opt.cli.main import app
+
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    folder = parser.parse_args().folder
+    folder.mkdir(parents=True, exist_ok=True)
+    shutil.copytree(
+        Path(emdcc_opt.__file__).parents[1] / "models",
+        folder / "models",
+        ignore=lambda *_: ["README.md", "__pycache__"],
+    )
+    os.chdir(folder)
+    Path("interface.json").write_text(json.dumps(public_interface(app), separators=(",", ":")) + "\n")
+    Path("mine.py").write_text(METHOD)
+    emdcc_opt.write(emdcc_opt.Instance.from_dict(INSTANCE), "instance.json")
+    Path("objects.pickle").write_bytes(pickle.dumps(objects()))
+    for command in COMMANDS:
+        subprocess.run([sys.executable, "-m", "emdcc_opt", *command.split()], check=True)
+    for derived in ("report.html", "results.csv"):
+        Path("bench", derived).unlink()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,78 @@
+"""The cache of compiled code, on a tiny package that compiles in a moment."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+from builders import ROOT
+
+ENTRY = """
+from emdcc_opt.core.compiled import entry
+from helper import part
+
+@entry
+def whole():
+    return part() + 1
+"""
+HELPER = "from emdcc_opt.core.compiled import inner\n\n@inner\ndef part():\n    return {}\n"
+CALL = "from top import whole; print(whole(), len(whole.stats.cache_hits))"
+
+
+@pytest.fixture
+def call(tmp_path):
+    """Gives the function's value, and whether it came from the cache."""
+    (tmp_path / "top.py").write_text(ENTRY)
+    (tmp_path / "helper.py").write_text(HELPER.format(1))
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA")}
+
+    def run(before="", **environment):
+        printed = subprocess.check_output(
+            [sys.executable, "-B", "-c", before + CALL], cwd=tmp_path, env=inherited | environment
+        )
+        return tuple(map(int, printed.split()))
+
+    return run
+
+
+def test_a_change_in_any_source_is_noticed(call, tmp_path):
+    assert [call(), call()] == [(2, 0), (2, 1)]
+    (data,) = tmp_path.rglob("*.nbc")
+    old = data.read_bytes()
+    (tmp_path / "helper.py").write_text(HELPER.format(5))
+    assert call() == (6, 0)
+    data.write_bytes(old)  # as if the disk had filled after the index was written
+    assert call() == (6, 0)
+
+
+def test_a_damaged_cache_is_made_again(call, tmp_path):
+    call()
+    for pattern, damage in (
+        ("*.nbi", lambda data: b""),
+        ("*.nbc", lambda data: b""),
+        ("*.nbc", lambda data: data[:2000] + bytes([data[2000] ^ 1]) + data[2001:]),
+    ):
+        (path,) = tmp_path.rglob(pattern)
+        path.write_bytes(damage(path.read_bytes()))
+        assert call() == (2, 0)
+    assert call() == (2, 1)
+
+
+def test_an_install_that_cannot_be_written(call, tmp_path):
+    (tmp_path / "__pycache__").touch()  # stops even root, unlike permissions
+    home = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "HOME": str(tmp_path / "cache")}
+    assert [call(**home), call(**home)] == [(2, 0), (2, 1)]
+    assert call(**dict.fromkeys(home, str(tmp_path / "__pycache__" / "none"))) == (2, 0)
+
+
+def test_compiled_code_draws_on_its_own_folder_alone():
+    compiled = [
+        text
+        for path in (ROOT / "emdcc_opt").rglob("*.py")
+        if re.search(r"^@(entry|inner|inlined|_compiled)$", text := path.read_text("utf-8"), re.MULTILINE)
+    ]
+    assert len(compiled) > 10
+    outside = {name for text in compiled for name in re.findall(r"^from \.\.+(\S*) ", text, re.MULTILINE)}
+    assert outside == {"core.compiled", "core.compile_cache"}
+    assert not any("cache=True" in text for text in compiled)

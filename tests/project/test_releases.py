@@ -1,0 +1,122 @@
+"""What a release wrote still opens, and what it offered still works. scripts/upkeep/record_release.py stores both."""
+
+import importlib
+import json
+import pickle
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from builders import ROOT
+from pytest import approx
+from record_release import COMMANDS, INSTANCE, parameters, public_interface
+
+import emdcc_opt as emdcc
+from emdcc_opt.cli.main import app
+
+RELEASES = sorted((ROOT / "tests" / "releases").iterdir())
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request, cli):
+    """The release's files, copied into the working folder; and its interface."""
+    shutil.copytree(request.param, ".", dirs_exist_ok=True)
+    return stored("interface.json")
+
+
+def stored(name):
+    return json.loads(Path(name).read_text(encoding="utf-8"))
+
+
+def assert_takes_the_same_calls(old, new, place):
+    def by_position(given):
+        return [name for name, kind, _ in given if kind.startswith("POSITIONAL")]
+
+    assert by_position(new)[: len(by_position(old))] == by_position(old), place
+    assert [parameter for parameter in old if parameter not in new] == [], place
+    assert all(default for name, kind, default in new if [name, kind, default] not in old), place
+
+
+def test_names_and_arguments(release):
+    for module, names in release["python"].items():
+        package = importlib.import_module(module)
+        assert set(names) <= set(package.__all__)
+        for name, old in names.items():
+            value = getattr(package, name)
+            if "parameters" in old:
+                assert_takes_the_same_calls(old["parameters"], parameters(value), name)
+            if "module" in old:  # pickles name it
+                assert getattr(importlib.import_module(old["module"]), name) is value
+            known = {*dir(value), *getattr(value, "__dataclass_fields__", ())}
+            assert set(old.get("attributes", ())) <= known, name
+            for method, arguments in old.get("methods", {}).items():
+                assert_takes_the_same_calls(arguments, parameters(getattr(value, method)), method)
+
+
+def test_commands_and_flags(release):
+    def arguments(options):
+        return [spellings for spellings in options if not spellings[0].startswith("-")]
+
+    commands = public_interface(app)["commands"]
+    for name, old in release["commands"].items():
+        assert {flag for flags in old for flag in flags} <= {f for flags in commands[name] for f in flags}, (
+            name
+        )
+        assert arguments(commands[name])[: len(arguments(old))] == arguments(old), name
+
+
+@pytest.mark.parametrize("name", ["instance.json", "generated.json"])
+def test_instances_open_whole(release, name):
+    assert stored(name).items() <= emdcc.read(name).to_dict().items()
+    assert stored("instance.json")["supply"] == INSTANCE["supply"]
+
+
+@pytest.mark.parametrize("name", ["result.json", "result-ccc.json"])
+def test_results_are_judged_and_answered_as_before(release, cli, name):
+    old = stored(name)
+    assert old["check"].items() <= cli(f"check instance.json {name} --json").json.items()
+    new = emdcc.solve(emdcc.read("instance.json"), old["problem"], **old["parameters"]).to_dict()
+    assert old.keys() <= new.keys()
+    assert old["parameters"].items() <= new["parameters"].items()
+    assert (new["status"], new["objective"]) == (old["status"], approx(old["objective"]))
+    assert cli(f"plot instance.json {name} --kind history -o history.png").status == 0
+
+
+def test_pickles(release):
+    old = pickle.loads(Path("objects.pickle").read_bytes())
+    assert old["result"].to_dict()["plan"] == stored("result.json")["plan"]
+    assert emdcc.solve(old["result"].instance).objective == old["result"].objective == 29
+    assert old["frontier"].greedy_plan(4) == [(0, 0, 4.0)]
+    assert old["hardness"].to_dict()["partition"] == [[1, 2, 3]]
+
+
+def test_plans(release):
+    expected = [tuple(edge) for edge in stored("result.json")["plan"]]
+    assert emdcc.read_plan("plan.csv", emdcc.read("instance.json")) == expected
+    assert emdcc.read_plan("plan-fig2.csv", emdcc.read("fig2")) == expected
+
+
+def test_landscapes(release):
+    made, old = emdcc.pair("bln/bln46-01.json", "bln/bln46-02.json"), stored("bln/bln46-01.json")
+    assert made.supply.mass.tolist() == approx(old["mass"])
+    assert (made.supply.energy.tolist(), list(made.supply.labels)) == (old["energy"], old["labels"])
+    assert made.supply.coords.tolist() == old["coords"]
+
+
+def test_bench_resumes(release, cli):
+    before = Path("bench/rows.jsonl").read_text()
+    printed = cli(next(command for command in COMMANDS if command.startswith("bench")))
+    assert "4 rows, 2 of them run now" in printed.out  # ours are measured again, since our code has changed
+    assert Path("bench/rows.jsonl").read_text().startswith(before)
+
+
+def test_bln_resumes(release, cli, monkeypatch):
+    old = stored("bln/bln46-02.json")
+    Path("bln/bln46-02.json").unlink()
+    for step in ("first_hop", "hop", "grow_tree", "_save"):
+        monkeypatch.setattr(f"emdcc_opt.landscapes.bln.pipeline.{step}", None)
+    assert cli(next(command for command in COMMANDS if command.startswith("bln"))).status == 0
+    new = stored("bln/bln46-02.json")
+    assert np.allclose(new.pop("coords"), old.pop("coords"), atol=1e-2)
+    assert old.items() <= new.items()

@@ -1,0 +1,23 @@
+"""EMD-CCC: most flow within a budget, with at most M edges and pairwise connected images.
+
+    EMDCC_INSTANCE=fig2 EMDCC_MAX_EDGES=3 EMDCC_BUDGET=12 pyomo solve --solver=highs models/emd_ccc.py
+
+For `full` connectivity its optimum is only an upper bound. `emdcc solve` adds the missing cuts lazily.
+"""
+
+from typing import Any
+
+from emdcc_opt.milp.compact import add_connected_images, add_touching_images
+from emdcc_opt.milp.environment import describe_solution, question_from_environment
+from emdcc_opt.milp.model import Transport
+
+
+def pyomo_create_model(options: Any = None, model_options: Any = None) -> Any:
+    transport = Transport(question_from_environment("ccc"), scaled=False)
+    add_connected_images(transport)
+    add_touching_images(transport)
+    return transport.model
+
+
+def pyomo_postprocess(options: Any = None, instance: Any = None, results: Any = None) -> None:
+    print(describe_solution(instance))
