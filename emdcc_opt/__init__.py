@@ -22,6 +22,7 @@ from .io.instance_json import write_instance as write
 from .io.library import read
 from .io.plan_file import read_plan, write_result
 from .landscapes.pair import pair
+from .model import build_model, separate, solve_model
 from .plan import Plan
 from .result import Report, Result
 from .side import Side
@@ -39,6 +40,7 @@ __all__ = [
     "SolverError",
     "__version__",
     "bench",
+    "build_model",
     "check",
     "compare",
     "export",
@@ -48,7 +50,9 @@ __all__ = [
     "pair",
     "read",
     "read_plan",
+    "separate",
     "solve",
+    "solve_model",
     "write",
     "write_result",
 ]

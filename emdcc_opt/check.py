@@ -1,7 +1,7 @@
 """The judge of plans. It works from the definitions alone and shares no code with any solver."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import combinations, pairwise
 from typing import Any
@@ -9,13 +9,12 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from .core.any_plan import as_plan
 from .core.question import Question
-from .errors import InputError, brief
+from .errors import InputError
 from .instance import Instance
-from .plan import Plan
 from .result import Report
 from .side import Side
-from .values import validate
 
 MEASURED_TOLERANCE = 1e-9  # of the total flow, on each sum
 ROUNDING_TOLERANCE = 32 * 2.0**-52  # the same, for rational data
@@ -36,8 +35,8 @@ def check(
 ) -> Report:
     """Judge a plan. A bad plan gives a report that says why; only bad keywords raise.
 
-    `plan` is a Plan, a Result, a list of (supply index, demand index, flow), a dict from pairs of
-    indices to flows, or an n × m NumPy or SciPy matrix.
+    `plan` is a Plan or a Result; rows of (supply, demand, flow), as a list or a DataFrame; a dict from pairs
+    to flows; an n × m matrix; or a graph from `Plan.to_networkx`. Vertices are indices from 0, or labels.
     """
     asked = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, normalize=normalize)
     return judge(asked, plan)
@@ -46,9 +45,10 @@ def check(
 def judge(question: Question, plan: Any, poll: Callable[[], None] = lambda: None) -> Report:
     instance = question.instance
     try:
-        rows, columns, flows = read_edges(plan, instance.shape)
+        edges_read = as_plan(plan, instance)
     except InputError as error:
         return Report(False, False, False, 0.0, 0.0, [str(error)])
+    rows, columns, flows = edges_read.supply, edges_read.demand, edges_read.flow
     poll()
     cost = _sum((flows * np.where(flows > 0, instance.cost[rows, columns], 0)).tolist())
     flow = _sum(flows.tolist())
@@ -87,38 +87,6 @@ def _sum(values: list[float]) -> float:
         return math.fsum(values)
     except OverflowError:
         return math.inf
-
-
-def read_edges(plan: Any, shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The pairs with positive flow, repeated ones added up."""
-    plan = getattr(plan, "plan", plan)
-    if hasattr(plan, "toarray"):
-        plan = plan.toarray()
-    if isinstance(plan, Plan):
-        table = np.column_stack([plan.supply, plan.demand, plan.flow])
-    elif isinstance(plan, np.ndarray) and plan.shape == shape:
-        dense = validate.matrix(plan, "plan", *shape)
-        table = np.column_stack([*np.nonzero(dense), dense[dense != 0]])
-    else:
-        if isinstance(plan, Mapping):
-            plan = [(*validate.listed(pair, "a key of the plan"), flow) for pair, flow in plan.items()]
-        entries = plan.to_numpy() if hasattr(plan, "to_numpy") else validate.listed(plan, "plan")
-        table = validate.matrix(entries, "plan", len(entries), 3).reshape(-1, 3)
-    for column, side in enumerate(("supply", "demand")):
-        ends = table[:, column]
-        known = (ends >= 0) & (ends < shape[column]) & (ends == np.floor(ends))
-        if not known.all():
-            k = int(np.argmin(known))
-            raise InputError(f"plan[{k}] names {side} {ends[k]:g}; indices run from 0 to {shape[column] - 1}")
-    for i, j, flow in table[~((table[:, 2] >= 0) & (table[:, 2] <= validate.LARGEST * 10))][:1]:
-        raise InputError(
-            f"the flow from {i:.0f} to {j:.0f} is {brief(flow)}; flows are finite and not negative"
-        )
-    table = table[table[:, 2] > 0]
-    keys, position = table[:, 0].astype(int) * shape[1] + table[:, 1].astype(int), np.arange(len(table))
-    if (np.diff(keys) <= 0).any():
-        keys, position = np.unique(keys, return_inverse=True)
-    return keys // shape[1], keys % shape[1], np.bincount(position, table[:, 2], len(keys))
 
 
 def _name(side: Side, vertex: int, role: str) -> str:

@@ -1,5 +1,9 @@
-"""The two exceptions that the package raises on purpose."""
+"""The two exceptions that the package raises on purpose, and how it words trouble."""
 
+import os
+import sys
+import traceback
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -19,6 +23,15 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def warn(text: str) -> None:
+    """Warn about an ambiguous argument, at the caller's line that gave it."""
+    files = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(sys._getframe()))
+    ours = os.path.dirname(__file__) + os.sep
+    warnings.warn(
+        text, stacklevel=next((k for k, name in enumerate(files, 1) if not name.startswith(ours)), 1)
+    )
 
 
 def brief(value: object) -> str:

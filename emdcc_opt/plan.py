@@ -1,19 +1,36 @@
 """A transport plan, stored as its edges."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from copy import copy
+from typing import TYPE_CHECKING, Any
 
+import networkx as nx
 import numpy as np
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Pair = tuple[int, int]
+ROLES = ("supply", "demand")
+# What people call the columns of a table of flows.
+SUPPLY_COLUMNS = ("supply_index", "supply_label", "supply", "source", "from", "i")
+DEMAND_COLUMNS = ("demand_index", "demand_label", "demand", "target", "to", "j")
+FLOW_COLUMNS = ("flow", "amount", "mass", "f")
+
+
+class LabelledPlan(list[tuple[Hashable, Hashable, float]]):
+    """A list whose vertices are known to be labels, even where they look like indices."""
 
 
 class Plan(Sequence[tuple[int, int, float]]):
     """A sequence of (supply index, demand index, flow), sorted, with every flow positive.
 
-    The three columns are also the read-only arrays `supply`, `demand` and `flow`.
+    The three columns are also the read-only arrays `supply`, `demand` and `flow`. The plan of a result knows
+    the size and the labels of its instance, and its conversions use them.
     """
+
+    _names: tuple[Sequence[Hashable], ...] | None = None  # of all the supplies, and of all the demands
 
     def __init__(self, supply: Any = (), demand: Any = (), flow: Any = ()) -> None:
         rows, columns = np.asarray(supply, dtype=np.int64), np.asarray(demand, dtype=np.int64)
@@ -44,11 +61,50 @@ class Plan(Sequence[tuple[int, int, float]]):
     def __repr__(self) -> str:
         return f"Plan({list(self)})" if len(self) <= 20 else f"<Plan of {len(self)} edges>"
 
-    def to_matrix(self, shape: tuple[int, int]) -> np.ndarray:
+    def to_matrix(self, shape: tuple[int, int] | None = None) -> np.ndarray:
         """The plan as a dense matrix of the instance's `shape`."""
-        dense = np.zeros(shape)
+        dense = np.zeros(shape or self._shape)
         np.add.at(dense, (self.supply, self.demand), self.flow)
         return dense
+
+    def to_sparse(self, shape: tuple[int, int] | None = None) -> Any:
+        """The same as a SciPy CSR array."""
+        from scipy.sparse import csr_array
+
+        return csr_array((self.flow, (self.supply, self.demand)), shape=shape or self._shape)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A DataFrame with the columns supply, demand and flow."""
+        import pandas as pd
+
+        frame = pd.DataFrame(list(labelled(self)), columns=[*ROLES, "flow"]).astype({"flow": float})
+        frame.attrs["vertices"] = "indices" if self._names is None else "labels"
+        return frame
+
+    def to_networkx(self) -> nx.DiGraph:
+        """Arcs from ("supply", u) to ("demand", v), each with its `flow`. Idle vertices are there too."""
+        graph = nx.DiGraph()
+        for part, names in enumerate(self._names or map(range, self._shape)):
+            graph.add_nodes_from(((ROLES[part], name) for name in names), bipartite=part)
+        graph.add_edges_from((("supply", u), ("demand", v), {"flow": flow}) for u, v, flow in labelled(self))
+        return graph
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        if self._names:
+            return len(self._names[0]), len(self._names[1])
+        return int(self.supply.max(initial=-1)) + 1, int(self.demand.max(initial=-1)) + 1
+
+
+def with_names(plan: Plan, supplies: Sequence[Hashable], demands: Sequence[Hashable]) -> Plan:
+    named = copy(plan)
+    named._names = supplies, demands
+    return named
+
+
+def labelled(plan: Plan) -> LabelledPlan:
+    supplies, demands = plan._names or map(range, plan._shape)
+    return LabelledPlan((supplies[i], demands[j], flow) for i, j, flow in plan)
 
 
 def plan_of(flows: Mapping[Pair, float]) -> Plan:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from .instance import Instance
-from .plan import Plan
+from .plan import LabelledPlan, Plan, with_names
 from .values.documents import json_label
 
 FORMAT = "emdcc-result"
@@ -55,8 +55,14 @@ class Result:
     stats: dict[str, Any] = field(default_factory=dict)
     assumes: list[str] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        if isinstance(self.plan, Plan):
+            names = (side.labels or range(len(side)) for side in (self.instance.supply, self.instance.demand))
+            object.__setattr__(self, "plan", with_names(self.plan, *names))
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"assumes": [], **state})  # an older pickle lacks it
+        self.__post_init__()
 
     @property
     def cost(self) -> float | None:
@@ -83,7 +89,7 @@ class Result:
     def labelled_plan(self) -> list[tuple[Hashable, Hashable, float]]:
         """The plan with the user's labels in place of indices."""
         supply, demand = self.instance.supply, self.instance.demand
-        return [(supply.label(i), demand.label(j), flow) for i, j, flow in self.plan or ()]
+        return LabelledPlan((supply.label(i), demand.label(j), flow) for i, j, flow in self.plan or ())
 
     def to_dict(self) -> dict[str, Any]:
         """The result in its JSON format."""
@@ -146,4 +152,4 @@ class Result:
 
 
 def relative_gap(objective: float | None, reference: float | None) -> float | None:
-    return None if objective is None or not reference else abs(objective - reference) / reference
+    return None if objective is None or not reference else abs((objective - reference) / reference)

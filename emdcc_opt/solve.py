@@ -1,5 +1,9 @@
 """Answer one question by one method."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from .core.any_plan import as_plan
 from .core.question import Question
 from .core.run import OnProgress
 from .core.settings import DEFAULT_EPSILON, Settings
@@ -26,6 +30,9 @@ def solve(
     threads: int = 1,
     seed: int = 0,
     verify: bool = False,
+    solver_options: Mapping[str, Any] | None = None,
+    log: Any = False,
+    start: Any = None,
     progress: OnProgress = None,
 ) -> Result:
     """Solve one problem over plans F ≥ 0 with row sums ≤ X and column sums ≤ Y.
@@ -42,6 +49,8 @@ def solve(
     ('optimal', 29.0, True)
     """
     question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
-    settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify)
+    plan = None if start is None else as_plan(start, instance, "start")
+    options = {} if solver_options is None else solver_options
+    settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify, options, log, plan)
     note_rounded_masses(question)
     return answer(question, settings, progress)

@@ -20,7 +20,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..check import read_edges
+from ..core.any_plan import as_plan
 from ..core.question import Question
 from ..core.settings import Settings
 from ..engines.answer import answer
@@ -70,7 +70,7 @@ def run_function(
         return {"status": "unknown", "seconds": seconds, "note": "returned no plan"}
     try:
         return {
-            "plan": list(zip(*(column.tolist() for column in read_edges(plan, question.shape)))),
+            "plan": list(as_plan(plan, question.instance)),
             "seconds": seconds,
         }
     except InputError as error:

@@ -181,3 +181,8 @@ class Question:
         if least and self.budget:
             usable &= self.cost * least <= self.budget
         return usable if self.only is None else usable & self.only
+
+    @cached_property
+    def targets(self) -> list[list[int]]:
+        """For each supply, the demands of its usable pairs."""
+        return [np.flatnonzero(row).tolist() for row in self.usable]

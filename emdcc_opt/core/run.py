@@ -2,6 +2,7 @@
 
 import math
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -56,6 +57,7 @@ class Memory:
     """What one solve hands to the next on the same instance, with another M or C."""
 
     cuts: set[Any] = field(default_factory=set)  # separator cuts hold for every M and C
+    defects: set[Any] = field(default_factory=set)  # ghost cuts and their kin, of cc, hold for every M
     plans: list[Plan] = field(default_factory=list)
     rivals: dict[str, Plan] = field(default_factory=dict)  # other methods' plans, which the result must match
 
@@ -147,6 +149,18 @@ class Run:
             if len(self.history) >= 200:
                 del self.history[1::2]
             self.history.append(point)
+            self.log(
+                f"{point[0]:.2f} s: incumbent {'none' if self.best is None else format(point[1], '.9g')}, bound {self.bound:.9g}"
+            )
+
+    @property
+    def log_stream(self) -> Any:
+        wanted = self.settings.log
+        return wanted if hasattr(wanted, "write") else sys.stderr if wanted else None
+
+    def log(self, text: str, end: str = "\n") -> None:
+        if (stream := self.log_stream) is not None:
+            stream.write(text + end)
 
     def count(self, name: str, more: int = 1) -> None:
         self.stats[name] = self.stats.get(name, 0) + more

@@ -1,9 +1,12 @@
 """How a question is to be solved, as opposed to what is asked."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from ..errors import InputError, brief
+from ..plan import Plan
 from ..values import validate
 
 EXACT_METHODS = ("exact", "milp", "compact", "search")
@@ -21,6 +24,9 @@ class Settings:
     threads: int = 1
     seed: int = 0
     verify: bool = False
+    solver_options: Mapping[str, Any] = field(default_factory=dict)
+    log: Any = False  # True for standard error, or a text stream
+    start: Plan | None = None
     # For tests and benchmarks: leave all the work to the engine, or stop at the proof of the value.
     warm_start: bool = True
     decide_attained: bool = True
@@ -34,5 +40,15 @@ class Settings:
         object.__setattr__(self, "seed", validate.count(self.seed, "seed"))
         if not isinstance(self.solver, str) or not self.solver:
             raise InputError(f"solver is {brief(self.solver)}; give a name, such as highs or scip")
-        if self.solver != "highs" and self.method not in ("exact", "milp", "compact"):
-            raise InputError(f"method {self.method} uses no MILP solver; drop solver, or choose method milp")
+        options = self.solver_options
+        if not isinstance(options, Mapping) or not all(isinstance(name, str) for name in options):
+            raise InputError(f"solver_options is {brief(options)}; give a dict from names to values")
+        if self.steers_a_solver and self.method not in ("exact", "milp", "compact"):
+            given = "solver_options" if options else "solver"
+            raise InputError(f"method {self.method} uses no MILP solver; drop {given}, or choose method milp")
+        if not (self.log in (True, False, None) or hasattr(self.log, "write")):
+            raise InputError(f"log is {brief(self.log)}; give True, or a file that is open for text")
+
+    @property
+    def steers_a_solver(self) -> bool:
+        return self.solver != "highs" or bool(self.solver_options)

@@ -1,5 +1,8 @@
 """One question, one method, one result. Every verb comes through `answer`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from ..core.limits import TooLarge
 from ..core.question import Question
 from ..core.run import Memory, OnProgress, Run, Stop, interrupted, interruptible
@@ -22,10 +25,14 @@ def answer(
     heuristic = HEURISTICS.get(validate.choice(settings.method, "method", METHODS))
     if heuristic and question.problem == "emd":
         raise InputError(f"method {settings.method} does not solve problem emd; choose problem cc or ccc")
-    if settings.solver != "highs":
+    if heuristic and settings.start is not None and not heuristic.takes_start:
+        raise InputError(
+            f"method {settings.method} takes no start; drop it, or choose repair or an exact method"
+        )
+    if settings.steers_a_solver:
         from ..milp.solvers import require_solver
 
-        require_solver(settings.solver)
+        require_solver(settings.solver, settings.solver_options)
     with interruptible():
         if settings.verify:
             rivals = memory.rivals if memory else {}
@@ -34,9 +41,8 @@ def answer(
             )
         run, refusal = Run(question, settings, progress, memory), None
         try:
-            (heuristic.solve if heuristic else prove)(run)
-        except Stop:
-            run.stats.setdefault("stopped", "interrupt" if interrupted() else "time limit")
+            with until_stopped(run):
+                (heuristic.solve if heuristic else prove)(run)
         except TooLarge as error:
             refusal, run.message, run.stats["stopped"] = error, str(error), "size limit"
         if not run.infeasible:
@@ -45,6 +51,14 @@ def answer(
         if refusal and not (run.best and (settings.method == "exact" or run.memory.rivals)):
             raise refusal
         return build_result(run)
+
+
+@contextmanager
+def until_stopped(run: Run) -> Iterator[None]:
+    try:
+        yield
+    except Stop:
+        run.stats.setdefault("stopped", "interrupt" if interrupted() else "time limit")
 
 
 def _match_rivals(run: Run) -> None:

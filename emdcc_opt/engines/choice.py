@@ -41,7 +41,7 @@ def open_engine(run: Run, question: Question, relaxation: Relaxation) -> Engine:
         return _open_model(run, question, relaxation)
 
     run.poll()
-    is_default = run.settings.method == "exact" and run.settings.solver == "highs"
+    is_default = run.settings.method == "exact" and not run.settings.steers_a_solver
     if run.settings.method != "search" and not (is_default and _suits_search(question)):
         return open_model()
     from ..search.setup import why_unsuited

@@ -50,7 +50,7 @@ def build_result(run: Run) -> Result:
         check=report,
         objective_exact=best.exact if best else None,
         resolution=(0.0 if question.masses.rational else FIT * question.total) if proved else None,
-        message=_message(run, status, report.violations if report else []),
+        message=message_of(run, status, report.violations if report else []),
         seconds=run.elapsed,
         stats=stats,
         assumes=assumptions(question, claims_something=proved or bound is not None),
@@ -111,7 +111,7 @@ def _best_at_own_value(run: Run) -> Incumbent | None:
     )
 
 
-def _message(run: Run, status: str, violations: list[str]) -> str | None:
+def message_of(run: Run, status: str, violations: list[str]) -> str | None:
     notes = [run.message or (violations[0] if violations else None), *run.notes]
     if stopped := run.stats.get("stopped"):
         cause = "Ctrl-C" if stopped == "interrupt" else f"the {stopped}"

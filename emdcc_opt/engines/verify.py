@@ -21,7 +21,7 @@ def verified(question: Question, settings: Settings, answer: Callable[[Settings]
     model = "compact" if settings.method == "compact" else "milp"
     results = [
         answer(replace(settings, method=model, verify=False)),
-        answer(replace(settings, method="search", solver="highs", verify=False)),
+        answer(replace(settings, method="search", solver="highs", solver_options={}, verify=False)),
     ]
     if problem := disagreement(*results):
         raise SolverError(f"{question.instance.name}: the engines disagree: {problem}")

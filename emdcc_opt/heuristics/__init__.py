@@ -13,10 +13,11 @@ class Heuristic(NamedTuple):
     solve: Callable[[Run], None]
     parameters: tuple[str, ...] = ()  # the settings that its results record
     proves: bool = False  # whether it may say optimal or infeasible, where counting or the LP hands it that
+    takes_start: bool = False
 
 
 HEURISTICS = {
     "greedy": Heuristic(run_greedy),
     "ptas": Heuristic(run_ptas, ("epsilon",)),
-    "repair": Heuristic(run_repair, ("seed", "epsilon"), proves=True),
+    "repair": Heuristic(run_repair, ("seed", "epsilon"), proves=True, takes_start=True),
 }

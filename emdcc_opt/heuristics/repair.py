@@ -8,12 +8,11 @@ from ..support.offer import offer_or_show, offer_support
 from ..transport import Relaxation
 from .greedy import greedy_plan
 from .lp_plan import offer_bridged_plan, offer_lp_plan
-from .start import start
+from .start import POLISHED_EDGES, start
 
 if TYPE_CHECKING:
     from .annealing.rounds import LocalSearch
 
-POLISHED_EDGES = 300  # up to here the greedy's support is also given its best flows
 ROUNDS = (1, 1, 2, 2, 4, 4, 4, 4, 8, 8, 8, 8)  # lengths, in multiples of the shortest
 LONGEST_ROUND = 2_000_000
 

@@ -1,27 +1,42 @@
-"""What the cheap steps tell before any search: the greedy's plan, the LP's bound, and counting."""
+"""What the cheap steps tell before any search: the user's plan, the greedy's, the LP's bound, and counting."""
 
 import time
 from dataclasses import replace
 
+from ..check import first_of, judge
 from ..core.counting import why_infeasible
+from ..core.question import Question
 from ..core.run import Run
 from ..core.ties import shows_fit
-from ..plan import Plan
-from ..support.offer import offer_plan
+from ..plan import Plan, support_of
+from ..support.offer import offer_plan, offer_support, verdict
 from ..transport import Relaxation, relax
 from .greedy import greedy_plan_for
 
 LP_GRACE_SECONDS = 1.0  # the LP is the source of every bound, so it gets this long under any time limit
+POLISHED_EDGES = 300  # up to here a plan's support is also given its best flows
 
 
 def start(run: Run, with_greedy: bool = True) -> Relaxation | None:
     """The solved LP, or None once the run is proved infeasible."""
-    if run.question.maximises:
+    question, given = run.question, run.settings.start
+    if question.maximises:
         offer_plan(run, Plan())
+    elif (
+        given
+        and run.ties_are_open
+        and judge(question, given).admissible
+        and shows_fit(question, support_of(given))
+    ):
+        run.question = replace(question, ties="exact")
     if with_greedy and run.settings.warm_start:  # first and off the clock, so that no limit ends below it
         run.greedy = greedy_plan_for(run)
         offer_plan(run, run.greedy)
-    relaxation = relaxation_for(run, LP_GRACE_SECONDS)
+    try:
+        relaxation = relaxation_for(run, LP_GRACE_SECONDS)
+    finally:  # once the ties are settled, and even if the time is up
+        if given is not None:
+            _offer_start(run, given)
     reason = (
         why_infeasible(run.question)
         if relaxation
@@ -30,6 +45,28 @@ def start(run: Run, with_greedy: bool = True) -> Relaxation | None:
     if reason:
         run.infeasible, run.message = True, reason
     return None if reason else relaxation
+
+
+def with_fits_found(question: Question) -> Question:
+    """The question under the rule for ties that a solve would come to."""
+    run = Run(question)
+    if run.ties_are_open and not question.maximises:
+        start(run)
+    return run.question
+
+
+def _offer_start(run: Run, plan: Plan) -> None:
+    """The plan as it is, and its support with the best flows, which also mends a plan that was rounded."""
+    question = run.question
+    report, support = verdict(question, plan), support_of(plan)
+    used = offer_plan(run, plan, report=report)
+    if (
+        0 < len(plan) <= min(POLISHED_EDGES, question.edge_limit)
+        and question.usable[plan.supply, plan.demand].all()
+    ):
+        used = offer_support(run, support) or used
+    if not used:
+        run.notes.append(f"the start was not used: {first_of(report.violations)}")
 
 
 def relaxation_for(run: Run, grace: float = 0.0) -> Relaxation | None:

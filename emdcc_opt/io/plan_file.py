@@ -7,6 +7,7 @@ from typing import Any
 
 from ..errors import InputError, brief, located
 from ..instance import Instance
+from ..plan import DEMAND_COLUMNS, FLOW_COLUMNS, SUPPLY_COLUMNS
 from ..result import FORMAT, VERSION, Result
 from ..side import Side
 from ..values.documents import json_label, require_format
@@ -16,9 +17,7 @@ from .suffixes import require_suffix
 from .table import Table, as_text_cell, read_table, write_table
 from .text import PathLike, read_text, write_text
 
-SUPPLY = ("supply_index", "supply_label", "supply", "source", "from", "i")
-DEMAND = ("demand_index", "demand_label", "demand", "target", "to", "j")
-FLOW = ("flow", "amount", "mass", "f")
+COLUMNS = (SUPPLY_COLUMNS, DEMAND_COLUMNS, FLOW_COLUMNS)
 RULES = ("max_edges", "budget", "connectivity", "min_flow", "normalize")
 
 
@@ -45,7 +44,7 @@ def read_plan(path: PathLike, instance: Instance) -> list[Any]:
 def read_plan_and_question(path: PathLike, instance: Instance) -> tuple[list[Any], dict[str, Any]]:
     """The edges, and for a result file also the problem and parameters that it was solved with."""
     if Path(path).suffix.lower() == ".csv" or not _looks_like_json(path):
-        return _table_edges(read_table(path, {*SUPPLY, *DEMAND, *FLOW}), instance), {}
+        return _table_edges(read_table(path, sum(COLUMNS, ())), instance), {}
     data = parse_json(read_text(path), path)
     asked: dict[str, Any] = {}
     with located(path):
@@ -77,7 +76,7 @@ def _text(label: Any) -> Any:
 
 
 def _table_edges(table: Table, instance: Instance) -> list[Any]:
-    columns = [table.column(names) for names in (SUPPLY, DEMAND, FLOW)] if table.header else [0, 1, 2]
+    columns = [table.column(names) for names in COLUMNS] if table.header else [0, 1, 2]
     if not table.header:
         if not table.rows:
             raise InputError(f"{table.path}: is empty; give rows of supply, demand, flow")

@@ -7,21 +7,23 @@ from ..core.run import Run
 from ..support.offer import offer_valuation
 from ..support.valuation import Valuation
 from ..transport import Relaxation
-from .compact import textbook_model
 from .cuts import UP_FRONT
-from .loop import SOLVER_NOISE, CutLoop
-from .model import Transport, pair_capacities
+from .cuts.symmetry import add_symmetry_breaking
+from .loop import CutLoop
+from .rounds import SOLVER_NOISE
+from .scaling import scaled_model
 from .solvers import open_backend
 from .solvers.interface import Hooks
+from .transport import formulate, pair_capacities
 
 
 def compact_engine(run: Run, question: Question) -> CutLoop:
-    return CutLoop(run, textbook_model(question, run=run), eager=False)
+    return CutLoop(run, formulate(question, compact=True, poll=run.poll), eager=False)
 
 
 def milp_engine(run: Run, question: Question, relaxation: Relaxation) -> CutLoop:
-    transport = Transport(question, capacity=_tightened_capacities(run, question, relaxation), poll=run.poll)
-    for add_rows in UP_FRONT:
+    transport = formulate(question, _tightened_capacities(run, question, relaxation), poll=run.poll)
+    for add_rows in (add_symmetry_breaking, *UP_FRONT):
         add_rows(transport)
     loop = CutLoop(run, transport, eager=True)
     loop.add_cuts_from([frozenset(pair for pair in relaxation.flows.amount if question.usable[pair])])
@@ -42,14 +44,14 @@ def _tightened_capacities(run: Run, question: Question, relaxation: Relaxation) 
 
 def solve_emd(run: Run) -> None:
     """The EMD as a Pyomo LP. The solver's tolerances may leave it unproved."""
-    question = run.question
-    transport = Transport(question, poll=run.poll)
+    question, settings = run.question, run.settings
+    scaled = scaled_model(formulate(question, poll=run.poll))
     finite = question.cost[question.usable]
-    transport.set_objective(question.total * float(finite.mean()) if finite.any() else 1.0)
-    backend = open_backend(run.settings.solver, transport, run, eager=False)
-    outcome = backend.solve(Hooks(lambda _: [], lambda _: None, lambda: False), None)
+    scaled.set_objective(question.total * float(finite.mean()) if finite.any() else 1.0)
+    backend = open_backend(settings.solver, settings.solver_options, scaled, run)
+    outcome = backend.solve(Hooks())
     run.poll()
-    if outcome.finished and outcome.support is not None and outcome.bound is not None:
-        offer_valuation(run, Valuation(question, outcome.support, run.poll))
+    if outcome.finished and outcome.values is not None and outcome.bound is not None:
+        offer_valuation(run, Valuation(question, scaled.support(outcome.values), run.poll))
         if backend.proves:
-            run.tighten((outcome.bound - SOLVER_NOISE) * transport.objective_unit)
+            run.tighten(scaled.from_solver(outcome.bound - SOLVER_NOISE))

@@ -4,7 +4,6 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 from textwrap import wrap
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -13,25 +12,9 @@ from pyomo.common.log import LoggingIntercept
 from ..core.question import Question
 from ..core.ties import shows_fit, with_ties_settled
 from ..transport import relax
-from .compact import textbook_model
+from .transport import formulate
 
 log = logging.getLogger("emdcc_opt")
-
-
-def static_model(question: Question) -> Any:
-    """The textbook model in the user's own units, with nothing left to add lazily."""
-    transport = textbook_model(with_ties_settled(question), scaled=False)
-    model = transport.model
-    stranded = (
-        question.empties_supply and (question.supply > 0) & ~question.usable.any(axis=1),
-        question.fills_demand and (question.demand > 0) & ~question.usable.any(axis=0),
-    )
-    if not transport.pairs or any(np.any(side) for side in stranded):
-        # A row without variables cannot be written, so a variable fixed at 0 stands in.
-        model.nothing = pyo.Var(bounds=(0, 0))
-        model.unreachable = pyo.Constraint(expr=model.nothing >= int(any(np.any(side) for side in stranded)))
-        model.objective.expr += model.nothing
-    return model
 
 
 def _has_fits(question: Question) -> bool:
@@ -62,7 +45,9 @@ def caveats(question: Question) -> list[str]:
 
 def write_model(question: Question, path: Path, kind: str) -> None:
     """Write the model as `kind`, mps or lp. Its caveats are logged, and stand at the top of the file."""
-    model, notes = static_model(question), caveats(question)
+    # With every pair, a vertex that can use none still has its row.
+    model = formulate(with_ties_settled(question), compact=True, every_pair=True).model
+    notes = caveats(question)
     options = {"symbolic_solver_labels": True}
     if kind == "mps":
         options["skip_objective_sense"] = True  # GLPK refuses that section, and CBC ignores it

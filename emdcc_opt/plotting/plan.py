@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from ..check import check, read_edges
+from ..check import check
+from ..core.any_plan import as_plan
 from ..instance import Instance
 from ..result import Result
 from ..side import Side
@@ -76,7 +77,8 @@ def _draw_plan(
     left: np.ndarray,
     right: np.ndarray,
 ) -> list[Line2D]:
-    rows, columns, flows = read_edges(plan, instance.shape)
+    edges = as_plan(plan, instance)
+    rows, columns, flows = edges.supply, edges.demand, edges.flow
     lines = np.stack([left[rows], right[columns]], axis=1)
     ghost = flows < GHOST_SHARE * np.minimum(instance.supply.mass[rows], instance.demand.mass[columns])
     ghost &= getattr(plan, "attained", None) is not True

@@ -36,7 +36,7 @@ def true_answer(case: Case) -> tuple[Fraction, bool] | None:
     flows = plans.sum(axis=1)
     masks = (plans > 0) @ (1 << np.arange(plans.shape[1]))
     answers = []
-    for support in _connected_supports(case, int(np.bitwise_or.reduce(masks, initial=0))):
+    for support in connected_supports(case, int(np.bitwise_or.reduce(masks, initial=0))):
         inside = masks == support if case.min_flow else masks & ~support == 0
         if not inside.any() or np.bitwise_or.reduce(masks[inside]) != support:
             continue
@@ -92,7 +92,7 @@ def _most_flow(
     return value, costs == cheapest[low] + rise * (flows - low)
 
 
-def _connected_supports(case: Case, possible: int) -> Iterator[int]:
+def connected_supports(case: Case, possible: int) -> Iterator[int]:
     n, m = len(case.supply), len(case.demand)
     supply_graph, demand_graph = nx.empty_graph(n), nx.empty_graph(m)
     supply_graph.add_edges_from(case.supply_edges)

@@ -5,14 +5,15 @@ from typing import Any, Protocol
 
 from ...core.question import Question
 from ...plan import Pair
-from ..model import Transport
+from ..transport import Transport
 from .separators import separator_cuts
-from .symmetry import add_symmetry_breaking
 from .up_front import add_edge_counts, add_rows_for_sparse_demands
 
 
 class Cut(Protocol):
     """A hashable inequality that every admissible support obeys, for any M and C."""
+
+    def __hash__(self) -> int: ...
 
     def applies_to(self, question: Question) -> bool:
         """Does the model of this question have the variables that the rows need?"""
@@ -21,11 +22,8 @@ class Cut(Protocol):
         """The first row must cut off the support that the cut was found for."""
 
 
-UP_FRONT: tuple[Callable[[Transport], None], ...] = (
-    add_symmetry_breaking,
-    add_edge_counts,
-    add_rows_for_sparse_demands,
-)
+# Every admissible plan obeys these, so they hold in a user's variant too.
+UP_FRONT: tuple[Callable[[Transport], None], ...] = (add_edge_counts, add_rows_for_sparse_demands)
 LAZY: tuple[Callable[[Question, Collection[Pair]], Iterable[Cut]], ...] = (separator_cuts,)
 
 

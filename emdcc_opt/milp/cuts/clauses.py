@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ...support.valuation import Clause
-from ..model import Transport
+from ..transport import Transport
 
 
 def clause_row(transport: Transport, clause: Clause) -> Any:

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from ...core.graphs import boundary, flood, pieces
 from ...core.question import Question
 from ...plan import Pair
-from ..model import Transport
+from ..transport import Transport
 
 
 class SeparatorCut(NamedTuple):
@@ -73,7 +73,7 @@ def separator_cuts(question: Question, support: Iterable[Pair]) -> list[Separato
 def _share(transport: Transport, i: int, region: Set[int]) -> Any:
     """F(i, region) / min(X_i, Y(region)): at most 1, and 0 unless `i` ships into the region."""
     question = transport.question
-    pairs = [(i, j) for j in transport.targets[i] if j in region]
+    pairs = [(i, j) for j in question.targets[i] if j in region]
     most = min(question.supply[i], sum(transport.capacity[pair] for pair in pairs))
     return transport.amount(pairs, most * (1 + transport.room)) if most else 0
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 import pyomo.environ as pyo
 
 from ...core.twins import twin_classes
-from ..model import Transport
+from ..transport import Transport
 
 
 def add_symmetry_breaking(transport: Transport) -> None:

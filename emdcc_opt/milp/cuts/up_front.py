@@ -4,16 +4,16 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...core.graphs import is_sparse
-from ..compact import add_touching_images
-from ..model import Transport
+from ..formulation import add_touching_images
+from ..transport import Transport
 
 
 def add_rows_for_sparse_demands(transport: Transport) -> None:
     question = transport.question
     demand = question.instance.demand
     if is_sparse(demand) and len(demand.edges) < len(demand) * (len(demand) - 1) // 2:
+        transport.state(add_touching_images)
         _add_forest_rows(transport)
-        add_touching_images(transport)
         if question.empties_supply:
             _add_no_lone_demand(transport)
 
@@ -48,16 +48,16 @@ def _add_no_lone_demand(transport: Transport) -> None:
 
 def _add_forest_rows(transport: Transport) -> None:
     """A connected image has at most one more vertex than edges. On a tree this is all of connectivity."""
-    model, active = transport.model, transport.active
+    model, active, usable = transport.model, transport.active, transport.question.usable
     model.link = pyo.Var(pyo.Any, bounds=(0, 1), dense=False)
     rows = transport.rows("forest")
     edges = transport.question.instance.demand.edges.tolist()
-    for i, targets in enumerate(transport.targets):
+    for i, targets in enumerate(transport.question.targets):
         transport.poll()
-        links = [(j, k) for j, k in edges if (i, j) in active and (i, k) in active]
+        links = [(j, k) for j, k in edges if usable[i, j] and usable[i, k]]
         for j, k in links:
             rows.add(model.link[i, j, k] <= active[i, j])
             rows.add(model.link[i, j, k] <= active[i, k])
         if targets:
             inside = pyo.quicksum(model.link[i, j, k] for j, k in links)
-            rows.add(pyo.quicksum(transport.edges([i], targets)) - inside <= transport.ships(i))
+            rows.add(pyo.quicksum(transport.edges([i], targets)) - inside <= model.ships[i])

@@ -1,29 +1,44 @@
 """One back end for each MILP solver. Each is imported only when it is asked for."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from ...core.run import Run
-from ..model import Transport
+from ..scaling import Scaled
 from .interface import Backend
 
+HIGHS = ("highs", "appsi_highs")
+SCIP = ("scip", "scip_direct", "scip_persistent")
 
-def require_solver(name: str) -> None:
-    """Refuse a solver that is not there, even if a shortcut would make it unnecessary."""
-    if name == "scip":
-        from . import scip  # noqa: F401
+
+def require_solver(name: str, options: Mapping[str, Any]) -> None:
+    """Refuse a solver that is not there or an option that it lacks, even if a shortcut would make it unnecessary."""
+    if name in HIGHS:
+        from .highs import require_options
+    elif name in SCIP:
+        from .scip import require_options
     else:
-        from .other import find_solver
+        from .other import require_options
+    require_options(name, options)
 
-        find_solver(name)
 
-
-def open_backend(name: str, transport: Transport, run: Run, eager: bool) -> Backend:
-    if name in ("highs", "appsi_highs"):
+def open_backend(
+    name: str,
+    options: Mapping[str, Any],
+    scaled: Scaled,
+    run: Run,
+    eager: bool = False,
+    in_tree: bool = False,
+) -> Backend:
+    """`eager` tunes a solver for many rounds. With `in_tree`, one that can takes the cuts during its search."""
+    if name in HIGHS:
         from .highs import HighsBackend
 
-        return HighsBackend(transport, run, tuned=eager)
-    if name in ("scip", "scip_direct", "scip_persistent"):
+        return HighsBackend(scaled, run, options, tuned=eager)
+    if name in SCIP:
         from .scip import ScipBackend
 
-        return ScipBackend(transport, run, branch_and_cut=eager)
+        return ScipBackend(scaled, run, options, branch_and_cut=in_tree)
     from .other import OtherBackend
 
-    return OtherBackend(name, transport, run)
+    return OtherBackend(name, scaled, run, options)

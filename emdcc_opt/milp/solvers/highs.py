@@ -1,24 +1,25 @@
-"""HiGHS, through Pyomo's persistent interface.
+"""HiGHS, on one persistent model.
 
 HiGHS takes no lazy constraints, so a round only collects cuts, and the next round starts with them.
 It is run directly, because Pyomo's own `solve` captures the terminal and offers no callbacks.
 """
 
+import math
+import time
+from collections.abc import Mapping
+from itertools import accumulate, chain
 from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.contrib.solver.solvers.highs import Highs
-from pyomo.core import Constraint
 
 from ...core.run import Run, Stop
 from ...errors import SolverError
-from ...plan import support_of
-from ..model import Transport
-from .interface import RELATIVE_GAP, Hooks, Round, Support
+from ..scaling import Scaled
+from .interface import RELATIVE_GAP, Hooks, Round, bad_value, is_loose, unknown_option, unvetted
 
 Status = highspy.HighsModelStatus
-ROWS_AT_A_TIME = 5000
+LIMITS = (Status.kSolutionLimit, Status.kIterationLimit, Status.kObjectiveBound, Status.kObjectiveTarget)
 # Every round starts a new tree, so plain, quick nodes beat restarts, node cuts and strong branching.
 TUNED = {"mip_allow_restart": False, "mip_allow_cut_separation_at_nodes": False, "mip_pscost_minreliable": 1}
 # Once there is an incumbent, HiGHS's own heuristics cost more than they find.
@@ -31,100 +32,135 @@ WITHOUT_HEURISTICS = {
 }
 
 
-class HighsBackend(Highs):
-    proves = True
+def require_options(solver: str, options: Mapping[str, Any]) -> None:
+    highs = highspy.Highs()
+    for name, value in options.items():
+        highs.setOptionValue("log_to_console", False)
+        if highs.getOptionType(name)[0] != highspy.HighsStatus.kOk:
+            raise unknown_option(
+                solver, name, (known for known in dir(highs.getOptions()) if known[0] != "_")
+            )
+        if not _set_option(highs, name, value):
+            raise bad_value(solver, name, value)
 
-    def __init__(self, transport: Transport, run: Run, tuned: bool) -> None:
-        super().__init__()
-        self.transport, self.run, self.tuned = transport, run, tuned
-        self._model = transport.model
-        self._solver_model = highs = highspy.Highs()
-        options = {
-            "output_flag": False,
-            "threads": run.settings.threads,
-            "mip_rel_gap": RELATIVE_GAP,
-            "mip_abs_gap": 0.0,
-        }
-        for option, value in (options | (TUNED if tuned else {})).items():
-            highs.setOptionValue(option, value)
-        if transport.room:
-            highs.setOptionValue("presolve", "off")  # its reductions are not safe this near the tolerances
-        self._loaded_objective = None
-        self._edge_columns = np.zeros(0, dtype=int)
 
-    def solve(self, hooks: Hooks, cutoff: float | None) -> Round:
+def _set_option(highs: Any, name: str, value: Any) -> bool:
+    """HiGHS reads any option from text, but takes what it can of a number that is no number."""
+    kind, kinds = highs.getOptionType(name)[1], highspy.HighsOptionType
+    if kind in (kinds.kInt, kinds.kDouble):
+        try:
+            number = float(value)
+        except (TypeError, ValueError):
+            return False
+        if math.isnan(number) or (kind == kinds.kInt and not number.is_integer()):
+            return False
+        value = int(number) if kind == kinds.kInt else number
+    return bool(highs.setOptionValue(name, str(value)) == highspy.HighsStatus.kOk)
+
+
+class HighsBackend:
+    def __init__(self, scaled: Scaled, run: Run, options: Mapping[str, Any], tuned: bool) -> None:
+        self.scaled, self.run, self.options, self.tuned = scaled, run, options, tuned
+        self.proves = not unvetted(options)
+        self.own_deadline = time.perf_counter() + float(options.get("time_limit", math.inf))
+        self.highs = highspy.Highs()
+        self._configure(
+            {
+                "log_to_console": False,
+                "output_flag": bool(run.settings.log or "log_file" in options),
+                "threads": run.settings.threads,
+                "mip_rel_gap": RELATIVE_GAP,
+                "mip_abs_gap": 0.0,
+                **(TUNED if tuned else {}),
+                # Its reductions are not safe this near the tolerances.
+                **({"presolve": "off"} if scaled.room else {}),
+            }
+        )
+        for name, value in options.items():
+            _set_option(self.highs, name, value)
+
+    def solve(self, hooks: Hooks) -> Round:
         highs = self._load()
         highs.clearSolver()
-        if cutoff is not None and self.run.best:  # HiGHS takes no cutoff, but it completes a support itself
-            start = support_of(self.run.best.plan)
-            values = np.array([pair in start for pair in self.transport.pairs], dtype=float)
-            highs.setSolution(len(values), self._edge_columns.astype(np.int32), values)
-            for option, value in WITHOUT_HEURISTICS.items():
-                highs.setOptionValue(option, value)
+        if hooks.start:  # HiGHS takes no cutoff, but it completes a solution itself
+            columns = np.array(list(hooks.start), dtype=np.int32)
+            highs.setSolution(len(columns), columns, np.array(list(hooks.start.values()), dtype=float))
+            self._configure(WITHOUT_HEURISTICS if self.tuned else {})
         self._run_with(hooks)
         status, info = highs.getModelStatus(), highs.getInfo()
-        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):  # every variable is bounded
-            return Round(finished=True, infeasible=True)
-        if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
+        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kUnbounded):
+            return Round(finished=True, infeasible=True, maybe_unbounded=status != Status.kInfeasible)
+        limited = bool(self.options) and (status in LIMITS or time.perf_counter() >= self.own_deadline)
+        if not limited and status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
             raise SolverError(f"HiGHS stopped with status '{highs.modelStatusToString(status)}'")
         self.run.count("nodes", max(0, info.mip_node_count))
-        solved = info.primal_solution_status == 2
-        support = self._support(highs.getSolution().col_value) if solved else None
-        bound = info.mip_dual_bound if self.transport.active else None
-        if not self.transport.active and status == Status.kOptimal:
-            bound = info.objective_function_value
-        return Round(status == Status.kOptimal, support=support, bound=bound)
+        finished, value = status == Status.kOptimal, info.objective_function_value
+        bound = info.mip_dual_bound if self.scaled.edges else value if finished else None
+        return Round(
+            finished,
+            values=np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None,
+            bound=bound,
+            loose=finished and is_loose(self.options, value, bound or 0.0),
+            limited=limited and not finished,
+        )
+
+    def _configure(self, ours: Mapping[str, Any]) -> None:
+        for name, value in ours.items():
+            if name not in self.options:
+                self.highs.setOptionValue(name, value)
 
     def _load(self) -> Any:
         """Bring HiGHS's copy of the model up to date."""
-        model = self.transport.model
-        rows = list(model.component_data_objects(Constraint, active=True))
-        self.remove_constraints([row for row in self._active_constraints if not row.active])
-        new = [row for row in rows if row not in self._active_constraints]
-        for start in range(0, len(new), ROWS_AT_A_TIME):
-            self.run.poll()
-            self.add_constraints(new[start : start + ROWS_AT_A_TIME])
-        if self._loaded_objective is not model.objective:
-            self.set_objective(model.objective)
-            self._loaded_objective = model.objective
-        edges = self.transport.active or self.transport.flow
-        self._edge_columns = np.array(
-            [self._pyomo_var_to_solver_var_map[id(edge)] for edge in edges.values()]
-        )
-        return self._solver_model
+        scaled, highs = self.scaled, self.highs
+        self.run.poll()
+        statuses = []
+        if columns := range(highs.getNumCol(), len(scaled)):
+            lower, upper = np.array([scaled.bounds(k) for k in columns]).T.copy()
+            statuses.append(highs.addVars(len(columns), lower, upper))
+            whole = np.array([k for k in columns if scaled.program.integer[k]], dtype=np.int32)
+            highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8))
+        if rows := scaled.rows[highs.getNumRow() :]:
+            indices, values, lower, upper = zip(*rows)
+            *starts, size = accumulate(map(len, indices), initial=0)
+            sparse = np.fromiter(chain(*indices), np.int32), np.fromiter(chain(*values), float)
+            statuses.append(highs.addRows(len(rows), lower, upper, size, np.array(starts, np.int32), *sparse))
+        for row in scaled.dropped:
+            highs.changeRowBounds(row, -math.inf, math.inf)
+        weights = np.zeros(len(scaled))
+        weights[list(scaled.weights)] = list(scaled.weights.values())
+        statuses.append(highs.changeColsCost(len(weights), np.arange(len(weights), dtype=np.int32), weights))
+        if highspy.HighsStatus.kError in statuses:
+            raise SolverError("HiGHS refused the numbers of the model")
+        return highs
 
     def _run_with(self, hooks: Hooks) -> None:
-        highs, run = self._solver_model, self.run
+        highs, run, is_mip = self.highs, self.run, bool(self.scaled.edges)
         failures: list[BaseException] = []
 
         def on_solution(event: Any) -> None:
             try:
-                hooks.found(self._support(event.data_out.mip_solution))
+                hooks.found(np.array(event.data_out.mip_solution))
             except BaseException as error:  # it cannot pass through HiGHS
                 failures.append(error)
 
         def on_tick(event: Any) -> None:
             try:
-                hooks.bound(event.data_out.mip_dual_bound)
+                if self.proves:
+                    hooks.bound(event.data_out.mip_dual_bound)
                 run.poll()
             except BaseException as error:
                 failures.append(error)
             event.interrupt(bool(failures) or hooks.hopeless())
 
-        def on_simplex_tick(event: Any) -> None:
-            event.interrupt(run.remaining <= 0)
-
-        highs.setOptionValue(
-            "time_limit", run.remaining + (0 if self.transport.active else highs.getRunTime())
-        )
-        callbacks = [
-            (highs.cbMipImprovingSolution if self.tuned else highs.cbMipSolution, on_solution),
-            (highs.cbMipInterrupt, on_tick),
-        ]
-        for slot, callback in (
-            callbacks if self.transport.active else [(highs.cbSimplexInterrupt, on_simplex_tick)]
-        ):
-            slot.subscribe(callback)
+        seconds = min(run.remaining, max(0.0, self.own_deadline - time.perf_counter()))
+        highs.setOptionValue("time_limit", seconds + (0 if is_mip else highs.getRunTime()))
+        if is_mip:
+            (highs.cbMipImprovingSolution if self.tuned else highs.cbMipSolution).subscribe(on_solution)
+            highs.cbMipInterrupt.subscribe(on_tick)
+        else:
+            highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(run.remaining <= 0))
+        if run.settings.log:
+            highs.cbLogging.subscribe(lambda event: run.log(event.message, end=""))
         # HiGHS keeps a pool of workers for each calling thread, and refuses to run with another count than the
         # pool's. So we start without the caller's pool, and leave none of ours behind.
         highs.resetGlobalScheduler(True)
@@ -138,7 +174,3 @@ class HighsBackend(Highs):
         for failure in failures:
             if not isinstance(failure, Stop):
                 raise failure
-
-    def _support(self, values: Any) -> Support:
-        chosen = np.asarray(values)[self._edge_columns] > (0.5 if self.transport.active else 0.0)
-        return frozenset(self.transport.pairs[k] for k in np.flatnonzero(chosen))

@@ -1,0 +1,261 @@
+"""Hold `solve_model`, and a user's own loop on `separate`, to enumeration under random side constraints.
+
+    python scripts/checks/check_variants.py [--count 1000] [--start 0] [--solver highs]
+
+Each model is changed and solved three times, so that the cuts it keeps are tested too. The enumeration tries every
+support and every value of the user's integers with an LP, on small whole numbers. The model gets other units.
+"""
+
+import argparse
+import random
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, product
+from typing import Any
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from cross_check import random_case
+from enumeration import Case, connected_supports
+
+import emdcc_opt as emdcc
+
+MOST_PAIRS = 9
+RANGES = {
+    "switch": range(2),
+    "count": range(4),
+}  # the user's integers; they also have the real `level`, from −9 to 9
+
+Terms = dict[Any, int]  # by ("flow", pair's number), ("edge", pair's number), or a name of the user's
+Inequality = tuple[Terms, int]  # at most
+
+
+@dataclass(frozen=True)
+class Variant:
+    case: Case
+    rows: list[Inequality]
+    objective: tuple[Terms, int, int] | None  # its terms, its constant, and 1 to minimise or −1 to maximise
+
+
+def random_rows(case: Case, rng: random.Random) -> list[Inequality]:
+    n, m = len(case.supply), len(case.demand)
+    i, k, other = rng.randrange(n), rng.randrange(n * m), rng.randrange(n * m)
+    image, anything = range(i * m, i * m + m), [*product(("flow", "edge"), range(n * m)), *RANGES, "level"]
+    mixed = {key: rng.choice([-2, -1, 1, 1, 3]) for key in rng.sample(anything, min(len(anything), 3))}
+    return rng.choice(
+        [
+            [({("flow", k): 1}, rng.randint(0, 2))],
+            [({("flow", j): 1}, 0) for j in {k, other}],
+            [({("flow", k): -1}, -min(case.supply[k // m], case.demand[k % m]))],
+            [({("edge", k): 1}, 0)],
+            [({("edge", k): -1}, -1)],
+            [({("edge", j): 1 for j in image}, rng.randint(1, 2))],
+            [({("flow", k): 1, "switch": -1000}, 0), ({("flow", other): 1, "switch": 1000}, 1000)],
+            [({("flow", k): 1, "count": -1}, 0), ({("flow", k): -1, "count": 1}, 0)],
+            [({("flow", j): 1, "level": -1}, 0) for j in range(n * m)],
+            [(mixed, rng.randint(0, 3))],
+            [(mixed, 1), ({key: -value for key, value in mixed.items()}, -1)],
+        ]
+    )
+
+
+def random_objective(case: Case, rng: random.Random) -> tuple[Terms, int, int] | None:
+    costs: Terms = {("flow", k): price or 0 for k, price in enumerate(chain(*case.cost))}
+    charges: Terms = {("edge", k): rng.randint(0, 3) for k in range(len(costs))}
+    own: Terms = {name: rng.randint(-2, 3) for name in (*RANGES, "level")}
+    terms = rng.choice([{**costs, **charges}, {**costs, **own}, charges, own, {"level": 1}])
+    return None if rng.random() < 0.5 else (terms, rng.choice([0, 0, -7]), rng.choice([1, 1, -1]))
+
+
+def variants(seed: int) -> Iterator[Variant]:
+    """Three in a row, each with a constraint more or less, and perhaps another M, C or objective."""
+    rng = random.Random(seed)
+    cases = (random_case(rng.randrange(10**9)) for _ in range(1000))
+    case = next(case for case in cases if len(case.supply) * len(case.demand) <= MOST_PAIRS)
+    groups, objective = [random_rows(case, rng)], random_objective(case, rng)
+    for _ in range(3):
+        yield Variant(case, [row for group in groups for row in group], objective)
+        groups = groups[1:] if groups and rng.random() < 0.5 else [*groups, random_rows(case, rng)]
+        objective = objective if rng.random() < 0.6 else random_objective(case, rng)
+        if case.problem != "emd" and rng.random() < 0.5:
+            case = replace(case, max_edges=rng.randint(2, MOST_PAIRS))
+        if case.budget and not case.min_flow and rng.random() < 0.5:
+            case = replace(case, budget=rng.randint(0, 12))
+
+
+def linear_program(prices: np.ndarray, matrix: np.ndarray) -> Callable[..., float]:
+    """The least of prices·x with matrix·x ≤ room, where x is the flows on some edges, and then `level`."""
+    lp, (height, width) = highspy.Highs(), matrix.shape
+    lp.silent()
+    lp.setOptionValue("presolve", "off")
+    lp.addVars(width, np.full(width, -9.0), np.full(width, 9.0))
+    lp.changeColsCost(width, np.arange(width), prices)
+    for row in matrix:
+        lp.addRow(-np.inf, 0, width, np.arange(width), row)
+
+    def least_of(room: np.ndarray, least: np.ndarray, edges: np.ndarray) -> float:
+        lp.changeColsBounds(width - 1, np.arange(width - 1), least, 1000 * edges)
+        lp.changeRowsBounds(height, np.arange(height), np.full(height, -np.inf), room)
+        lp.run()
+        return lp.getObjectiveValue() if lp.getModelStatus() == highspy.HighsModelStatus.kOptimal else np.inf
+
+    return least_of
+
+
+def true_value(variant: Variant) -> float | None:
+    case = variant.case
+    n, m = len(case.supply), len(case.demand)
+    costs: Terms = {("flow", k): price or 0 for k, price in enumerate(chain(*case.cost))}
+    flows = dict.fromkeys(costs, 1)
+    rows = list(variant.rows)
+    rows += [({("flow", i * m + j): 1 for j in range(m)}, case.supply[i]) for i in range(n)]
+    rows += [({("flow", i * m + j): 1 for i in range(n)}, case.demand[j]) for j in range(m)]
+    if case.problem != "ccc":
+        rows.append((dict.fromkeys(costs, -1), -min(sum(case.supply), sum(case.demand))))
+    elif case.budget is not None:
+        rows.append((costs, case.budget))
+    terms, constant, sign = variant.objective or ((flows, 0, -1) if case.problem == "ccc" else (costs, 0, 1))
+    keys = [*costs, "level", *(("edge", k) for k in range(n * m)), *RANGES]
+    matrix = np.array([[row.get(key, 0) for key in keys] for row, _ in rows], dtype=float)
+    prices, limits = (
+        sign * np.array([terms.get(key, 0) for key in keys]),
+        np.array([most for _, most in rows]),
+    )
+    in_use = [
+        values if matrix[:, keys.index(name)].any() or name in terms else [0]
+        for name, values in RANGES.items()
+    ]
+    allowed = sum(1 << k for k, price in enumerate(chain(*case.cost)) if price is not None)
+    best, free = np.inf, n * m + 1
+    least_of = linear_program(prices[:free], matrix[:, :free])
+    for support, integers in product(connected_supports(case, allowed), list(product(*in_use))):
+        edges = np.array([support >> k & 1 for k in range(n * m)])
+        whole = np.array([*edges, *integers])
+        room, fixed = limits - matrix[:, free:] @ whole, prices[free:] @ whole
+        value = fixed + least_of(room, edges * case.min_flow, edges)
+        # With numbers this small, a support that can be positive at all can be so by 10⁻⁴.
+        if value < best - 1e-9 and least_of(room, edges * max(case.min_flow, 1e-4), edges) < np.inf:
+            best = value
+    return None if np.isinf(best) else sign * best + constant
+
+
+def apply(variant: Variant, model: Any, unit: float, cost_unit: float, rng: random.Random) -> None:
+    """State a variant on a model whose flows are in multiples of `unit`."""
+    case, m = variant.case, len(variant.case.demand)
+    if model.component("level") is None:
+        model.switch, model.count = pyo.Var(within=pyo.Binary), pyo.Var(within=pyo.Integers, bounds=(0, 3))
+        model.level = pyo.Var(bounds=(-9 * unit, 9 * unit))
+
+    def total(terms: Terms) -> Any:
+        variables = {
+            key: model.component(key) if isinstance(key, str) else model.component(key[0])[divmod(key[1], m)]
+            for key in terms
+        }
+        return sum(
+            value * (1 if key == "level" or key[0] == "flow" else unit) * variables[key]
+            for key, value in terms.items()
+        )
+
+    for name in ("side", "own"):
+        model.del_component(name)
+    model.side = pyo.ConstraintList()
+    model.edge.unfix()
+    for terms, most in variant.rows:
+        (key, value), *others = terms.items()
+        is_fixing = not others and key[0] == "edge" and (value, most) in ((1, 0), (-1, -1))
+        if is_fixing and rng.random() < 0.5 and not model.edge[divmod(key[1], m)].fixed:
+            model.edge[divmod(key[1], m)].fix(-most, skip_validation=True)
+            continue
+        model.side.add(total(terms) <= most * unit)
+    model.objective.activate()
+    if variant.objective:
+        terms, constant, sign = variant.objective
+        model.objective.deactivate()
+        model.own = pyo.Objective(expr=total(terms) + constant * unit, sense=sign)
+    if case.max_edges is not None:
+        model.max_edges = case.max_edges
+    if case.budget is not None:
+        model.budget = case.budget * unit * cost_unit
+
+
+def own_loop(model: Any) -> float | None:
+    for _ in range(2000):
+        done = pyo.SolverFactory("highs").solve(model, load_solutions=False, options={"mip_rel_gap": 0})
+        if not pyo.check_optimal_termination(done):
+            return None
+        model.solutions.load_from(done)
+        if not emdcc.separate(model):
+            (objective,) = model.component_data_objects(pyo.Objective, active=True)
+            return pyo.value(objective, exception=False) or 0.0
+    raise RuntimeError("the loop does not end")
+
+
+def build(case: Case, unit: float, cost_unit: float, blur: float, formulation: str) -> Any:
+    rng = random.Random(0)
+    sides = (
+        emdcc.Side([mass * unit * (1 + blur * rng.uniform(-1, 1)) for mass in masses], edges)
+        for masses, edges in ((case.supply, case.supply_edges), (case.demand, case.demand_edges))
+    )
+    supply, demand = sides
+    cost = [[None if price is None else price * cost_unit for price in row] for row in case.cost]
+    return emdcc.build_model(
+        emdcc.Instance(supply, demand, cost),
+        case.problem,
+        max_edges=case.max_edges,
+        budget=None if case.budget is None else case.budget * unit * cost_unit,
+        connectivity=case.connectivity,
+        min_flow=case.min_flow * unit,
+        ties=case.ties,
+        formulation=formulation,
+    )
+
+
+def disagreements(seed: int, solver: str = "highs") -> list[str]:
+    rng, found, steps = random.Random(-seed), [], list(variants(seed))
+    case, formulation = steps[0].case, "compact" if seed % 4 == 0 else "cuts"
+    unit, cost_unit = (rng.choice([1, 1, 1e-9, 1e12, 1 / 7, 0.1, np.pi]) for _ in range(2))
+    blur = 1e-14 if rng.random() < 0.25 and case.ties == "exact" and not case.min_flow else 0.0
+    model = build(case, unit, cost_unit, blur, formulation)
+    for step, variant in enumerate(steps):
+        truth = true_value(variant)
+        apply(variant, model, unit, cost_unit, rng)
+        result = emdcc.solve_model(model, solver=solver, time_limit=60)
+        factor = unit if variant.objective or case.problem == "ccc" else unit * cost_unit
+        answers = {"solve_model": None if result.objective is None else result.objective / factor}
+        if result.objective is not None:
+            (objective,) = model.component_data_objects(pyo.Objective, active=True)
+            answers["its variables"] = pyo.value(objective) / factor
+        apply(variant, fresh := build(variant.case, 1, 1, 0, formulation), 1, 1, rng)
+        answers["own loop"] = own_loop(fresh)
+        for name, value in answers.items():
+            same = (
+                value == truth
+                if value is None or truth is None
+                else abs(value - truth) <= 1e-5 * (1 + abs(truth))
+            )
+            if not same or result.status not in ("optimal", "infeasible"):
+                found.append(f"seed {seed}, step {step}, {name}: {value} ({result.status}); expected {truth}")
+    return found
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=1000)
+    parser.add_argument("--start", type=int, default=0)
+    parser.add_argument("--solver", default="highs")
+    arguments, faults = parser.parse_args(), 0
+    for seed in range(arguments.start, arguments.start + arguments.count):
+        try:
+            found = disagreements(seed, arguments.solver)
+        except Exception as error:
+            found = [f"seed {seed}: {error!r}"]
+        print(*found, sep="\n", end="\n" if found else "", flush=True)
+        faults += len(found)
+    print(f"{arguments.count} models, each solved three times: {faults} disagreements")
+    sys.exit(bool(faults))
+
+
+if __name__ == "__main__":
+    main()
