@@ -21,6 +21,7 @@ from .instance import Instance
 from .io.instance_json import write_instance as write
 from .io.library import read
 from .io.plan_file import read_plan, write_result
+from .io.result_file import read_result
 from .landscapes.pair import pair
 from .model import build_model, separate, solve_model
 from .plan import Plan
@@ -50,6 +51,7 @@ __all__ = [
     "pair",
     "read",
     "read_plan",
+    "read_result",
     "separate",
     "solve",
     "solve_model",

@@ -8,6 +8,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from .display.html import as_html
+from .display.sheet import Sheet, number
 from .errors import InputError, brief, located
 from .side import SIDE_KEYS, Side, side_to_dict
 from .values import validate
@@ -150,6 +152,45 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.supply)} × {len(self.demand)}>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            [
+                role,
+                _first_labels(side),
+                len(side),
+                len(side.edges),
+                nx.number_connected_components(side.graph()),
+                number(side.mass.sum()),
+            ]
+            for role, side in (("supply", self.supply), ("demand", self.demand))
+        ]
+        allowed = np.isfinite(self.cost)
+        least, most = self.cost.min(), self.cost.max(where=allowed, initial=0.0)
+        notes = (
+            [f"{self.metric or 'given'} costs from {number(least)} to {number(most)}"]
+            if allowed.any()
+            else []
+        )
+        notes += (
+            []
+            if allowed.all()
+            else [f"{allowed.size - allowed.sum():,} of {allowed.size:,} pairs are forbidden"]
+        )
+        notes += [
+            f"{key} {number(value)}"
+            for key in ("max_edges", "budget")
+            if (value := getattr(self, key)) is not None
+        ]
+        return as_html(
+            Sheet(self.name, ("side", "labels", "vertices", "edges", "pieces", "mass"), rows, notes)
+        )
+
+
+def _first_labels(side: Side, shown: int = 5) -> str:
+    return ", ".join(str(side.label(k)) for k in range(min(shown, len(side)))) + (
+        ", …" if len(side) > shown else ""
+    )
 
 
 def instance_from_dict(data: Any, name: str = "instance") -> Instance:

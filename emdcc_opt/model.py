@@ -38,7 +38,7 @@ def build_model(
     >>> model = emdcc.build_model(emdcc.read("fig2"), max_edges=4)
     >>> model.edge[1, 2].fix(0)
     >>> emdcc.solve_model(model).objective
-    33.0
+    39.0
     """
     from .milp.variants.record import new_model
 

@@ -23,6 +23,10 @@ class LabelledPlan(list[tuple[Hashable, Hashable, float]]):
     """A list whose vertices are known to be labels, even where they look like indices."""
 
 
+class IndexedPlan(list[Any]):
+    """A list whose vertices are known to be indices, even where they look like labels."""
+
+
 class Plan(Sequence[tuple[int, int, float]]):
     """A sequence of (supply index, demand index, flow), sorted, with every flow positive.
 

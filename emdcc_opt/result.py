@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from .display.html import as_html
+from .display.sheet import Sheet, number, yes_or_no
 from .instance import Instance
 from .plan import LabelledPlan, Plan, with_names
 from .values.documents import json_label
@@ -32,6 +34,17 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if key != "broken"}
+
+    def _repr_html_(self) -> str:
+        row = [
+            *map(yes_or_no, (self.pairwise, self.full)),
+            f"{self.r_v:.2f}",
+            f"{self.r_e:.2f}",
+            *map(number, (self.edges, self.flow, self.cost)),
+        ]
+        header = ("pairwise", "full", "r_V", "r_E", "edges", "flow", "cost")
+        title = "admissible" if self.admissible else "not admissible"
+        return as_html(Sheet(title, header, [] if self.edges is None else [row], self.violations))
 
 
 @dataclass(frozen=True)
@@ -99,6 +112,7 @@ class Result:
             "format": FORMAT,
             "version": VERSION,
             "instance": self.instance.name,
+            "shape": list(self.instance.shape),
             "problem": self.problem,
             "method": self.method,
             "parameters": dict(self.parameters),
@@ -127,7 +141,8 @@ class Result:
         title = f"{self.instance.name}, {self.problem} by {self.method}: {self.status}"
         lines = [f"{title} ({self.seconds:.2f} s)"]
         if self.objective is not None:
-            line = f"{'flow' if self.problem == 'ccc' else 'cost'} {self.objective:.9g}"
+            is_own = self.stats.get("variant", {}).get("objective")
+            line = f"{'objective' if is_own else 'flow' if self.problem == 'ccc' else 'cost'} {self.objective:.9g}"
             if self.objective_exact is not None and self.objective_exact.denominator > 1:
                 line += f" = {self.objective_exact}"
             if self.attained is False:
@@ -149,6 +164,11 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result {self.problem} by {self.method}: {self.status}, objective {self.objective}>"
+
+    def _repr_html_(self) -> str:
+        title, *lines = self.summary().split("\n")
+        edges = [(u, v, number(flow, 9)) for u, v, flow in self.labelled_plan()]
+        return as_html(Sheet(title, (), [], lines), Sheet("", ("supply", "demand", "flow"), edges))
 
 
 def relative_gap(objective: float | None, reference: float | None) -> float | None:

@@ -10,6 +10,7 @@ import numpy as np
 from .errors import InputError, brief
 from .values import validate
 from .values.documents import json_label, json_numbers
+from .values.edges import adjacency_edges, clean_edges
 
 SIDE_KEYS = ("mass", "edges", "labels", "coords", "energy")
 
@@ -17,11 +18,22 @@ SIDE_KEYS = ("mass", "edges", "labels", "coords", "energy")
 class Side:
     """A graph with a mass on each vertex. Its arrays are read-only.
 
-    Vertices are numbered from 0. Loops and repeated edges mean nothing here and are dropped.
+    Vertices are numbered from 0. `edges` are pairs of indices or of labels, or a networkx graph's `edges`. Or give
+    `adjacency`, a matrix from NumPy, SciPy or pandas. Directions, weights, loops and repeated edges are dropped.
+
+    >>> Side([1, 2], adjacency=np.ones((2, 2))).edges.tolist()
+    [[0, 1]]
     """
 
     def __init__(
-        self, mass: Any, edges: Any = (), labels: Any = None, coords: Any = None, energy: Any = None
+        self,
+        mass: Any,
+        edges: Any = (),
+        labels: Any = None,
+        coords: Any = None,
+        energy: Any = None,
+        *,
+        adjacency: Any = None,
     ) -> None:
         self.mass = validate.vector(mass, "mass")
         size = len(self.mass)
@@ -29,8 +41,13 @@ class Side:
             raise InputError("mass is empty; each side needs at least one vertex")
         in_range = (self.mass >= 0) & (self.mass <= validate.LARGEST)
         validate.require(in_range, self.mass, "mass", "give a number from 0 to 1e100")
-        self.edges = _clean_edges(edges, size)
+        labels = _own_labels(mass, adjacency) if labels is None else labels
         self.labels = None if labels is None else _clean_labels(labels, size)
+        self.edges = clean_edges(() if edges is None and adjacency is not None else edges, size, self.labels)
+        if adjacency is not None:
+            if len(self.edges):
+                raise InputError("both edges and adjacency are given; keep one")
+            self.edges = adjacency_edges(adjacency, size, self.labels)
         self.coords = None if coords is None else _clean_coords(coords, size)
         self.energy = None if energy is None else validate.vector(energy, "energy")
         if self.energy is not None:
@@ -78,31 +95,17 @@ def side_to_dict(side: Side) -> dict[str, Any]:
     return data
 
 
-def _clean_edges(edges: Any, size: int) -> np.ndarray:
-    whole = isinstance(edges, np.ndarray) and edges.dtype.kind in "iu" and edges.shape[1:] == (2,)
-    if not (whole and ((edges >= 0) & (edges < size)).all()):
-        edges = [
-            _clean_edge(edge, f"edges[{k}]", size) for k, edge in enumerate(validate.listed(edges, "edges"))
-        ]
-    ends = np.sort(np.array(edges, dtype=np.int64).reshape(-1, 2), axis=1)
-    ends = ends[ends[:, 0] != ends[:, 1]]
-    return np.column_stack(np.divmod(np.unique(ends[:, 0] * size + ends[:, 1]), size))
-
-
-def _clean_edge(edge: Any, place: str, size: int) -> list[int]:
-    ends = validate.listed(edge, place)
-    if len(ends) != 2:
-        raise InputError(f"{place} is {brief(edge)}; an edge is two vertex indices")
-    for end in ends:
-        if not validate.is_number(end) or not 0 <= end < size or end != int(end):
-            raise InputError(
-                f"{place} names {brief(end)}, which is no vertex; use an index from 0 to {size - 1}"
-            )
-    return [int(end) for end in ends]
+def _own_labels(mass: Any, adjacency: Any) -> list[Hashable] | None:
+    """The names on a DataFrame's axes, in the order of the masses if those are a Series with the same names."""
+    if not hasattr(adjacency, "columns") or set(adjacency.index) != set(adjacency.columns):
+        return None
+    is_matching = hasattr(mass, "to_numpy") and set(mass.index) == set(adjacency.index)
+    names = list((mass if is_matching else adjacency).index)
+    return None if names == list(range(len(names))) or len(names) != len(mass) else names
 
 
 def _clean_labels(labels: Any, size: int) -> tuple[Hashable, ...]:
-    names = [_hashable(label) for label in validate.listed(labels, "labels")]
+    names = [hashable_label(label) for label in validate.listed(labels, "labels")]
     if len(names) != size:
         raise InputError(f"labels has {len(names)} entries; it needs {size}, one per vertex")
     first: dict[Hashable, int] = {}
@@ -116,9 +119,9 @@ def _clean_labels(labels: Any, size: int) -> tuple[Hashable, ...]:
     return tuple(names)
 
 
-def _hashable(label: Any) -> Any:
+def hashable_label(label: Any) -> Any:
     if isinstance(label, list):  # how JSON stores a tuple
-        return tuple(map(_hashable, label))
+        return tuple(map(hashable_label, label))
     return label.item() if isinstance(label, np.generic) else label
 
 

@@ -14,6 +14,7 @@ from ..core.settings import Settings
 from ..engines.answer import METHODS
 from ..errors import InputError, brief
 from ..io.plan_file import read_plan
+from ..plan import IndexedPlan
 from . import worker
 from .isolation import Failure, end_workers, isolated
 from .task import Task, file_name
@@ -88,7 +89,7 @@ def outcome_of(task: Task, method: Method, settings: Settings) -> Outcome:
     except Failure as failure:
         found = dict(zip(("status", "note"), failure.args))
     if found.get("plan") is not None:
-        report = judge(task.question, found["plan"])
+        report = judge(task.question, IndexedPlan(found["plan"]))
         found.update({key: getattr(report, key) for key in MEASURES})
         if not report.admissible:
             found.update(status="rejected", objective=None, note=first_of(report.violations))

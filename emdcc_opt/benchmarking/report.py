@@ -7,6 +7,7 @@ from html import escape
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..plan import IndexedPlan
 from ..plotting import plot_distances, plot_plan
 from ..plotting.figure import blank, rendered
 from .profiles import draw_gap_profile, draw_time_profile
@@ -94,7 +95,7 @@ def _worst_cases(rows: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes)
             if plan is not None:
                 ax = plot_plan(
                     task.question.instance,
-                    plan,
+                    IndexedPlan(plan),
                     connectivity=task.question.connectivity,
                     ax=blank((7.5, 4.4)),
                 )

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,9 @@ from ..core.machine import cores
 from ..core.question import QUESTION_KEYS
 from ..core.settings import EXACT_METHODS, MOST_THREADS, Settings
 from ..errors import InputError
+from ..instance import Instance
 from ..io.guard import require_no_input
+from ..io.paper import RENDERERS, is_for_paper, write_sheets
 from ..io.suffixes import require_suffix
 from ..io.table import write_frame
 from ..io.text import PathLike, write_text
@@ -20,7 +22,7 @@ from ..values import validate
 from .executors import Jobs, run_locally, run_on_cluster
 from .methods import Method, as_method, outcome_of
 from .store import Store
-from .suite import load_suite
+from .suite import Source, load_suite
 from .task import Task, file_name, named
 
 if TYPE_CHECKING:
@@ -28,10 +30,11 @@ if TYPE_CHECKING:
 
 DEFAULT_METHODS = ("greedy", "repair")
 TIME_LIMIT = 60.0
+FILES = ("results.csv", "symmetry.csv", "report.html")
 
 
 def bench(
-    suite: PathLike | Sequence[PathLike] = "library",
+    suite: Source | Iterable[Source] = "library",
     methods: Sequence[Any] | None = None,
     *,
     output: PathLike | None = None,
@@ -46,11 +49,12 @@ def bench(
 ) -> "pd.DataFrame":
     """One row per question and method, with its gap to the proved optimum. docs/benchmarking.md has the details.
 
-    A method is one of our names, a function, "module:function", or a folder of plans. With `output`, that folder
-    gets the table, the report and the finished rows, from which the same call resumes. `keywords` are those of
+    `suite` is a path, "library", an Instance, or a list of these. A method is one of our names, a function,
+    "module:function", or a folder of plans. With `output`, that folder gets the tables, the report and the finished
+    rows, from which the same call resumes; a name in .md or .tex gets the summary alone. `keywords` are those of
     `solve` that state the question, and those of `pair`.
     """
-    from .table import build_table
+    from .table import build_table, summary_sheet
 
     tasks, own = select_tasks(suite, family, max_size, keywords)
     limit = own.get("time_limit", TIME_LIMIT) if time_limit is None else time_limit
@@ -58,6 +62,7 @@ def bench(
     workers = cores() if jobs is None else validate.count(jobs, "jobs", least=1, most=MOST_THREADS)
     if scheduler and jobs:
         raise InputError("jobs counts local processes, so it does not go with a scheduler; drop one")
+    summary, output = (output, None) if output and is_one_table(output) else (None, output)
     if output and os.path.exists(output) and not os.path.isdir(output):
         raise InputError(f"{output}: is a file; give a folder for the table and the report")
     if output and not os.path.exists(output):
@@ -73,8 +78,15 @@ def bench(
         for task in tasks
         for method in chosen + prover * (task.known is None)
     }
-    for name in ("results.csv", "symmetry.csv", "report.html") if output else ():
-        require_no_input(Path(output or "") / name)
+    summaries = (
+        [Path(output, f"summary{suffix}") for suffix in RENDERERS]
+        if output
+        else [Path(summary)]
+        if summary
+        else []
+    )
+    for path in (*summaries, *(Path(output, name) for name in FILES if output)):
+        require_no_input(path)
     store = Store(Path(output) / "rows.jsonl" if output else None)
     due = {key: job for key, job in wanted.items() if key not in store.outcomes and not job[1].folder}
     finished = (
@@ -94,18 +106,25 @@ def bench(
     table.attrs["rows_run"] = len(due)
     if output:
         _write_all(Path(output), table, tasks, outcomes)
+    for path in summaries:
+        write_sheets(path, [summary_sheet(table)])
     return table
 
 
+def is_one_table(output: PathLike) -> bool:
+    return is_for_paper(output) and not os.path.isdir(output)
+
+
 def select_tasks(
-    suite: PathLike | Sequence[PathLike], family: str | None, max_size: int | None, keywords: dict[str, Any]
+    suite: Source | Iterable[Source], family: str | None, max_size: int | None, keywords: dict[str, Any]
 ) -> tuple[list[Task], dict[str, Any]]:
     given = {key: value for key, value in keywords.items() if value is not None}
     for key in given:
         validate.choice(key, "a keyword", (*QUESTION_KEYS, *Recipe.__dataclass_fields__))
     recipe = Recipe(**{key: value for key, value in given.items() if key not in QUESTION_KEYS})
     asked = {key: value for key, value in given.items() if key in QUESTION_KEYS}
-    tasks, settings = load_suite([suite] if isinstance(suite, str | os.PathLike) else suite, asked, recipe)
+    sources = [suite] if isinstance(suite, str | os.PathLike | Instance) else validate.listed(suite, "suite")
+    tasks, settings = load_suite(sources, asked, recipe)
     if family is not None:
         validate.choice(family, "family", sorted({task.family for task in tasks}))
     largest = float("inf") if max_size is None else validate.count(max_size, "max_size")

@@ -12,6 +12,7 @@ from typing import Any
 from ..core.question import QUESTION_KEYS
 from ..errors import InputError, brief, located
 from ..generators import generate
+from ..instance import Instance
 from ..io.library import library_answers, question_of, read
 from ..io.text import PathLike, read_text
 from ..landscapes.formats.landscape_json import FORMAT as LANDSCAPE_FORMAT
@@ -21,18 +22,23 @@ from ..values import validate
 from .folder import TABLE, read_questions
 from .task import Known, Task, ask, named
 
+Source = PathLike | Instance
+
 SETTINGS = ("methods", "time_limit", "seed")
 GENERATOR_KEYS = ("demand_size", "demand_total", "nested", "splits")
 GROUP_KEYS = (*QUESTION_KEYS, "normalize", "instances", "family", "sizes", "seeds", *GENERATOR_KEYS)
 
 
 def load_suite(
-    sources: Sequence[PathLike], asked: dict[str, Any], recipe: Recipe
+    sources: Sequence[Source], asked: dict[str, Any], recipe: Recipe
 ) -> tuple[list[Task], dict[str, Any]]:
     """The tasks, and any settings that the suite names. `asked` holds the question keywords that were given."""
-    names = [os.fspath(source) for source in sources]
-    paths = [path for name in names for path in _contents(name)]
-    landscapes = [path for path in paths if _is_landscape(path)]
+    paths: list[str | Instance] = []
+    for k, source in enumerate(sources):
+        if not isinstance(source, str | os.PathLike | Instance):
+            raise InputError(f"suite[{k}] is {brief(source)}; give a path or an Instance")
+        paths += [source] if isinstance(source, Instance) else _contents(os.fspath(source))
+    landscapes = [path for path in paths if isinstance(path, str) and _is_landscape(path)]
     if landscapes:
         if len(landscapes) < len(paths) or len(landscapes) < 2:
             raise InputError(f"{landscapes[0]}: is a landscape; give two or more of them, and nothing else")
@@ -43,7 +49,9 @@ def load_suite(
     tasks: list[Task] = []
     settings: dict[str, Any] = {}
     for path in paths:
-        if path == "library" and not os.path.exists(path):
+        if isinstance(path, Instance):
+            tasks += ask(path, **asked)
+        elif path == "library" and not os.path.exists(path):
             tasks += _fixed([_library_task(record) for record in library_answers()], asked, path)
         elif os.path.isdir(path):
             tasks += _fixed(read_questions(Path(path)), asked, path)

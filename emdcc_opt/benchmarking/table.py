@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..core.run import PROMISE
 from ..core.settings import EXACT_METHODS, Settings
+from ..display.sheet import Sheet, number, percent
 from ..result import PROVED, relative_gap
 from .methods import MEASURES, Outcome
 from .task import Known, Task
@@ -117,6 +118,26 @@ def summarise(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
         worst_gap=("gap", "max"),
         median_seconds=("seconds", "median"),
     ).reset_index()
+
+
+def summary_sheet(table: pd.DataFrame) -> Sheet:
+    rows = [
+        [*row[:5], percent(row.mean_gap), percent(row.worst_gap), number(row.median_seconds, 2)]
+        for row in summarise(table, ["problem", "method"]).itertuples(index=False)
+    ]
+    failures = table[table["status"].isin(["rejected", "crashed", "timeout", "missing"])]
+    notes = [
+        f"{name}: {len(failed)} {status}, such as {failed['question'].iloc[0]}: {failed['note'].iloc[0]}"
+        for (name, status), failed in failures.groupby(["method", "status"])
+    ]
+    if len(leaning := table[table["assumes"] != ""].drop_duplicates("question")):
+        assumed = dict.fromkeys(", ".join(leaning["assumes"]).split(", "))
+        notes.append(f"{len(leaning)} of the questions assume {' or '.join(assumed)}.")
+    notes.append("Gaps are over admissible plans, against proved optima. Infeasible questions are left out.")
+    header = ("problem", "method", "questions", "plans", "at optimum", "mean gap", "worst gap", "median s")
+    return Sheet(
+        f"Gaps to the optimum, with {table['time_limit'].iloc[0]:g} s for each question", header, rows, notes
+    )
 
 
 def distance_matrices(table: pd.DataFrame) -> dict[tuple[str, str], pd.DataFrame]:

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from ..errors import InputError
 from . import options as o
-from .terminal import number, percent, print_table, say, status_line, warn
+from .terminal import print_sheets, say, status_line, warn
 
 SUITE = "library, a folder, instance files, a .toml file, or two or more landscapes."
 METHOD = (
@@ -20,9 +20,14 @@ PANEL = "The question, where the suite states none"
 def bench(
     suite: Annotated[list[str], Argument(help=SUITE)],
     method: Annotated[list[str] | None, Option(help=METHOD, show_default=False)] = None,
-    output: Annotated[Path, Option("--output", "-o", help="The folder for the table and the report.")] = Path(
-        "bench-out"
-    ),
+    output: Annotated[
+        Path,
+        Option(
+            "--output",
+            "-o",
+            help="The folder for the tables and the report, or a .md or .tex file for the summary alone.",
+        ),
+    ] = Path("bench-out"),
     problem: Annotated[str | None, Option(help="Only this problem: cc, ccc or emd.")] = None,
     family: Annotated[str | None, Option(help="Only this family.")] = None,
     max_size: Annotated[int | None, Option(help="Only up to this many vertices a side.")] = None,
@@ -58,7 +63,7 @@ def bench(
 ) -> None:
     """Run a suite across methods, into a table and a report. The same command resumes."""
     from ..benchmarking import folder, run
-    from ..benchmarking.table import summarise
+    from ..benchmarking.table import summary_sheet
 
     keywords: dict[str, Any] = {
         "problem": problem,
@@ -97,29 +102,14 @@ def bench(
                 **keywords,
             )
         except KeyboardInterrupt:
-            warn("stopped; finished rows are kept, and the same command resumes")
+            warn(
+                "stopped"
+                if run.is_one_table(output)
+                else "stopped; finished rows are kept, and the same command resumes"
+            )
             raise
     if json:
         return print('{"rows": ' + table.to_json(orient="records", double_precision=15) + "}")
-    rows = (
-        [*row[:5], percent(row.mean_gap), percent(row.worst_gap), number(row.median_seconds, 2)]
-        for row in summarise(table, ["problem", "method"]).itertuples(index=False)
-    )
-    print_table(
-        "",
-        ("problem", "method", "questions", "plans", "at optimum", "mean gap", "worst gap", "median s"),
-        rows,
-    )
-    for (name, status), failed in table[
-        table["status"].isin(["rejected", "crashed", "timeout", "missing"])
-    ].groupby(["method", "status"]):
-        say(
-            f"  {name}: {len(failed)} {status}, such as {failed['question'].iloc[0]}: {failed['note'].iloc[0]}"
-        )
-    if len(leaning := table[table["assumes"] != ""].drop_duplicates("question")):
-        assumed = dict.fromkeys(", ".join(leaning["assumes"]).split(", "))
-        say(f"  {len(leaning)} questions assume {' or '.join(assumed)}; the column assumes says which.")
-    say("Gaps are over admissible plans, against proved optima. Infeasible questions are left out.")
-    say(
-        f"{len(table)} rows, {table.attrs['rows_run']} of them run now: {output / 'results.csv'}, {output / 'report.html'}"
-    )
+    print_sheets([summary_sheet(table)._replace(title="")])
+    files = output if run.is_one_table(output) else f"{output / 'results.csv'}, {output / 'report.html'}"
+    say(f"{len(table)} rows, {table.attrs['rows_run']} of them run now: {files}")

@@ -5,9 +5,10 @@ from typing import Annotated
 
 from typer import Option
 
+from ..display.sheet import number, percent
 from ..io.suffixes import require_suffix
 from . import options as o
-from .terminal import number, percent, print_json, print_table, say, status_line
+from .terminal import print_json, print_table, say, status_line
 
 
 def bln(

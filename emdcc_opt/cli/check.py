@@ -6,12 +6,13 @@ from typing import Annotated
 import typer
 
 from ..check import check as check_plan
+from ..display.sheet import number
 from ..io.json_values import dumps
 from ..io.library import read
 from ..io.plan_file import read_plan_and_question
 from ..io.text import write_text
 from . import options as o
-from .terminal import number, print_json, say
+from .terminal import print_json, say
 
 VIOLATIONS_SHOWN = 20
 

@@ -8,12 +8,15 @@ from typer import Option
 from ..compare import Row, as_frame, compare_rows
 from ..core.question import Question
 from ..core.settings import DEFAULT_EPSILON, Settings
+from ..display.sheet import Sheet, assumption_notes, number, percent
+from ..instance import Instance
 from ..io.json_values import dumps
 from ..io.library import read
+from ..io.paper import is_for_paper, write_sheets
 from ..io.table import write_frame
 from ..io.text import write_text
 from . import options as o
-from .terminal import number, percent, print_json, print_table, say, say_assumptions, status_line
+from .terminal import print_json, print_sheets, say, status_line
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,28 +43,23 @@ def compare(
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
-    """The main job: exact optima beside the heuristics. -o writes the rows (.json or .csv)."""
-    o.require_writable(output, ".json", ".csv")
+    """The main job: exact optima beside the heuristics. -o writes the rows (.json, .csv, .md or .tex)."""
+    o.require_writable(output, *o.TABLES)
     o.require_picture(plot)
     question = Question.of(read(instance), "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)
     settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify)
     with status_line() as progress:
         rows = compare_rows(question, settings, progress, progress.name)
+    about = describe(question.instance, question.keywords)
+    sheets, as_json = sheets_of(question, rows), {"rows": [row.to_dict() for row in rows]}
     if output:
-        write_rows(output, {"rows": [row.to_dict() for row in rows]}, as_frame(rows))
+        write_rows(output, as_json, as_frame(rows), sheets, about)
     if plot:
         _draw(rows, plot)
     if json:
-        return print_json({"rows": [row.to_dict() for row in rows]})
-    n, m = question.shape
-    say(f"{question.instance.name}: {n} supplies, {m} demands, {connectivity} connectivity", "")
-    bound = "no bound on edges" if question.max_edges is None else f"M = {question.max_edges}"
-    _print(f"Least cost at full flow (EMD-CC), {bound}", [row for row in rows if row.table == "cc"])
-    asked = rows[-1].result.parameters
-    own = [" (the greedy's)" if given is None else "" for given in (question.budget, question.max_edges)]
-    say("")
-    limits = f"C = {number(asked['budget'])}{own[0]}, M = {asked['max_edges']}{own[1]}"
-    _print(f"Most flow within a budget (EMD-CCC), {limits}", [row for row in rows if row.table == "ccc"])
+        return print_json(as_json)
+    say(about, "")
+    print_sheets(sheets)
 
 
 def _draw(rows: list[Row], path: Path) -> None:
@@ -74,36 +72,62 @@ def _draw(rows: list[Row], path: Path) -> None:
     save(plot_plan(rows[0].result.instance, planned[0] if planned else None, ax=blank(WIDE)), path)
 
 
-def write_rows(path: Path, as_json: dict[str, Any], frame: "pd.DataFrame") -> None:
-    if path.suffix.lower() == ".csv":
+def describe(instance: Instance, rules: dict[str, Any]) -> str:
+    n, m = instance.shape
+    least = f", minimum flow {number(rules['min_flow'])}" if rules["min_flow"] else ""
+    return f"{instance.name}: {n} supplies, {m} demands, {rules['connectivity']} connectivity{least}"
+
+
+def write_rows(
+    path: Path, as_json: dict[str, Any], frame: "pd.DataFrame", sheets: list[Sheet], about: str
+) -> None:
+    if is_for_paper(path):
+        write_sheets(path, [sheet._replace(title=f"{sheet.title}. {about}") for sheet in sheets])
+    elif path.suffix.lower() == ".csv":
         write_frame(path, frame)
     else:
         write_text(path, dumps(as_json, depth=1) + "\n")
 
 
-def _print(title: str, rows: list[Row]) -> None:
-    def cells(row: Row) -> list[object]:
-        result = row.result
-        cost, flow = result.cost, result.flow
-        if result.status == "optimal":  # show the optimum itself, not its witness
-            cost, flow = (cost, result.objective) if row.table == "ccc" else (result.objective, flow)
-        gap, edges = percent(row.gap, row.gap_is_bound), "-" if result.edges is None else result.edges
-        return [_name(row), result.status, number(cost), number(flow), edges, gap, f"{result.seconds:.2f} s"]
+def sheets_of(question: Question, rows: list[Row]) -> list[Sheet]:
+    asked = rows[-1].result.parameters
+    own = [" (the greedy's)" if given is None else "" for given in (question.budget, question.max_edges)]
+    titles = {
+        "cc": "Least cost at full flow (EMD-CC), "
+        + ("no bound on edges" if question.max_edges is None else f"M = {question.max_edges}"),
+        "ccc": f"Most flow within a budget (EMD-CCC), C = {number(asked['budget'])}{own[0]}, M = {asked['max_edges']}{own[1]}",
+    }
+    header, sheets = ("method", "status", "cost", "flow", "edges", "gap", "time"), []
+    for table, title in titles.items():
+        chosen = [row for row in rows if row.table == table]
+        notes = [f"{_name(row)}: {note}" for row in chosen if (note := _note(row))]
+        notes += assumption_notes(row.result.assumes for row in chosen)
+        sheets.append(Sheet(title, header, list(map(_cells, chosen)), notes))
+    return sheets
 
-    print_table(title, ("method", "status", "cost", "flow", "edges", "gap", "time"), map(cells, rows))
-    for row in rows:
-        notes, report = [row.note], row.result.check
-        if row.role == "lp" and report:
-            notes.insert(0, f"r_V {report.r_v:.2f}, r_E {report.r_e:.2f}")
-        if (
-            row.role == "exact"
-            and row.result.status in ("feasible", "unknown")
-            and row.result.bound is not None
-        ):
-            notes.append(f"proved bound {number(row.result.bound)}")
-        if any(notes):
-            say(f"  {_name(row)}: {'; '.join(filter(None, notes))}")
-    say_assumptions(row.result for row in rows)
+
+def _cells(row: Row) -> list[object]:
+    result = row.result
+    cost, flow = result.cost, result.flow
+    if result.status == "optimal":  # show the optimum itself, not its witness
+        cost, flow = (cost, result.objective) if row.table == "ccc" else (result.objective, flow)
+    gap = percent(row.gap, row.gap_is_bound)
+    return [
+        _name(row),
+        result.status,
+        *map(number, (cost, flow, result.edges)),
+        gap,
+        f"{result.seconds:.2f} s",
+    ]
+
+
+def _note(row: Row) -> str:
+    result, notes = row.result, [row.note]
+    if row.role == "lp" and result.check:
+        notes.insert(0, f"r_V {result.check.r_v:.2f}, r_E {result.check.r_e:.2f}")
+    if row.role == "exact" and result.status in ("feasible", "unknown") and result.bound is not None:
+        notes.append(f"proved bound {number(result.bound)}")
+    return "; ".join(filter(None, notes))
 
 
 def _name(row: Row) -> str:

@@ -5,13 +5,12 @@ from typing import Annotated
 
 from typer import Option
 
-from ..frontier import Frontier
 from ..frontier import frontier as trace
+from ..frontier import sheet_of
 from ..io.library import read
-from ..result import Result, relative_gap
 from . import options as o
-from .compare import write_rows
-from .terminal import number, percent, print_json, print_table, say, say_assumptions, status_line
+from .compare import describe, write_rows
+from .terminal import print_json, print_sheets, status_line
 
 
 def frontier(
@@ -32,8 +31,8 @@ def frontier(
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
-    """Trace cost against the edge bound, or flow against the budget. -o writes the rows (.json or .csv)."""
-    o.require_writable(output, ".json", ".csv")
+    """Trace cost against M, or flow against the budget. -o writes the rows (.json, .csv, .md or .tex)."""
+    o.require_writable(output, *o.TABLES)
     o.require_picture(plot)
     with status_line() as progress:
         curve = trace(
@@ -51,71 +50,13 @@ def frontier(
             progress=progress,
         )
     if output:
-        write_rows(output, curve.to_dict(), curve.to_frame())
+        about = describe(curve.results[0].instance, curve.results[0].parameters)
+        write_rows(output, curve.to_dict(), curve.to_frame(), [sheet_of(curve)], about)
     if plot:
         from ..plotting import plot_frontier
         from ..plotting.figure import blank, save
 
         save(plot_frontier(curve, ax=blank()), plot)
     if json:
-        print_json(curve.to_dict())
-    else:
-        (_print_costs if problem == "cc" else _print_flows)(curve)
-        say_assumptions(curve.results)
-
-
-def _print_costs(curve: Frontier) -> None:
-    def cells(result: Result) -> list[object]:
-        attained = {True: "yes", False: "no", None: "-"}[result.attained]
-        values = (
-            number(result.objective),
-            number(result.bound),
-            percent(relative_gap(result.objective, curve.emd)),
-        )
-        return [
-            number(result.parameters["max_edges"]),
-            result.status,
-            *values,
-            attained,
-            f"{result.seconds:.2f} s",
-        ]
-
-    header = ("M", "status", "cost", "bound", "above EMD", "attained", "time")
-    print_table(
-        f"Least cost against the edge bound; the EMD is {number(curve.emd)}",
-        header,
-        map(cells, curve.results),
-    )
-    last = curve.results[-1]
-    if last.status == "infeasible":
-        return say(last.message or "No number of edges admits a plan.")
-    say(
-        f"Fewest edges that admit a plan: {'not proved in time' if curve.fewest_edges is None else curve.fewest_edges}"
-    )
-    if curve.fewest_edges_for_emd is not None:
-        say(
-            f"Fewest edges that reach the EMD: {curve.fewest_edges_for_emd} ({curve.edges_to_add} more than the LP plan)"
-        )
-    else:
-        settled = all(result.status == "optimal" for result in curve.results[-2:])
-        say(
-            f"Fewest edges that reach the EMD: {'none within these constraints' if settled else 'not proved in time'}"
-        )
-
-
-def _print_flows(curve: Frontier) -> None:
-    rows = [
-        [
-            number(lp.parameters["budget"]),
-            best.status,
-            *map(number, (greedy.flow, best.objective, best.bound, lp.bound)),
-        ]
-        for lp, greedy, best in zip(*[iter(curve.results)] * 3)
-    ]
-    print_table(
-        "Most flow against the budget", ("budget", "status", "greedy", "best", "bound", "LP bound"), rows
-    )
-    cost, flow = curve.greedy_curve[-1]
-    say(
-        f"The greedy's curve has {len(curve.greedy_curve) - 1} steps, and ends at flow {number(flow)} for cost {number(cost)}."
-    )
+        return print_json(curve.to_dict())
+    print_sheets([sheet_of(curve)])

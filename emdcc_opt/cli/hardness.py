@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..display.sheet import number
 from ..errors import InputError, brief
 from ..generators.three_partition import seeded_numbers
 from ..hardness import Demonstration
@@ -11,7 +12,7 @@ from ..hardness import hardness as demonstrate
 from ..io.instance_json import write_instance
 from ..result import Result
 from . import options as o
-from .terminal import number, print_json, print_table, say, status_line
+from .terminal import print_json, print_table, say, status_line
 
 
 def hardness(

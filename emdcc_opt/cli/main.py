@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -48,7 +49,8 @@ def run(arguments: list[str]) -> int:
     handler, log = WarningsToStandardError(), logging.getLogger("emdcc_opt")
     log.addHandler(handler)
     try:
-        with guarding_inputs():
+        with guarding_inputs(), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: warn(f"note: {message}")
             status = app(arguments, prog_name="emdcc", standalone_mode=False) or 0
         sys.stdout.flush()
         return status

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..display.sheet import number
 from ..export import export as export_model
 from ..generators import FAMILIES
 from ..generators import generate as generate_instance
@@ -15,7 +16,7 @@ from ..io.library import library_answers, read
 from ..landscapes.pair import pair as pair_landscapes
 from ..values import validate
 from . import options as o
-from .terminal import number, print_json, print_table, say, warn
+from .terminal import print_json, print_table, say, warn
 
 LANDSCAPE = (
     "A PATHSAMPLE or TopSearch folder, a .graphml file, or a CSV of vertices with one of edges beside it."

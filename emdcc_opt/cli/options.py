@@ -1,17 +1,19 @@
 """The flags that several commands share."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from ..engines.answer import METHODS
-from ..errors import InputError
+from ..errors import InputError, brief
 from ..io.guard import note_output
 from ..io.suffixes import require_suffix
 
 TIME_LIMIT = 60.0
+TABLES = (".json", ".csv", ".md", ".tex")
 PICTURES = (".png", ".svg", ".pdf")
 _QUESTION, _SOLVING, _LANDSCAPES = "The question", "Solving", "Landscapes"
 
@@ -43,6 +45,21 @@ TimeLimit = Annotated[
     float, Option(help="Seconds for each solve; inf for no limit.", rich_help_panel=_SOLVING)
 ]
 Solver = Annotated[str, Option(help="highs, scip, or another that Pyomo knows.", rich_help_panel=_SOLVING)]
+SolverOptions = Annotated[
+    list[str] | None,
+    Option(
+        "--solver-option",
+        metavar="KEY=VALUE",
+        help="An option of the MILP solver. Repeat it for several.",
+        rich_help_panel=_SOLVING,
+    ),
+]
+Log = Annotated[
+    bool, Option("--log", help="Show the solver's log on standard error.", rich_help_panel=_SOLVING)
+]
+Start = Annotated[
+    Path | None, Option(help="A plan to start from: a result file, or CSV.", rich_help_panel=_SOLVING)
+]
 Threads = Annotated[int, Option(help="Threads for HiGHS.", rich_help_panel=_SOLVING)]
 Seed = Annotated[int, Option(help="The random seed.")]
 Verify = Annotated[
@@ -82,6 +99,25 @@ Encoding = Annotated[
 
 Json = Annotated[bool, Option("--json", help="Print one JSON value and nothing else.")]
 Output = Annotated[Path | None, Option("--output", "-o", help="Write this file.")]
+
+
+def solver_options(given: list[str] | None) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    for entry in given or ():
+        name, _, value = map(str.strip, entry.partition("="))
+        if not name or "=" not in entry:
+            raise InputError(f"--solver-option is {brief(entry)}; give KEY=VALUE, such as mip_rel_gap=0.01")
+        if name in options:
+            raise InputError(f"--solver-option names {brief(name)} twice; keep one")
+        options[name] = _as_number(value)
+    return options
+
+
+def _as_number(text: str) -> Any:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text
 
 
 def require_writable(output: Path | None, *formats: str) -> None:

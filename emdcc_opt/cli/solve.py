@@ -1,11 +1,13 @@
 """emdcc solve"""
 
+from ..core.any_plan import as_plan
 from ..core.settings import DEFAULT_EPSILON
+from ..display.sheet import number
 from ..io.library import read
-from ..io.plan_file import write_result
+from ..io.plan_file import read_plan, write_result
 from ..solve import solve as solve_instance
 from . import options as o
-from .terminal import number, print_json, print_table, say, status_line
+from .terminal import print_json, print_table, say, status_line
 
 EDGES_SHOWN = 30
 
@@ -26,14 +28,18 @@ def solve(
     threads: o.Threads = 1,
     seed: o.Seed = 0,
     verify: o.Verify = False,
+    solver_options: o.SolverOptions = None,
+    log: o.Log = False,
+    start: o.Start = None,
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
     """Solve one problem by one method. -o writes the result (.json) or its plan (.csv)."""
     o.require_writable(output, ".json", ".csv")
+    options, loaded = o.solver_options(solver_options), read(instance)
     with status_line() as progress:
         result = solve_instance(
-            *(read(instance), problem, method),
+            *(loaded, problem, method),
             max_edges=max_edges,
             budget=budget,
             connectivity=connectivity,
@@ -46,7 +52,10 @@ def solve(
             threads=threads,
             seed=seed,
             verify=verify,
-            progress=progress,
+            solver_options=options,
+            log=log,
+            start=start and as_plan(read_plan(start, loaded), loaded, str(start)),
+            progress=None if log else progress,
         )
     if output:
         write_result(result, output)

@@ -1,7 +1,6 @@
 """Printing. Users' text is never read as markup, and its control characters never reach the terminal."""
 
 import logging
-import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,26 +13,15 @@ from rich.table import Table
 from rich.text import Text
 
 from ..core.run import Progress
+from ..display.sheet import Sheet, number, plain
 from ..io.json_values import dumps
-from ..result import Result
 
 QUIET_SECONDS = 1.0  # a solve shorter than this shows no progress
 LOG_SECONDS = 5.0  # between lines of progress when standard error is not a terminal
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def plain(text: object) -> str:
-    """One line, with control characters spelled out."""
-    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), str(text))
 
 
 def say(*lines: str) -> None:
     print(*map(plain, lines), sep="\n")
-
-
-def say_assumptions(results: Iterable[Result]) -> None:
-    if assumed := dict.fromkeys(name for result in results for name in result.assumes):
-        say(f"  This table assumes {' and '.join(assumed)}; --ties exact assumes nothing.")
 
 
 def warn(text: object) -> None:
@@ -58,15 +46,13 @@ def print_table(
     console.print(table)
 
 
-def number(value: float | None, digits: int = 7) -> str:
-    return "-" if value is None or value != value else f"{value:.{digits}g}"
-
-
-def percent(share: float | None, at_most: bool = False) -> str:
-    if share is None or share != share:
-        return "-"
-    text = "0%" if share < 1e-6 else f"{share:.2%}" if share >= 1e-4 else f"{share * 100:.1g}%"
-    return f"at most {text}" if at_most else text
+def print_sheets(sheets: Iterable[Sheet]) -> None:
+    for k, sheet in enumerate(sheets):
+        if k:
+            say("")
+        print_table(sheet.title, sheet.header, sheet.rows, sheet.text_columns)
+        for note in sheet.notes:
+            say(f"  {note}")
 
 
 class WarningsToStandardError(logging.Handler):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError, brief, located, warn
 from ..instance import Instance
-from ..plan import DEMAND_COLUMNS, FLOW_COLUMNS, ROLES, SUPPLY_COLUMNS, LabelledPlan, Plan
+from ..plan import DEMAND_COLUMNS, FLOW_COLUMNS, ROLES, SUPPLY_COLUMNS, IndexedPlan, LabelledPlan, Plan
 from ..side import Side
 from ..values import validate
 
@@ -57,7 +57,8 @@ def _table(plan: Any, instance: Instance) -> np.ndarray:
         return _from_graph(plan, instance)
     if isinstance(plan, Mapping):
         plan = [(*validate.listed(pair, "a key of the plan"), flow) for pair, flow in plan.items()]
-    return _from_rows(plan, instance, True if isinstance(plan, LabelledPlan) else None)
+    is_marked = isinstance(plan, LabelledPlan | IndexedPlan)
+    return _from_rows(plan, instance, isinstance(plan, LabelledPlan) if is_marked else None)
 
 
 def _holds_labels(plan: np.ndarray) -> bool:

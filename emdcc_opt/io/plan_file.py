@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import InputError, brief, located
 from ..instance import Instance
-from ..plan import DEMAND_COLUMNS, FLOW_COLUMNS, SUPPLY_COLUMNS
+from ..plan import DEMAND_COLUMNS, FLOW_COLUMNS, SUPPLY_COLUMNS, IndexedPlan
 from ..result import FORMAT, VERSION, Result
 from ..side import Side
 from ..values.documents import json_label, require_format
@@ -43,8 +43,8 @@ def read_plan(path: PathLike, instance: Instance) -> list[Any]:
 
 def read_plan_and_question(path: PathLike, instance: Instance) -> tuple[list[Any], dict[str, Any]]:
     """The edges, and for a result file also the problem and parameters that it was solved with."""
-    if Path(path).suffix.lower() == ".csv" or not _looks_like_json(path):
-        return _table_edges(read_table(path, sum(COLUMNS, ())), instance), {}
+    if is_table(path):
+        return _table_edges(*read_plan_table(path), instance), {}
     data = parse_json(read_text(path), path)
     asked: dict[str, Any] = {}
     with located(path):
@@ -58,16 +58,23 @@ def read_plan_and_question(path: PathLike, instance: Instance) -> tuple[list[Any
             parameters = data["parameters"] if isinstance(data.get("parameters"), dict) else {}
             asked = {key: parameters.get(key) for key in RULES}
             asked["problem"], data = data.get("problem"), data["plan"]
-        if not isinstance(data, list):
-            raise InputError(f"the plan is {brief(data)}; give a list of [supply, demand, flow]")
-        for k, edge in enumerate(data):
-            if not (isinstance(edge, list) and len(edge) == 3 and all(type(x) in (int, float) for x in edge)):
-                raise InputError(f"plan[{k}] is {brief(edge)}; give [supply index, demand index, flow]")
-    return data, {key: value for key, value in asked.items() if value is not None}
+        return json_edges(data), {key: value for key, value in asked.items() if value is not None}
 
 
-def _looks_like_json(path: PathLike) -> bool:
-    return Path(path).suffix.lower() == ".json" or read_text(path, "latin-1").lstrip().startswith(("{", "["))
+def json_edges(data: Any) -> IndexedPlan:
+    if not isinstance(data, list):
+        raise InputError(f"the plan is {brief(data)}; give a list of [supply, demand, flow]")
+    for k, edge in enumerate(data):
+        if not (isinstance(edge, list) and len(edge) == 3 and all(type(x) in (int, float) for x in edge)):
+            raise InputError(f"plan[{k}] is {brief(edge)}; give [supply index, demand index, flow]")
+    return IndexedPlan(data)
+
+
+def is_table(path: PathLike) -> bool:
+    suffix = Path(path).suffix.lower()
+    return suffix == ".csv" or not (
+        suffix == ".json" or read_text(path, "latin-1").lstrip().startswith(("{", "["))
+    )
 
 
 def _text(label: Any) -> Any:
@@ -75,7 +82,9 @@ def _text(label: Any) -> Any:
     return json.dumps(value, ensure_ascii=False) if isinstance(value, list) else value
 
 
-def _table_edges(table: Table, instance: Instance) -> list[Any]:
+def read_plan_table(path: PathLike) -> tuple[Table, tuple[int, int, int]]:
+    """The table, and where its supply, demand and flow are."""
+    table = read_table(path, sum(COLUMNS, ()))
     columns = [table.column(names) for names in COLUMNS] if table.header else [0, 1, 2]
     if not table.header:
         if not table.rows:
@@ -90,6 +99,11 @@ def _table_edges(table: Table, instance: Instance) -> list[Any]:
     supply, demand, flow = columns
     if supply is None or demand is None or flow is None:
         raise InputError(f"{table.path}: the header needs the columns supply, demand and flow")
+    return table, (supply, demand, flow)
+
+
+def _table_edges(table: Table, columns: tuple[int, int, int], instance: Instance) -> IndexedPlan:
+    supply, demand, flow = columns
     sides, cells = (instance.supply, instance.demand), [table.texts(supply), table.texts(demand)]
     declared = table.header[supply].rpartition("_")[2] if table.header else ""
     readings = _readings(sides, cells, declared)
@@ -100,7 +114,7 @@ def _table_edges(table: Table, instance: Instance) -> list[Any]:
         )
     if not readings:
         raise _unknown_vertex(table, sides, cells, (supply, demand), declared)
-    return list(zip(*readings[0], table.numbers(flow)))
+    return IndexedPlan(zip(*readings[0], table.numbers(flow)))
 
 
 def _as_float(label: Any) -> Any:

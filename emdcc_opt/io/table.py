@@ -153,6 +153,10 @@ def as_text_cell(value: Any) -> Any:
     return f"'{value}" if risky else value
 
 
+def from_text_cell(cell: str) -> str:
+    return cell[1:] if as_text_cell(cell[1:]) == cell else cell
+
+
 def write_table(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")

@@ -1,0 +1,40 @@
+"""A table whose cells are already words, and how numbers become words."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+class Sheet(NamedTuple):
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    notes: Sequence[str] = ()
+    text_columns: int = 2  # these come first, and the others hold numbers
+
+
+def plain(text: object) -> str:
+    """One line, with control characters spelled out."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), str(text))
+
+
+def number(value: float | None, digits: int = 7) -> str:
+    return "-" if value is None or value != value else f"{value:.{digits}g}"
+
+
+def percent(share: float | None, at_most: bool = False) -> str:
+    if share is None or share != share:
+        return "-"
+    text = "0%" if share < 1e-6 else f"{share:.2%}" if share >= 1e-4 else f"{share * 100:.1g}%"
+    return f"at most {text}" if at_most else text
+
+
+def yes_or_no(answer: bool | None) -> str:
+    return "-" if answer is None else "yes" if answer else "no"
+
+
+def assumption_notes(assumptions: Iterable[Iterable[str]]) -> list[str]:
+    names = " and ".join(dict.fromkeys(name for assumed in assumptions for name in assumed))
+    return [f"This table assumes {names}; exact ties assume nothing."] if names else []
