@@ -34,7 +34,8 @@ def assert_takes_the_same_calls(old, new, place):
         return [name for name, kind, _ in given if kind.startswith("POSITIONAL")]
 
     assert by_position(new)[: len(by_position(old))] == by_position(old), place
-    assert [parameter for parameter in old if parameter not in new] == [], place
+    accepted = [*new, *([name, kind, ""] for name, kind, _ in new)]  # a required one may gain a default
+    assert [parameter for parameter in old if parameter not in accepted] == [], place
     assert all(default for name, kind, default in new if [name, kind, default] not in old), place
 
 
