@@ -16,7 +16,7 @@ def model():
     return emdcc.build_model(emdcc.read("fig2"), max_edges=4)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [*range(16), 109])  # 109: only a constant is left of the objective
 def test_side_constraints_against_enumeration(seed):
     assert disagreements(seed) == []
 

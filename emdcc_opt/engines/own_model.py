@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..core.counting import why_infeasible
-from ..core.run import PROMISE, Memory, OnProgress, interruptible
+from ..core.run import PROMISE, SAME_VALUE, Memory, OnProgress, interruptible
 from ..core.settings import Settings
 from ..core.ties import assumptions
 from ..errors import SolverError
@@ -97,7 +97,11 @@ def _result(run: VariantRun, reading: Reading) -> Result:
     question, best, proved = run.question, run.best, run.proved
     status = ("optimal" if proved else "feasible") if best else "infeasible" if proved else "unknown"
     bound = run.bound if math.isfinite(run.bound) and status != "infeasible" else None
-    if best and bound is not None and run.sign * (bound - best.value) > PROMISE * best.size:
+    if (
+        best
+        and bound is not None
+        and run.sign * (bound - best.value) > PROMISE * best.size + SAME_VALUE * abs(bound)
+    ):
         raise SolverError(f"the proved bound is {bound:.9g}, but a solution has the value {best.value:.9g}")
     is_limit = bool(best and (proved or best.reached))
     history = [[seconds, value, low if math.isfinite(low) else None] for seconds, value, low in run.history]

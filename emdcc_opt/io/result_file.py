@@ -1,6 +1,7 @@
 """Read a result back, with or without its instance."""
 
 import math
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -209,6 +210,6 @@ def _plan_alone(path: PathLike) -> Result:
 
 
 def _as_written(cell: str) -> Any:
-    return (
-        int(cell) if cell.isdecimal() and len(cell) < 19 and str(int(cell)) == cell else from_text_cell(cell)
-    )
+    """A whole number, which a table of floats spells 1.0; or else text, as 01 is."""
+    whole = re.fullmatch(r"(0|[1-9][0-9]{0,17})([.,]0+)?", cell)
+    return int(whole[1]) if whole else from_text_cell(cell)

@@ -73,3 +73,8 @@ def test_a_damaged_field_is_named_or_harmless(tmp_path, junk):
         except emdcc.InputError:
             refused.add(key)
     assert {"format", "version", "status", "problem", "plan", "check", "attained", "shape"} <= refused
+
+
+def test_whole_numbers_saved_as_floats(tmp_path):
+    (path := tmp_path / "plan.csv").write_text("supply,demand,flow\n0.0,2.0,4.0\n")
+    assert emdcc.read_result(path).plan == [(0, 2, 4.0)]

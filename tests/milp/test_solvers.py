@@ -61,3 +61,20 @@ def test_a_caller_keeps_its_own_thread_count_for_highs():
         assert callers_own()
         assert unaided(emdcc.read("fig2"), "milp", max_edges=4).objective == 29
     assert callers_own()
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+def test_scip_frees_a_model_after_the_next_was_begun(monkeypatch):
+    pytest.importorskip("pyscipopt")
+    from emdcc_opt.milp.solvers.scip import ScipBackend
+
+    solve = ScipBackend.solve
+
+    def solve_and_begin_another(backend, hooks):
+        outcome = solve(backend, hooks)
+        backend.columns = []
+        backend.scip.freeProb()
+        return outcome
+
+    monkeypatch.setattr(ScipBackend, "solve", solve_and_begin_another)
+    assert unaided(emdcc.read("fig2"), "milp", solver="scip", max_edges=4).objective == 29

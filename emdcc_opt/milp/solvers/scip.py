@@ -156,6 +156,8 @@ class _LazyRows(pyscipopt.Conshdlr):
     def __init__(self, backend: ScipBackend) -> None:
         self.backend = backend
         self.added: set[tuple[Row, ...]] = set()
+        # SCIP unlocks these when the model is freed, by which time the back end may hold another.
+        self.edges = [backend.columns[k] for k in backend.scaled.edges]
 
     def _violated(self, solution: Any) -> list[Row] | None:
         backend = self.backend
@@ -178,8 +180,7 @@ class _LazyRows(pyscipopt.Conshdlr):
     consenfops = consenfolp
 
     def conslock(self, constraint: Any, locktype: Any, positive: int, negative: int) -> None:
-        for k in self.backend.scaled.edges:
-            edge = self.backend.columns[k]
+        for edge in self.edges:
             variable = (
                 edge if constraint is None or constraint.isOriginal() else self.model.getTransformedVar(edge)
             )
