@@ -25,7 +25,7 @@ from .task import Known, Task, ask, named
 Source = PathLike | Instance
 
 SETTINGS = ("methods", "time_limit", "seed")
-GENERATOR_KEYS = ("demand_size", "demand_total", "nested", "splits")
+GENERATOR_KEYS = ("demand_size", "demand_total", "nested", "splits", "masses")
 GROUP_KEYS = (*QUESTION_KEYS, "normalize", "instances", "family", "sizes", "seeds", *GENERATOR_KEYS)
 
 

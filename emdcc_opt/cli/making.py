@@ -66,13 +66,23 @@ def generate(
     demand_total: Annotated[float, Option(help="The total demand; supplies sum to 1.")] = 1.0,
     nested: Annotated[bool, Option(help="For voronoi: add the small dense square.")] = True,
     splits: Annotated[bool, Option("--yes/--no", help="For 3-partition: whether a split exists.")] = True,
+    masses: Annotated[
+        str, Option(help="measured, rounded (to six decimals), counts or uniform.")
+    ] = "measured",
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
     """Make a seeded instance. Without -o it goes to standard output."""
     o.require_writable(output, ".json")
     made = generate_instance(
-        family, size, seed, demand_size=demand_size, demand_total=demand_total, nested=nested, splits=splits
+        family,
+        size,
+        seed,
+        demand_size=demand_size,
+        demand_total=demand_total,
+        nested=nested,
+        splits=splits,
+        masses=masses,
     )
     _deliver(made, json, output)
 

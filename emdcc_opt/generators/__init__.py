@@ -7,6 +7,7 @@ from ..instance import Instance, require_size
 from ..side import Side
 from ..values import validate
 from . import families
+from .masses import KINDS, as_kind
 from .reductions import reduction
 from .three_partition import seeded_numbers
 
@@ -22,23 +23,28 @@ def generate(
     demand_total: float = 1.0,
     nested: bool = True,
     splits: bool = True,
+    masses: str = "measured",
 ) -> Instance:
     """A seeded instance. docs/benchmarking.md defines the families and what `size` means for each.
 
-    Supplies sum to 1 and demands to `demand_total`. `nested` applies to voronoi, `splits` to 3-partition.
+    Supplies sum to 1 and demands to `demand_total`, before `masses` makes them rounded, counts or uniform.
+    `nested` applies to voronoi, `splits` to 3-partition.
 
     >>> generate("voronoi", 10, seed=1).shape
     (12, 12)
     """
     validate.choice(family, "family", FAMILIES)
+    validate.choice(masses, "masses", KINDS)
     size, seed = validate.count(size, "size", least=1), validate.count(seed, "seed")
     other = size if demand_size is None else validate.count(demand_size, "demand_size", least=1)
     total = validate.amount(demand_total, "demand_total")
     if (not nested and family != "voronoi") or (not splits and family != "3-partition"):
         raise InputError(f"{'nested' if not nested else 'splits'} does not apply to family {family}; drop it")
     if family == "3-partition":
-        if other != size or total != 1:
-            raise InputError("3-partition fixes its own sizes and totals; drop demand_size and demand_total")
+        if other != size or total != 1 or masses != "measured":
+            raise InputError(
+                "3-partition fixes its own sizes and masses; drop demand_size, demand_total and masses"
+            )
         made = reduction(seeded_numbers(size, splits, seed))
         name = f"3-partition-{size}-{'yes' if splits else 'no'}-{seed}"
         return Instance(made.supply, made.demand, made.cost, name=name, max_edges=made.max_edges)
@@ -64,8 +70,11 @@ def generate(
             *([] if nested else ["flat"]),
             *([] if total == 1 else [f"total{total:g}"]),
             str(seed),
+            *([] if masses == "measured" else [masses]),
         ]
     )
-    return Instance(
-        supply, Side(demand.mass * total, demand.edges, coords=demand.coords), "euclidean", name=name
+    weights = as_kind(masses, supply.mass, demand.mass * total, rng)
+    supply, demand = (
+        Side(mass, own.edges, coords=own.coords) for mass, own in zip(weights, (supply, demand))
     )
+    return Instance(supply, demand, "euclidean", name=name)

@@ -1,31 +1,64 @@
-"""Write the speed benchmark's suite with the project's own generators: 27 instances, 54 questions.
+"""Write a suite for benchmark.py with the project's own generators: 54 questions on measured masses, or with --field as users bring them.
 
-python scripts/figures/make_benchmark.py FOLDER
+python scripts/figures/make_benchmark.py FOLDER [--field] [--seeds 1 2 3]
 """
 
 import argparse
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
-from emdcc_opt import generate
+from emdcc_opt import generate, solve
 from emdcc_opt.benchmarking.folder import write_questions
-from emdcc_opt.benchmarking.task import ask, named
+from emdcc_opt.benchmarking.task import Task, ask, named
 
 SIZES = {"voronoi": (10, 15, 20, 30, 50), "sparse": (6, 9, 12, 16)}
+FIELD_SIZES = {"voronoi": (10, 15, 20), "sparse": (9, 12, 16)}
+
+
+def plain_tasks(family: str, size: int, seed: int) -> list[Task]:
+    instance = generate(family, size, seed)
+    return [*ask(instance, "cc", "tree"), *ask(instance, "ccc")]
+
+
+def field_tasks(family: str, size: int, seed: int) -> Iterator[Task]:
+    plain, rounded, counts, uniform = (
+        generate(family, size, seed, masses=kind) for kind in ("measured", "rounded", "counts", "uniform")
+    )
+    tree, few = sum(plain.shape) - 1, 3 * plain.shape[0] // 2
+    lightest = min(plain.supply.mass.min(), plain.demand.mass.min())
+    kinds = {
+        "spare": ask(plain, "cc", tree + 1),
+        "rounded": ask(rounded, "cc", tree),
+        "counts": ask(counts, "cc", tree - 1),
+        "uniform": ask(uniform, "cc", few),
+        "surplus": ask(generate(family, size, seed, demand_total=0.95), "cc", tree - 2),
+        "min-flow": ask(plain, "cc", min_flow=float(f"{lightest / 2:.3g}")),
+        "full": [
+            replace(task, question=replace(task.question, connectivity="full")) for task in ask(plain, "ccc")
+        ],
+        "few-edges": ask(plain, "ccc", few, solve(plain, "emd").objective),
+        "uniform-ccc": ask(uniform, "ccc"),
+    }
+    return (replace(task, name=f"{plain.name}-{kind}") for kind, (task,) in kinds.items())
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
-    arguments = parser.parse_args()
-    instances = [
-        generate(family, size, seed) for family in SIZES for size in SIZES[family] for seed in arguments.seeds
-    ]
+    parser.add_argument("--field", action="store_true", help="nine kinds of question on each of six graphs")
+    parser.add_argument("--seeds", type=int, nargs="+", help="1 2 3, or with --field 1")
+    given = parser.parse_args()
+    sizes, make, seeds = (FIELD_SIZES, field_tasks, [1]) if given.field else (SIZES, plain_tasks, [1, 2, 3])
     tasks = named(
-        task for instance in instances for task in (*ask(instance, "cc", "tree"), *ask(instance, "ccc"))
+        task
+        for family in sizes
+        for size in sizes[family]
+        for seed in given.seeds or seeds
+        for task in make(family, size, seed)
     )
-    write_questions(tasks, arguments.folder)
-    print(f"wrote {len(tasks)} questions to {arguments.folder}")
+    write_questions(tasks, given.folder)
+    print(f"wrote {len(tasks)} questions to {given.folder}")
 
 
 if __name__ == "__main__":
