@@ -10,6 +10,7 @@ from ..core.settings import EXACT_METHODS, Settings
 from ..errors import InputError
 from ..heuristics import HEURISTICS
 from ..result import Result
+from ..support.lean import make_lean
 from ..support.offer import offer_plan
 from ..values import validate
 from .conclude import build_result
@@ -48,6 +49,8 @@ def answer(
         if not run.infeasible:
             run.tighten(run.lp_bound)
         _match_rivals(run)
+        if not heuristic or heuristic.is_lean:
+            make_lean(run)
         if refusal and not (run.best and (settings.method == "exact" or run.memory.rivals)):
             raise refusal
         return build_result(run)

@@ -14,10 +14,11 @@ class Heuristic(NamedTuple):
     parameters: tuple[str, ...] = ()  # the settings that its results record
     proves: bool = False  # whether it may say optimal or infeasible, where counting or the LP hands it that
     takes_start: bool = False
+    is_lean: bool = False  # whether needless ghosts are taken out of its plan
 
 
 HEURISTICS = {
     "greedy": Heuristic(run_greedy),
     "ptas": Heuristic(run_ptas, ("epsilon",)),
-    "repair": Heuristic(run_repair, ("seed", "epsilon"), proves=True, takes_start=True),
+    "repair": Heuristic(run_repair, ("seed", "epsilon"), proves=True, takes_start=True, is_lean=True),
 }

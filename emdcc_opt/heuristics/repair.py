@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from ..core.run import Run
 from ..plan import cost_of, support_of
+from ..support.lean import make_lean
 from ..support.offer import offer_or_show, offer_support
 from ..transport import Relaxation
 from .greedy import greedy_plan
@@ -27,6 +28,7 @@ def run_repair(run: Run) -> None:
         return
     offer_bridged_plan(run, relaxation, settings.epsilon / 2)
     if run.proved and run.best:
+        make_lean(run)
         run.stats["added_edges"] = len(run.best.plan) - len(relaxation.flows.amount)
         if not question.maximises:
             cost = cost_of(run.best.plan, question.cost)
