@@ -33,13 +33,18 @@ _warm: set[tuple[str, str]] = set()
 
 
 def run_builtin(send: Send, question: Question, settings: Settings) -> dict[str, Any]:
+    settings = replace(settings, compile_first=True)
     if (settings.method, question.problem) not in _warm:  # imports are not the method's time
         _warm.add((settings.method, question.problem))
         answer(question, replace(settings, time_limit=WARM_UP_SECONDS))
     result = answer(question, settings)
     fields = {key: getattr(result, key) for key in ("status", "objective", "bound", "attained", "assumes")}
-    seconds = result.seconds - result.stats.get("compile_seconds", 0.0)
-    return {**fields, "plan": result.plan and list(result.plan), "seconds": seconds, "note": result.message}
+    return {
+        **fields,
+        "plan": result.plan and list(result.plan),
+        "seconds": result.seconds,
+        "note": result.message,
+    }
 
 
 def run_function(

@@ -36,7 +36,7 @@ def compare(
     epsilon: o.Epsilon = DEFAULT_EPSILON,
     time_limit: o.TimeLimit = o.TIME_LIMIT,
     solver: o.Solver = "highs",
-    threads: o.Threads = 1,
+    threads: o.Threads = o.CORES,
     seed: o.Seed = 0,
     verify: o.Verify = False,
     plot: Annotated[Path | None, Option(help="Draw the best plan into this picture file.")] = None,

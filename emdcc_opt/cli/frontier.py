@@ -26,7 +26,7 @@ def frontier(
     normalize: o.Normalize = False,
     time_limit: Annotated[float, Option(help="Seconds for the whole curve.")] = o.TIME_LIMIT,
     solver: o.Solver = "highs",
-    threads: o.Threads = 1,
+    threads: o.Threads = o.CORES,
     plot: Annotated[Path | None, Option(help="Draw the curve into this picture file.")] = None,
     json: o.Json = False,
     output: o.Output = None,

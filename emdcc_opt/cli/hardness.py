@@ -24,7 +24,7 @@ def hardness(
     method: o.ExactMethod = "exact",
     time_limit: o.TimeLimit = o.TIME_LIMIT,
     solver: o.Solver = "highs",
-    threads: o.Threads = 1,
+    threads: o.Threads = o.CORES,
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:

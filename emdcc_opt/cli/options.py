@@ -7,12 +7,15 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from ..core.machine import cores
+from ..core.settings import MOST_THREADS
 from ..engines.answer import METHODS
 from ..errors import InputError, brief
 from ..io.guard import note_output
 from ..io.suffixes import require_suffix
 
 TIME_LIMIT = 60.0
+CORES = min(cores(), MOST_THREADS)
 TABLES = (".json", ".csv", ".md", ".tex")
 PICTURES = (".png", ".svg", ".pdf")
 _QUESTION, _SOLVING, _LANDSCAPES = "The question", "Solving", "Landscapes"
@@ -60,7 +63,9 @@ Log = Annotated[
 Start = Annotated[
     Path | None, Option(help="A plan to start from: a result file, or CSV.", rich_help_panel=_SOLVING)
 ]
-Threads = Annotated[int, Option(help="Threads for HiGHS.", rich_help_panel=_SOLVING)]
+Threads = Annotated[
+    int, Option(help="Threads for the exact methods; with 1 a run repeats.", rich_help_panel=_SOLVING)
+]
 Seed = Annotated[int, Option(help="The random seed.")]
 Verify = Annotated[
     bool, Option("--verify", help="Solve with both engines; they must agree.", rich_help_panel=_SOLVING)

@@ -25,7 +25,7 @@ def solve(
     epsilon: o.Epsilon = DEFAULT_EPSILON,
     time_limit: o.TimeLimit = o.TIME_LIMIT,
     solver: o.Solver = "highs",
-    threads: o.Threads = 1,
+    threads: o.Threads = o.CORES,
     seed: o.Seed = 0,
     verify: o.Verify = False,
     solver_options: o.SolverOptions = None,

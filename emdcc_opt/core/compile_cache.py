@@ -29,13 +29,21 @@ def with_cache(dispatcher: Any) -> Any:
     return dispatcher
 
 
-def is_cached(dispatcher: Any) -> bool:
+def has_cache(dispatcher: Any) -> bool:
     return isinstance(getattr(dispatcher, "_cache", None), _Cache)
+
+
+def is_stored(dispatcher: Any, signature: Any) -> bool:
+    kept = dispatcher._cache
+    return kept._cache_file.load(kept._index_key(signature, dispatcher.targetctx.codegen())) is not None
 
 
 @cache
 def _digest_of_sources(folder: Path) -> str:
-    sources = [OPTIONS_SOURCE, *sorted(folder.glob("*.py"))]
+    sources = [
+        OPTIONS_SOURCE,
+        *sorted(p for p in folder.glob("*.py") if p.name not in ("setup.py", "engine.py")),
+    ]  # TEMP
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in sources)).hexdigest()
 
 

@@ -30,6 +30,7 @@ class Settings:
     # For tests and benchmarks: leave all the work to the engine, or stop at the proof of the value.
     warm_start: bool = True
     decide_attained: bool = True
+    compile_first: bool = False  # off the clock, so that a first run does the same work as any other
 
     def __post_init__(self) -> None:
         if validate.amount(self.epsilon, "epsilon") < LEAST_EPSILON:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Protocol
+from functools import cache
+from typing import Protocol
 
 from ..core.question import Question
 from ..core.run import Run
@@ -10,9 +11,6 @@ from ..core.twins import twin_classes
 from ..errors import InputError
 from ..heuristics.repair import LONGEST_ROUND, new_local_search
 from ..transport import Relaxation
-
-if TYPE_CHECKING:
-    from ..heuristics.annealing.rounds import LocalSearch
 
 TINY_PAIRS = 20  # the model answers these in milliseconds, with nothing to compile
 MANY_SYMMETRIES = 6  # only the model breaks symmetry
@@ -73,34 +71,35 @@ def _open_model(run: Run, question: Question, relaxation: Relaxation) -> Engine:
     run.method = "milp"
     if run.settings.warm_start and not run.proved and _suits_search(question):
         search = new_local_search(run, relaxation)
-        for length in MODEL_WARM_ROUNDS:
+        for length in MODEL_WARM_ROUNDS if search.code.is_ready() else ():
             search.round(length * search.shortest_round)
     return milp_engine(run, question, relaxation)
 
 
 def _open_search(run: Run, question: Question, relaxation: Relaxation) -> Engine:
     from ..search.engine import Search
+    from .race import Race
+    from .rival import Rival
 
-    run.method = "search"
-    helper: list[LocalSearch] = []  # made only once the search has shown that it needs help
+    run.method, settings = "search", run.settings
+    search, helper = Search(run, question), cache(lambda: new_local_search(run, relaxation))
+    hands_over = question.maximises and settings.method == "exact" and settings.threads == 1
 
     def look_for_plans() -> None:
-        if (
-            question.maximises
-            and run.settings.method == "exact"
-            and run.stats["nodes"] * question.pairs > SEARCH_WORK_FOR_CCC
-        ):
+        """Only once the search has shown that it needs help."""
+        if hands_over and search.nodes * question.pairs > SEARCH_WORK_FOR_CCC:
             raise _HandOver
-        steps_due = STEPS_PER_NODE * run.stats["nodes"] * sum(question.shape) // 24
+        steps_due = STEPS_PER_NODE * search.nodes * sum(question.shape) // 24
         steps_due += 0 if run.best else min(3 * steps_due, STEPS_FOR_A_FIRST_PLAN)
-        if run.settings.warm_start and steps_due >= STEPS_WORTH_STARTING:
-            if not helper:
-                helper.append(new_local_search(run, relaxation))
-            search = helper[0]
-            if steps_due >= search.steps:
-                search.round(min(max(search.shortest_round, search.steps // 4), LONGEST_ROUND))
+        if settings.warm_start and steps_due >= STEPS_WORTH_STARTING:
+            local = helper()
+            if steps_due >= local.steps and local.code.is_ready():
+                local.round(min(max(local.shortest_round, local.steps // 4), LONGEST_ROUND))
 
-    return Search(run, question, look_for_plans)
+    search.between_slices = look_for_plans
+    if settings.method == "search":
+        return search
+    return Race(run, search, Rival(run, question, relaxation))
 
 
 class _WithFallback:

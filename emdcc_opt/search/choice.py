@@ -1,7 +1,7 @@
 """A short list of branches, ranked by one dual pivot and by what each has gained before.
 
-Without side rows, violations with few ways out come first, and the tree tries the whole list. With them
-the LP is too dear for that, and the learned gains alone decide.
+Without side rows, violations with few ways out come first, and the tree tries the whole list until it has seen
+enough of the first. With them the LP is too dear for that, and the learned gains alone decide.
 """
 
 from ..core.compiled import inlined, inner
@@ -12,6 +12,9 @@ OFF, ON, SPLIT_OFF, SPLIT_ON = range(4)  # the kinds of branch
 FAR_GAIN = 0.2  # of the bound
 LEAST_GAIN = 0.01  # of the room; keeps a child that gains nothing from cancelling the other
 FADE = 0.98
+RELIABLE = 8  # trials of a branch, after which its learned gain is trusted
+# How strongly few ways out count. The first suits sparse graphs, and the second exact fits and close gaps.
+FIRST_POWER, CHALLENGER_POWER = 8, 2
 
 
 @inlined
@@ -52,7 +55,7 @@ def consider(s: State, column: int, subtrees: float, on_gain: float, side: Set) 
     in_support = has(get(s.support, s.tail[column]), s.head[column] - s.n)
     off_gain, on_gain = min(s.penalty[column], most) if in_support else 0.0, min(on_gain, most)
     off, on = off_gain + _usual_surprise(s, branch), on_gain + _usual_surprise(s, branch + 1)
-    rank = worth(off, on, most) / (1.0 if s.sides else (subtrees + 0.1) ** 4)
+    rank = worth(off, on, most) / (1.0 if s.sides else (subtrees + 0.1) ** s.rank_power)
     place = s.options
     for k in range(s.options):
         if s.option[k] == branch:

@@ -20,6 +20,12 @@ def is_optional(s: State, position: int) -> bool:
     return column < s.pairs and carries(s, position) and not is_forced(s, column)
 
 
+@inlined
+def is_edge(s: State, position: int) -> bool:
+    column = s.basis[position]
+    return column < s.pairs and (carries(s, position) or is_forced(s, column))
+
+
 @inner
 def read_support(s: State) -> None:
     """The support is the pairs with flow, and the forced pairs."""
@@ -81,7 +87,7 @@ def cycle_penalty(s: State, i: int, j: int) -> float:
     while a != b:
         if s.depth[a] < s.depth[b]:
             a, b = b, a
-        # An empty arc of the tree need not be in the support, so then no cycle need close.
-        least = min(least, s.link_penalty[s.link[a]] if carries(s, s.link[a]) else 0.0)
+        # An arc of the tree that is not in the support closes no cycle.
+        least = min(least, s.link_penalty[s.link[a]] if is_edge(s, s.link[a]) else 0.0)
         a = s.parent[a]
     return least

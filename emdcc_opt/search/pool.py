@@ -17,6 +17,7 @@ class Pool(NamedTuple):
     branch: Any  # 4 × a pair + the kind of branch, or −1 at the root
     bound: Any
     outlook: Any  # the bound that was expected of the branch, and the highest that matters
+    pieces: Any  # `most_pieces` and `groups_counted`
     heap: Any
     heap_bound: Any
     stack: Any
@@ -26,6 +27,7 @@ class Pool(NamedTuple):
 @inner
 def save(s: State, pool: Pool, slot: int) -> None:
     words = s.allowed.shape[1]
+    pool.pieces[slot, 0], pool.pieces[slot, 1] = s.most_pieces, s.groups_counted
     for i in range(s.n):
         for word in range(words):
             pool.sets[slot, 2 * (i * words + word)] = s.allowed[i, word]
@@ -37,6 +39,7 @@ def save(s: State, pool: Pool, slot: int) -> None:
 @inner
 def restore(s: State, pool: Pool, slot: int) -> None:
     words, s.forced_count = s.allowed.shape[1], 0
+    s.most_pieces, s.groups_counted = pool.pieces[slot, 0], pool.pieces[slot, 1]
     put(s.dirty, 0, none(s.dirty))
     for i in range(s.n):
         for word in range(words):

@@ -2,63 +2,9 @@
 
 from ..core.compiled import inlined, inner
 from .bits import get, has, lowest, none, only, put, rest, size
+from .pieces import count_cycles
 from .state import Set, State
-
-
-@inlined
-def neighbourhood(table: Set, members: Set) -> Set:
-    near = none(table)
-    while members:
-        near |= get(table, lowest(members))
-        members = rest(members)
-    return near
-
-
-@inlined
-def flood(table: Set, start: Set, inside: Set) -> Set:
-    """What can be reached from `start` through `inside`."""
-    seen = frontier = start
-    while frontier and inside & ~seen:
-        frontier = neighbourhood(table, frontier) & inside & ~seen
-        seen |= frontier
-    return seen
-
-
-@inlined
-def first_piece(table: Set, members: Set) -> Set:
-    return flood(table, members & ~rest(members), members)
-
-
-@inlined
-def _next_for(s: State, i: int, members: Set) -> Set:
-    """Where the image of supply `i` can go on to from `members`."""
-    forced = get(s.forced, i)
-    return neighbourhood(s.spare_around, members) | (neighbourhood(s.around, members & forced) & forced)
-
-
-@inner
-def flood_for(s: State, i: int, start: Set, inside: Set) -> Set:
-    """What the image of supply `i` can reach from `start` through `inside`."""
-    seen = frontier = start
-    while frontier and inside & ~seen:
-        frontier = _next_for(s, i, frontier) & inside & ~seen
-        seen |= frontier
-    return seen
-
-
-@inner
-def exits_for(s: State, i: int, piece: Set, goal: Set) -> Set:
-    """The demands through which the image of supply `i` can leave `piece` for `goal`."""
-    outside = get(s.allowed, i) & ~piece
-    rim = _next_for(s, i, piece) & outside
-    return rim & (goal | _next_for(s, i, flood_for(s, i, goal & ~rim, outside & ~rim)))
-
-
-@inner
-def wall(s: State, piece: Set, goal: Set, inside: Set) -> Set:
-    """The neighbours of `piece` through which a path in `inside` can leave it for `goal`."""
-    rim = neighbourhood(s.around, piece) & inside & ~piece
-    return rim & neighbourhood(s.around, flood(s.around, goal, inside & ~piece & ~rim))
+from .walks import exits_for, first_piece, flood_for, neighbourhood
 
 
 @inlined
@@ -167,51 +113,61 @@ def _keep_neighbours_near(s: State, i: int) -> bool:
 
 @inner
 def _limit_edges(s: State) -> bool:
-    n, served, unserved_supplies, unserved_demands = s.n, none(s.allowed), 0, 0
-    if s.spare_cycles >= 0:
-        return _limit_cycles(s)
-    for i in range(n):
-        served |= get(s.forced, i)
-        unserved_supplies += s.empties_supply and s.balance[i] > 0 and not get(s.forced, i)
-    for j in range(s.m if s.fills_demand else 0):
-        unserved_demands += s.balance[n + j] < 0 and not served & only(s.allowed, j)
-    room = s.max_edges - s.forced_count
-    if room < max(unserved_supplies, unserved_demands):
+    if not s.sides and not _limit_cycles(s):
         return False
-    for i in range(n):
-        forced = get(s.forced, i)
-        if room == unserved_supplies and (forced or room == 0):
-            confine(s, i, forced)
-        elif room == unserved_demands:
-            confine(s, i, forced | ~served)
+    if s.most_pieces == 1 and s.empties_supply and s.fills_demand:
+        return True  # the count of cycles has said it all
+    wanting_supplies, wanting_demands = _wanting(s)
+    room = s.max_edges - s.forced_count
+    if room < max(size(wanting_supplies), size(wanting_demands)):
+        return False
+    for i in range(s.n):
+        if room == size(wanting_supplies) and not has(wanting_supplies, i):
+            confine(s, i, get(s.forced, i))
+        elif room == size(wanting_demands):
+            confine(s, i, get(s.forced, i) | wanting_demands)
     return True
 
 
 @inlined
-def _limit_cycles(s: State) -> bool:
-    """A support that must span has room for only so many cycles. Once they are used, none may close."""
-    n, cycles, count = s.n, 0, 0
-    # Pieces of the forced pairs, each known by its demands.
+def _wanting(s: State) -> tuple[Set, Set]:
+    """The vertices that must be used up, and need one more edge for that.
+
+    Such a vertex has none yet, or only one whose other end is lighter, or as heavy and also has a second edge.
+    """
+    n = s.n
+    supplies = demands = once = twice = none(s.forced)
     for i in range(n):
-        merged = get(s.forced, i)
-        if merged:
-            kept, own = 0, merged
-            for k in range(count):
-                piece = get(s.group_demands, k)
-                if piece & own:
-                    merged |= piece
-                    cycles += size(piece & own) - 1
-                else:
-                    put(s.group_demands, kept, piece)
-                    kept += 1
-            put(s.group_demands, kept, merged)
-            count = kept + 1
-    if cycles > s.spare_cycles:
+        twice |= once & get(s.forced, i)
+        once |= get(s.forced, i)
+    for i in range(0 if s.sides else n):
+        forced = left = get(s.forced, i)
+        if not forced and s.balance[i] > 0:
+            supplies |= only(s.forced, i)
+        while left and s.fit_tolerance == 0:  # measured masses cannot be compared so finely
+            j = lowest(left)
+            left = rest(left)
+            excess = s.balance[i] + s.balance[n + j]
+            if not rest(forced) and (excess > 0 or (excess == 0 and has(twice, j))):
+                supplies |= only(s.forced, i)
+            if not has(twice, j) and (excess < 0 or (excess == 0 and bool(rest(forced)))):
+                demands |= only(s.forced, j)
+    for j in range(s.m if s.fills_demand else 0):
+        if s.balance[n + j] < 0 and not has(once, j):
+            demands |= only(s.forced, j)
+    return supplies if s.empties_supply else none(s.forced), demands if s.fills_demand else none(s.forced)
+
+
+@inlined
+def _limit_cycles(s: State) -> bool:
+    """Once the cycles are used up, none may close."""
+    groups = count_cycles(s)
+    if s.cycles_left < 0:
         return False
-    _drop_closing_edges(s, count if cycles == s.spare_cycles else 0)
-    for i in range(n if cycles == s.spare_cycles else 0):
+    _drop_closing_edges(s, 0 if s.cycles_left else groups)
+    for i in range(0 if s.cycles_left else s.n):
         forced = get(s.forced, i)
-        for k in range(count if forced else 0):
+        for k in range(groups if forced else 0):
             if get(s.group_demands, k) & forced:
                 confine(s, i, forced | ~get(s.group_demands, k))
                 break

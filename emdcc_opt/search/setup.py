@@ -1,5 +1,6 @@
 """Lay a question out in the search's working memory."""
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -8,15 +9,20 @@ import numpy as np
 
 from ..core.question import Question
 from ..values.masses import FIT, VISIBLE
+from .choice import FIRST_POWER
 from .pool import Pool
-from .state import INFINITY, WIDTHS, state_type
+from .state import FEW_GROUPS, INFINITY, WIDTHS, state_type
 
-MEMORY_BYTES = 650 * 2**20  # for open nodes; with Python and its libraries, the process stays under 1 GB
+MEMORY_BYTES = (
+    650 * 2**20
+)  # for the open nodes of one lane; with Python and its libraries, that stays under 1 GB
 COST_RANGE = 1e6  # costs are clipped to this multiple of the scale, which keeps the duals accurate
 SPEND_RANGE = 1e9
 LIGHTEST_WITH_FITS = VISIBLE * FIT
 SMALL_SHARE = 1e-3  # of the mass; if less than this pays its way, sums of masses need extra precision
 ROUNDING = 1e-15
+BLUR = 1e-10  # of all the mass; sums of measured masses this close may be a fit
+EXPECTED_FITS = 32  # at most, among groups whose fits are listed
 
 
 def why_unsuited(question: Question) -> str | None:
@@ -86,18 +92,35 @@ def new_state(question: Question, size: float) -> tuple[np.ndarray, float]:
     _fill_sets(s["around"], question.instance.demand.neighbours)
     s["spare_around"] = s["around"]
     spanning, balanced = question.spanning_edges, question.empties_supply and question.fills_demand
+    s["has_mass"][:root] = [bool(count) for count in (*question.masses.supply, *question.masses.demand)]
+    vertices = int(s["has_mass"].sum())
+    if not question.maximises:
+        s["window"], s["few_groups"] = _window(question, mass, flow_unit)
     scalars = {
         **{"n": n, "m": m, "pairs": pairs, "root": root, "max_edges": question.edge_limit, "min_flow": least},
         **{"empties_supply": question.empties_supply, "fills_demand": question.fills_demand},
         **{"full": question.connectivity == "full", "bans_fits": question.bans_fits},
         **dict.fromkeys(("best", "cutoff", "floor"), INFINITY),
-        "spare_cycles": -1 if spanning is None else question.edge_limit - spanning,
+        **{"vertices": vertices, "groups_counted": vertices + 1, "cycles_left": 1},
+        "most_pieces": 1 if spanning is not None else vertices,
+        "rank_power": FIRST_POWER,
         # With equal totals one row is redundant. The heaviest vertex's slack stays basic and takes the rounding.
         "anchor": pairs + int(mass.argmax()) if balanced else -1,
     }
     for name, value in scalars.items():
         s[name] = value
     return states, objective_unit
+
+
+def _window(question: Question, mass: np.ndarray, unit: float) -> tuple[tuple[float, float], int]:
+    """What supply less demand can be in one piece; and the most groups among which so few sets fit that they are listed."""
+    masses, n = question.masses, question.shape[0]
+    blur = 0.0 if _sums_exactly(question) else BLUR * float(mass.sum())
+    surplus = float(mass[:n].sum() - mass[n:].sum())
+    width = abs(surplus) + 2 * blur + (masses.real(1) / unit if masses.rational else 0.0)
+    chance = width / (np.linalg.norm(mass) or 1.0)  # that a random set fits
+    few = min(FEW_GROUPS, int(math.log2(EXPECTED_FITS / chance))) if chance else FEW_GROUPS
+    return (min(surplus, 0.0) - blur, max(surplus, 0.0) + blur), few
 
 
 def _fit_tolerance(question: Question) -> float:
@@ -137,10 +160,19 @@ def read_pairs(table: np.ndarray) -> list[tuple[int, int]]:
 def new_pool(s: Any, memory: int) -> Pool:
     """Room for open nodes. The system commits the pages only as they are used."""
     words, positions = 2 * int(s["n"]) * s["allowed"].shape[1], int(s["root"] + s["sides"])
-    slots = max(8, memory // (8 * words + 4 * positions + 48))
+    slots = max(8, memory // (8 * words + 4 * positions + 52))
     s["reserve"] = min(int(s["pairs"]) + 3, slots - 1)  # a depth-first path decides each pair at most once
     sets, bases = np.empty((slots, words), np.uint64), np.empty((slots, positions), np.int32)
     branch, heap, stack, free = (np.empty(slots, np.int32) for _ in range(4))
     return Pool(
-        sets, bases, branch, np.empty(slots), np.empty((slots, 2)), heap, np.empty(slots), stack, free
+        sets,
+        bases,
+        branch,
+        np.empty(slots),
+        np.empty((slots, 2)),
+        np.empty((slots, 2), np.int16),
+        heap,
+        np.empty(slots),
+        stack,
+        free,
     )

@@ -14,6 +14,7 @@ Set = Any  # a set of vertices; see bits.py
 INFINITY = 1e300
 WIDTHS = (64, 256)
 OPTIONS = 6  # branches on the short list
+FEW_GROUPS, MOST_FITS = 26, 256  # up to here, every fit among the groups is listed
 
 # What a step of the search can report.
 RUNNING, FINISHED, ASKING, FAILED, FULL = range(5)
@@ -29,7 +30,7 @@ def state_type(width: int) -> np.dtype:
     return np.dtype(
         [
             # The question.
-            *fields("n m pairs root sides max_edges spare_cycles anchor", "i8"),
+            *fields("n m pairs root sides max_edges vertices few_groups anchor", "i8"),
             *fields("empties_supply fills_demand full bans_fits compensates", "i8"),
             *fields("budget min_flow fit_tolerance flow_tolerance", "f8"),
             *fields("balance", "f8", nodes),  # supplies, and demands negated
@@ -42,7 +43,15 @@ def state_type(width: int) -> np.dtype:
             *fields("dirty", "u8", (1, words)),
             *fields("forced_count support_count", "i8"),
             *fields("spare_around", "u8", (width, words)),  # G' without the edges that would close a cycle
+            # Its pieces.
+            *fields("most_pieces groups_counted cycles_left", "i8"),
             *fields("group_demands", "u8", (nodes, words)),
+            *fields("group_excess", "f8", nodes),
+            *fields("is_matched has_mass", "u1", nodes),
+            *fields("window", "f8", 2),
+            *fields("sums", "f8", (2, 1 << FEW_GROUPS // 2)),
+            *fields("summed", "i4", (2, 1 << FEW_GROUPS // 2)),
+            *fields("fit chain", "i8", MOST_FITS),
             # Its LP.
             *fields("basis order parent depth link first_arc extra", "i8", nodes),
             *fields("raised", "i4", columns),
@@ -60,7 +69,7 @@ def state_type(width: int) -> np.dtype:
             # Branching.
             *fields("penalty", "f8", columns),
             *fields("link_penalty", "f8", nodes),
-            *fields("violated options trying", "i8"),
+            *fields("violated options trying rank_power", "i8"),
             *fields("option", "i8", OPTIONS + 1),
             *fields("option_rank off_gain on_gain", "f8", OPTIONS + 1),
             *fields("option_side", "u8", (OPTIONS + 1, words)),

@@ -5,7 +5,7 @@ from typing import Any
 from ..core.compiled import entry, inlined, inner
 from .basis import first_basis
 from .bits import get, has, only, put
-from .choice import OFF, ON, learn, room, worth
+from .choice import OFF, ON, RELIABLE, learn, room, worth
 from .node import BROKE_DOWN, CLOSED, process, set_best
 from .pool import SCRATCH, Pool, pop, push, restore, save
 from .propagate import forbid, force
@@ -41,6 +41,21 @@ def explore(states: Any, pool: Pool, nodes: int, best: float, wants_ties: bool) 
     return ASKING if s.asking else RUNNING
 
 
+@entry
+def hand_over(givers: Any, pool: Pool, takers: Any, their_pool: Pool, nodes: int) -> None:
+    """Move this many of the best open nodes to another lane."""
+    s, other = givers[0], takers[0]
+    for _ in range(nodes):
+        slot = pop(s, pool)
+        restore(other, pool, slot)
+        other.bound, other.expected, other.ceiling = (
+            pool.bound[slot],
+            pool.outlook[slot, 0],
+            pool.outlook[slot, 1],
+        )
+        push(other, their_pool, pool.branch[slot])
+
+
 @inlined
 def _dive(s: State, pool: Pool, branch: int, to_the_end: bool, stop: int) -> int:
     while True:
@@ -56,7 +71,7 @@ def _dive(s: State, pool: Pool, branch: int, to_the_end: bool, stop: int) -> int
         s.off_bound = s.on_bound = max(own, inherited)
         lowest = min(pool.heap_bound[0], s.on_bound) if s.heap_size else s.on_bound
         column = s.option[0] >> 2
-        if s.options > 1 and not (to_the_end or s.asking):
+        if s.options > 1 and not (to_the_end or s.asking) and s.trials[s.option[0]] < RELIABLE:
             k = _try_options(s, pool)
         elif has(get(s.support, s.tail[column]), s.head[column] - s.n):
             s.off_bound = max(s.off_bound, s.lp_bound + s.penalty[column])

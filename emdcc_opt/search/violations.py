@@ -7,9 +7,9 @@ comes in. The cheapest way out of any violation lifts the node's bound.
 from ..core.compiled import inlined, inner
 from .bits import get, has, lowest, none, only, rest, size
 from .choice import consider, room
-from .penalties import cycle_penalty, entry_penalty, is_optional
-from .propagate import exits_for, first_piece, flood, flood_for, neighbourhood, wall
+from .penalties import cycle_penalty, entry_penalty, is_edge, is_optional
 from .state import INFINITY, Set, State
+from .walks import exits_for, first_piece, flood, flood_for, neighbourhood, wall
 
 
 @inlined
@@ -105,7 +105,7 @@ def _ways_in(s: State, i: int, k: int, demands: Set) -> tuple[int, float, float]
         while targets:
             j = lowest(targets)
             targets = rest(targets)
-            gain = cycle_penalty(s, supply, j) if s.spare_cycles == 0 else 0.0
+            gain = cycle_penalty(s, supply, j) if s.cycles_left == 0 else 0.0
             if s.sides:
                 gain = entry_penalty(s, supply * s.m + j)
             subtrees += _subtree(s, gain)
@@ -154,8 +154,8 @@ def _broken(s: State, i: int, k: int, one: Set, other: Set, idle: Set) -> None:
 
 @inner
 def _too_many_edges(s: State) -> None:
-    if s.spare_cycles == 0:
-        # The support must be a tree, so the cycle that each ghost closes loses an edge.
+    if not s.sides:
+        # The cycle that a ghost closes loses an edge, or else it uses up one of the cycles that are left.
         found = False
         for i in range(s.n):
             forced = get(s.forced, i)
@@ -186,7 +186,7 @@ def _open_cycle(s: State, a: int, b: int) -> bool:
             a, b = b, a
         position = s.link[a]
         gain = s.link_penalty[position]
-        if s.value[position] <= s.tolerance[position]:
+        if not is_edge(s, position):
             return False
         if gain < INFINITY:
             subtrees += _subtree(s, gain)
@@ -194,6 +194,8 @@ def _open_cycle(s: State, a: int, b: int) -> bool:
             if gain > most:
                 column, most = s.basis[position], gain
         a = s.parent[a]
-    note(s, least)
-    consider(s, column, subtrees, 0.0, none(s.support))
+    if column < 0:
+        return False  # all its pairs are forced, so it is counted already
+    note(s, 0.0 if s.cycles_left else least)
+    consider(s, column, subtrees + s.cycles_left, 0.0, none(s.support))
     return True

@@ -73,7 +73,9 @@ def contradiction(planted: Planted, result: Result) -> str | None:
     return None
 
 
-def examine(seed: int, methods: list[str], solver: str, time_limit: float) -> tuple[list[str], Counter[str]]:
+def examine(
+    seed: int, methods: list[str], solver: str, time_limit: float, threads: int = 1
+) -> tuple[list[str], Counter[str]]:
     """What went wrong with one question, and the count of each status."""
     planted = plant(seed)
     instance, title = instance_of(planted), f"seed {seed} ({planted.kind}, {planted.cost.shape})"
@@ -85,7 +87,12 @@ def examine(seed: int, methods: list[str], solver: str, time_limit: float) -> tu
         # On half the seeds the engines get no shortcut and no warm start.
         helped = method == "exact" or seed // 8 % 2 == 0
         settings = Settings(
-            method, time_limit=time_limit, solver=solver if method in MODELS else "highs", warm_start=helped
+            method,
+            time_limit=time_limit,
+            solver=solver if method in MODELS else "highs",
+            warm_start=helped,
+            compile_first=True,
+            threads=threads,
         )
         try:
             results.append(result := answer(Question.of(instance, **planted.asked), settings))
@@ -110,11 +117,14 @@ def main() -> None:
     parser.add_argument("--max-size", type=int, default=16, help="pass over larger questions")
     parser.add_argument("--solver", default="highs")
     parser.add_argument("--time-limit", type=float, default=0.5, help="seconds for each solve")
+    parser.add_argument("--threads", type=int, default=1, help="for each solve")
     parser.add_argument("--jobs", type=int, default=cores())
     given = parser.parse_args()
     logging.getLogger("emdcc_opt").setLevel(logging.ERROR)
     methods, seeds = given.methods, islice(seeds_up_to(given.max_size, given.start), given.count)
-    work = partial(examine, methods=methods, solver=given.solver, time_limit=given.time_limit)
+    work = partial(
+        examine, methods=methods, solver=given.solver, time_limit=given.time_limit, threads=given.threads
+    )
     tally: Counter[str] = Counter()
     with ProcessPoolExecutor(given.jobs) as pool:
         for faults, statuses in pool.map(work, seeds):

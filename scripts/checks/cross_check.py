@@ -89,7 +89,10 @@ def disagreements(seed: int, methods: list[str]) -> list[str]:
             continue
         # On every other seed the engines get no shortcut and no warm start.
         result = answer(
-            question, Settings(method, warm_start=method == "exact" or seed % 2 == 0, time_limit=60)
+            question,
+            Settings(
+                method, warm_start=method == "exact" or seed % 2 == 0, time_limit=60, compile_first=True
+            ),
         )
         if not _agrees(result, expected, exact=method in EXACT_METHODS):
             found.append(f"seed {seed}, {method}: {result}, attained {result.attained}; expected {expected}")

@@ -1,4 +1,4 @@
-"""Time the exact engines on a folder of instances with an expected.csv, one row at a time on one thread.
+"""Time the exact engines on a folder of instances with an expected.csv, one row at a time.
 
     python scripts/figures/make_benchmark.py out/suite
     python scripts/figures/benchmark.py out/suite [--subset] [--engines exact search] [--report-only]
@@ -18,7 +18,7 @@ from typing import Any
 
 from emdcc_opt.benchmarking.folder import read_questions
 from emdcc_opt.benchmarking.task import named
-from emdcc_opt.core.machine import code_digest, hardware, versions
+from emdcc_opt.core.machine import code_digest, cores, hardware, versions
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.engines.answer import answer
@@ -31,10 +31,11 @@ ENGINES = {
     "milp-scip": ("milp", "scip"),
     "search": ("search", "highs"),
     "exact": ("exact", "highs"),
+    "exact-cores": ("exact", "highs"),  # on every core; the others have one thread
 }
-DEFAULT_ENGINES = ["compact", "milp", "search", "exact", "compact-scip"]
+DEFAULT_ENGINES = ["compact", "milp", "exact"]
 SMALL_SIDE = 24
-SUBSET_SECONDS = 12.0  # 10 rows × 5 engines × 12 s: ten minutes at worst
+SUBSET_SECONDS = 12.0
 TOLERANCE = 2e-6
 
 Row = dict[str, Any]
@@ -67,7 +68,18 @@ def fingerprint(engine: str) -> str:
 def measure(question: Question, engine: str, seconds: float) -> Row:
     """Seconds run to the proof of the value. Attainment is left out, for every engine alike."""
     method, solver = ENGINES[engine]
-    result = answer(question, Settings(method, time_limit=seconds, solver=solver, decide_attained=False))
+    threads = cores() if engine.endswith("cores") else 1
+    result = answer(
+        question,
+        Settings(
+            method,
+            time_limit=seconds,
+            solver=solver,
+            threads=threads,
+            decide_attained=False,
+            compile_first=True,
+        ),
+    )
     if result.stats.get("stopped") == "interrupt":
         sys.exit("interrupted; the same command resumes")
     return {key: getattr(result, key) for key in ("status", "objective", "bound", "gap", "seconds")} | {

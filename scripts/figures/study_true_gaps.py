@@ -27,7 +27,8 @@ def measure(task: Task, seconds: float) -> Row:
 
     def run(method: str, unbounded: bool = False) -> Result:
         return answer(
-            replace(question, max_edges=None) if unbounded else question, Settings(method, time_limit=seconds)
+            replace(question, max_edges=None) if unbounded else question,
+            Settings(method, time_limit=seconds, compile_first=True),
         )
 
     greedy, ptas = run("greedy"), run("ptas", unbounded=True)
@@ -46,7 +47,7 @@ def cells(rows: list[Row]) -> list[str]:
 
     def gaps(key: str) -> str:
         found = known(key)
-        missing = "" if len(found) == len(rows) else f", {len(found)} plans"
+        missing = "" if len(found) == len(rows) else f", {len(found)} plan{'s' * (len(found) > 1)}"
         return f"{mean(found):.2%} / {max(found):.2%}{missing}" if found else "no plan"
 
     edges, broken = f"{mean(known('ptas edges')):.1f}", f"{sum(known('breaks full')):.0f}"

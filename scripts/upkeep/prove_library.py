@@ -71,10 +71,13 @@ def proved_again(
     question: Question, family: str, old: Record | None, seconds: float
 ) -> tuple[Record, list[str]]:
     engines = ["milp"] if family == "3-partition" and question.pairs > 50 else ["search", "milp"]  # symmetry
-    results = [answer(question, Settings(engine, time_limit=seconds)) for engine in engines]
+    results = [
+        answer(question, Settings(engine, time_limit=seconds, compile_first=True)) for engine in engines
+    ]
     if not any(map(has_searched, results)):  # a shortcut is one proof, whichever engine was asked
         results += [
-            answer(question, Settings(engine, time_limit=seconds, warm_start=False)) for engine in engines
+            answer(question, Settings(engine, time_limit=seconds, warm_start=False, compile_first=True))
+            for engine in engines
         ]
     if any(result.stats.get("stopped") == "interrupt" for result in results):
         sys.exit("interrupted")

@@ -76,3 +76,13 @@ def test_compiled_code_draws_on_its_own_folder_alone():
     outside = {name for text in compiled for name in re.findall(r"^from \.\.+(\S*) ", text, re.MULTILINE)}
     assert outside == {"core.compiled", "core.compile_cache"}
     assert not any("cache=True" in text for text in compiled)
+
+
+def test_a_run_that_ends_first_still_fills_the_cache(call):
+    short_run = (
+        "import top, emdcc_opt as e; from emdcc_opt.core import compile_ahead as ahead, question, run;"
+        "code = ahead.Code(run.Run(question.Question.of(e.read('fig2'))), 'it', (top.whole, ()));"
+        "assert not code.is_ready() and not top.whole.signatures;"
+        "[child.wait() for child in ahead._children.values()];"
+    )
+    assert call(short_run) == (2, 1)

@@ -1,7 +1,12 @@
+import pytest
 from builders import outcome, unaided
+from pytest import approx
 
 import emdcc_opt as emdcc
-from emdcc_opt.search import setup
+from emdcc_opt.core.settings import Settings
+from emdcc_opt.engines.answer import answer
+from emdcc_opt.io.library import library_answers, question_of
+from emdcc_opt.search import engine, lanes, setup
 
 
 def test_the_search_still_proves_when_its_memory_is_full(monkeypatch):
@@ -11,3 +16,30 @@ def test_the_search_still_proves_when_its_memory_is_full(monkeypatch):
     cramped = unaided(instance, "search", max_edges=23)
     assert outcome(cramped) == ("optimal", roomy.objective, roomy.attained)
     assert cramped.stats["nodes"] != roomy.stats["nodes"]
+
+
+@pytest.mark.parametrize("threads", [1, 2, 3])
+def test_lanes_and_a_challenger_lose_no_node(monkeypatch, threads):
+    for module, name, value in [
+        (engine, "NODES_UNCHALLENGED", 40),
+        (engine, "NODES_ON_TRIAL", 60),
+        (engine, "SLICE_WORK", 1000),
+        (lanes, "NODES_WORTH_SHARING", 2),
+    ]:
+        monkeypatch.setattr(module, name, value)
+    twins, twin = [], lanes.Lane.twin
+    monkeypatch.setattr(lanes.Lane, "twin", lambda lane: twins.append(lane) or twin(lane))
+    records = [
+        r
+        for r in library_answers()
+        if r["verified"] and r["family"] in ("sparse", "voronoi") and 9 <= max(r["shape"]) <= 12
+    ]
+    for record in records:
+        result = answer(question_of(record), Settings("search", threads=threads, warm_start=False))
+        assert (result.status, result.objective) == (record["status"], approx(record["objective"]))
+    assert len(records) > 10 and bool(twins) == (threads > 1)
+
+
+def test_one_thread_repeats():
+    first, second = (emdcc.solve(emdcc.read("sparse-12-2"), max_edges=23) for _ in range(2))
+    assert (first.plan, first.stats["nodes"]) == (second.plan, second.stats["nodes"])

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...core.compiled import inlined, inner
-from .walk import EDGES, FAR, GHOSTS, STAMP, TOGGLES, Rules, Walk
+from .walk import EDGES, FAR, GHOSTS, MOST_PIECES, STAMP, TOGGLES, Rules, Walk
 
 
 @inlined
@@ -142,3 +142,38 @@ def masses_allow(rules: Rules, walk: Walk) -> bool:
         if source != target and not reached[source]:
             return False
     return True
+
+
+@inner
+def blocked_ghosts(rules: Rules, walk: Walk) -> int:
+    """How many ghosts run between pieces that are exact fits, and lie on no cycle of such ghosts."""
+    n, root, group, number, reach = (
+        len(walk.image_size),
+        len(walk.parent) - 1,
+        walk.scratch,
+        walk.queue,
+        walk.reach,
+    )
+    pieces = 0
+    for node in range(root + 1):
+        group[node] = walk.parent[node] if node < root and walk.flow[node] > 0 else node
+        if group[node] == node:
+            if pieces == MOST_PIECES:
+                return 0
+            number[node], reach[pieces] = pieces, 1 << pieces
+            pieces += 1
+    for ghost in range(walk.counts[GHOSTS]):
+        source, target = _find(group, walk.ghost[ghost, 0]), _find(group, n + walk.ghost[ghost, 1])
+        reach[number[source]] |= 1 << number[target]
+    for node in range(root):  # a vertex that may idle can hand flow to the root, or take it from there
+        if rules.may_idle[node]:
+            own = number[_find(group, node)]
+            reach[own if node < n else number[root]] |= 1 << (number[root] if node < n else own)
+    for middle in range(pieces):
+        for piece in range(pieces):
+            reach[piece] |= reach[middle] * (reach[piece] >> middle & 1)
+    blocked = 0
+    for ghost in range(walk.counts[GHOSTS]):
+        source, target = _find(group, walk.ghost[ghost, 0]), _find(group, n + walk.ghost[ghost, 1])
+        blocked += 1 - (reach[number[target]] >> number[source] & 1)
+    return blocked

@@ -6,9 +6,10 @@ admissible and inadmissible supports. The best admissible ones are recorded for 
 
 import math
 
-from ...core.compiled import entry, inlined
-from .faults import faults_at, flip, holds, idle_faults, image_faults, masses_allow, plan_flip
+from ...core.compiled import entry, inlined, inner
+from .faults import blocked_ghosts, faults_at, flip, holds, idle_faults, image_faults, masses_allow, plan_flip
 from .walk import (
+    BLOCKED,
     COST,
     EDGES,
     FAULTS,
@@ -57,21 +58,35 @@ def _price(rules: Rules, node: int, other: int) -> float:
 
 @entry
 def anneal(
-    rules: Rules, walk: Walk, steps: int, hot: float, cold: float, fine_rate: float, dearest_fine: float
+    rules: Rules,
+    walk: Walk,
+    saved: Walk,
+    steps: int,
+    hot: float,
+    cold: float,
+    fine_rate: float,
+    dearest_fine: float,
 ) -> None:
-    """Take this many steps while the temperature falls from `hot` to `cold`."""
+    """Take this many steps while the temperature falls from `hot` to `cold`. `saved` is room to undo a move."""
     _recount(rules, walk)
+    _copy(walk, saved)
     counts, reals = walk.counts, walk.reals
     temperature, cooling = hot, (cold / hot) ** (WINDOW / max(steps, 1))
     for step in range(steps):
         counts[TOGGLES] = 0
         allowance = -temperature * math.log((_random(walk, 1 << 30) + 1) / (1 << 30))
+        before = _energy(rules, walk)
+        hope = min(counts[BLOCKED], 2) * reals[FINE]  # the move may free that many ghosts
         has_room = counts[GHOSTS] > 0 or counts[EDGES] < rules.max_edges or rules.maximises
         if has_room and _random(walk, 4) == 0:
-            moved = _move_ghost(rules, walk, allowance)
+            moved = _move_ghost(rules, walk, allowance + hope)
         else:
-            moved = _pivot(rules, walk, allowance, has_room)
-        if counts[FAULTS] + counts[IDLE_FAULTS] == 0 and counts[EDGES] <= rules.max_edges:
+            moved = _pivot(rules, walk, allowance + hope, has_room)
+        if moved and rules.fines_blocked:
+            counts[BLOCKED] = blocked_ghosts(rules, walk)
+            moved = _energy(rules, walk) - before <= allowance
+            _copy(walk if moved else saved, saved if moved else walk)
+        if counts[FAULTS] + counts[IDLE_FAULTS] + counts[BLOCKED] == 0 and counts[EDGES] <= rules.max_edges:
             counts[FEASIBLE_STEPS] += 1
             if moved or step == 0:
                 _record(rules, walk)
@@ -80,6 +95,28 @@ def anneal(
             factor = 1 / fine_rate**3 if counts[FEASIBLE_STEPS] * 4 > WINDOW else fine_rate
             reals[FINE] = min(max(reals[FINE] * factor, temperature), dearest_fine)
             counts[FEASIBLE_STEPS] = 0
+
+
+@inlined
+def _energy(rules: Rules, walk: Walk) -> float:
+    counts = walk.counts
+    fined = counts[FAULTS] + counts[BLOCKED] + max(0, counts[EDGES] - rules.max_edges)
+    return walk.reals[COST] + (fined + counts[IDLE_FAULTS]) * walk.reals[FINE]
+
+
+@inner
+def _copy(walk: Walk, to: Walk) -> None:
+    for node in range(len(walk.parent)):
+        to.parent[node], to.flow[node] = walk.parent[node], walk.flow[node]
+    for i in range(len(walk.image_size)):
+        to.image_size[i] = walk.image_size[i]
+        for k in range(walk.image_size[i]):
+            to.image[i, k] = walk.image[i, k]
+    for k in range(walk.counts[GHOSTS]):
+        to.ghost[k, 0], to.ghost[k, 1] = walk.ghost[k, 0], walk.ghost[k, 1]
+    for slot in range(BLOCKED + 1):
+        to.counts[slot] = walk.counts[slot]
+    to.reals[COST], to.reals[FLOW] = walk.reals[COST], walk.reals[FLOW]
 
 
 @inlined
@@ -95,6 +132,7 @@ def _recount(rules: Rules, walk: Walk) -> None:
         twice += faults_at(rules, walk, i) + image_faults(rules, walk, i)
     walk.counts[FAULTS] = twice // 2
     walk.counts[IDLE_FAULTS] = idle_faults(rules, walk) if rules.full else 0
+    walk.counts[BLOCKED] = blocked_ghosts(rules, walk) if rules.fines_blocked else 0
 
 
 @inlined

@@ -17,9 +17,10 @@ FAR = 6  # distances in the demand graph are counted up to here
 NEAREST = 8
 KEPT = 12  # best supports remembered per round
 IMAGE_ROOM = 64
+MOST_PIECES = 63  # among which blocked ghosts are counted, with a set of pieces in one integer
 
 # The slots of `Walk.counts` and `Walk.reals`.
-EDGES, GHOSTS, FAULTS, IDLE_FAULTS, RANDOM, TOGGLES, STAMP, FEASIBLE_STEPS = range(8)
+EDGES, GHOSTS, FAULTS, IDLE_FAULTS, BLOCKED, RANDOM, TOGGLES, STAMP, FEASIBLE_STEPS = range(9)
 COST, FLOW, FINE = range(3)
 
 
@@ -43,6 +44,7 @@ class Rules(NamedTuple):
     maximises: bool
     full: bool
     bans_fits: bool
+    fines_blocked: bool  # whether ghosts that cannot get flow count as faults, which costs time at each move
 
 
 class Walk(NamedTuple):
@@ -55,6 +57,7 @@ class Walk(NamedTuple):
     mark: Any
     scratch: Any
     queue: Any
+    reach: Any
     counts: Any
     reals: Any
     record_value: Any
@@ -99,8 +102,8 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
         )
     mass = np.concatenate([question.supply, question.demand]) / flow_unit
     return Rules(
-        cost=question.cost,
-        usable=question.usable,
+        cost=_read_only(question.cost),
+        usable=_read_only(question.usable),
         distance=distance,
         adjacent_start=graphs[0].indptr.astype(np.int64),
         adjacent=graphs[0].indices.astype(np.int64),
@@ -116,7 +119,15 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
         maximises=question.maximises,
         full=question.connectivity == "full",
         bans_fits=question.bans_fits,
+        fines_blocked=False,
     )
+
+
+def _read_only(array: np.ndarray) -> np.ndarray:
+    """Numba would compile anew for each layout, and for an array that can be written."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view
 
 
 def new_walk(rules: Rules, plan: Plan, flow_unit: float, seed: int) -> Walk:
@@ -157,7 +168,8 @@ def new_walk(rules: Rules, plan: Plan, flow_unit: float, seed: int) -> Walk:
         mark=np.zeros(root + 1, dtype=np.int64),
         scratch=np.zeros(root + 2, dtype=np.int64),
         queue=np.zeros(root + 2, dtype=np.int64),
-        counts=np.zeros(8, dtype=np.int64),
+        reach=np.zeros(MOST_PIECES, dtype=np.int64),
+        counts=np.zeros(9, dtype=np.int64),
         reals=np.zeros(3),
         record_value=np.full(KEPT, np.inf),
         record_size=np.zeros(KEPT, dtype=np.int64),

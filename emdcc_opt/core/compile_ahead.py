@@ -1,0 +1,115 @@
+"""Compile in another process, so that a solve can go on meanwhile, and keep to its time limit.
+
+That process fills the cache and ends. It does so even if the solve ends first, or short runs would never get
+the compiled code. Ctrl-C in a terminal reaches it too.
+"""
+
+import importlib
+import logging
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from numba import typeof
+
+from .compile_cache import has_cache, is_stored
+from .run import Run
+
+POLL_SECONDS = 0.02
+
+log = logging.getLogger("emdcc_opt")
+_children: dict[tuple[Any, ...], subprocess.Popen[bytes]] = {}
+
+
+class Code:
+    """Some compiled functions, each given with arguments of the types that it will get."""
+
+    def __init__(self, run: Run, what: str, *calls: tuple[Any, tuple[Any, ...]]) -> None:
+        self.run, self.what = run, what
+        self.wanted = tuple((function, tuple(map(typeof, given))) for function, given in calls)
+
+    def is_ready(self) -> bool:
+        """Load the code if it is in the cache, and otherwise see to it that it gets there."""
+        missing = [(function, types) for function, types in self.wanted if types not in function.overloads]
+        child = _children.get(self.wanted)
+        if missing and child and child.poll() is None:
+            return False
+        can_keep = all(has_cache(function) for function, _ in missing)
+        if can_keep and all(is_stored(*call) for call in missing):
+            for function, types in missing:
+                function.compile(types)
+            return True
+        if can_keep and not child and not self.run.settings.compile_first:
+            with suppress(OSError, ValueError):  # where no process can be started, it is compiled here
+                _children[self.wanted] = _start_child(missing)
+                log.warning(
+                    "compiling %s in the background, which takes about a minute; the result is kept",
+                    self.what,
+                )
+                return False
+        kept = (
+            "the result is kept"
+            if can_keep
+            else "set NUMBA_CACHE_DIR to a writable folder to keep the result"
+        )
+        log.warning("compiling %s, which does not count toward the time limit; %s", self.what, kept)
+        with self._unreported(extends_limit=True):
+            for function, types in missing:
+                function.compile(types)
+        return True
+
+    def wait(self) -> None:
+        """The wait counts toward the time limit, but not toward the time that is reported."""
+        if self.is_ready():
+            return
+        note = f"{self.what} was still being compiled"
+        self.run.notes.append(note)
+        with self._unreported(extends_limit=False):
+            while _children[self.wanted].poll() is None:
+                self.run.poll()
+                time.sleep(POLL_SECONDS)
+        self.run.notes.remove(note)
+        self.is_ready()
+
+    @contextmanager
+    def _unreported(self, extends_limit: bool) -> Iterator[None]:
+        run, started = self.run, time.perf_counter()
+        try:
+            yield
+        finally:
+            spent = time.perf_counter() - started
+            run.started += spent
+            run.deadline += spent * extends_limit
+            run.stats["compile_seconds"] = run.stats.get("compile_seconds", 0.0) + spent
+
+
+def _start_child(calls: list[tuple[Any, Any]]) -> subprocess.Popen[bytes]:
+    with tempfile.TemporaryFile() as order:
+        pickle.dump([(function.__module__, function.__name__, types) for function, types in calls], order)
+        order.seek(0)
+        return subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import fill_cache; fill_cache()"],
+            stdin=order,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        )
+
+
+def fill_cache() -> None:
+    """The other process."""
+    for module, name, types in pickle.load(sys.stdin.buffer):
+        function = getattr(importlib.import_module(module), name)
+        with Path(function._cache.cache_path, f"{name}.lock").open("w") as lock:
+            with suppress(ImportError, OSError):  # so that runs in a row wait for one compiler
+                import fcntl
+
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            function.compile(types)

@@ -1,0 +1,72 @@
+"""The model in a thread of its own, with a run of its own. The two runs only exchange what they have proved."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ..core.question import Question
+from ..core.run import Run, Stop
+from ..transport import Relaxation
+
+if TYPE_CHECKING:
+    from ..milp.loop import CutLoop
+
+
+class _OwnRun(Run):
+    def __init__(self, main: Run) -> None:
+        super().__init__(main.question, replace(main.settings, threads=1), memory=main.memory)
+        self.main, self.started = main, main.started
+
+    def poll(self) -> None:
+        if (best := self.main.best) and best is not self.best:
+            self.accept(best)
+        super().poll()
+
+
+class Rival:
+    def __init__(self, main: Run, question: Question, relaxation: Relaxation) -> None:
+        self.main, self.question, self.relaxation, self.run = main, question, relaxation, _OwnRun(main)
+        self.loop: CutLoop | None = None
+        self.thread: threading.Thread | None = None
+        self.failure: BaseException | None = None
+
+    @property
+    def is_running(self) -> bool:
+        return bool(self.thread and self.thread.is_alive())
+
+    def start(self, work: Callable[["CutLoop"], None]) -> None:
+        run, main = self.run, self.main
+        run.best, run.bound, run.deadline = main.best, main.bound, main.deadline
+        self.thread = threading.Thread(target=self._work, args=(work,), name="emdcc milp", daemon=True)
+        self.thread.start()
+
+    def _work(self, work: Callable[["CutLoop"], None]) -> None:
+        try:
+            from ..milp.engine import milp_engine
+
+            self.loop = self.loop or milp_engine(self.run, self.question, self.relaxation)
+            work(self.loop)
+        except Stop:
+            pass
+        except BaseException as error:  # the main thread raises it
+            self.failure = error
+
+    def report(self) -> None:
+        """Pass on what the model has found. The bound is read first, because it leans on the incumbent."""
+        run, main = self.run, self.main
+        if self.failure:
+            raise self.failure
+        bound, infeasible, unattained = run.bound, run.infeasible, run.unattained
+        for incumbent in filter(None, (run.best_reached, run.best)):
+            main.accept(incumbent)
+        main.tighten(bound)
+        main.infeasible |= infeasible
+        main.unattained |= unattained
+        main.stats.update({key: run.stats[key] for key in ("rounds", "cuts") if key in run.stats})
+
+    def stop(self, wait: bool = True) -> None:
+        self.run.deadline = 0.0
+        if self.thread and wait:
+            self.thread.join()
+            self.report()

@@ -1,0 +1,83 @@
+"""A tree of nodes, split into lanes. A lane is one thread's share: a working memory, and a pool of open nodes."""
+
+import numpy as np
+
+from . import setup
+from .pool import SCRATCH
+from .state import FINISHED, INFINITY, RUNNING
+from .tree import explore, hand_over
+
+MOST_HANDED_OVER = 200
+NODES_WORTH_SHARING = 64
+LEARNED = ("surprise", "trials", "surprise_total", "trials_total")
+
+
+class Lane:
+    def __init__(self, states: np.ndarray) -> None:
+        self.states, self.state = states, states[0]
+        self.pool = setup.new_pool(self.state, setup.MEMORY_BYTES)
+        self.seen_version, self.outcome = 0, RUNNING
+
+    def twin(self) -> "Lane":
+        """A lane with no nodes yet, which knows what this one has learned about branching."""
+        twin = Lane(self.states.copy())
+        for name in ("heap_size", "stack_size", "free_count", "nodes", "best_version", "asking"):
+            twin.state[name] = 0
+        twin.state["unused"] = SCRATCH + 1
+        return twin
+
+    def explore(self, nodes: int, best: float, wants_ties: bool) -> None:
+        self.outcome = explore(self.states, self.pool, nodes, best, wants_ties)
+
+    @property
+    def next_bound(self) -> float:
+        return float(self.pool.heap_bound[0]) if self.state["heap_size"] else INFINITY
+
+    @property
+    def lowest_bound(self) -> float:
+        """Of the nodes that are open, and of those that were closed as solved."""
+        s, pool = self.state, self.pool
+        stacked = pool.bound[pool.stack[: s["stack_size"]]].min(initial=INFINITY)
+        return float(min(s["best"], s["floor"], stacked, self.next_bound))
+
+    def share_with(self, other: "Lane") -> None:
+        """Give the other lane our best nodes, if they are better than its own and neither is out of memory."""
+        room = len(other.pool.bound) - other.state["reserve"] - other.state["heap_size"]
+        nodes = int(min(MOST_HANDED_OVER, self.state["heap_size"] // 2, room - 2))
+        if (
+            nodes > 0
+            and self.next_bound < other.next_bound
+            and not (self.state["stack_size"] or other.state["stack_size"])
+        ):
+            hand_over(self.states, self.pool, other.states, other.pool, nodes)
+
+
+class Tree:
+    """Its lanes together hold every open node."""
+
+    def __init__(self, states: np.ndarray, teacher: "Tree | None" = None) -> None:
+        self.lanes = [Lane(states)]
+        if teacher:
+            for name in LEARNED:
+                states[0][name] = teacher.lanes[0].state[name]
+
+    @property
+    def nodes(self) -> int:
+        return sum(int(lane.state["nodes"]) for lane in self.lanes)
+
+    @property
+    def bound(self) -> float:
+        return min(lane.lowest_bound for lane in self.lanes) if self.nodes else -INFINITY
+
+    @property
+    def is_finished(self) -> bool:
+        return all(lane.outcome == FINISHED for lane in self.lanes)
+
+    def spread(self, threads: int) -> None:
+        """Open another lane if there is a thread for it, and even out the lanes' best nodes."""
+        lanes = self.lanes
+        if len(lanes) < threads and lanes[0].state["heap_size"] >= NODES_WORTH_SHARING * len(lanes):
+            lanes.append(lanes[0].twin())
+        ranked = sorted(lanes, key=lambda lane: lane.next_bound)
+        for k in range(len(ranked) // 2):
+            ranked[k].share_with(ranked[-1 - k])
