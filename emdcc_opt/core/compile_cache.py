@@ -40,10 +40,7 @@ def is_stored(dispatcher: Any, signature: Any) -> bool:
 
 @cache
 def _digest_of_sources(folder: Path) -> str:
-    sources = [
-        OPTIONS_SOURCE,
-        *sorted(p for p in folder.glob("*.py") if p.name not in ("setup.py", "engine.py")),
-    ]  # TEMP
+    sources = [OPTIONS_SOURCE, *sorted(folder.glob("*.py"))]
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in sources)).hexdigest()
 
 

@@ -8,6 +8,8 @@ import sys
 import pytest
 from builders import ROOT
 
+from emdcc_opt.core.compile_cache import _digest_of_sources
+
 ENTRY = """
 from emdcc_opt.core.compiled import entry
 from helper import part
@@ -86,3 +88,11 @@ def test_a_run_that_ends_first_still_fills_the_cache(call):
         "[child.wait() for child in ahead._children.values()];"
     )
     assert call(short_run) == (2, 1)
+
+
+def test_no_file_of_a_compiled_folder_is_left_out_of_the_key(tmp_path):
+    digest = _digest_of_sources.__wrapped__
+    for source in (ROOT / "emdcc_opt" / "search").glob("*.py"):
+        before = digest(tmp_path)
+        (tmp_path / source.name).write_text("CONSTANT = 1")
+        assert digest(tmp_path) != before, source.name
