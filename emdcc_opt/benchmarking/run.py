@@ -62,7 +62,9 @@ def bench(
     workers = cores() if jobs is None else validate.count(jobs, "jobs", least=1, most=MOST_THREADS)
     if scheduler and jobs:
         raise InputError("jobs counts local processes, so it does not go with a scheduler; drop one")
-    summary, output = (output, None) if output and is_one_table(output) else (None, output)
+    summaries = []
+    if output and is_one_table(output):
+        summaries, output = [Path(output)], None
     if output and os.path.exists(output) and not os.path.isdir(output):
         raise InputError(f"{output}: is a file; give a folder for the table and the report")
     if output and not os.path.exists(output):
@@ -78,13 +80,8 @@ def bench(
         for task in tasks
         for method in chosen + prover * (task.known is None)
     }
-    summaries = (
-        [Path(output, f"summary{suffix}") for suffix in RENDERERS]
-        if output
-        else [Path(summary)]
-        if summary
-        else []
-    )
+    if output:
+        summaries = [Path(output, f"summary{suffix}") for suffix in RENDERERS]
     for path in (*summaries, *(Path(output, name) for name in FILES if output)):
         require_no_input(path)
     store = Store(Path(output) / "rows.jsonl" if output else None)

@@ -64,7 +64,7 @@ Start = Annotated[
     Path | None, Option(help="A plan to start from: a result file, or CSV.", rich_help_panel=_SOLVING)
 ]
 Threads = Annotated[
-    int, Option(help="Threads for the exact methods; with 1 a run repeats.", rich_help_panel=_SOLVING)
+    int, Option(help="Threads for the exact methods; with 1 the search repeats.", rich_help_panel=_SOLVING)
 ]
 Seed = Annotated[int, Option(help="The random seed.")]
 Verify = Annotated[

@@ -20,7 +20,7 @@ class _Settled(Exception):
 
 
 class Race:
-    """The model answers while the search is compiled. It then keeps a spare thread for as long as its bound leads."""
+    """The model answers while the search is compiled. It then keeps a spare thread while its bound keeps up."""
 
     def __init__(self, run: Run, search: Search, rival: Rival) -> None:
         self.run, self.search, self.rival = run, search, rival

@@ -10,10 +10,11 @@ from typing import Any, cast
 
 from ..check import first_of, judge
 from ..core.any_plan import as_plan
-from ..core.question import Question
+from ..core.question import PROBLEMS, Question
+from ..core.ties import GENERAL_POSITION
 from ..errors import InputError, brief, located
 from ..instance import MAX_PAIRS, Instance
-from ..plan import IndexedPlan, Plan
+from ..plan import ROLES, IndexedPlan, Plan
 from ..result import FORMAT, PROVED, VERSION, Report, Result
 from ..side import hashable_label
 from ..values import validate
@@ -75,14 +76,14 @@ def _stored(data: Any) -> Result:
     data = _lower_keys(data, "the result")
     require_format(data, FORMAT, VERSION)
     status = validate.choice(data.get("status"), "status", STATUSES)
-    problem = validate.choice(data.get("problem"), "problem", ("emd", "cc", "ccc"))
+    problem = validate.choice(data.get("problem"), "problem", PROBLEMS)
     edges = None if data.get("plan") is None else json_edges(data["plan"])
     outline = _outline(data, edges or [])
     parameters = _lower_keys(data.get("parameters") or {}, "parameters")
     assumes = _field(data, "assumes", (list,))
     if assumes is None:  # release 09c1651 made this assumption without naming it
         claims = status in PROVED or data.get("bound") is not None
-        assumes = ["general position"] * (problem == "cc" and parameters.get("ties") == "generic" and claims)
+        assumes = [GENERAL_POSITION] * (problem == "cc" and parameters.get("ties") == "generic" and claims)
     try:
         exact = (
             None
@@ -139,7 +140,7 @@ def _outline(data: dict[str, Any], edges: Sequence[Any]) -> Instance:
     shape = _field(data, "shape", (list,)) or [None, None]
     if len(shape) != 2:
         raise InputError(f"shape is {brief(shape)}; give the numbers of supplies and of demands")
-    for k, role in enumerate(("supply", "demand")):
+    for k, role in enumerate(ROLES):
         names = _field(labels, role, (list,))
         seen = max((int(edge[k]) + 1 for edge in edges if 0 <= edge[k] < MAX_PAIRS), default=0)
         size = (
@@ -194,7 +195,7 @@ def _judged_plan(path: PathLike, question: Question) -> Result:
 def _plan_alone(path: PathLike) -> Result:
     table, columns = read_plan_table(path)
     sides, ends = [], []
-    for column, role in zip(columns, ("supply", "demand")):
+    for column, role in zip(columns, ROLES):
         names = table.column([f"{role}_label", role])
         cells = [_as_written(cell) for cell in table.texts(column)]
         written = cells if names is None else [_as_written(cell) for cell in table.texts(names)]

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...core.compile_ahead import Code
 from ...core.compiled import interpreted
-from ...core.question import Question
 from ...core.run import Run, Stop
 from ...plan import Plan, plan_of
 from ...support.offer import offer_plan, offer_valuation
@@ -23,17 +22,7 @@ EXACT_VERTICES = 512  # past this, a support is taken with the walk's own flows
 CHUNK_STEPS = 100_000  # between looks at the clock
 # The first and last temperature and the dearest fine, each times the number of vertices.
 FOR_FLOW, FOR_COST, FOR_ANY_PLAN = (0.2, 0.01, 8.0), (0.3, 0.02, 8.0), (4.0, 0.5, 30.0)
-COARSE = 100  # units of mass for each vertex
 WIDE_GAP = 1.05  # past this ratio to the LP, admissible supports lie far from the start
-
-
-def _meets_fits(question: Question, relaxation: Relaxation) -> bool:
-    """Will the walk keep running into exact fits? Then it must steer clear of ghosts that they block."""
-    masses = question.masses
-    is_coarse = masses.rational and masses.total <= COARSE * sum(question.shape)
-    return not question.min_flow and (
-        is_coarse or len(relaxation.flows.amount) < min(question.shape) * 3 // 2
-    )
 
 
 class LocalSearch:
@@ -48,9 +37,6 @@ class LocalSearch:
         self.code = Code(run, "the local search", *calls)
         self.rounds = self.steps = 0
         self.shortest_round = 60 if question.pairs <= INTERPRETED_PAIRS else 1500 * sum(question.shape)
-        self.has_fits = (
-            question.problem == "cc" and not question.bans_fits and _meets_fits(question, relaxation)
-        )
         self.valued: set[bytes] = set()
 
     def round(self, steps: int) -> None:
@@ -59,7 +45,6 @@ class LocalSearch:
         self.code.wait()
         if self.rounds % 4 >= 2:  # a small minimum flow is better left to the exact valuation
             rules = rules._replace(min_flow=0.0)
-        rules = rules._replace(fines_blocked=self.has_fits)
         start = self.starts[self.rounds % len(self.starts)]
         walk = new_walk(rules, start, self.flow_unit, self.seed * 100_003 + self.rounds)
         saved = Walk(*(array.copy() for array in walk))

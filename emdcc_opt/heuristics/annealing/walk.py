@@ -17,6 +17,7 @@ FAR = 6  # distances in the demand graph are counted up to here
 NEAREST = 8
 KEPT = 12  # best supports remembered per round
 IMAGE_ROOM = 64
+COARSE = 100  # units of mass for each vertex
 MOST_PIECES = 63  # among which blocked ghosts are counted, with a set of pieces in one integer
 
 # The slots of `Walk.counts` and `Walk.reals`.
@@ -119,7 +120,18 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
         maximises=question.maximises,
         full=question.connectivity == "full",
         bans_fits=question.bans_fits,
-        fines_blocked=False,
+        fines_blocked=question.problem == "cc"
+        and not question.bans_fits
+        and _meets_fits(question, relaxation),
+    )
+
+
+def _meets_fits(question: Question, relaxation: Relaxation) -> bool:
+    """Will the walk keep running into exact fits? Then it must steer clear of ghosts that they block."""
+    masses = question.masses
+    is_coarse = masses.rational and masses.total <= COARSE * sum(question.shape)
+    return not question.min_flow and (
+        is_coarse or len(relaxation.flows.amount) < min(question.shape) * 3 // 2
     )
 
 
