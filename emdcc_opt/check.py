@@ -117,11 +117,10 @@ def _amount_violations(
         (supply, rows, "supply", "ships", given.surplus <= 0),
         (demand, columns, "demand", "receives", given.surplus >= 0),
     ):
-        parts = np.split(
-            flows[np.argsort(ends, kind="stable")], np.bincount(ends, minlength=len(side)).cumsum()
-        )
+        ordered = flows[np.argsort(ends, kind="stable")]
+        stops = [0, *np.bincount(ends, minlength=len(side)).cumsum().tolist()]
         for vertex, mass in enumerate(side.mass.tolist()):
-            moved = math.fsum(parts[vertex].tolist())
+            moved = math.fsum(ordered[stops[vertex] : stops[vertex + 1]].tolist())
             if moved > mass + tolerance or (moved > 0 and mass == 0):
                 yield f"{_name(side, vertex, role)} {verb} {moved:.16g}, more than its mass {mass:.16g}"
             elif question.problem == "cc" and used_up and mass > 0 and moved == 0 and not short:
@@ -141,7 +140,7 @@ class _Images:
 
     def __init__(self, instance: Instance, rows: np.ndarray, columns: np.ndarray) -> None:
         self.instance = instance
-        self.supply_graph, demand_graph = instance.supply.graph(), instance.demand.graph()
+        around = instance.demand.neighbours
         starts = np.searchsorted(rows, np.arange(len(instance.supply) + 1))
         self.everything = frozenset(range(len(instance.demand)))
         self.image = [
@@ -153,10 +152,15 @@ class _Images:
         def pieces(image: frozenset[int]) -> list[list[int]]:
             if len(image) < 2:
                 return [list(image)]
-            induced = nx.Graph()
-            induced.add_nodes_from(image)
-            induced.add_edges_from((j, k) for j in image for k in demand_graph.adj[j] if j < k and k in image)
-            return sorted(map(sorted, nx.connected_components(induced)))
+            left, found = set(image), []
+            while left:
+                piece = [left.pop()]
+                for j in piece:
+                    reached = left.intersection(around[j])
+                    left -= reached
+                    piece.extend(reached)
+                found.append(sorted(piece))
+            return sorted(found)
 
         self.pieces = pieces
 
@@ -169,7 +173,9 @@ class _Images:
 
     def broken_across_idle_pieces(self) -> list[tuple[int, ...]]:
         """Pairs that touch one connected piece of idle vertices and have a broken joint image."""
-        graph = self.supply_graph
+        if all(self.image) or not any(self.image):
+            return []
+        graph = self.instance.supply.graph()
         found: dict[tuple[int, ...], None] = {}
         for piece in nx.connected_components(graph.subgraph(i for i in graph if not self.image[i])):
             for pair in combinations(sorted(nx.node_boundary(graph, piece)), 2):
@@ -185,7 +191,7 @@ class _Images:
             return "{" + ", ".join(labels) + (", ...}" if len(piece) > NAMES_SHOWN else "}")
 
         who = " and ".join(_name(self.instance.supply, i, "supply") for i in group)
-        if len(group) == 2 and not self.supply_graph.has_edge(*group):
+        if len(group) == 2 and group[1] not in self.instance.supply.neighbours[group[0]]:
             who += ", joined through idle vertices,"
         *others, last = map(braces, self.pieces(self.of(group)))
         verb = "ships" if len(group) == 1 else "ship"

@@ -19,5 +19,5 @@ def test_compare_gives_gaps_only_to_admissible_plans(cli):
 
 def test_compare_on_the_reports_example_needs_no_compiler():
     code = "import sys, emdcc_opt as e; e.compare(e.read('fig2'), max_edges=4); e.compare(e.read('fig2'));"
-    code += "from emdcc_opt.heuristics.annealing.moves import anneal; assert not anneal.signatures and 'emdcc_opt.search.tree' not in sys.modules"
+    code += "from emdcc_opt.heuristics.annealing.cooling import anneal; assert not anneal.signatures and 'emdcc_opt.search.tree' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)

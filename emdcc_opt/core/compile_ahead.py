@@ -1,7 +1,7 @@
 """Compile in another process, so that a solve can go on meanwhile, and keep to its time limit.
 
-That process fills the cache and ends. It does so even if the solve ends first, or short runs would never get
-the compiled code. Ctrl-C in a terminal reaches it too.
+That process fills the cache and ends. It goes on after a solve that found its answer. A time limit or Ctrl-C ends it
+too, and the next run takes up the work, which is kept function by function.
 """
 
 import importlib
@@ -14,9 +14,11 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numba import typeof
 
 from .compile_cache import has_cache, is_stored
@@ -33,12 +35,14 @@ class Code:
 
     def __init__(self, run: Run, what: str, *calls: tuple[Any, tuple[Any, ...]]) -> None:
         self.run, self.what = run, what
-        self.wanted = tuple((function, tuple(map(typeof, given))) for function, given in calls)
+        self.wanted = tuple((function, tuple(map(_type_of, given))) for function, given in calls)
 
     def is_ready(self) -> bool:
         """Load the code if it is in the cache, and otherwise see to it that it gets there."""
         missing = [(function, types) for function, types in self.wanted if types not in function.overloads]
         child = _children.get(self.wanted)
+        if missing and child:
+            self.run.when_stopped[self.wanted] = self._end_child
         if missing and child and child.poll() is None:
             return False
         can_keep = all(has_cache(function) for function, _ in missing)
@@ -49,8 +53,9 @@ class Code:
         if can_keep and not child and not self.run.settings.compile_first:
             with suppress(OSError, ValueError):  # where no process can be started, it is compiled here
                 _children[self.wanted] = _start_child(missing)
+                self.run.when_stopped[self.wanted] = self._end_child
                 log.warning(
-                    "compiling %s in the background, which takes about a minute; the result is kept",
+                    "compiling %s in the background, which takes up to half a minute; the result is kept",
                     self.what,
                 )
                 return False
@@ -72,11 +77,17 @@ class Code:
         note = f"{self.what} was still being compiled"
         self.run.notes.append(note)
         with self._unreported(extends_limit=False):
-            while _children[self.wanted].poll() is None:
+            while (child := _children.get(self.wanted)) and child.poll() is None:
                 self.run.poll()
                 time.sleep(POLL_SECONDS)
         self.run.notes.remove(note)
         self.is_ready()
+
+    def _end_child(self) -> None:
+        if (child := _children.get(self.wanted)) and child.poll() is None:
+            del _children[self.wanted]
+            child.kill()
+            child.wait()
 
     @contextmanager
     def _unreported(self, extends_limit: bool) -> Iterator[None]:
@@ -88,6 +99,20 @@ class Code:
             run.started += spent
             run.deadline += spent * extends_limit
             run.stats["compile_seconds"] = run.stats.get("compile_seconds", 0.0) + spent
+
+
+def _type_of(value: Any) -> Any:
+    return (
+        _type_of_records(value.dtype)
+        if isinstance(value, np.ndarray) and value.dtype.names
+        else typeof(value)
+    )
+
+
+@cache
+def _type_of_records(kind: np.dtype) -> Any:
+    """Numba takes longer over this than a small search takes."""
+    return typeof(np.empty(0, kind))
 
 
 def _start_child(calls: list[tuple[Any, Any]]) -> subprocess.Popen[bytes]:

@@ -17,7 +17,7 @@ from typing import Any
 from numba.core import serialize
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
-OPTIONS_SOURCE = Path(__file__).with_name("compiled.py")
+SHARED_SOURCES = [Path(__file__).with_name(name) for name in ("compiled.py", "compile_once.py", "fields.py")]
 
 log = logging.getLogger("emdcc_opt")
 
@@ -40,7 +40,7 @@ def is_stored(dispatcher: Any, signature: Any) -> bool:
 
 @cache
 def _digest_of_sources(folder: Path) -> str:
-    sources = [OPTIONS_SOURCE, *sorted(folder.glob("*.py"))]
+    sources = [*SHARED_SOURCES, *sorted(folder.glob("*.py"))]
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in sources)).hexdigest()
 
 

@@ -32,6 +32,7 @@ class _ForLinking(JITCodeLibrary):
 class _Pipeline(Compiler):
     def define_pipelines(self) -> Any:
         self.state.library = _ForLinking(self.state.targetctx.codegen(), "inner")
+        self.state.library.enable_object_caching()
         return super().define_pipelines()
 
 

@@ -15,8 +15,9 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only other compiled functions call."""
-    return for_linking(function, **_OPTIONS)
+    """Compile a function that only other compiled functions call. It is kept too, in case the rest is cut short."""
+    # Unless `forceinline` is given, Numba takes it from the caller.
+    return with_cache(for_linking(function, forceinline=False, **_OPTIONS))
 
 
 def inlined(function: Function) -> Function:

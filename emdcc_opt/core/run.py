@@ -115,6 +115,10 @@ class Run:
         self.method: str | None = None
         self.stats: dict[str, Any] = {}
         self.memory = memory or Memory()
+        self.outside_help: Callable[[], None] = lambda: (
+            None
+        )  # a short tree search, for a heuristic that is stuck
+        self.when_stopped: dict[Any, Callable[[], None]] = {}  # what to end along with the solve
         self.history: list[tuple[float, float | None, float]] = []
         self._progress = progress
         self._reported = self.started

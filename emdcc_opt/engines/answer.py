@@ -13,6 +13,7 @@ from ..result import Result
 from ..support.lean import make_lean
 from ..support.offer import offer_plan
 from ..values import validate
+from .brief_search import search_briefly
 from .conclude import build_result
 from .prove import prove
 from .verify import verified
@@ -41,6 +42,7 @@ def answer(
                 question, settings, lambda own: answer(question, own, progress, Memory(rivals=rivals))
             )
         run, refusal = Run(question, settings, progress, memory), None
+        run.outside_help = lambda: search_briefly(run)
         try:
             with until_stopped(run):
                 (heuristic.solve if heuristic else prove)(run)
@@ -62,6 +64,8 @@ def until_stopped(run: Run) -> Iterator[None]:
         yield
     except Stop:
         run.stats.setdefault("stopped", "interrupt" if interrupted() else "time limit")
+        for end in run.when_stopped.values():
+            end()
 
 
 def _match_rivals(run: Run) -> None:

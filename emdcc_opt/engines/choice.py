@@ -15,7 +15,7 @@ from ..transport import Relaxation
 TINY_PAIRS = 20  # the model answers these in milliseconds, with nothing to compile
 MANY_SYMMETRIES = 6  # only the model breaks symmetry
 STEPS_PER_NODE = 2  # of local search, beside the search: about a tenth of the time
-STEPS_WORTH_STARTING, STEPS_FOR_A_FIRST_PLAN = 10_000, 2_000_000
+STEPS_WORTH_STARTING, STEPS_FOR_A_FIRST_PLAN = 10_000, 1_000_000
 SEARCH_WORK_FOR_CCC = 25_000_000  # nodes × pairs, a few seconds; past that, the model's cuts win
 MODEL_WARM_ROUNDS = (1, 1, 2, 2)
 
@@ -84,17 +84,20 @@ def _open_search(run: Run, question: Question, relaxation: Relaxation) -> Engine
     run.method, settings = "search", run.settings
     search, helper = Search(run, question), cache(lambda: new_local_search(run, relaxation))
     hands_over = question.maximises and settings.method == "exact" and settings.threads == 1
+    # Among equal supplies the local search has moves that find a plan where the tree does not.
+    first_plan_steps = int(STEPS_FOR_A_FIRST_PLAN * (1 + 20 * question.masses.repeated_supplies**2))
 
     def look_for_plans() -> None:
         """Only once the search has shown that it needs help."""
         if hands_over and search.nodes * question.pairs > SEARCH_WORK_FOR_CCC:
             raise _HandOver
         steps_due = STEPS_PER_NODE * search.nodes * sum(question.shape) // 24
-        steps_due += 0 if run.best else min(3 * steps_due, STEPS_FOR_A_FIRST_PLAN)
+        steps_due += 0 if run.best else min(3 * steps_due, first_plan_steps)
         if settings.warm_start and steps_due >= STEPS_WORTH_STARTING:
             local = helper()
             if steps_due >= local.steps and local.code.is_ready():
-                local.round(min(max(local.shortest_round, local.steps // 4), LONGEST_ROUND))
+                steps = min(max(local.shortest_round, local.steps // 4), LONGEST_ROUND)
+                search.meanwhile(lambda: local.round(steps))
 
     search.between_slices = look_for_plans
     if settings.method == "search":

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .annealing.rounds import LocalSearch
 
 ROUNDS = (1, 1, 2, 2, 4, 4, 4, 4, 8, 8, 8, 8)  # lengths, in multiples of the shortest
+ROUNDS_BEFORE_HELP = 4
 LONGEST_ROUND = 2_000_000
 
 
@@ -40,10 +41,12 @@ def run_repair(run: Run) -> None:
     if question.usable.any() and question.edge_limit:
         polish_greedy_plan(run)
         search = new_local_search(run, relaxation)
-        for length in ROUNDS:
+        for number, length in enumerate(ROUNDS):
+            if number == ROUNDS_BEFORE_HELP and not run.proved:
+                run.outside_help()
             if not run.proved and search.steps < 3 * LONGEST_ROUND:
                 search.round(min(length * search.shortest_round, LONGEST_ROUND))
-    if run.best is None:
+    if run.best is None and not run.infeasible:
         offer_or_show(run, relaxation.plan)
         run.message = (
             "the local search found no admissible plan; an exact method can decide whether one exists"

@@ -1,7 +1,6 @@
 """Solve, separate, add the cuts, and solve again. The solver only proposes solutions and bounds."""
 
 import math
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from typing import Any, Generic, TypeVar
@@ -21,7 +20,8 @@ from .transport import Transport
 SOLVER_NOISE = 1e-8 * OBJECTIVE_SIZE  # taken off every bound that the solver reports
 RESCALE = 8  # the objective is scaled anew when the optimum turns out this much smaller or larger
 CUTOFF_MARGIN = 1e-5
-PATIENCE = 0.1  # seconds that a round goes on after its first rejected solution, at least
+# How often the solver reports back in a round after its first rejected solution, at least. A clock would not repeat.
+PATIENCE = 1500
 
 Choice = TypeVar("Choice", bound=Hashable)  # the integer part of a solution
 
@@ -38,7 +38,7 @@ class Rounds(ABC, Generic[Choice]):
         self.known: dict[Hashable, list[Row]] = {}
         self.improvement_rows: list[int] = []
         self.scale = 0.0
-        self.round_started = self.give_up_at = math.inf
+        self.ticks, self.give_up_at = 0, math.inf
         run.stats.setdefault("rounds", 0)
         run.stats.setdefault("cuts", 0)
 
@@ -89,7 +89,7 @@ class Rounds(ABC, Generic[Choice]):
             return Round(finished=True, infeasible=True), None
         run.count("rounds")
         run.log(f"round {run.stats['rounds']}, with {run.stats['cuts']} cuts")
-        self.round_started, self.give_up_at = time.perf_counter(), math.inf
+        self.ticks, self.give_up_at = 0, math.inf
         cut_off_before = {choice for choice, rows in self.verdicts.items() if rows}
         hooks = Hooks(self._found, self._note_bound, self._hopeless)
         if from_best and run.best:
@@ -133,15 +133,15 @@ class Rounds(ABC, Generic[Choice]):
     def _found(self, values: np.ndarray) -> list[Row]:
         rows = self._examine(self._choice(values))
         if rows and self.eager and math.isinf(self.give_up_at):
-            now = time.perf_counter()
-            self.give_up_at = now + max(PATIENCE, now - self.round_started)
+            self.give_up_at = self.ticks + max(PATIENCE, self.ticks)
         return rows
 
     def _is_done(self) -> bool:
         return self.run.proved
 
     def _hopeless(self) -> bool:
-        return self._is_done() or time.perf_counter() > self.give_up_at
+        self.ticks += 1
+        return self._is_done() or self.ticks > self.give_up_at
 
     def _note_bound(self, bound: float) -> None:
         if math.isfinite(bound):

@@ -1,4 +1,4 @@
-"""A basis is a spanning tree plus one extra column per side row. Everything is recomputed from it each
+"""A basis is a spanning tree, followed by one extra column per side row. Everything is recomputed from it each
 pivot, so rounding never builds up, and with integer masses and no side rows the flows are exact."""
 
 from ..core.compiled import inlined, inner
@@ -41,6 +41,7 @@ def reduced_cost(s: State, column: int) -> float:
 @inner
 def first_basis(s: State) -> None:
     """A dual feasible basis: all slacks, except that in ccc each supply ships to its cheapest demand."""
+    s.is_factored = 0
     for position in range(s.root + s.sides):
         s.is_basic[s.basis[position]] = 0
     for position in range(s.root + s.sides):
@@ -54,48 +55,52 @@ def first_basis(s: State) -> None:
 @inner
 def release_side_rows(s: State) -> None:
     """Mend a basis that a changed weight made singular: the side rows' slacks replace the extra columns."""
-    for k in range(2):
-        s.is_basic[s.basis[s.extra[k]]] = 0
-    for k in range(2):
-        s.basis[s.extra[k]] = s.pairs + s.root + k
-        s.is_basic[s.pairs + s.root + k] = 1
+    for position in range(s.root, s.root + 2):
+        s.is_basic[s.basis[position]] = 0
+    for position in range(s.root, s.root + 2):
+        s.basis[position] = s.pairs + position
+        s.is_basic[s.pairs + position] = 1
 
 
 @inner
 def factor(s: State) -> bool:
-    """Hang the tree from the root and compute the duals. False if the basis is singular."""
-    root, count = s.root, s.root + s.sides
+    """Hang the tree from the root and compute the duals. False if the basis is singular.
+
+    The tree is peeled leaf by leaf, which takes no jump that a processor could guess wrong.
+    """
+    root, s.is_factored = s.root, 1
     for node in range(root + 1):
-        s.first_arc[node] = s.parent[node] = -1
-    for position in range(count):
+        s.degree[node] = s.link[node] = 0
+    for position in range(root):
         tail, head = s.tail[s.basis[position]], s.head[s.basis[position]]
-        s.next_arc[2 * position], s.first_arc[tail] = s.first_arc[tail], 2 * position
-        s.next_arc[2 * position + 1], s.first_arc[head] = s.first_arc[head], 2 * position + 1
+        s.degree[tail] += 1
+        s.degree[head] += 1
+        s.link[tail] ^= position  # at a leaf, only its own arc is left in this
+        s.link[head] ^= position
+    s.degree[root], free = 2 * root, root
+    for node in range(root):
+        s.order[free] = node
+        free -= s.degree[node] == 1
+    for k in range(root, 0, -1):
+        if k == free:
+            return False
+        node = s.order[k]
+        position = s.link[node]
+        above = s.parent[node] = s.order[free] = s.tail[s.basis[position]] ^ s.head[s.basis[position]] ^ node
+        s.link[above] ^= position
+        s.degree[above] -= 1
+        free -= s.degree[above] == 1
     s.order[0] = s.parent[root] = root
     s.link[root] = -1
-    reached, extras, k = 1, 0, 0
-    while k < reached:
+    for k in range(1, root + 1):
         node = s.order[k]
-        k += 1
-        arc = s.first_arc[node]
-        while arc >= 0:
-            position, inward = arc >> 1, arc & 1
-            column = s.basis[position]
-            other = s.tail[column] if inward else s.head[column]
-            if s.parent[other] < 0:
-                sign = 1.0 if inward else -1.0
-                s.parent[other], s.link[other], s.depth[other] = node, position, s.depth[node] + 1
-                s.order[reached] = other
-                reached += 1
-                s.potential[other] = s.potential[node] + sign * s.cost[column]
-                if s.sides:
-                    s.spend_potential[other] = s.spend_potential[node] + sign * s.spend[column]
-                    s.weight_potential[other] = s.weight_potential[node] + sign * s.weight[column]
-            elif inward and s.link[node] != position and s.link[other] != position:
-                s.extra[extras] = position
-                extras += 1
-            arc = s.next_arc[arc]
-    return reached == root + 1 and (s.sides == 0 or _price_side_rows(s))
+        above, column, sign = s.parent[node], s.basis[s.link[node]], s.sign[node]
+        s.depth[node] = s.depth[above] + 1
+        s.potential[node] = s.potential[above] + sign * s.cost[column]
+        if s.sides:
+            s.spend_potential[node] = s.spend_potential[above] + sign * s.spend[column]
+            s.weight_potential[node] = s.weight_potential[above] + sign * s.weight[column]
+    return s.sides == 0 or _price_side_rows(s)
 
 
 @inlined
@@ -116,7 +121,7 @@ def side_multipliers(s: State, first: float, second: float) -> tuple[float, floa
 
 @inlined
 def _price_side_rows(s: State) -> bool:
-    first, second = s.basis[s.extra[0]], s.basis[s.extra[1]]
+    first, second = s.basis[s.root], s.basis[s.root + 1]
     a, c = _cycle(s, first)
     b, d = _cycle(s, second)
     determinant = a * d - b * c
@@ -175,18 +180,21 @@ def compute_flows(s: State) -> None:
             money -= s.excess[node] * s.spend_potential[node]
             edges -= s.excess[node] * s.weight_potential[node]
         for k in range(2):
-            position = s.extra[k]
+            position = root + k
             s.value[position] = s.inverse[2 * k] * money + s.inverse[2 * k + 1] * edges
             s.tolerance[position] = s.flow_tolerance
             _preload(s, s.basis[position], s.value[position])
     else:
-        for node in range(root):
-            put(s.supplies_below, node, only(s.allowed, node) if node < n else none(s.allowed))
-            put(s.demands_below, node, none(s.allowed) if node < n else only(s.allowed, node - n))
+        for node in range(n):
+            put(s.supplies_below, node, only(s.allowed, node))
+            put(s.demands_below, node, none(s.allowed))
+        for node in range(n, root):
+            put(s.supplies_below, node, none(s.allowed))
+            put(s.demands_below, node, only(s.allowed, node - n))
     for k in range(root, 0, -1):
         node = s.order[k]
         above, position = s.parent[node], s.link[node]
-        flow = s.excess[node] if node < n else -s.excess[node]
+        flow = s.sign[node] * s.excess[node]
         s.value[position] = flow
         s.tolerance[position] = s.flow_tolerance + s.fit_tolerance * s.heft[node]
         s.objective += flow * s.cost[s.basis[position]]

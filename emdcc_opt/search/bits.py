@@ -1,4 +1,4 @@
-"""Sets of vertices as integers of 64 or 256 bits, for compiled code: &, |, ~, == and truth all work.
+"""Sets of vertices as integers of 64 or 256 bits, for compiled code: &, |, ~, != and truth all work.
 
 Sets are stored as the rows of a fixed-shape uint64 table, whose width fixes their type.
 """
@@ -8,7 +8,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model
+
+from ..core.fields import declare, tagged
 
 _WORD, _FLAG = ir.IntType(64), ir.IntType(1)
 
@@ -26,8 +28,7 @@ class _Model(models.PrimitiveModel):
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    table = signature.args[0]
-    data = context.make_array(table)(context, builder, arguments[0]).data
+    table, data = signature.args[0], builder.extract_value(arguments[0], 0)
     row = context.cast(builder, arguments[1], signature.args[1], types.intp)
     return builder.gep(builder.bitcast(data, ir.IntType(64 * table.shape[-1]).as_pointer()), [row])
 
@@ -39,7 +40,9 @@ def _resized(builder: Any, value: Any, kind: Any) -> Any:
 @intrinsic
 def get(_: Any, table: Any, row: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8)
+        return tagged(
+            builder, builder.load(_address(context, builder, signature, arguments), align=8), table.field
+        )
 
     return Bits(64 * table.shape[-1])(table, row), code
 
@@ -47,7 +50,8 @@ def get(_: Any, table: Any, row: Any) -> Any:
 @intrinsic
 def put(_: Any, table: Any, row: Any, members: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        address = _address(context, builder, signature, arguments)
+        tagged(builder, builder.store(arguments[2], address, align=8), table.field)
         return context.get_dummy_value()
 
     return types.none(table, row, members), code
@@ -93,30 +97,20 @@ lowest = _define("lowest", types.int64, lambda b, a: _resized(b, b.cttz(a, _FLAG
 size = _define("size", types.int64, lambda b, a: _resized(b, b.ctpop(a), _WORD))
 rest = _define("rest", None, lambda b, a: b.and_(a, b.sub(a, a.type(1))))  # all but the lowest
 has = _define("has", types.boolean, lambda b, a, k: b.trunc(b.lshr(a, _resized(b, k, a.type)), _FLAG), 2)
-_any = _define("any", types.boolean, lambda b, a: b.icmp_unsigned("!=", a, a.type(0)))
-_empty = _define("empty", types.boolean, lambda b, a: b.icmp_unsigned("==", a, a.type(0)))
-_not = _define("complement", None, lambda b, a: b.not_(a))
-_and = _define("both", None, lambda b, x, y: b.and_(x, y), 2)
-_or = _define("either", None, lambda b, x, y: b.or_(x, y), 2)
-_differ = _define("differ", types.boolean, lambda b, x, y: b.icmp_unsigned("!=", x, y), 2)
 
 
-def _unary(operation: Any, code: Any) -> None:
-    overload(operation)(lambda a: (lambda a: code(a)) if isinstance(a, Bits) else None)
+def _operator(operations: tuple[Any, ...], result: Any, build: Any, arity: int = 1) -> None:
+    def signature_for(*given: Any) -> Any:
+        return (result or given[0])(*given) if all(isinstance(kind, Bits) for kind in given) else None
+
+    for operation in operations:
+        declare(operation, signature_for)
+        lower_builtin(operation, *[Bits] * arity)(lambda _, builder, __, given: build(builder, *given))
 
 
-def _binary(operation: Any, code: Any) -> None:
-    overload(operation)(lambda a, b: (lambda a, b: code(a, b)) if isinstance(a, Bits) else None)
-
-
-_unary(bool, _any)
-_unary(operator.not_, _empty)
-_unary(operator.invert, _not)
-_binary(operator.ne, _differ)
-for _operation, _code in (
-    (operator.and_, _and),
-    (operator.iand, _and),
-    (operator.or_, _or),
-    (operator.ior, _or),
-):
-    _binary(_operation, _code)
+_operator((bool,), types.boolean, lambda b, a: b.icmp_unsigned("!=", a, a.type(0)))
+_operator((operator.not_,), types.boolean, lambda b, a: b.icmp_unsigned("==", a, a.type(0)))
+_operator((operator.invert,), None, lambda b, a: b.not_(a))
+_operator((operator.ne,), types.boolean, lambda b, x, y: b.icmp_unsigned("!=", x, y), 2)
+_operator((operator.and_, operator.iand), None, lambda b, x, y: b.and_(x, y), 2)
+_operator((operator.or_, operator.ior), None, lambda b, x, y: b.or_(x, y), 2)

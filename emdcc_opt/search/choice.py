@@ -1,7 +1,6 @@
 """A short list of branches, ranked by one dual pivot and by what each has gained before.
 
-Without side rows, violations with few ways out come first, and the tree tries the whole list until it has seen
-enough of the first. With them the LP is too dear for that, and the learned gains alone decide.
+Violations with few ways out come first, and the tree tries the whole list until it has seen enough of the first.
 """
 
 from ..core.compiled import inlined, inner
@@ -14,7 +13,7 @@ LEAST_GAIN = 0.01  # of the room; keeps a child that gains nothing from cancelli
 FADE = 0.98
 RELIABLE = 8  # trials of a branch, after which its learned gain is trusted
 # How strongly few ways out count. The first suits sparse graphs, and the second exact fits and close gaps.
-FIRST_POWER, CHALLENGER_POWER = 8, 2
+FIRST_POWER, CHALLENGER_POWER, POWER_WITH_SIDE_ROWS = 8, 2, 1
 
 
 @inlined
@@ -55,14 +54,14 @@ def consider(s: State, column: int, subtrees: float, on_gain: float, side: Set) 
     in_support = has(get(s.support, s.tail[column]), s.head[column] - s.n)
     off_gain, on_gain = min(s.penalty[column], most) if in_support else 0.0, min(on_gain, most)
     off, on = off_gain + _usual_surprise(s, branch), on_gain + _usual_surprise(s, branch + 1)
-    rank = worth(off, on, most) / (1.0 if s.sides else (subtrees + 0.1) ** s.rank_power)
+    rank = worth(off, on, most) / (subtrees + 0.1) ** s.rank_power
     place = s.options
     for k in range(s.options):
         if s.option[k] == branch:
             if s.option_rank[k] >= rank:
                 return
             place = k
-    s.options = min(max(s.options, place + 1), 1 if s.sides else OPTIONS)
+    s.options = min(max(s.options, place + 1), OPTIONS)
     while place and s.option_rank[place - 1] < rank:
         s.option[place], s.option_rank[place] = s.option[place - 1], s.option_rank[place - 1]
         s.off_gain[place], s.on_gain[place] = s.off_gain[place - 1], s.on_gain[place - 1]

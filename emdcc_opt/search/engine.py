@@ -1,6 +1,8 @@
 """Drive the compiled search in short slices, and value what it finds in exact arithmetic."""
 
-from collections.abc import Callable
+import math
+import threading
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -10,14 +12,19 @@ from ..core.run import Run, Stop
 from ..support.offer import offer_valuation
 from ..support.valuation import Valuation
 from . import setup
+from .cases import Cases, has_cases
 from .choice import CHALLENGER_POWER
 from .lanes import Lane, Tree
-from .state import ASKING, FAILED, FULL, INFINITY
+from .layouts import list_layouts
+from .state import ASKING, FAILED, FULL, INFINITY, RUNNING
 from .tree import explore, hand_over
 
 SLICE_WORK = 600_000  # nodes × pairs, about 30 ms. Counting work in place of time keeps a run repeatable.
-WORK_WITH_SIDE_ROWS = 3  # how much dearer a node of ccc is
-NODES_UNCHALLENGED, NODES_ON_TRIAL = 4_000, 25_000
+PARTS_OF_A_SLICE = 16  # after each, a lane looks whether the others are waiting
+WORK_WITH_SIDE_ROWS = 2  # how much dearer a node of ccc is
+NODES_UNCHALLENGED, NODES_ON_TRIAL = 12_000, 25_000
+NODES_BEFORE_CASES, NODES_PER_CASE, FIRST_LISTING = 1_000, 2, 10**6
+SETS_PER_NODE, LISTING_PER_NODE = 16, 1_000  # each takes about a quarter of a node's time
 SEARCH_GAP = 1e-9
 
 
@@ -40,10 +47,12 @@ class Search:
             run, "the search", (explore, (*memory, 0, 0.0, False)), (hand_over, (*memory, *memory, 0))
         )
 
-    def prove(self) -> None:
+    def prove(self, most_nodes: float = math.inf) -> None:
         run = self.run
         self.code.wait()
-        while not (run.best and abs(run.best.value - run.bound) <= SEARCH_GAP * run.best.value):
+        while self.nodes < most_nodes and not (
+            run.best and abs(run.best.value - run.bound) <= SEARCH_GAP * run.best.value
+        ):
             if self._advance():
                 if run.proved:
                     return
@@ -64,27 +73,35 @@ class Search:
 
     def _start(self) -> None:
         self.size, self.slice, self.is_challenged = self.run.bound, 10, self.question.maximises
+        self.cases: Cases | None = None  # those that the trees start from
         states, self.unit = setup.new_state(self.question, self.size)
         self.trees = [Tree(states)]
+        self.listing = self._list_cases() if has_cases(states[0]) else iter(())
+
+    def _list_cases(self) -> Iterator[None]:
+        """Take a small share of each slice. Start again from the cases, if they prove few beside the nodes spent."""
+        while self.nodes < NODES_BEFORE_CASES + 2 ** max(self.question.shape) // SETS_PER_NODE:
+            yield
+        states, _ = setup.new_state(self.question, self.size)
+        cases = Cases(states[0])
+        code = Code(self.run, "the list of cases", (list_layouts, (cases.lister, 0)))
+        while not cases.is_hopeless and len(cases) < len(self.trees[0].lanes[0].pool.bound) // 2:
+            if code.is_ready():
+                cases.list_until(FIRST_LISTING + LISTING_PER_NODE * self.nodes)
+            if cases.is_complete and len(cases) * NODES_PER_CASE <= self.nodes:
+                self.cases, self.run.stats["cases"] = cases, len(cases)
+                self.trees, self.is_challenged = [Tree(states, cases, teacher=self.trees[0])], False
+                return
+            yield
 
     def _advance(self) -> bool:
         """Search for one slice. True once a tree is exhausted."""
         run = self.run
         run.poll()
+        next(self.listing, None)
         trees = self._trees_due()
         lanes = [lane for tree in trees for lane in tree.lanes]
         self._explore(lanes)
-        if any(lane.outcome == FAILED for lane in lanes):
-            raise Imprecise("its simplex did not converge")
-        for lane in lanes:
-            if lane.state["best_version"] > lane.seen_version:
-                lane.seen_version = int(lane.state["best_version"])
-                self._offer(lane.state["best_support"])
-            if lane.outcome == ASKING:
-                self._offer(lane.state["asked_support"])
-        if any(lane.outcome == FULL for lane in lanes):
-            run.stats["stopped"] = "memory limit"
-            raise Stop
         if finished := [tree for tree in trees if tree.is_finished]:
             self.trees = finished[:1]
         if finished and all(lane.state["best"] >= INFINITY for lane in finished[0].lanes):
@@ -105,31 +122,55 @@ class Search:
             self.is_challenged = True
             states, _ = setup.new_state(self.question, self.size)
             states["rank_power"] = CHALLENGER_POWER
-            trees.append(Tree(states, teacher=trees[0]))
+            trees.append(Tree(states, self.cases, teacher=trees[0]))
         if len(trees) > 1 and trees[1].nodes >= NODES_ON_TRIAL:
             trees[:] = [max(reversed(trees), key=lambda tree: tree.bound)]
         if len(trees) == 1 and self.is_challenged:
             trees[0].spread(self.threads)
         return trees if self.threads >= len(trees) else [min(trees, key=lambda tree: tree.nodes)]
 
-    def _explore(self, lanes: list[Lane]) -> None:
+    def meanwhile(self, job: Callable[[], None]) -> None:
+        """Do another job on one of the threads, while the search goes on with the rest."""
+        self._explore([lane for tree in self.trees for lane in tree.lanes][: self.threads - 1], job)
+
+    def _explore(self, lanes: list[Lane], job: Callable[[], None] | None = None) -> None:
+        """Each lane works until the first has done a slice or, if there is a job, until that is done."""
         run, question = self.run, self.question
         longest = SLICE_WORK // (question.pairs * (WORK_WITH_SIDE_ROWS if question.maximises else 1)) + 1
         self.slice = min(2 * self.slice, longest)
-        task = (
-            self.slice,
-            run.best.value / self.unit if run.best else INFINITY,
-            bool(run.best and not run.best.reached),
-        )
-        before = sum(int(lane.state["nodes"]) for lane in lanes)
-        with ThreadPoolExecutor(len(lanes)) as threads:
-            futures = [threads.submit(lane.explore, *task) for lane in lanes[1:]]
-            lanes[0].explore(*task)
+        best = (run.best.value / self.unit, not run.best.reached) if run.best else (INFINITY, False)
+        before, done = sum(int(lane.state["nodes"]) for lane in lanes), threading.Event()
+
+        def keep_up(lane: Lane) -> None:
+            lane.explore(self.slice // PARTS_OF_A_SLICE + 1, *best)
+            while lane.outcome == RUNNING and not done.is_set():
+                lane.explore(self.slice // PARTS_OF_A_SLICE + 1, *best)
+
+        with ThreadPoolExecutor(self.run.settings.threads) as threads:
+            futures = [threads.submit(keep_up, lane) for lane in lanes[0 if job else 1 :]]
+            try:
+                job() if job else lanes[0].explore(self.slice, *best)
+            finally:
+                done.set()
             for future in futures:
                 future.result()
         nodes = sum(int(lane.state["nodes"]) for lane in lanes) - before
         self.nodes += nodes
         run.count("nodes", nodes)
+        self._hear(lanes)
+
+    def _hear(self, lanes: list[Lane]) -> None:
+        if any(lane.outcome == FAILED for lane in lanes):
+            raise Imprecise("its simplex did not converge")
+        for lane in lanes:
+            if lane.state["best_version"] > lane.seen_version:
+                lane.seen_version = int(lane.state["best_version"])
+                self._offer(lane.state["best_support"])
+            if lane.outcome == ASKING:
+                self._offer(lane.state["asked_support"])
+        if any(lane.outcome == FULL for lane in lanes):
+            self.run.stats["stopped"] = "memory limit"
+            raise Stop
 
     def _offer(self, table: Any) -> None:
         valuation = Valuation(self.question, setup.read_pairs(table))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from . import setup
+from .cases import Cases
 from .pool import SCRATCH
 from .state import FINISHED, INFINITY, RUNNING
 from .tree import explore, hand_over
@@ -55,8 +56,10 @@ class Lane:
 class Tree:
     """Its lanes together hold every open node."""
 
-    def __init__(self, states: np.ndarray, teacher: "Tree | None" = None) -> None:
+    def __init__(self, states: np.ndarray, cases: Cases | None = None, teacher: "Tree | None" = None) -> None:
         self.lanes = [Lane(states)]
+        if cases is not None:
+            cases.plant(states[0], self.lanes[0].pool)
         if teacher:
             for name in LEARNED:
                 states[0][name] = teacher.lanes[0].state[name]

@@ -1,10 +1,11 @@
 """Read the support off the LP, and bound what losing each of its edges would cost."""
 
 from ..core.compiled import inlined, inner
-from .basis import is_forced, reduced_cost
+from .basis import is_forced
 from .bits import get, lowest, only, put, rest
+from .crossings import price_cuts
+from .pricing import price_losses
 from .propagate import forbid, force
-from .simplex import ratio_test
 from .state import INFINITY, State
 
 
@@ -43,28 +44,28 @@ def read_support(s: State) -> None:
 @inner
 def force_by_penalty(s: State) -> bool:
     """One dual pivot bounds the cost of emptying an edge. Force those that cost too much; say if any did."""
-    before = s.forced_count
+    before, count = s.forced_count, 0
     for position in range(s.root + s.sides):
-        s.link_penalty[position] = INFINITY
-        if is_optional(s, position):
-            ratio_test(s, position, True)
-            s.link_penalty[position] = s.penalty[s.basis[position]] = min(
-                s.step * s.value[position], INFINITY / 2
-            )
-            if s.step >= INFINITY:
-                s.link_penalty[position] = INFINITY / 2
-    for position in range(s.root + s.sides):
-        penalty = s.link_penalty[position]
-        if penalty < INFINITY and (s.bound + penalty >= s.cutoff or penalty >= INFINITY / 2):
+        s.link_penalty[position], s.candidates[count] = INFINITY, position
+        count += is_optional(s, position)
+    if s.sides:
+        price_losses(s, count)
+    else:
+        price_cuts(s)
+    for k in range(count):
+        position = s.candidates[k]
+        penalty = s.penalty[s.basis[position]] = min(s.steps[position] * s.value[position], INFINITY / 2)
+        if s.bound + penalty >= s.cutoff or s.steps[position] >= INFINITY / 2:
             force(s, s.basis[position])
-            s.link_penalty[position] = INFINITY
+        else:
+            s.link_penalty[position] = penalty
     return s.forced_count > before
 
 
 @inlined
 def entry_penalty(s: State, column: int) -> float:
     """With side rows, what using a pair costs at least: a whole edge as a ghost, its reduced cost when full."""
-    return max(0.0, min(s.edge_price, reduced_cost(s, column) / s.per_capacity[column]))
+    return max(0.0, min(s.edge_price, s.reduced[column] / s.per_capacity[column]))
 
 
 @inner
@@ -76,7 +77,7 @@ def forbid_by_penalty(s: State) -> None:
         while targets:
             column = i * s.m + lowest(targets)
             targets = rest(targets)
-            if entry_penalty(s, column) > gap:
+            if s.reduced[column] > gap * s.per_capacity[column]:
                 forbid(s, column)
 
 

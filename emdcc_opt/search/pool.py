@@ -38,7 +38,7 @@ def save(s: State, pool: Pool, slot: int) -> None:
 
 @inner
 def restore(s: State, pool: Pool, slot: int) -> None:
-    words, s.forced_count = s.allowed.shape[1], 0
+    words, s.forced_count, s.is_factored = s.allowed.shape[1], 0, 0
     s.most_pieces, s.groups_counted = pool.pieces[slot, 0], pool.pieces[slot, 1]
     put(s.dirty, 0, none(s.dirty))
     for i in range(s.n):

@@ -1,6 +1,7 @@
 """Lay a question out in the search's working memory."""
 
 import math
+import mmap
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 
 from ..core.question import Question
 from ..values.masses import FIT, VISIBLE
-from .choice import FIRST_POWER
+from .choice import FIRST_POWER, POWER_WITH_SIDE_ROWS
 from .pool import Pool
 from .state import FEW_GROUPS, INFINITY, WIDTHS, state_type
 
@@ -86,6 +87,7 @@ def new_state(question: Question, size: float) -> tuple[np.ndarray, float]:
     s["head"][: pairs + root + 2] = np.concatenate(
         [np.tile(np.arange(n, root), n), np.full(n, root), np.arange(n, root), [root] * 2]
     )
+    s["sign"][:root] = np.repeat([1, -1], [n, m])
     s["balance"][:root] = mass * np.repeat([1, -1], [n, m])
     _fill_sets(s["allowed"], (np.flatnonzero(row).tolist() for row in question.usable))
     _fill_sets(s["adjacent"], question.instance.supply.neighbours)
@@ -102,8 +104,8 @@ def new_state(question: Question, size: float) -> tuple[np.ndarray, float]:
         **{"full": question.connectivity == "full", "bans_fits": question.bans_fits},
         **dict.fromkeys(("best", "cutoff", "floor"), INFINITY),
         **{"vertices": vertices, "groups_counted": vertices + 1, "cycles_left": 1},
-        "most_pieces": 1 if spanning is not None else vertices,
-        "rank_power": FIRST_POWER,
+        "most_pieces": 1 if spanning is not None else min(vertices, question.masses.most_fits or vertices),
+        "rank_power": POWER_WITH_SIDE_ROWS if question.maximises else FIRST_POWER,
         # With equal totals one row is redundant. The heaviest vertex's slack stays basic and takes the rounding.
         "anchor": pairs + int(mass.argmax()) if balanced else -1,
     }
@@ -162,17 +164,24 @@ def new_pool(s: Any, memory: int) -> Pool:
     words, positions = 2 * int(s["n"]) * s["allowed"].shape[1], int(s["root"] + s["sides"])
     slots = max(8, memory // (8 * words + 4 * positions + 52))
     s["reserve"] = min(int(s["pairs"]) + 3, slots - 1)  # a depth-first path decides each pair at most once
-    sets, bases = np.empty((slots, words), np.uint64), np.empty((slots, positions), np.int32)
-    branch, heap, stack, free = (np.empty(slots, np.int32) for _ in range(4))
+
+    def room(kind: Any, *row: int) -> np.ndarray:
+        # NumPy would ask for huge pages, which take longer to clear than a small search takes.
+        return np.ndarray(
+            (slots, *row),
+            kind,
+            mmap.mmap(-1, slots * math.prod(row) * np.dtype(kind).itemsize, access=mmap.ACCESS_COPY),
+        )
+
     return Pool(
-        sets,
-        bases,
-        branch,
-        np.empty(slots),
-        np.empty((slots, 2)),
-        np.empty((slots, 2), np.int16),
-        heap,
-        np.empty(slots),
-        stack,
-        free,
+        sets=room(np.uint64, words),
+        bases=room(np.int32, positions),
+        branch=room(np.int32),
+        bound=room(float),
+        outlook=room(float, 2),
+        pieces=room(np.int16, 2),
+        heap=room(np.int32),
+        heap_bound=room(float),
+        stack=room(np.int32),
+        free=room(np.int32),
     )

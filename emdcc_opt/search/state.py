@@ -10,6 +10,7 @@ import numpy as np
 
 State = Any  # a record of `state_type`
 Set = Any  # a set of vertices; see bits.py
+Four = Any  # four floats; see quads.py
 
 INFINITY = 1e300
 WIDTHS = (64, 256)
@@ -53,10 +54,10 @@ def state_type(width: int) -> np.dtype:
             *fields("summed", "i4", (2, 1 << FEW_GROUPS // 2)),
             *fields("fit chain", "i8", MOST_FITS),
             # Its LP.
-            *fields("basis order parent depth link first_arc extra", "i8", nodes),
+            *fields("basis order parent depth link degree", "i8", nodes),
             *fields("raised", "i4", columns),
-            *fields("next_arc", "i8", 2 * nodes),
-            *fields("raised_count", "i8"),
+            *fields("sign least most cut_side", "f8", nodes),
+            *fields("raised_count is_factored", "i8"),
             *fields("is_raised is_basic", "u1", columns),
             *fields("has_left", "u1", nodes),
             *fields("weight", "f8", columns),
@@ -65,7 +66,15 @@ def state_type(width: int) -> np.dtype:
             ),
             *fields("supplies_below demands_below", "u8", (nodes, words)),
             *fields("inverse", "f8", 4),
-            *fields("budget_price edge_price objective bound lp_bound step", "f8"),
+            *fields("budget_price edge_price objective bound lp_bound", "f8"),
+            *fields("resting", "u8", (width, words)),
+            *fields("reduced ratio", "f8", 2 * columns),
+            *fields("listed", "i4", columns),
+            *fields("most_negative idling steps", "f8", nodes),
+            *fields("candidates", "i8", nodes),
+            *fields("rows", "f8", 4 * nodes),
+            *fields("inside outside", "f8", nodes * width),
+            *fields("multipliers", "f8", 8),
             # Branching.
             *fields("penalty", "f8", columns),
             *fields("link_penalty", "f8", nodes),

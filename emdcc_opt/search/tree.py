@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..core.compiled import entry, inlined, inner
+from ..core.fields import fields_of
 from .basis import first_basis
 from .bits import get, has, only, put
 from .choice import OFF, ON, RELIABLE, learn, room, worth
@@ -16,9 +17,9 @@ NEAR = 0.3  # other dives go on while they are within this share of the gap
 
 
 @entry
-def explore(states: Any, pool: Pool, nodes: int, best: float, wants_ties: bool) -> int:
+def explore(states: Any, slots: Pool, nodes: int, best: float, wants_ties: bool) -> int:
     """Process about this many nodes, given the best value known outside, and report how things stand."""
-    s = states[0]
+    s, pool = fields_of(states), fields_of(slots)
     if best < INFINITY and (best < s.best or (best < s.cutoff and not wants_ties)):
         set_best(s, best, wants_ties)
     if s.unused == 0:
@@ -42,9 +43,10 @@ def explore(states: Any, pool: Pool, nodes: int, best: float, wants_ties: bool) 
 
 
 @entry
-def hand_over(givers: Any, pool: Pool, takers: Any, their_pool: Pool, nodes: int) -> None:
+def hand_over(givers: Any, slots: Pool, takers: Any, their_slots: Pool, nodes: int) -> None:
     """Move this many of the best open nodes to another lane."""
-    s, other = givers[0], takers[0]
+    s, pool = fields_of(givers), fields_of(slots)
+    other, their_pool = fields_of(takers), fields_of(their_slots)
     for _ in range(nodes):
         slot = pop(s, pool)
         restore(other, pool, slot)

@@ -1,5 +1,6 @@
 """The masses of both sides as exact integers, and the rule for when two sums are equal."""
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -113,9 +114,23 @@ class Masses:
         search = any_set_fits if self.few_enough_to_try else few_masses_fit
         return search(*self.positive, FIT, self.reach)
 
+    @property
+    def repeated_supplies(self) -> float:
+        """The share of the supplies whose mass an earlier one has too."""
+        return 1 - len(set(self.supply)) / len(self.supply)
+
+    @cached_property
+    def most_fits(self) -> int | None:
+        """A bound on the pieces of a support, for counts that were scaled to equal totals: a fit is a multiple of both sides' units."""
+        if not self.rational or self.surplus or not self.total:
+            return None
+        return self.total // math.lcm(math.gcd(*self.supply), math.gcd(*self.demand))
+
     @cached_property
     def cannot_split(self) -> bool:
         """Is it proved that no piece of a support, short of the whole, is an exact fit?"""
+        if self.most_fits == 1:
+            return True
         if not self.few_enough_to_try or not self.total:
             return False
         if self.surplus:

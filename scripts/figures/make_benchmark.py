@@ -4,11 +4,10 @@ python scripts/figures/make_benchmark.py FOLDER [--field] [--seeds 1 2 3]
 """
 
 import argparse
-from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
-from emdcc_opt import generate, solve
+from emdcc_opt import generate
+from emdcc_opt.benchmarking.field import field_tasks
 from emdcc_opt.benchmarking.folder import write_questions
 from emdcc_opt.benchmarking.task import Task, ask, named
 
@@ -19,28 +18,6 @@ FIELD_SIZES = {"voronoi": (10, 15, 20), "sparse": (9, 12, 16)}
 def plain_tasks(family: str, size: int, seed: int) -> list[Task]:
     instance = generate(family, size, seed)
     return [*ask(instance, "cc", "tree"), *ask(instance, "ccc")]
-
-
-def field_tasks(family: str, size: int, seed: int) -> Iterator[Task]:
-    plain, rounded, counts, uniform = (
-        generate(family, size, seed, masses=kind) for kind in ("measured", "rounded", "counts", "uniform")
-    )
-    tree, few = sum(plain.shape) - 1, 3 * plain.shape[0] // 2
-    lightest = min(plain.supply.mass.min(), plain.demand.mass.min())
-    kinds = {
-        "spare": ask(plain, "cc", tree + 1),
-        "rounded": ask(rounded, "cc", tree),
-        "counts": ask(counts, "cc", tree - 1),
-        "uniform": ask(uniform, "cc", few),
-        "surplus": ask(generate(family, size, seed, demand_total=0.95), "cc", tree - 2),
-        "min-flow": ask(plain, "cc", min_flow=float(f"{lightest / 2:.3g}")),
-        "full": [
-            replace(task, question=replace(task.question, connectivity="full")) for task in ask(plain, "ccc")
-        ],
-        "few-edges": ask(plain, "ccc", few, solve(plain, "emd").objective),
-        "uniform-ccc": ask(uniform, "ccc"),
-    }
-    return (replace(task, name=f"{plain.name}-{kind}") for kind, (task,) in kinds.items())
 
 
 def main() -> None:

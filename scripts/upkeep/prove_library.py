@@ -10,12 +10,15 @@ import argparse
 import json
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from counterexamples import all_instances
 
 import emdcc_opt as emdcc
+from emdcc_opt.benchmarking.field import field_tasks
 from emdcc_opt.benchmarking.task import Task, ask, name_of
+from emdcc_opt.core.machine import cores
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.engines.answer import answer
@@ -30,6 +33,9 @@ SIZES = {
     "grid": (2, 3, 4),
     "path": (5, 8, 12),
 }
+FIELD_SIZES = {"voronoi": (10, 15), "sparse": (9, 12)}
+# Draws of 24 to 60 vertices a side that are proved in seconds. Most of the largest are not, so these are no sample.
+LARGE_SEEDS = {}
 Record = dict[str, Any]
 
 
@@ -60,6 +66,13 @@ def planned_tasks() -> Iterator[Task]:
                     yield from ask(instance, "cc", sum(instance.shape) + 1, min_flow=0.005)
         unequal = stored(emdcc.generate(family, sizes[0], 1, demand_size=sizes[1], demand_total=1.5))
         yield from (*ask(unequal, "cc", max(unequal.shape) + 1), *ask(unequal, "ccc"))
+    for family, sizes in FIELD_SIZES.items():
+        for task in (task for size in sizes for task in field_tasks(family, size, 1)):
+            yield Task(replace(task.question, instance=stored(task.question.instance)), family)
+    for (size, problem), seeds in LARGE_SEEDS.items():
+        for seed in seeds:
+            instance = stored(emdcc.generate("voronoi", size, seed))
+            yield from ask(instance, "cc", "tree") if problem == "cc" else ask(instance, "ccc")
 
 
 def as_result(question: Question, record: Record) -> emdcc.Result:
@@ -68,16 +81,13 @@ def as_result(question: Question, record: Record) -> emdcc.Result:
 
 
 def proved_again(
-    question: Question, family: str, old: Record | None, seconds: float
+    question: Question, family: str, old: Record | None, engines: list[str], settings: Settings
 ) -> tuple[Record, list[str]]:
-    engines = ["milp"] if family == "3-partition" and question.pairs > 50 else ["search", "milp"]  # symmetry
-    results = [
-        answer(question, Settings(engine, time_limit=seconds, compile_first=True)) for engine in engines
-    ]
+    engines = ["milp"] if family == "3-partition" and question.pairs > 50 else engines  # symmetry
+    results = [answer(question, replace(settings, method=engine)) for engine in engines]
     if not any(map(has_searched, results)):  # a shortcut is one proof, whichever engine was asked
         results += [
-            answer(question, Settings(engine, time_limit=seconds, warm_start=False, compile_first=True))
-            for engine in engines
+            answer(question, replace(settings, method=engine, warm_start=False)) for engine in engines
         ]
     if any(result.stats.get("stopped") == "interrupt" for result in results):
         sys.exit("interrupted")
@@ -122,6 +132,8 @@ def main() -> None:
     parser.add_argument(
         "--unverified", action="store_true", help="skip questions that both engines have proved"
     )
+    parser.add_argument("--unproved", action="store_true", help="skip questions that any engine has proved")
+    parser.add_argument("--engines", nargs="+", choices=("search", "milp"), default=["search", "milp"])
     parser.add_argument(
         "--write", action="store_true", help="add the planned questions, and store the answers"
     )
@@ -132,12 +144,14 @@ def main() -> None:
     tasks = {name: Task(question_of(record), record["family"]) for name, record in records.items()}
     if arguments.write:
         tasks = {name_of(task.question): task for task in planned_tasks()} | tasks
-    wrong = 0
+    wrong, settings = 0, Settings(time_limit=arguments.seconds, threads=cores(), compile_first=True)
     for name, task in tasks.items():
         old = records.get(name)
         if arguments.match not in name or (arguments.unverified and old and old["verified"]):
             continue
-        record, errors = proved_again(task.question, task.family, old, arguments.seconds)
+        if arguments.unproved and old and old["status"] != "open":
+            continue
+        record, errors = proved_again(task.question, task.family, old, arguments.engines, settings)
         print(
             f"{name}: {record['status']} {record['objective']} {' '.join(record['proved_by'])}",
             *errors,

@@ -40,7 +40,7 @@ def call(tmp_path):
 
 def test_a_change_in_any_source_is_noticed(call, tmp_path):
     assert [call(), call()] == [(2, 0), (2, 1)]
-    (data,) = tmp_path.rglob("*.nbc")
+    (data,) = tmp_path.rglob("top.*.nbc")
     old = data.read_bytes()
     (tmp_path / "helper.py").write_text(HELPER.format(5))
     assert call() == (6, 0)
@@ -55,7 +55,7 @@ def test_a_damaged_cache_is_made_again(call, tmp_path):
         ("*.nbc", lambda data: b""),
         ("*.nbc", lambda data: data[:2000] + bytes([data[2000] ^ 1]) + data[2001:]),
     ):
-        (path,) = tmp_path.rglob(pattern)
+        (path,) = tmp_path.rglob(f"top.{pattern}")
         path.write_bytes(damage(path.read_bytes()))
         assert call() == (2, 0)
     assert call() == (2, 1)
@@ -76,7 +76,7 @@ def test_compiled_code_draws_on_its_own_folder_alone():
     ]
     assert len(compiled) > 10
     outside = {name for text in compiled for name in re.findall(r"^from \.\.+(\S*) ", text, re.MULTILINE)}
-    assert outside == {"core.compiled", "core.compile_cache"}
+    assert outside == {"core.compiled", "core.compile_cache", "core.fields"}
     assert not any("cache=True" in text for text in compiled)
 
 
@@ -96,3 +96,20 @@ def test_no_file_of_a_compiled_folder_is_left_out_of_the_key(tmp_path):
         before = digest(tmp_path)
         (tmp_path / source.name).write_text("CONSTANT = 1")
         assert digest(tmp_path) != before, source.name
+
+
+def test_a_stopped_run_ends_the_compiler_and_keeps_the_parts(call, tmp_path):
+    stopped_run = (
+        "import top, emdcc_opt as e; from emdcc_opt.core import compile_ahead as ahead, question, run\n"
+        "from emdcc_opt.engines.answer import until_stopped\n"
+        "solve = run.Run(question.Question.of(e.read('fig2')))\n"
+        "with until_stopped(solve):\n"
+        "    ahead.Code(solve, 'it', (top.whole, ())).is_ready()\n"
+        "    (child,) = ahead._children.values()\n"
+        "    raise run.Stop\n"
+        "assert child.poll() is not None and not ahead._children\n"
+    )
+    assert call(stopped_run) == (2, 0)
+    for path in tmp_path.rglob("top.*.nb?"):
+        path.unlink()
+    assert call("import top, helper; top.whole(); assert helper.part.stats.cache_hits;") == (2, 0)

@@ -91,7 +91,18 @@ def test_repair_beats_the_greedy_on_a_disconnected_graph_and_repeats_itself(rule
     assert greedy.objective < first.objective <= best.objective * (1 + 1e-6) <= first.bound * (1 + 2e-6)
 
 
-def test_repair_says_unknown_when_it_finds_no_plan():
+def test_a_short_search_finds_what_the_local_search_cannot():
+    instance = emdcc.generate("sparse", 9, 2)
+    emdcc.solve(instance, method="search", max_edges=17)  # so that it is compiled
+    exact, repaired = (emdcc.solve(instance, method=method, max_edges=17) for method in ("exact", "repair"))
+    assert repaired.stats["nodes"] and repaired.objective == pytest.approx(exact.objective)
+    assert (
+        emdcc.solve(emdcc.generate("3-partition", 3, 1, splits=False), method="repair").status == "infeasible"
+    )
+
+
+def test_repair_says_unknown_when_it_finds_no_plan(monkeypatch):
+    monkeypatch.setattr("emdcc_opt.engines.brief_search.WORK", 0)
     result = emdcc.solve(emdcc.generate("3-partition", 3, 1, splits=False), method="repair")
     assert (result.status, result.objective) == ("unknown", None)
 

@@ -14,14 +14,15 @@ from ...support.residual import Flows
 from ...support.valuation import Valuation
 from ...support.witness import witness
 from ...transport import Relaxation
-from .moves import anneal
+from .cooling import anneal
 from .walk import FINE, Rules, Walk, new_rules, new_walk
 
 INTERPRETED_PAIRS = 20  # up to here plain Python is quick enough, and nothing has to be compiled
 EXACT_VERTICES = 512  # past this, a support is taken with the walk's own flows
 CHUNK_STEPS = 100_000  # between looks at the clock
 # The first and last temperature and the dearest fine, each times the number of vertices.
-FOR_FLOW, FOR_COST, FOR_ANY_PLAN = (0.2, 0.01, 8.0), (0.3, 0.02, 8.0), (4.0, 0.5, 30.0)
+FOR_FLOW, FOR_COST = (0.2, 0.01, 8.0), (0.3, 0.02, 8.0)
+FOR_A_WIDE_GAP, FOR_ANY_PLAN = (8.0, 2.0, 25.0), (40.0, 15.0, 70.0)
 WIDE_GAP = 1.05  # past this ratio to the LP, admissible supports lie far from the start
 
 
@@ -51,9 +52,7 @@ class LocalSearch:
         self.rounds += 1
         self.steps += steps
         vertices = len(rules.mass)
-        is_lost = self.rounds % 2 == 0 and not (run.best and run.best.value <= WIDE_GAP * self.floor)
-        schedule = FOR_FLOW if rules.maximises else FOR_ANY_PLAN if is_lost else FOR_COST
-        hot, cold, dearest_fine = (value / vertices for value in schedule)
+        hot, cold, dearest_fine = (value / vertices for value in self._schedule())
         walk.reals[FINE] = 2 * hot
         chunks = -(-steps // (CHUNK_STEPS // (1 + vertices // 100 * (1 + 20 * rules.full)) + 1))
         temperatures = np.geomspace(hot, cold, chunks + 1)
@@ -68,6 +67,15 @@ class LocalSearch:
             self._offer_records(rules, walk, 1)
             raise
         self._offer_records(rules, walk, 4 if vertices <= 200 else 1)
+
+    def _schedule(self) -> tuple[float, float, float]:
+        best = self.run.best
+        if self.rules.maximises:
+            return FOR_FLOW
+        if not best and self.rounds > 2 and self.rounds % 5:
+            return FOR_ANY_PLAN
+        is_near = best and best.value <= WIDE_GAP * self.floor
+        return FOR_COST if is_near or self.rounds % 2 else FOR_A_WIDE_GAP
 
     def _offer_records(self, rules: Rules, walk: Walk, most: int) -> None:
         run = self.run

@@ -17,6 +17,8 @@ FAR = 6  # distances in the demand graph are counted up to here
 NEAREST = 8
 KEPT = 12  # best supports remembered per round
 IMAGE_ROOM = 64
+MOST_SWAPS, MOST_EXCHANGES = 45, 40  # percent of the moves, if all supplies are equal
+MOST_SHUFFLED = 256  # supplies; those moves look through all of them
 COARSE = 100  # units of mass for each vertex
 MOST_PIECES = 63  # among which blocked ghosts are counted, with a set of pieces in one integer
 
@@ -46,6 +48,8 @@ class Rules(NamedTuple):
     full: bool
     bans_fits: bool
     fines_blocked: bool  # whether ghosts that cannot get flow count as faults, which costs time at each move
+    swap_percent: int  # of the moves
+    exchange_percent: int
 
 
 class Walk(NamedTuple):
@@ -102,6 +106,8 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
             relaxation.value / flow_unit or float(usable_costs.mean() if usable_costs.any() else 1.0)
         )
     mass = np.concatenate([question.supply, question.demand]) / flow_unit
+    fines_blocked = question.problem == "cc" and not question.bans_fits and _meets_fits(question, relaxation)
+    alike = question.masses.repeated_supplies if n <= MOST_SHUFFLED else 0.0
     return Rules(
         cost=_read_only(question.cost),
         usable=_read_only(question.usable),
@@ -120,9 +126,9 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
         maximises=question.maximises,
         full=question.connectivity == "full",
         bans_fits=question.bans_fits,
-        fines_blocked=question.problem == "cc"
-        and not question.bans_fits
-        and _meets_fits(question, relaxation),
+        fines_blocked=fines_blocked,
+        swap_percent=round(MOST_SWAPS * alike),
+        exchange_percent=round(MOST_EXCHANGES * alike) * fines_blocked,
     )
 
 

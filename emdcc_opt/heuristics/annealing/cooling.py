@@ -1,0 +1,144 @@
+"""One cooling of the walk. Compiled.
+
+Missing edges and edges past M are fined, and the fine adapts so that the walk keeps crossing between
+admissible and inadmissible supports. The best admissible ones are recorded for exact valuation.
+"""
+
+import math
+
+from ...core.compiled import entry, inlined, inner
+from ...core.fields import fields_of
+from .faults import blocked_ghosts, faults_at, idle_faults, image_faults, masses_allow
+from .moves import price_of, random_below, value_of
+from .pivot import pivot
+from .shuffles import exchange_ghosts, move_ghost, swap_equals
+from .walk import (
+    BLOCKED,
+    COST,
+    EDGES,
+    FAULTS,
+    FEASIBLE_STEPS,
+    FINE,
+    FLOW,
+    GHOSTS,
+    IDLE_FAULTS,
+    TOGGLES,
+    Rules,
+    Walk,
+)
+
+WINDOW = 256  # steps between adjustments of the fine
+BLOCKED_FINES = 3  # for a ghost that cannot get flow, since one often mends several faults
+
+
+@entry
+def anneal(
+    given: Rules,
+    current: Walk,
+    spare: Walk,
+    steps: int,
+    hot: float,
+    cold: float,
+    fine_rate: float,
+    dearest_fine: float,
+) -> None:
+    """Take this many steps while the temperature falls from `hot` to `cold`. `spare` is room to undo a move."""
+    rules, walk, saved = fields_of(given), fields_of(current), fields_of(spare)
+    _recount(rules, walk)
+    _copy(walk, saved)
+    counts, reals = walk.counts, walk.reals
+    temperature, cooling = hot, (cold / hot) ** (WINDOW / max(steps, 1))
+    for step in range(steps):
+        counts[TOGGLES] = 0
+        allowance = -temperature * math.log((random_below(walk, 1 << 30) + 1) / (1 << 30))
+        before = _energy(rules, walk)
+        hope = min(counts[BLOCKED], 2) * BLOCKED_FINES * reals[FINE]  # the move may free that many ghosts
+        has_room = counts[GHOSTS] > 0 or counts[EDGES] < rules.max_edges or rules.maximises
+        kind = random_below(walk, 100)
+        if kind < rules.swap_percent:
+            moved = swap_equals(rules, walk, allowance)
+        elif kind < rules.swap_percent + rules.exchange_percent:
+            moved = exchange_ghosts(rules, walk, allowance + hope)
+        elif has_room and random_below(walk, 4) == 0:
+            moved = move_ghost(rules, walk, allowance + hope)
+        else:
+            moved = pivot(rules, walk, allowance + hope, has_room)
+        if moved and rules.fines_blocked:
+            if kind >= rules.swap_percent:
+                counts[BLOCKED] = blocked_ghosts(rules, walk)
+            moved = _energy(rules, walk) - before <= allowance
+            _copy(walk if moved else saved, saved if moved else walk)
+        if counts[FAULTS] + counts[IDLE_FAULTS] + counts[BLOCKED] == 0 and counts[EDGES] <= rules.max_edges:
+            counts[FEASIBLE_STEPS] += 1
+            if moved or step == 0:
+                _record(rules, walk)
+        if step % WINDOW == WINDOW - 1:
+            temperature *= cooling
+            factor = 1 / fine_rate**3 if counts[FEASIBLE_STEPS] * 4 > WINDOW else fine_rate
+            reals[FINE] = min(max(reals[FINE] * factor, temperature), dearest_fine)
+            counts[FEASIBLE_STEPS] = 0
+
+
+@inlined
+def _energy(rules: Rules, walk: Walk) -> float:
+    counts = walk.counts
+    fined = counts[FAULTS] + BLOCKED_FINES * counts[BLOCKED] + max(0, counts[EDGES] - rules.max_edges)
+    return walk.reals[COST] + (fined + counts[IDLE_FAULTS]) * walk.reals[FINE]
+
+
+@inner
+def _copy(walk: Walk, to: Walk) -> None:
+    for node in range(len(walk.parent)):
+        to.parent[node], to.flow[node] = walk.parent[node], walk.flow[node]
+    for i in range(len(walk.image_size)):
+        to.image_size[i] = walk.image_size[i]
+        for k in range(walk.image_size[i]):
+            to.image[i, k] = walk.image[i, k]
+    for k in range(walk.counts[GHOSTS]):
+        to.ghost[k, 0], to.ghost[k, 1] = walk.ghost[k, 0], walk.ghost[k, 1]
+    for slot in range(BLOCKED + 1):
+        to.counts[slot] = walk.counts[slot]
+    to.reals[COST], to.reals[FLOW] = walk.reals[COST], walk.reals[FLOW]
+
+
+@inlined
+def _recount(rules: Rules, walk: Walk) -> None:
+    root, twice = len(walk.parent) - 1, 0
+    walk.reals[COST] = walk.reals[FLOW] = 0.0
+    for node in range(root):
+        if walk.parent[node] < root and walk.flow[node] > 0:
+            walk.reals[COST] += walk.flow[node] * price_of(rules, node, walk.parent[node])
+            walk.reals[FLOW] += walk.flow[node]
+            twice += 2 * (walk.flow[node] < rules.min_flow)
+    for i in range(len(walk.image_size)):
+        twice += faults_at(rules, walk, i) + image_faults(rules, walk, i)
+    walk.counts[FAULTS] = twice // 2
+    walk.counts[IDLE_FAULTS] = idle_faults(rules, walk) if rules.full else 0
+    walk.counts[BLOCKED] = blocked_ghosts(rules, walk) if rules.fines_blocked else 0
+
+
+@inner
+def _record(rules: Rules, walk: Walk) -> None:
+    value, worst = value_of(rules, walk.reals[COST], walk.reals[FLOW]), 0
+    for k in range(len(walk.record_value)):
+        if abs(walk.record_value[k] - value) <= 1e-11:
+            return
+        if walk.record_value[k] > walk.record_value[worst]:
+            worst = k
+    if value < walk.record_value[worst] and (rules.maximises or masses_allow(rules, walk)):
+        size = 0
+        for i in range(len(walk.image_size)):
+            for k in range(walk.image_size[i]):
+                j = walk.image[i, k]
+                node = len(walk.image_size) + j
+                flow = (
+                    walk.flow[i]
+                    if walk.parent[i] == node
+                    else walk.flow[node]
+                    if walk.parent[node] == i
+                    else 0.0
+                )
+                walk.record_pairs[worst, size, 0], walk.record_pairs[worst, size, 1] = i, j
+                walk.record_flow[worst, size] = flow
+                size += 1
+        walk.record_value[worst], walk.record_size[worst] = value, size

@@ -1,0 +1,118 @@
+"""The move that changes the flows: a pivot of the simplex. Compiled."""
+
+import math
+
+from ...core.compiled import inlined, inner
+from .faults import holds, plan_flip
+from .moves import accept, can_add, price_of, random_below, set_ghost, target_for, value_of
+from .walk import COST, EDGES, FAULTS, FINE, FLOW, GHOSTS, IDLE_FAULTS, STAMP, Rules, Walk
+
+
+@inner
+def pivot(rules: Rules, walk: Walk, allowance: float, may_leave_ghost: bool) -> bool:
+    """Bring an arc into the tree, and push as much around its cycle as will go."""
+    parent, flow, counts, reals = walk.parent, walk.flow, walk.counts, walk.reals
+    n, root = len(walk.image_size), len(parent) - 1
+    node = random_below(walk, root)
+    if rules.may_idle[node] and random_below(walk, 4) == 0:
+        tail, head = (node, root) if node < n else (root, node)
+        price = gain = 0.0
+    else:
+        tail = random_below(walk, n)
+        head = n + target_for(rules, walk, tail)
+        if not can_add(rules, walk, tail, head - n):
+            return False
+        price, gain = price_of(rules, tail, head), 1.0
+    if parent[tail] == head or parent[head] == tail:
+        return False
+
+    counts[STAMP] += 1
+    node = tail
+    while node != root:
+        walk.mark[node], node = counts[STAMP], parent[node]
+    apex = head
+    while apex != root and walk.mark[apex] != counts[STAMP]:
+        apex = parent[apex]
+    # Flow runs up from the head and down to the tail; an arc points up exactly when its lower end is a supply.
+    amount, leaving, leaves_above_tail = math.inf, -1, False
+    for above_tail in (False, True):
+        node = tail if above_tail else head
+        while node != apex:
+            way = 1.0 if (node < n) != above_tail else -1.0
+            real = parent[node] != root
+            price += way * price_of(rules, node, parent[node])
+            gain += way * real
+            room = flow[node] if way < 0 else math.inf if real or rules.may_idle[node] else 0.0
+            if room < amount:
+                amount, leaving, leaves_above_tail = room, node, above_tail
+            node = parent[node]
+    if leaving < 0:
+        return False
+    cost, shipped = reals[COST] + (amount * price if amount else 0.0), reals[FLOW] + amount * gain
+    allowance -= value_of(rules, cost, shipped) - value_of(rules, reals[COST], reals[FLOW])
+    fined = counts[FAULTS] + counts[IDLE_FAULTS] + max(0, counts[EDGES] - rules.max_edges)
+    if allowance + min(fined, 4) * reals[FINE] < 0:
+        return False
+
+    is_pair = max(tail, head) < root
+    if amount > 0:
+        ghostly = (
+            may_leave_ghost
+            and rules.min_flow == 0
+            and counts[GHOSTS] < len(walk.ghost)
+            and random_below(walk, 4) == 0
+        )
+        ghostly &= parent[leaving] != root
+        thin = int(is_pair and amount < rules.min_flow)
+        for above_tail in (False, True):
+            node = tail if above_tail else head
+            while node != apex:
+                old, new = flow[node], _pushed(flow[node], amount, (node < n) != above_tail)
+                if parent[node] != root:
+                    thin += int(0 < new < rules.min_flow) - int(0 < old < rules.min_flow)
+                    i, j = min(node, parent[node]), max(node, parent[node]) - n
+                    if (new == 0 and not (ghostly and node == leaving)) or (
+                        old == 0 and not holds(walk, i, j)
+                    ):
+                        if (
+                            old == 0
+                            and walk.image.shape[1] <= rules.cost.shape[1]
+                            and walk.image_size[i] + 4 > walk.image.shape[1]
+                        ):
+                            return False
+                        plan_flip(walk, i, j)
+                node = parent[node]
+        if is_pair and not holds(walk, tail, head - n):
+            plan_flip(walk, tail, head - n)
+        if not accept(rules, walk, allowance, thin):
+            return False
+        if is_pair:
+            set_ghost(walk, tail, head - n, False)
+        for above_tail in (False, True):
+            node = tail if above_tail else head
+            while node != apex:
+                if flow[node] == 0 and parent[node] != root:
+                    set_ghost(walk, min(node, parent[node]), max(node, parent[node]) - n, False)
+                flow[node] = _pushed(flow[node], amount, (node < n) != above_tail)
+                node = parent[node]
+        if ghostly:
+            set_ghost(walk, min(leaving, parent[leaving]), max(leaving, parent[leaving]) - n, True)
+        reals[COST], reals[FLOW] = cost, shipped
+    _rehang(walk, tail if leaves_above_tail else head, head if leaves_above_tail else tail, leaving, amount)
+    return amount > 0
+
+
+@inlined
+def _pushed(flow: float, amount: float, forward: bool) -> float:
+    return flow + amount if forward else flow - amount if flow - amount > 1e-12 * flow else 0.0
+
+
+@inlined
+def _rehang(walk: Walk, node: int, above: int, leaving: int, amount: float) -> None:
+    """Cut the arc above `leaving`, and hang that subtree by `node` from `above`."""
+    while True:
+        next_node, next_amount = walk.parent[node], walk.flow[node]
+        walk.parent[node], walk.flow[node] = above, amount
+        if node == leaving:
+            return
+        node, above, amount = next_node, node, next_amount
