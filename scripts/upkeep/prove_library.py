@@ -35,7 +35,15 @@ SIZES = {
 }
 FIELD_SIZES = {"voronoi": (10, 15), "sparse": (9, 12)}
 # Draws of 24 to 60 vertices a side that are proved in seconds. Most of the largest are not, so these are no sample.
-LARGE_SEEDS = {}
+LARGE_SEEDS = {
+    (20, "cc"): (4, 5, 6),
+    (20, "ccc"): (5, 6, 9),
+    (25, "cc"): (6, 7, 8),
+    (25, "ccc"): (7, 14),
+    (30, "cc"): (4, 5, 6),
+    (40, "cc"): (8, 13),
+    (50, "cc"): (26,),
+}
 Record = dict[str, Any]
 
 
