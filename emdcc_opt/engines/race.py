@@ -63,13 +63,14 @@ class Race:
 
     def _between_slices(self) -> None:
         run, rival, search, now = self.run, self.rival, self.search, time.perf_counter()
+        self.rival_due &= search.cases is None  # within a case, too, the search counts cycles
         if self.rival_due and now - self.started > HEAD_START:
             self.rival_due, self.rival_started = False, now
             rival.start(lambda loop: loop.prove())
         self._hear_rival()
         if run.proved:
             raise _Settled
-        if now - self.rival_started > TRIAL and self._rival_lags():
+        if search.cases is not None or (now - self.rival_started > TRIAL and self._rival_lags()):
             rival.stop(wait=False)
         search.threads = run.settings.threads - (self.rival_due or rival.is_running)
         self.look_for_plans()

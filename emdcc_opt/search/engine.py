@@ -14,7 +14,7 @@ from ..support.valuation import Valuation
 from . import setup
 from .cases import Cases, has_cases
 from .choice import CHALLENGER_POWER
-from .lanes import Lane, Tree
+from .lanes import Lane, Scout, Tree
 from .layouts import list_layouts
 from .state import ASKING, FAILED, FULL, INFINITY, RUNNING
 from .tree import explore, hand_over
@@ -22,9 +22,11 @@ from .tree import explore, hand_over
 SLICE_WORK = 600_000  # nodes × pairs, about 30 ms. Counting work in place of time keeps a run repeatable.
 PARTS_OF_A_SLICE = 16  # after each, a lane looks whether the others are waiting
 WORK_WITH_SIDE_ROWS = 2  # how much dearer a node of ccc is
-NODES_UNCHALLENGED, NODES_ON_TRIAL = 12_000, 25_000
+NODES_UNCHALLENGED, NODES_ON_TRIAL = 8_000, 25_000
 NODES_BEFORE_CASES, NODES_PER_CASE, FIRST_LISTING = 1_000, 2, 10**6
 SETS_PER_NODE, LISTING_PER_NODE = 16, 1_000  # each takes about a quarter of a node's time
+NODES_BEFORE_SCOUTING, NODES_PER_SCOUTED, MOST_SCOUTED = 1_000, 4, 100_000
+WORTH_SCOUTING = 1.1  # the best cost over the bound
 SEARCH_GAP = 1e-9
 
 
@@ -76,6 +78,7 @@ class Search:
         self.cases: Cases | None = None  # those that the trees start from
         states, self.unit = setup.new_state(self.question, self.size)
         self.trees = [Tree(states)]
+        self.scout: Scout | None = None
         self.listing = self._list_cases() if has_cases(states[0]) else iter(())
 
     def _list_cases(self) -> Iterator[None]:
@@ -94,11 +97,25 @@ class Search:
                 return
             yield
 
+    def _scout(self) -> None:
+        """Best bound first, a tree on sparse graphs meets its first plan only at the very end."""
+        run = self.run
+        due = min((self.nodes - NODES_BEFORE_SCOUTING) // NODES_PER_SCOUTED, MOST_SCOUTED)
+        while run.settings.warm_start and self.cases is None and due > 0:
+            if run.best and run.best.value <= WORTH_SCOUTING * run.bound:
+                return
+            self.scout = self.scout or Scout(setup.new_state(self.question, self.size)[0])
+            if self.scout.state["nodes"] >= due:
+                return
+            run.count("nodes", self.scout.try_again(run.best.value / self.unit if run.best else INFINITY))
+            self._hear([self.scout])
+
     def _advance(self) -> bool:
         """Search for one slice. True once a tree is exhausted."""
         run = self.run
         run.poll()
         next(self.listing, None)
+        self._scout()
         trees = self._trees_due()
         lanes = [lane for tree in trees for lane in tree.lanes]
         self._explore(lanes)

@@ -22,7 +22,9 @@ EXACT_VERTICES = 512  # past this, a support is taken with the walk's own flows
 CHUNK_STEPS = 100_000  # between looks at the clock
 # The first and last temperature and the dearest fine, each times the number of vertices.
 FOR_FLOW, FOR_COST = (0.2, 0.01, 8.0), (0.3, 0.02, 8.0)
-FOR_A_WIDE_GAP, FOR_ANY_PLAN = (8.0, 2.0, 25.0), (40.0, 15.0, 70.0)
+FOR_A_WIDE_GAP = (8.0, 2.0, 25.0)
+# A first plan turns up where a fine is about three times the temperature, with costs that count little or much.
+FOR_ANY_PLAN = (32.0, 19.0, 70.0), (2.0, 1.2, 4.4)
 WIDE_GAP = 1.05  # past this ratio to the LP, admissible supports lie far from the start
 
 
@@ -73,7 +75,7 @@ class LocalSearch:
         if self.rules.maximises:
             return FOR_FLOW
         if not best and self.rounds > 2 and self.rounds % 5:
-            return FOR_ANY_PLAN
+            return FOR_ANY_PLAN[self.rounds % 2]
         is_near = best and best.value <= WIDE_GAP * self.floor
         return FOR_COST if is_near or self.rounds % 2 else FOR_A_WIDE_GAP
 
