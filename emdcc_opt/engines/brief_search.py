@@ -27,4 +27,7 @@ def search_briefly(run: Run) -> None:
         run.notes.append("the search was still being compiled, so it did not help")
         return
     with suppress(Imprecise):
-        search.prove(WORK // question.pairs)
+        nodes = WORK // question.pairs
+        if run.best:
+            search.polish(nodes // 8, nodes)
+        search.prove(nodes)

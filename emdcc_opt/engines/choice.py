@@ -17,6 +17,7 @@ MANY_SYMMETRIES = 6  # only the model breaks symmetry
 STEPS_PER_NODE = 2  # of local search, beside the search: about a tenth of the time
 STEPS_WORTH_STARTING, STEPS_FOR_A_FIRST_PLAN = 10_000, 1_000_000
 SEARCH_WORK_FOR_CCC = 25_000_000  # nodes × pairs, a few seconds; past that, the model's cuts win
+POLISH_BEFORE_THE_MODEL = 300  # nodes for each supply; HiGHS gains much from a good plan
 MODEL_WARM_ROUNDS = (1, 1, 2, 2)
 
 
@@ -90,6 +91,7 @@ def _open_search(run: Run, question: Question, relaxation: Relaxation) -> Engine
     def look_for_plans() -> None:
         """Only once the search has shown that it needs help."""
         if hands_over and search.nodes * question.pairs > SEARCH_WORK_FOR_CCC:
+            search.polish(POLISH_BEFORE_THE_MODEL * question.shape[0])
             raise _HandOver
         steps_due = STEPS_PER_NODE * search.nodes * sum(question.shape) // 24
         steps_due += 0 if run.best else min(3 * steps_due, first_plan_steps)

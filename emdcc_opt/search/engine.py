@@ -14,8 +14,9 @@ from ..support.valuation import Valuation
 from . import setup
 from .cases import Cases, has_cases
 from .choice import CHALLENGER_POWER
-from .lanes import Lane, Scout, Tree
+from .lanes import Lane, Tree
 from .layouts import list_layouts
+from .scout import FREED, Scout
 from .state import ASKING, FAILED, FULL, INFINITY, RUNNING
 from .tree import explore, hand_over
 
@@ -25,8 +26,11 @@ WORK_WITH_SIDE_ROWS = 2  # how much dearer a node of ccc is
 NODES_UNCHALLENGED, NODES_ON_TRIAL = 8_000, 25_000
 NODES_BEFORE_CASES, NODES_PER_CASE, FIRST_LISTING = 1_000, 2, 10**6
 SETS_PER_NODE, LISTING_PER_NODE = 16, 1_000  # each takes about a quarter of a node's time
-NODES_BEFORE_SCOUTING, NODES_PER_SCOUTED, MOST_SCOUTED = 1_000, 4, 100_000
-WORTH_SCOUTING = 1.1  # the best cost over the bound
+NODES_BEFORE_SCOUTING, NODES_PER_SCOUTED, SCOUTING_PATIENCE = 1_000, 4, 25_000
+WIDE_GAP, SHARE_ANYWHERE = (
+    1.1,
+    0.2,
+)  # past this cost over the bound, some of the scout's tries leave the best plan
 SEARCH_GAP = 1e-9
 
 
@@ -79,6 +83,7 @@ class Search:
         states, self.unit = setup.new_state(self.question, self.size)
         self.trees = [Tree(states)]
         self.scout: Scout | None = None
+        self.effort_at_best = 0
         self.listing = self._list_cases() if has_cases(states[0]) else iter(())
 
     def _list_cases(self) -> Iterator[None]:
@@ -97,25 +102,32 @@ class Search:
                 return
             yield
 
-    def _scout(self) -> None:
-        """Best bound first, a tree on sparse graphs meets its first plan only at the very end."""
+    def polish(self, patience: int, most: float = math.inf) -> None:
+        """Scout until it has been in vain for `patience` nodes, or has had `most` in all."""
         run = self.run
-        due = min((self.nodes - NODES_BEFORE_SCOUTING) // NODES_PER_SCOUTED, MOST_SCOUTED)
-        while run.settings.warm_start and self.cases is None and due > 0:
-            if run.best and run.best.value <= WORTH_SCOUTING * run.bound:
+        while run.settings.warm_start and most > 0 and not run.proved:
+            best = run.best
+            is_far = not best or best.value > WIDE_GAP * run.bound
+            anywhere = is_far and self.cases is None
+            if not (anywhere or (best and self.question.shape[0] > FREED[1])):
                 return
-            self.scout = self.scout or Scout(setup.new_state(self.question, self.size)[0])
-            if self.scout.state["nodes"] >= due:
+            scout = self.scout = self.scout or Scout(self.question, self.size, run.settings.seed)
+            if scout.effort >= min(most, self.effort_at_best + patience):
                 return
-            run.count("nodes", self.scout.try_again(run.best.value / self.unit if run.best else INFINITY))
-            self._hear([self.scout])
+            run.poll()
+            near = None if not best or (anywhere and scout.random.random() < SHARE_ANYWHERE) else best.plan
+            run.count("nodes", scout.try_again(best.value / self.unit if best else INFINITY, near))
+            self._hear([scout])
+            if run.best is not best:
+                self.effort_at_best = scout.effort
 
     def _advance(self) -> bool:
         """Search for one slice. True once a tree is exhausted."""
         run = self.run
         run.poll()
         next(self.listing, None)
-        self._scout()
+        patience = SCOUTING_PATIENCE * (1 if run.best else 4) + self.nodes // 32
+        self.polish(patience, (self.nodes - NODES_BEFORE_SCOUTING) // NODES_PER_SCOUTED)
         trees = self._trees_due()
         lanes = [lane for tree in trees for lane in tree.lanes]
         self._explore(lanes)

@@ -10,17 +10,6 @@ from .tree import explore, hand_over
 
 MOST_HANDED_OVER = 200
 NODES_WORTH_SHARING = 64
-SCOUTING_NODES = 500
-AT_ROOT = (
-    "allowed",
-    "forced",
-    "forced_count",
-    "most_pieces",
-    "groups_counted",
-    "unused",
-    "stack_size",
-    "free_count",
-)
 LEARNED = ("surprise", "trials", "surprise_total", "trials_total")
 
 
@@ -62,23 +51,6 @@ class Lane:
             and not (self.state["stack_size"] or other.state["stack_size"])
         ):
             hand_over(self.states, self.pool, other.states, other.pool, nodes)
-
-
-class Scout(Lane):
-    """Looks for plans, depth first. It starts over each time, with what it has learned, and proves nothing."""
-
-    def __init__(self, states: np.ndarray) -> None:
-        super().__init__(states)
-        self.state["reserve"] = len(self.pool.bound)
-        self.at_root = {name: self.state[name].copy() for name in AT_ROOT}
-
-    def try_again(self, best: float = INFINITY) -> int:
-        """Return the number of nodes that it took."""
-        before = int(self.state["nodes"])
-        for name, value in self.at_root.items():
-            self.state[name] = value
-        self.explore(SCOUTING_NODES, best, False)
-        return int(self.state["nodes"]) - before
 
 
 class Tree:

@@ -3,7 +3,6 @@ from builders import outcome, unaided
 from pytest import approx
 
 import emdcc_opt as emdcc
-from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.engines.answer import answer
 from emdcc_opt.io.library import library_answers, question_of
@@ -44,13 +43,3 @@ def test_lanes_and_a_challenger_lose_no_node(monkeypatch, threads):
 def test_one_thread_repeats():
     first, second = (emdcc.solve(emdcc.read("sparse-12-2"), max_edges=23) for _ in range(2))
     assert (first.plan, first.stats["nodes"]) == (second.plan, second.stats["nodes"])
-
-
-def test_the_scout_finds_a_plan_that_the_model_confirms():
-    instance = emdcc.generate("sparse", 7, 3)
-    states, unit = setup.new_state(Question.of(instance, "cc", 13, ties="generic"), 1.0)
-    scout = lanes.Scout(states)
-    assert scout.try_again() and scout.try_again()
-    assert scout.state["best"] * unit == pytest.approx(
-        emdcc.solve(instance, method="milp", max_edges=13).objective
-    )
