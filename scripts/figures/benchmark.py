@@ -90,8 +90,9 @@ def measure(question: Question, engine: str, seconds: float) -> Row:
 def warm_up(rows: list[Row], engine: str) -> None:
     """Imports and compilation are paid once per process, not per instance."""
     for problem in {row["problem"] for row in rows}:
-        for _ in range(2):
-            measure(next(row for row in rows if row["problem"] == problem)["question"], engine, 0.7)
+        own = [row for row in rows if row["problem"] == problem]
+        for row in (own[0], own[len(own) // 2], own[-1]):  # some parts are first needed on a larger row
+            measure(row["question"], engine, 2.0)
 
 
 def errors(row: Row, outcomes: dict[str, Row]) -> list[str]:
