@@ -10,10 +10,11 @@ import numpy as np
 
 from .display.html import as_html
 from .display.sheet import Sheet, number
+from .display.source import source_lines
 from .errors import InputError, brief, located
-from .side import SIDE_KEYS, Side, side_to_dict
+from .side import DESCRIPTIVE_KEYS, SIDE_KEYS, Side, side_to_dict, with_masses
 from .values import validate
-from .values.documents import json_numbers, known_fields, require_format
+from .values.documents import json_numbers, known_fields, log, require_format
 from .values.masses import Masses
 from .values.metrics import METRICS, metric_cost
 
@@ -144,7 +145,7 @@ class Instance:
                 )
         scaled, masses = copy(self), self._given_masses.normalized()
         scaled.supply, scaled.demand = (
-            Side(masses.reals(mass), side.edges, side.labels, side.coords, side.energy)
+            with_masses(side, masses.reals(mass))
             for mass, side in ((masses.supply, self.supply), (masses.demand, self.demand))
         )
         scaled._given_masses = masses
@@ -182,6 +183,7 @@ class Instance:
             for key in ("max_edges", "budget")
             if (value := getattr(self, key)) is not None
         ]
+        notes += source_lines(self.supply.source, self.demand.source)
         return as_html(
             Sheet(self.name, ("side", "labels", "vertices", "edges", "pieces", "mass"), rows, notes)
         )
@@ -197,13 +199,7 @@ def instance_from_dict(data: Any, name: str = "instance") -> Instance:
     if isinstance(data, Mapping):
         require_format(data, FORMAT, VERSION)
     data = known_fields(data, "the instance", KEYS, required=("supply", "demand", "cost"))
-    sides = []
-    for role in ("supply", "demand"):
-        fields = known_fields(data[role], role, SIDE_KEYS, required=("mass", "edges"))
-        try:
-            sides.append(Side(**fields))
-        except InputError as error:
-            raise InputError(f"{role}.{error}") from None
+    sides = [_side_from_dict(data[role], role) for role in ("supply", "demand")]
     cost = data["cost"].strip().lower() if isinstance(data["cost"], str) else data["cost"]
     return Instance(
         sides[0],
@@ -213,6 +209,22 @@ def instance_from_dict(data: Any, name: str = "instance") -> Instance:
         max_edges=data.get("max_edges"),
         budget=data.get("budget"),
     )
+
+
+def _side_from_dict(data: Any, role: str) -> Side:
+    fields = known_fields(data, role, SIDE_KEYS, required=("mass", "edges"), minor=DESCRIPTIVE_KEYS)
+    extras = {key: fields.pop(key) for key in DESCRIPTIVE_KEYS if key in fields}
+    try:
+        side = Side(**fields)
+    except InputError as error:
+        raise InputError(f"{role}.{error}") from None
+    for key, value in extras.items():  # a file may use these keys for notes of its own, and must still open
+        try:
+            side = Side(**fields, **{key: value})
+            fields[key] = value
+        except InputError as error:
+            log.warning("%s.%s (it is ignored)", role, error)
+    return side
 
 
 def _side_from_graph(graph: nx.Graph, mass: str, coords: str) -> Side:

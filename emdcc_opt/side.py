@@ -1,6 +1,7 @@
 """One of the two graphs of an instance."""
 
 from collections.abc import Hashable, Sequence
+from copy import deepcopy
 from functools import cached_property
 from typing import Any
 
@@ -9,10 +10,11 @@ import numpy as np
 
 from .errors import InputError, brief
 from .values import validate
-from .values.documents import json_label, json_numbers
-from .values.edges import adjacency_edges, clean_edges
+from .values.documents import json_label, json_numbers, json_object
+from .values.edges import adjacency_edges, distinct_edges, edge_ends, lowest_on_each
 
 SIDE_KEYS = ("mass", "edges", "labels", "coords", "energy")
+DESCRIPTIVE_KEYS = ("saddle", "source")  # no solver reads these
 
 
 class Side:
@@ -20,10 +22,14 @@ class Side:
 
     Vertices are numbered from 0. `edges` are pairs of indices or of labels, or a networkx graph's `edges`. Or give
     `adjacency`, a matrix from NumPy, SciPy or pandas. Directions, weights, loops and repeated edges are dropped.
+    `saddle` has an energy for each of `edges`, and `source` is a dict that says where the side came from.
 
     >>> Side([1, 2], adjacency=np.ones((2, 2))).edges.tolist()
     [[0, 1]]
     """
+
+    saddle: np.ndarray | None = None
+    source: dict[str, Any] | None = None
 
     def __init__(
         self,
@@ -34,6 +40,8 @@ class Side:
         energy: Any = None,
         *,
         adjacency: Any = None,
+        saddle: Any = None,
+        source: Any = None,
     ) -> None:
         self.mass = validate.vector(mass, "mass")
         size = len(self.mass)
@@ -43,20 +51,21 @@ class Side:
         validate.require(in_range, self.mass, "mass", "give a number from 0 to 1e100")
         labels = _own_labels(mass, adjacency) if labels is None else labels
         self.labels = None if labels is None else _clean_labels(labels, size)
-        self.edges = clean_edges(() if edges is None and adjacency is not None else edges, size, self.labels)
+        ends = edge_ends(() if edges is None and adjacency is not None else edges, size, self.labels)
+        self.edges = distinct_edges(ends, size)
+        if saddle is not None:
+            self.saddle = lowest_on_each(ends, _energies(saddle, "saddle", len(ends), "edge"), size)
+        if source is not None:
+            self.source = json_object(source, "source")
         if adjacency is not None:
+            if saddle is not None:
+                raise InputError("saddle follows the order of edges; give those in place of adjacency")
             if len(self.edges):
                 raise InputError("both edges and adjacency are given; keep one")
             self.edges = adjacency_edges(adjacency, size, self.labels)
         self.coords = None if coords is None else _clean_coords(coords, size)
-        self.energy = None if energy is None else validate.vector(energy, "energy")
-        if self.energy is not None:
-            if len(self.energy) != size:
-                raise InputError(f"energy has {len(self.energy)} entries; it needs {size}, one per vertex")
-            validate.require(
-                abs(self.energy) <= validate.LARGEST, self.energy, "energy", "give a finite number"
-            )
-        for array in (self.mass, self.edges, self.coords, self.energy):
+        self.energy = None if energy is None else _energies(energy, "energy", size, "vertex")
+        for array in (self.mass, self.edges, self.coords, self.energy, self.saddle):
             if array is not None:
                 array.flags.writeable = False
 
@@ -89,10 +98,23 @@ def side_to_dict(side: Side) -> dict[str, Any]:
         labels = [json_label(label) for label in side.labels]
         distinct = len(set(map(repr, labels))) == len(labels)
         data["labels"] = labels if distinct else [f"{label} #{k}" for k, label in enumerate(labels)]
-    data.update(
-        {key: values.tolist() for key in ("coords", "energy") if (values := getattr(side, key)) is not None}
+    arrays = {key: getattr(side, key) for key in ("coords", "energy", "saddle")}
+    data.update({key: values.tolist() for key, values in arrays.items() if values is not None})
+    return data if side.source is None else {**data, "source": deepcopy(side.source)}
+
+
+def with_masses(side: Side, mass: np.ndarray) -> Side:
+    return Side(
+        mass, side.edges, side.labels, side.coords, side.energy, saddle=side.saddle, source=side.source
     )
-    return data
+
+
+def _energies(given: Any, place: str, count: int, owner: str) -> np.ndarray:
+    values = validate.vector(given, place)
+    if len(values) != count:
+        raise InputError(f"{place} has {len(values)} entries; it needs {count}, one per {owner}")
+    validate.require(abs(values) <= validate.LARGEST, values, place, "give a finite number")
+    return values
 
 
 def _own_labels(mass: Any, adjacency: Any) -> list[Hashable] | None:

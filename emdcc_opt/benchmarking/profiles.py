@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from ..plotting.figure import literal
+from ..plotting.fonts import with_fonts
 
 GOOD_GAP = 0.01
 DASHES = ("-", "--", "-.", ":")
@@ -35,11 +36,26 @@ def draw_time_profile(rows: pd.DataFrame, ax: Axes) -> Axes:
 
 
 def _draw(ax: Axes, values: pd.DataFrame, low: float, high: float) -> None:
-    lines = []
+    """Curves that coincide stay visible: each is thinner than the last, and none lies on the frame."""
+    lines, names = [], []
     for k, method in enumerate(values):
-        steps = np.sort(values[method].dropna().to_numpy())
+        steps = np.sort(values[method].dropna().to_numpy(dtype=float))
         shares = np.arange(len(steps) + 1) / len(values)
-        lines += ax.step([low, *steps, high], [*shares, shares[-1]], where="post", ls=DASHES[k % len(DASHES)])
-    ax.set(xlim=(low, high), ylim=(-0.02, 1.02), ylabel="share of questions")
+        lines += ax.step(
+            [low, *steps, high], [*shares, shares[-1]], where="post", ls=DASHES[k % len(DASHES)], lw=max(1.2, 3.2 - 0.7 * k), clip_on=False, zorder=3
+        )  # fmt: skip
+        names.append(f"{literal(method, 40)}: {len(steps)} of {len(values)}")
+    ax.set(xlim=(low, high), ylim=(-0.06, 1.06), ylabel="share of questions")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines["left"].set_position(("outward", 8))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.legend(lines, [literal(method, 40) for method in values], frameon=False)
+    ax.legend(
+        lines,
+        names,
+        frameon=False,
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.17),
+        ncols=min(3, len(lines)),
+        fontsize=9,
+    )
+    with_fonts(ax)

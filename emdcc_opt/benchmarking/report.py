@@ -1,21 +1,24 @@
 """One self-contained HTML page about a benchmark."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from html import escape
 
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..display.source import source_in_words
 from ..plan import IndexedPlan
-from ..plotting import plot_distances, plot_plan
+from ..plotting import plot_distances
 from ..plotting.figure import blank, rendered
-from .profiles import draw_gap_profile, draw_time_profile
+from ..plotting.kinds import picture_of
+from .profiles import GOOD_GAP, draw_gap_profile, draw_time_profile
 from .table import AT_OPTIMUM, Outcomes, distance_matrices, reference_of, summarise, symmetry_ratios
 from .task import Task
 
 WORST_CASES = 2  # for each method
 TROUBLES_SHOWN = 200
+DPI = 120
 PROBLEMS = {
     "emd": "EMD",
     "cc": "EMD-CC: least cost at full flow",
@@ -49,9 +52,13 @@ def _sections(table: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -
     if len(leaning := table[table["assumes"] != ""].drop_duplicates("question")):
         yield f"<details><summary>{len(leaning)} questions rest on an assumption</summary>"
         yield _table(leaning[["question", "assumes"]]) + "</details>"
+    yield from _sources(tasks.values())
     if matrices := distance_matrices(table):
         yield "<h2>Distances between the landscapes</h2>"
         for (problem, method), matrix in matrices.items():
+            if matrix.isna().all(axis=None):
+                yield f"<p>{escape(method)} has no admissible plan for {problem}.</p>"
+                continue
             yield _figure(
                 plot_distances(matrix, title=f"{problem} by {method}", ax=blank((6.4, 5.4))),
                 "Cost per unit of flow",
@@ -60,10 +67,7 @@ def _sections(table: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -
     for problem, rows in table.groupby("problem"):
         yield f"<h2>{PROBLEMS[problem]}</h2>"
         proved = rows[rows["reference_status"] == "optimal"]
-        if len(proved):
-            yield _figure(draw_gap_profile(proved, blank()), "Higher is better") + _figure(
-                draw_time_profile(proved, blank()), "Higher is better"
-            )
+        yield from _profiles(proved)
         yield "<h3>Gaps by family</h3>" + _table(summarise(rows, ["family", "method"]))
         yield f"<details><summary>By family and size</summary>{_table(summarise(rows, ['family', 'size', 'method']))}</details>"
         yield from _worst_cases(proved, tasks, outcomes)
@@ -77,6 +81,29 @@ def _sections(table: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -
     yield "<h2>Settings</h2>" + _table(
         table[["seed", "time_limit", "hardware", "versions"]].drop_duplicates()
     )
+
+
+def _profiles(proved: pd.DataFrame) -> Iterator[str]:
+    """A sentence takes the place of a chart that would show nothing."""
+    if proved["gap"].isna().all():
+        cause = "no plan has a gap to a proved optimum" if len(proved) else "no question has a proved optimum"
+        yield f"<p>There are no profiles, since {cause}.</p>"
+        return
+    yield _figure(draw_gap_profile(proved, blank()), "Higher is better")
+    if ((proved["gap"] <= GOOD_GAP) & proved["seconds"].notna()).any():
+        yield _figure(draw_time_profile(proved, blank()), "Higher is better")
+    else:
+        yield f"<p>There is no profile of times, since no timed plan is within {GOOD_GAP:.0%} of its optimum.</p>"
+
+
+def _sources(tasks: Iterable[Task]) -> Iterator[str]:
+    sides = (
+        side for task in tasks for side in (task.question.instance.supply, task.question.instance.demand)
+    )
+    if lines := sorted({source_in_words(side.source) for side in sides if side.source}):
+        yield "<h2>Where the landscapes came from</h2><ul>"
+        yield from (f"<li>{escape(line)}</li>" for line in lines)
+        yield "</ul>"
 
 
 def _worst_cases(rows: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -> Iterator[str]:
@@ -93,17 +120,14 @@ def _worst_cases(rows: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes)
             ("An optimal plan", reference_of(task, found).plan),
         ):
             if plan is not None:
-                ax = plot_plan(
-                    task.question.instance,
-                    IndexedPlan(plan),
-                    connectivity=task.question.connectivity,
-                    ax=blank((7.5, 4.4)),
+                ax = picture_of(
+                    task.question.instance, IndexedPlan(plan), None, task.question.connectivity, scale=0.75
                 )
                 yield _figure(ax, caption)
 
 
 def _figure(ax: Axes, caption: str) -> str:
-    picture, text = base64.b64encode(rendered(ax, "png")).decode(), escape(caption)
+    picture, text = base64.b64encode(rendered(ax, "png", DPI)).decode(), escape(caption)
     return f'<figure><img alt="{escape(ax.get_title())}" src="data:image/png;base64,{picture}"><figcaption>{text}</figcaption></figure>'
 
 

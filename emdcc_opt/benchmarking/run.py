@@ -17,7 +17,7 @@ from ..io.paper import RENDERERS, is_for_paper, write_sheets
 from ..io.suffixes import require_suffix
 from ..io.table import write_frame
 from ..io.text import PathLike, write_text
-from ..landscapes.pair import Recipe
+from ..landscapes.recipe import Recipe
 from ..values import validate
 from .executors import Jobs, run_locally, run_on_cluster
 from .methods import Method, as_method, outcome_of

@@ -17,7 +17,9 @@ from ..io.library import library_answers, question_of, read
 from ..io.text import PathLike, read_text
 from ..landscapes.formats.landscape_json import FORMAT as LANDSCAPE_FORMAT
 from ..landscapes.formats.recognise import is_landscape_file, shipped_landscapes
-from ..landscapes.pair import Recipe, instance_between, prepare
+from ..landscapes.pair import instance_between
+from ..landscapes.prepare import prepare
+from ..landscapes.recipe import Recipe
 from ..values import validate
 from .folder import TABLE, read_questions
 from .task import Known, Task, ask, named

@@ -58,6 +58,8 @@ def bench(
     keep: o.Keep = None,
     normalize: o.Normalize = False,
     permute: o.Permute = "none",
+    mirror: o.Mirror = False,
+    atoms: o.Atoms = None,
     encoding: o.Encoding = None,
     json: o.Json = False,
 ) -> None:
@@ -76,6 +78,7 @@ def bench(
             "largest_component": largest_component,
         },
         **{"keep": keep, "normalize": normalize, "permute": permute, "encoding": encoding},
+        **{"mirror": mirror, "atoms": atoms},
     }
     if write_questions:
         if os.path.exists(write_questions) and not (

@@ -9,12 +9,14 @@ from ..compare import Row, as_frame, compare_rows
 from ..core.question import Question
 from ..core.settings import DEFAULT_EPSILON, Settings
 from ..display.sheet import Sheet, assumption_notes, number, percent
+from ..errors import InputError
 from ..instance import Instance
 from ..io.json_values import dumps
 from ..io.library import read
 from ..io.paper import is_for_paper, write_sheets
 from ..io.table import write_frame
 from ..io.text import write_text
+from ..values import validate
 from . import options as o
 from .terminal import print_json, print_sheets, say, status_line
 
@@ -40,6 +42,7 @@ def compare(
     seed: o.Seed = 0,
     verify: o.Verify = False,
     plot: Annotated[Path | None, Option(help="Draw the best plan into this picture file.")] = None,
+    kind: Annotated[str | None, Option(help="Of that picture: plan, matrix or tree.")] = None,
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
@@ -47,6 +50,8 @@ def compare(
     o.require_writable(output, *o.TABLES)
     o.require_picture(plot)
     question = Question.of(read(instance), "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)
+    if kind is not None:
+        _require_kind(kind, plot, question.instance)
     settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify)
     with status_line() as progress:
         rows = compare_rows(question, settings, progress, progress.name)
@@ -55,21 +60,31 @@ def compare(
     if output:
         write_rows(output, as_json, as_frame(rows), sheets, about)
     if plot:
-        _draw(rows, plot)
+        _draw(rows, plot, kind)
     if json:
         return print_json(as_json)
     say(about, "")
     print_sheets(sheets)
 
 
-def _draw(rows: list[Row], path: Path) -> None:
-    from ..plotting import plot_plan
-    from ..plotting.figure import WIDE, blank, save
+def _require_kind(kind: str, plot: Path | None, instance: Instance) -> None:
+    from ..plotting.kinds import PICTURES
+    from ..plotting.tree import require_energies
+
+    if not plot:
+        raise InputError("--kind chooses a picture; add --plot FILE")
+    if validate.choice(kind, "kind", PICTURES) == "tree":
+        require_energies(instance)
+
+
+def _draw(rows: list[Row], path: Path, kind: str | None) -> None:
+    from ..plotting.figure import save
+    from ..plotting.kinds import picture_of
 
     planned = [
         row.result for row in rows if row.role in ("exact", "repair") and row.result.objective is not None
     ]
-    save(plot_plan(rows[0].result.instance, planned[0] if planned else None, ax=blank(WIDE)), path)
+    save(picture_of(rows[0].result.instance, planned[0] if planned else None, kind), path)
 
 
 def describe(instance: Instance, rules: dict[str, Any]) -> str:

@@ -1,5 +1,6 @@
 """emdcc hardness"""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -25,6 +26,7 @@ def hardness(
     time_limit: o.TimeLimit = o.TIME_LIMIT,
     solver: o.Solver = "highs",
     threads: o.Threads = o.CORES,
+    plot: Annotated[Path | None, Option(help="Draw the packed numbers into this picture file.")] = None,
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
@@ -32,6 +34,7 @@ def hardness(
     if bool(numbers) == (size is not None) or (numbers and splits is not None):
         raise InputError("give either the numbers, or --size K with --yes or --no")
     o.require_writable(output, ".json")
+    o.require_picture(plot)
     words = " ".join(numbers or []).replace(",", " ").split()
     for word in words:
         if not (word.isascii() and word.isdigit() and len(word) < 30):
@@ -51,6 +54,11 @@ def hardness(
         )
     if output:
         write_instance(shown.instance, output)
+    if plot:
+        from ..plotting import plot_packing
+        from ..plotting.figure import WIDE, blank, save
+
+        save(plot_packing(shown, ax=blank(WIDE)), plot)
     if json:
         return print_json(shown.to_dict())
     _explain(shown)

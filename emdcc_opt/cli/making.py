@@ -33,6 +33,9 @@ def pair(
     keep: o.Keep = None,
     normalize: o.Normalize = False,
     permute: o.Permute = "none",
+    mirror: o.Mirror = False,
+    atoms: o.Atoms = None,
+    demand_atoms: o.DemandAtoms = None,
     encoding: o.Encoding = None,
     json: o.Json = False,
     output: o.Output = None,
@@ -49,6 +52,9 @@ def pair(
         normalize=normalize,
         permute=permute,
         encoding=encoding,
+        mirror=mirror,
+        atoms=atoms,
+        demand_atoms=demand_atoms,
     )
     totals = made.supply.mass.sum(), made.demand.mass.sum()
     if abs(totals[0] - totals[1]) > 1e-6 * max(totals):

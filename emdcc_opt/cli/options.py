@@ -98,6 +98,22 @@ Permute = Annotated[
         help="Atoms that lrmsd may exchange: none, allowed (perm.allow) or all.", rich_help_panel=_LANDSCAPES
     ),
 ]
+Mirror = Annotated[
+    bool,
+    Option(
+        "--mirror", help="Let lrmsd take a mirror image as the same structure.", rich_help_panel=_LANDSCAPES
+    ),
+]
+Atoms = Annotated[
+    str | None,
+    Option(
+        metavar="LIST", help="Measure lrmsd on these atoms, from 1: 2,9,15-18.", rich_help_panel=_LANDSCAPES
+    ),
+]
+DemandAtoms = Annotated[
+    str | None,
+    Option(metavar="LIST", help="The demand's own list, matched in order.", rich_help_panel=_LANDSCAPES),
+]
 Encoding = Annotated[
     str | None, Option(help="The code page of tables that are not Unicode.", rich_help_panel=_LANDSCAPES)
 ]

@@ -1,5 +1,6 @@
 """emdcc plot"""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -9,29 +10,35 @@ from ..errors import InputError, located
 from ..io.json_values import read_json
 from ..io.library import read
 from ..io.plan_file import read_plan_and_question
+from ..io.result_file import read_result
 from ..values import validate
 from . import options as o
 from .terminal import say
 
-KINDS = ("plan", "cells", "history")
+KINDS = ("plan", "matrix", "tree", "cells", "history")
+KIND = "plan (two graphs), matrix (the default for large plans), tree (disconnectivity), cells (Voronoi), or history (bound against time)."
 
 
 def plot(
     instance: o.InstanceName,
     output: Annotated[Path, Option("--output", "-o", help="A file ending in .png, .svg or .pdf.")],
     plan: Annotated[Path | None, Argument(help="A result file, or CSV rows of supply, demand, flow.")] = None,
-    kind: Annotated[str, Option(help="plan, cells (Voronoi), or history (bound against time).")] = "plan",
+    kind: Annotated[str | None, Option(help=KIND, show_default=False)] = None,
     connectivity: Annotated[str | None, Option(help="Which violations to mark: pairwise or full.")] = None,
 ) -> None:
     """Draw the two graphs, with a plan between them if one is given."""
-    validate.choice(kind, "kind", KINDS)
+    validate.choice("plan" if kind is None else kind, "kind", KINDS)
     o.require_picture(output)
     if (kind == "cells" and plan) or (kind == "history" and not plan):
         raise InputError(f"--kind {kind} takes {'no plan' if plan else 'a result file after the instance'}")
     loaded = read(instance)
-    from ..plotting import plot_cells, plot_history, plot_plan
+    from ..plotting import plot_cells, plot_history
     from ..plotting.figure import WIDE, blank, save
+    from ..plotting.kinds import picture_of
+    from ..plotting.tree import require_energies
 
+    if kind == "tree":
+        require_energies(loaded)
     if kind == "cells":
         ax = blank(WIDE)
         ax.set_axis_off()
@@ -39,17 +46,18 @@ def plot(
             with located(instance):
                 plot_cells(getattr(loaded, role), ax=own).set_title(role)
     elif plan is None:
-        ax = plot_plan(loaded, ax=blank(WIDE))
+        ax = picture_of(loaded, None, kind)
     elif kind == "history":
         data = read_json(plan)
         with located(plan):
             ax = plot_history(data, ax=blank())
     else:
-        edges, asked = read_plan_and_question(plan, loaded)
+        shown, asked = read_plan_and_question(plan, loaded)
+        whole = None
+        with suppress(InputError):  # a whole result also says what it is, and whether it has ghosts
+            whole = read_result(plan, loaded) if asked else None
         with located(plan):
             loaded = loaded._normalized if asked.get("normalize") else loaded
-            ax = plot_plan(
-                loaded, edges, connectivity=connectivity or asked.get("connectivity"), ax=blank(WIDE)
-            )
+            ax = picture_of(loaded, whole or shown, kind, connectivity or asked.get("connectivity"))
     save(ax, output)
     say(f"wrote {output}")

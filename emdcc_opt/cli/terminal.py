@@ -56,8 +56,16 @@ def print_sheets(sheets: Iterable[Sheet]) -> None:
 
 
 class WarningsToStandardError(logging.Handler):
+    """Each note once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        warn(f"note: {record.getMessage()}")
+        if (note := record.getMessage()) not in self.said:
+            self.said.add(note)
+            warn(f"note: {note}")
 
 
 class StatusLine:

@@ -1,13 +1,14 @@
 """A graph of minima and saddles, as read from any format."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
+from .space import Space
 
 MASSES = ("given", "harmonic", "boltzmann", "uniform")
 
@@ -17,6 +18,17 @@ class Structures(NamedTuple):
 
     path: Path
     load: Callable[[np.ndarray], np.ndarray]
+    space: Space = Space()
+    not_atoms: str = ""  # why the numbers are not the positions of atoms
+    caveat: str = ""  # to be said whenever they are used
+    rules: Mapping[str, str] = {}  # keywords that bear on distances, each with its place
+
+
+class Isolated(NamedTuple):
+    """A fixed total energy, in place of a temperature."""
+
+    energy: float
+    modes: Callable[[], int]  # how many vibrations have a frequency
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,9 @@ class Landscape:
     structures: Structures | None = None
     metric: str = "euclidean"
     rows: np.ndarray | None = None  # where each minimum stands in the files, once some were dropped
+    isolated: Isolated | None = None
+    ids: np.ndarray | None = None  # other names of the minima in the files, which a cost table may use
+    source: Mapping[str, Any] = field(default_factory=dict)  # what is known of its origin
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -96,14 +111,24 @@ class Landscape:
             return self
         exponent = np.zeros(len(self))
         if kind != "uniform" and self.energy is not None:
-            if not temperature:
+            if temperature:
+                with np.errstate(over="ignore"):
+                    exponent = (self.energy.min() - self.energy) / temperature
+            elif self.isolated and kind == "harmonic":
+                exponent = self._log_density_of_states(self.energy, self.isolated)
+            else:
                 raise InputError(f"{self.name}: {kind} masses need a temperature; give --temperature")
-            with np.errstate(over="ignore"):
-                exponent = (self.energy.min() - self.energy) / temperature + (
-                    needs if kind == "harmonic" else 0
-                )
+            exponent = exponent + (needs if kind == "harmonic" else 0)
         weights = np.exp(exponent - exponent.max())
         return replace(self, mass=weights / weights.sum())
+
+    def _log_density_of_states(self, energy: np.ndarray, isolated: Isolated) -> np.ndarray:
+        room = isolated.energy - energy
+        if room.max() <= 0:
+            raise InputError(
+                f"{self.name}: no minimum lies below the ENERGY in pathdata; raise it, or give --temperature"
+            )
+        return np.where(room > 0, (isolated.modes() - 1) * np.log(np.where(room > 0, room, 1)), -np.inf)
 
     def normalised(self) -> "Landscape":
         if self.mass is None or not 0 < self.mass.sum() < np.inf:

@@ -5,28 +5,34 @@ from itertools import permutations, product
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..values.metrics import best_rotations, centred, least_rmsd
+from .space import Space, turns_about_z
 
 MOST_SWEEPS = 20
 _SIGNED_AXES = [
     np.eye(3)[list(order)] * signs for order in permutations(range(3)) for signs in product((1, -1), repeat=3)
 ]
 CUBE_TURNS = np.array([turn for turn in _SIGNED_AXES if np.linalg.det(turn) > 0])
+CLOCK_TURNS = turns_about_z(np.arange(24) * np.pi / 12)
+FREE = Space()
 
 
-def permuted_rmsd(first: np.ndarray, second: np.ndarray, groups: list[np.ndarray]) -> np.ndarray:
+def permuted_rmsd(
+    first: np.ndarray, second: np.ndarray, groups: list[np.ndarray], space: Space = FREE
+) -> np.ndarray:
     """Alternate the best rotation and the best matching of atoms, from several starts.
 
     One start is the superposition in file order, so the result never exceeds the plain least RMSD. If most
-    atoms are exchangeable, file order says little, and the 24 ways to align the principal axes are tried too.
+    atoms are exchangeable, file order says little, and 24 ways to align the axes are tried too.
     """
-    plain = least_rmsd(first, second)
-    a, b = centred(first), centred(second)
+    plain = space.least_rmsd(first, second)
+    a, b = space.placed(first), space.placed(second)
     scrambled = max((len(group) for group in groups), default=0) * 2 > a.shape[1]
     axes_a, axes_b = _principal_axes(a), _principal_axes(b)
     for i, j in product(range(len(a)), range(len(b))):
-        starts = [best_rotations(a[i].T @ b[j]), *(axes_a[i] @ CUBE_TURNS @ axes_b[j].T if scrambled else [])]
-        plain[i, j] = min(plain[i, j], *(_descend(a[i], b[j], groups, start) for start in starts))
+        starts = [space.best_turns(a[i].T @ b[j])]
+        if scrambled and space.motion != "fixed":
+            starts += list(axes_a[i] @ CUBE_TURNS @ axes_b[j].T if space.motion == "free" else CLOCK_TURNS)
+        plain[i, j] = min(plain[i, j], *(_descend(a[i] @ start, b[j], groups, space) for start in starts))
     return np.where(plain < 1e-13 * np.abs(a).max(), 0.0, plain)
 
 
@@ -36,13 +42,13 @@ def _principal_axes(structures: np.ndarray) -> np.ndarray:
     return axes
 
 
-def _descend(moving: np.ndarray, fixed: np.ndarray, groups: list[np.ndarray], rotation: np.ndarray) -> float:
-    moving, best = moving @ rotation, np.inf
+def _descend(moving: np.ndarray, fixed: np.ndarray, groups: list[np.ndarray], space: Space) -> float:
+    best = np.inf
     for _ in range(MOST_SWEEPS):
         for group in groups:
             overlap = fixed[group].reshape(len(group), -1) @ moving[group].reshape(len(group), -1).T
             moving[group] = moving[group[linear_sum_assignment(overlap, maximize=True)[1]]]
-        moving = moving @ best_rotations(moving.T @ fixed)
+        moving = moving @ space.best_turns(moving.T @ fixed)
         squares = float(((moving - fixed) ** 2).sum())
         if squares >= best * (1 - 1e-12):
             break

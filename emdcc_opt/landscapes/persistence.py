@@ -1,8 +1,30 @@
-"""Simplify a landscape to its most persistent minima."""
+"""How the basins of a landscape merge, and its simplification to the most persistent minima."""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from ..side import Side
 from .landscape import Landscape
+
+
+class Merges(NamedTuple):
+    """As the energy rises, each pass joins two basins. A basin is named by its deepest minimum."""
+
+    passes: np.ndarray  # edges, from the lowest saddle up
+    elder: np.ndarray
+    younger: np.ndarray
+
+
+def merge_tree(energy: np.ndarray, edges: np.ndarray, saddle: np.ndarray) -> Merges:
+    passes, by_depth = _lowest_passes(len(energy), edges, saddle), np.argsort(energy, kind="stable")
+    leader, joined = list(range(len(energy))), []
+    # Minima are renumbered from the deepest, so the elder of two is the smaller.
+    for u, v in np.argsort(by_depth)[edges[passes]].tolist():
+        elder, younger = sorted((_find(leader, u), _find(leader, v)))
+        leader[younger] = elder
+        joined += [elder, younger]
+    return Merges(passes, by_depth[joined[::2]], by_depth[joined[1::2]])
 
 
 def most_persistent(landscape: Landscape, count: int, spared: int | None = None) -> Landscape:
@@ -13,24 +35,13 @@ def most_persistent(landscape: Landscape, count: int, spared: int | None = None)
     """
     if count >= len(landscape):
         return landscape
-    energy = _energies(landscape)
-    saddle = (
-        energy[landscape.edges].max(axis=1)
-        if landscape.saddle is None or landscape.energy is None
-        else landscape.saddle
-    )
-    passes = _lowest_passes(landscape, saddle)
-    depth_rank = np.argsort(np.argsort(energy, kind="stable"))
-    # Minima are renumbered from the deepest, so the elder of two is the smaller.
-    ends = depth_rank[landscape.edges[passes]].tolist()
-    by_depth = np.argsort(depth_rank)
-    leader, deaths = list(range(len(landscape))), []
-    for u, v in ends:
-        elder, younger = sorted((_find(leader, u), _find(leader, v)))
-        leader[younger] = elder
-        deaths.append(younger)
+    energy, saddle = heights(landscape)
+    merges = merge_tree(energy, landscape.edges, saddle)
+    by_depth = np.argsort(energy, kind="stable")
+    depth_rank = np.argsort(by_depth)
+    ends = depth_rank[landscape.edges[merges.passes]].tolist()
     persistence = np.full(len(landscape), np.inf)
-    persistence[deaths] = saddle[passes] - energy[by_depth][deaths]
+    persistence[depth_rank[merges.younger]] = saddle[merges.passes] - energy[merges.younger]
     if spared is not None:
         persistence[depth_rank[spared]] = np.inf
     survivors = np.argsort(-persistence, kind="stable")[:count]
@@ -49,20 +60,25 @@ def most_persistent(landscape: Landscape, count: int, spared: int | None = None)
     return landscape.merged(kept, position[[_find(leader, rank) for rank in depth_rank.tolist()]])
 
 
-def _energies(landscape: Landscape) -> np.ndarray:
-    """Without energies, a heavier vertex counts as deeper."""
-    if landscape.energy is not None:
-        return landscape.energy
-    return -np.log(np.maximum(np.ones(len(landscape)) if landscape.mass is None else landscape.mass, 1e-300))
+def heights(graph: Landscape | Side) -> tuple[np.ndarray, np.ndarray]:
+    """The energies of the minima and of the edges.
+
+    Without saddles an edge is as high as its higher end, and without energies a heavier vertex is deeper.
+    """
+    if graph.energy is not None and graph.saddle is not None:
+        return graph.energy, graph.saddle
+    mass = np.ones(len(graph)) if graph.mass is None else graph.mass
+    energy = -np.log(np.maximum(mass, 1e-300)) if graph.energy is None else graph.energy
+    return energy, energy[graph.edges].max(axis=1)
 
 
-def _lowest_passes(landscape: Landscape, saddle: np.ndarray) -> np.ndarray:
+def _lowest_passes(size: int, edges: np.ndarray, saddle: np.ndarray) -> np.ndarray:
     """The edges of a minimum spanning forest, from the lowest saddle up. No other edge ever merges anything."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import minimum_spanning_tree
 
-    size, order = len(landscape), np.argsort(saddle, kind="stable")
-    ends = np.sort(landscape.edges[order], axis=1)
+    order = np.argsort(saddle, kind="stable")
+    ends = np.sort(edges[order], axis=1)
     ranks = np.unique(ends[:, 0] * size + ends[:, 1], return_index=True)[1]
     ranks = ranks[ends[ranks, 0] != ends[ranks, 1]]
     forest = minimum_spanning_tree(

@@ -4,6 +4,18 @@ from .cells import plot_cells
 from .distances import plot_distances
 from .frontier import plot_frontier
 from .history import plot_history
+from .matrix import plot_matrix
+from .packing import plot_packing
 from .plan import plot_plan
+from .tree import plot_tree
 
-__all__ = ["plot_cells", "plot_distances", "plot_frontier", "plot_history", "plot_plan"]
+__all__ = [
+    "plot_cells",
+    "plot_distances",
+    "plot_frontier",
+    "plot_history",
+    "plot_matrix",
+    "plot_packing",
+    "plot_plan",
+    "plot_tree",
+]

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .figure import axes, literal
+from .fonts import with_fonts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,4 +29,4 @@ def plot_distances(matrix: "pd.DataFrame", *, title: str = "", ax: Axes | None =
         colour = "white" if values[i, j] > 0.55 * top else "black"
         ax.text(j, i, f"{values[i, j]:.2g}", ha="center", va="center", fontsize=8, color=colour)
     ax.set(xlabel="demand", ylabel="supply", title=literal(title))
-    return ax
+    return with_fonts(ax)

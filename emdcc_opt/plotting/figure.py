@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 from ..io.text import PathLike, replacing
 
 BLUE, GREEN, ORANGE, RED, GREY = "#0072b2", "#009e73", "#e69f00", "#d1242f", "#8c959f"
-SIZE, WIDE = (6.4, 4.2), (10.0, 5.4)
+INK, DIM = "#1f2328", "#57606a"
+SIZE, WIDE, TALL, SQUARE = (6.4, 4.2), (10.0, 5.8), (10.0, 7.2), (8.0, 7.8)
+DPI = 200
 LONGEST_TEXT = 90
 
 
@@ -33,12 +35,14 @@ def literal(text: object, longest: int = LONGEST_TEXT) -> str:
     return (shown if len(shown) <= longest else shown[: longest - 1] + "…").replace("$", r"\$")
 
 
-def rendered(ax: Axes, kind: str) -> bytes:
+def rendered(ax: Axes, kind: str, dpi: int = DPI) -> bytes:
     figure, out = ax.get_figure(root=True), io.BytesIO()
     assert figure is not None
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(out, format=kind, dpi=130)
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|Matplotlib currently does not support"
+        )  # fonts.py has said so
+        figure.savefig(out, format=kind, dpi=dpi)
     return out.getvalue()
 
 

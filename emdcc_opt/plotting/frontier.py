@@ -6,6 +6,7 @@ from matplotlib.ticker import MaxNLocator
 from ..frontier import Frontier
 from ..result import Result
 from .figure import BLUE, GREY, ORANGE, axes, literal
+from .fonts import with_fonts
 
 
 def plot_frontier(curve: Frontier, *, ax: Axes | None = None) -> Axes:
@@ -38,7 +39,7 @@ def plot_frontier(curve: Frontier, *, ax: Axes | None = None) -> Axes:
     ax.set_title(literal(curve.results[0].instance.name))
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False)
-    return ax
+    return with_fonts(ax)
 
 
 def _draw_points(ax: Axes, results: list[Result], axis: str) -> None:

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from ..errors import InputError
 from ..result import Result
 from .figure import BLUE, ORANGE, axes, literal
+from .fonts import with_fonts
 
 
 def plot_history(result: Result | Mapping[str, Any], *, ax: Axes | None = None) -> Axes:
@@ -32,4 +33,4 @@ def plot_history(result: Result | Mapping[str, Any], *, ax: Axes | None = None) 
         )
     ax.set(xlabel="seconds", ylabel="flow" if data["problem"] == "ccc" else "cost", title=title)
     ax.legend(frameon=False)
-    return ax
+    return with_fonts(ax)

@@ -1,13 +1,29 @@
 """Where to draw the vertices of a graph."""
 
 import math
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from ..side import Side
 
-STRESS_VERTICES = 300  # the better layout is cubic in time
+STRESS_VERTICES, RELAXED_VERTICES = 200, 1500  # the better layouts take cubic and quadratic time
+LANDMARKS = 30
+
+
+def is_laid_out(side: Side) -> bool:
+    """Are its positions our choice, and not its coordinates?"""
+    return side.coords is None or side.coords.shape[1] > 2
+
+
+def turned_toward(
+    points: np.ndarray, which: np.ndarray, targets: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    """The mirror image or quarter turn of a layout that puts `which` of its points most nearly level with `targets`."""
+    turns = [(points - 0.5)[:, ::swap] * (x, y) + 0.5 for swap in (1, -1) for y in (1, -1) for x in (1, -1)]
+    upright = [own for own in turns if np.ptp(own[:, 1]) > 0.5 * np.ptp(own[:, 0])] or turns
+    return min(upright, key=lambda own: weights @ (own[which] - targets) ** 2 @ (0.01, 1))
 
 
 def positions(side: Side) -> np.ndarray:
@@ -38,9 +54,42 @@ def _connected_layout(graph: nx.Graph, vertices: list[int]) -> np.ndarray:
         return np.array([(0.0, -steps[vertex]) for vertex in vertices])  # a short path stands upright
     if len(vertices) <= STRESS_VERTICES:
         layout = nx.kamada_kawai_layout(graph)
-    else:
-        layout = nx.spring_layout(graph, seed=0, iterations=30)
-    return np.array([layout[vertex] for vertex in vertices])
+        return np.array([layout[vertex] for vertex in vertices])
+    return _by_landmarks(nx.to_scipy_sparse_array(graph, vertices))
+
+
+def _by_landmarks(adjacency: Any) -> np.ndarray:
+    """Match the drawn distances to those in the graph: to a few far-flung vertices, and along the edges."""
+    from scipy.sparse.csgraph import shortest_path
+
+    marks, rows = [0], []
+    for _ in range(LANDMARKS):
+        rows.append(shortest_path(adjacency, directed=False, unweighted=True, indices=marks[-1]))
+        marks.append(int(np.min(rows, axis=0).argmax()))
+    squares = np.array(rows).T ** 2
+    squares = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
+    left, sizes, _ = np.linalg.svd(squares, full_matrices=False)
+    points = left[:, :2] * np.sqrt(sizes[:2])
+    # Twins would coincide.
+    points += np.random.default_rng(0).normal(size=points.shape) * 0.01 * np.ptp(points)
+    return (
+        _relaxed(points, shortest_path(adjacency, directed=False, unweighted=True))
+        if len(points) <= RELAXED_VERTICES
+        else points
+    )
+
+
+def _relaxed(points: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    from scipy.spatial.distance import cdist
+
+    weights = np.divide(1, steps**2, out=np.zeros_like(steps), where=steps > 0)
+    points = points * (steps.sum() / cdist(points, points).sum())
+    for _ in range(60):
+        push = weights * steps / np.maximum(cdist(points, points), 1e-9)
+        points = ((weights - push) @ points + push.sum(axis=1, keepdims=True) * points) / weights.sum(
+            axis=1, keepdims=True
+        )
+    return points
 
 
 def _fitted(points: np.ndarray) -> np.ndarray:

@@ -1,9 +1,11 @@
 """The rules that the dicts of all our formats share: a name and a version, known keys, and plain values."""
 
 import difflib
+import json
 import logging
 import math
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -37,8 +39,18 @@ def json_label(label: Hashable) -> Any:
     return label if plain else str(label)
 
 
-def known_fields(data: Any, place: str, known: tuple[str, ...], required: tuple[str, ...]) -> dict[str, Any]:
-    """The known keys of an object, in any case. A misspelt key must not pass for an absent one."""
+def json_object(value: Any, place: str) -> dict[str, Any]:
+    """A copy of a dict that JSON can hold."""
+    with suppress(TypeError, ValueError, RecursionError):
+        if isinstance(value, Mapping):
+            return json.loads(json.dumps(dict(value), allow_nan=False))
+    raise InputError(f"{place} is {brief(value)}; give an object of texts, finite numbers and lists")
+
+
+def known_fields(
+    data: Any, place: str, known: tuple[str, ...], required: tuple[str, ...], minor: tuple[str, ...] = ()
+) -> dict[str, Any]:
+    """The known keys of an object, in any case. A misspelt key must not pass for an absent one, unless `minor`."""
     if not isinstance(data, Mapping):
         raise InputError(f"{place} is {brief(data)}; give an object with {', '.join(required)}")
     fields: dict[str, Any] = {}
@@ -46,7 +58,7 @@ def known_fields(data: Any, place: str, known: tuple[str, ...], required: tuple[
         key = str(typed).strip().lower().replace("-", "_")
         if key in fields:
             raise InputError(f"{place} has the key {brief(key)} twice; keep one")
-        if key in known:
+        if key in known or key in minor:
             fields[key] = value
         elif near := difflib.get_close_matches(key, known, n=1, cutoff=0.75):
             raise InputError(f"{place} has the unknown key {brief(typed)}; did you mean {near[0]!r}?")

@@ -14,8 +14,8 @@ Labels = Sequence[Hashable] | None
 AS_MATRIX = "for an adjacency matrix, use adjacency="
 
 
-def clean_edges(edges: Any, size: int, labels: Labels) -> np.ndarray:
-    """The ends of a networkx edge are labels where they can be. Those in a list are indices where they can be."""
+def edge_ends(edges: Any, size: int, labels: Labels) -> np.ndarray:
+    """The edges as given. A networkx edge's ends are labels where they can be; those in a list, indices."""
     if hasattr(edges, "toarray"):
         raise InputError(f"edges is a sparse matrix; {AS_MATRIX}")
     from_networkx = isinstance(edges, nx.Graph | OutEdgeView | OutEdgeDataView)
@@ -42,7 +42,14 @@ def clean_edges(edges: Any, size: int, labels: Labels) -> np.ndarray:
         and ends.tolist() in ([[1, 1], [1, 1]], *[[[1, 0], [0, 1]]] * is_array)
     ):
         warn(f"edges was read as two pairs of vertices; {AS_MATRIX}")
-    return _distinct(ends, size)
+    return ends
+
+
+def lowest_on_each(ends: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
+    """For each of the distinct edges, the lowest value among its repeats."""
+    order = np.argsort(values, kind="stable")
+    order = order[ends[order, 0] != ends[order, 1]]
+    return values[order][np.unique(np.sort(ends[order], axis=1) @ [size, 1], return_index=True)[1]]
 
 
 def _pair(edge: Any, place: str, size: int) -> list[Any]:
@@ -95,9 +102,9 @@ def adjacency_edges(matrix: Any, size: int, labels: Labels) -> np.ndarray:
         values = dense[rows, columns]
     for k in np.flatnonzero(~np.isfinite(values))[:1]:
         raise InputError(f"adjacency[{rows[k]}][{columns[k]}] is {values[k]}; give 0 where there is no edge")
-    return _distinct(np.column_stack([rows, columns]).astype(np.int64)[values != 0], size)
+    return distinct_edges(np.column_stack([rows, columns]).astype(np.int64)[values != 0], size)
 
 
-def _distinct(ends: np.ndarray, size: int) -> np.ndarray:
+def distinct_edges(ends: np.ndarray, size: int) -> np.ndarray:
     ends = np.sort(ends[ends[:, 0] != ends[:, 1]], axis=1)
     return np.column_stack(np.divmod(np.unique(ends[:, 0] * size + ends[:, 1]), size))

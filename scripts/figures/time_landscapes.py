@@ -11,7 +11,9 @@ from pathlib import Path
 import numpy as np
 from tables import print_table
 
-from emdcc_opt.landscapes.pair import Recipe, instance_between, prepare
+from emdcc_opt.landscapes.pair import instance_between
+from emdcc_opt.landscapes.prepare import prepare
+from emdcc_opt.landscapes.recipe import Recipe
 
 
 def write_database(folder: Path, size: int) -> None:

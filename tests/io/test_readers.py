@@ -55,9 +55,15 @@ FORMATS = {
         {
             "min.data": "-1.5 2.5 1 1.0 1.0 1.0\n1.0e-5 3.5 2 1.0 1.0 1.0\n",
             "ts.data": "2.5 1.5 1 1 2 1.0 1.0 1.0\n",
-            "pathdata": "TEMPERATURE 0.5\n",
+            "pathdata": "TEMPERATURE 0.5\nMAXTSENERGY 9\n",
         },
         lambda folder: landscape()(folder, cost="energy"),
+    ),
+    "min.data.info": (
+        {
+            "min.data.info": "-1.5 2.5 1 1.0 1.0 1.0\n0.5 1.5 1.0e-5\n1.5 0.5 1.0\n-1.0 3.5 2 1.0 1.0 1.0\n0.5 2.5 1.0\n1.5 0.5 1.0\n"
+        },
+        lambda folder: landscape()(folder, temperature=1),
     ),
     "topsearch": (
         {"min.data": "0 -1.5\n1 1.0e-5\n", "ts.data": "0 1 2.5\n", "min.coords": "0.5 1.5\n2.5 3.5\n"},

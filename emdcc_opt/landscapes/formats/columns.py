@@ -3,12 +3,14 @@
 import io
 import re
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...errors import InputError
 from ...io.numbers import decimal_mark, is_numeric, parse_number
+from ...io.table import Line
 from ...io.text import PathLike, read_text
 
 _FORTRAN = str.maketrans("dD", "ee")
@@ -20,6 +22,7 @@ class Columns:
     path: PathLike
     values: np.ndarray
     lines: list[int] | None = None  # None: row k is line k + 1
+    spare: np.ndarray | None = None  # the next column, if every line has a number there
 
     def require(self, good: np.ndarray, problem: str) -> None:
         if not good.all():
@@ -42,13 +45,19 @@ def read_columns(path: PathLike, width: int | None, meaning: str) -> Columns:
             and values.shape[1] >= (width or 1)
             and np.isfinite(values).all()
         ):
-            return Columns(path, values[:, :width])
+            spare = values[:, width] if width and width < values.shape[1] else None
+            return Columns(path, values[:, :width], spare=spare)
     except ValueError:
         pass
     return _read_line_by_line(path, text, width, meaning)
 
 
-def _read_line_by_line(path: PathLike, text: str, width: int | None, meaning: str) -> Columns:
+def numbered_cells(path: PathLike, width: int) -> tuple[list[Line], str | None]:
+    """The cells of each line, without titles and comments; and the decimal mark."""
+    return _cells(read_text(path), width)
+
+
+def _cells(text: str, width: int | None) -> tuple[list[Line], str | None]:
     lines = [(number, re.split("[#!]", line)[0].strip()) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, line) for number, line in lines if line.strip(",; \t")]
     last = lines[-1][1] if lines else ""
@@ -67,11 +76,18 @@ def _read_line_by_line(path: PathLike, text: str, width: int | None, meaning: st
             and 2 * sum(map(is_numeric, rows[0][1])) < len(rows[0][1])
         ):
             rows.pop(0)
-    mark = decimal_mark((cell for _, cells in rows[:200] for cell in cells), semicolons=True)
+    return rows, decimal_mark((cell for _, cells in rows[:200] for cell in cells), semicolons=True)
+
+
+def _read_line_by_line(path: PathLike, text: str, width: int | None, meaning: str) -> Columns:
+    rows, mark = _cells(text, width)
     needed = width or (len(rows[0][1]) if rows else 1)
     values = []
     for number, cells in rows:
         if len(cells) < needed or (width is None and len(cells) > needed):
             raise InputError(f"{path}: line {number} has {len(cells)} numbers; it needs {needed} ({meaning})")
         values.append([parse_number(cell, f"{path}: line {number}", mark) for cell in cells[:needed]])
-    return Columns(path, np.array(values).reshape(-1, needed), [number for number, _ in rows])
+    spare = None
+    with suppress(IndexError, InputError):
+        spare = np.array([parse_number(cells[needed], "", mark) for _, cells in rows]) if rows else None
+    return Columns(path, np.array(values).reshape(-1, needed), [number for number, _ in rows], spare)

@@ -73,6 +73,10 @@ def read_graph_tables(vertex_path: Path, edge_path: Path, name: str, encoding: s
         return np.column_stack([kept.numbers(vertices.column([axis]) or 0) for axis in axes])
 
     edges = read_table(edge_path, {*ENDS[0], *ENDS[1], *SADDLE}, encoding)
+    if not edges.header and not edges.rows:
+        raise InputError(
+            f"{edge_path}: is empty; export it again or, for a graph without edges, write the header source,target"
+        )
     if (
         edges.header
         and all(name in index for name in edges.header[:2])
@@ -105,6 +109,7 @@ def read_graph_tables(vertex_path: Path, edge_path: Path, name: str, encoding: s
         _numbers(edges, SADDLE),
         mass=mass,
         structures=Structures(vertex_path, load) if axes else None,
+        source={"format": "CSV"},
     )
 
 

@@ -1,98 +1,113 @@
-"""PATHSAMPLE databases: min.data, ts.data, and optionally points.min, pathdata and perm.allow."""
+"""PATHSAMPLE databases: min.data, ts.data, and optionally points.min and pathdata. The names may share a suffix."""
 
-import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from ...errors import InputError
-from ...io.numbers import parse_number
-from ...io.text import read_text
-from ..landscape import Landscape, Structures
-from .columns import read_columns
+from ...io.text import log
+from ..landscape import Isolated, Landscape, Structures
+from . import pathdata as keywords
+from .columns import Columns, read_columns
+from .pathdata import Pathdata
+from .points import read_points, record_length
 
-ATOM_BYTES = 24
+DISCARDING = ("TSTHRESH", "MAXTSENERGY", "MAXBARRIER", "MINBARRIER")
+HONOURED = ("NOFRQS", "NOPOINTGROUP", "BULK", "TWOD", *keywords.FIXED_FRAME, *keywords.ALONG_Z, *DISCARDING)
+RULES = (*keywords.EXCHANGES, *keywords.UNTRIED_SYMMETRIES, "NOINVERSION")
 
 
-def read_pathsample(folder: Path) -> Landscape:
-    minima = read_columns(folder / "min.data", 3, "energy, log product of frequencies, point-group order")
-    energy, frequencies, order = minima.values.T
+def read_pathsample(folder: Path, suffix: str = "") -> Landscape:
+    minima = read_columns(
+        folder / f"min.data{suffix}", 3, "energy, log product of frequencies, point-group order"
+    )
+    pathdata, count, path = Pathdata(folder, suffix), len(minima.values), folder / f"points.min{suffix}"
+    length = cache(lambda: record_length(path, count, pathdata))
+    has_points = path.is_file() and path.stat().st_size
+    landscape = landscape_of_minima(
+        folder,
+        minima,
+        pathdata,
+        path,
+        (lambda rows: read_points(path, count, length(), rows)) if has_points else None,
+    )
+    saddles = read_columns(
+        folder / f"ts.data{suffix}", 5, "energy, log product of frequencies, order, two minima"
+    )
+    ends = saddles.values[:, 3:5]
+    known = ((ends >= 1) & (ends <= count) & (ends == np.floor(ends))).all(axis=1)
+    saddles.require(
+        known, f"names a minimum that is not among the {count} of min.data{suffix}, which count from 1"
+    )
+    edges, heights = ends.astype(np.int64) - 1, saddles.values[:, 0]
+    alive = _not_discarded(heights, minima.values[edges, 0], pathdata)
+    return replace(landscape, edges=edges[alive], saddle=heights[alive])
+
+
+def landscape_of_minima(
+    folder: Path,
+    minima: Columns,
+    pathdata: Pathdata,
+    points: Path,
+    load: Callable[[np.ndarray], np.ndarray] | None,
+) -> Landscape:
+    """The minima as pathdata has them read, without any edge."""
+    energy, frequencies, order = minima.values.T[:3]
     if not len(energy):
         raise InputError(f"{minima.path}: holds no minima")
-    minima.require(order >= 1, "the point-group order (third column) must be at least 1")
-    saddles = read_columns(folder / "ts.data", 5, "energy, log product of frequencies, order, two minima")
-    ends = saddles.values[:, 3:5]
-    known = ((ends >= 1) & (ends <= len(energy)) & (ends == np.floor(ends))).all(axis=1)
-    saddles.require(
-        known, f"names a minimum that is not among the {len(energy)} of min.data, which count from 1"
-    )
+    entropy = np.zeros(len(energy)) if pathdata.last("NOFRQS") else -frequencies / 2
+    if not pathdata.last("NOPOINTGROUP"):
+        minima.require(order >= 1, "the point-group order (third column) must be at least 1")
+        entropy = entropy - np.log(order)
+
+    def modes() -> int:
+        if stated := pathdata.atoms():
+            return pathdata.modes(stated[0])
+        if load is None:
+            raise InputError(
+                f"{pathdata.place('ENERGY')} needs the number of atoms; add NATOMS, or give --temperature"
+            )
+        return pathdata.modes(load(np.array([0])).shape[1] // 3)
+
+    temperature, isolated = None, None
+    if pathdata.last("TEMPERATURE", "ENERGY") == "ENERGY":
+        zero = float(energy.min()) if pathdata.last("RELATIVEE") else 0.0
+        isolated = Isolated(zero + pathdata.numbers("ENERGY", 1)[0], modes)
+    else:
+        temperature = pathdata.number("TEMPERATURE", positive=True)
+    honoured = list(pathdata.among(HONOURED))
     return Landscape(
         name=folder.resolve().name,
         labels=np.arange(1, len(energy) + 1),
-        edges=ends.astype(np.int64) - 1,
+        edges=np.zeros((0, 2), dtype=np.int64),
         energy=energy,
-        saddle=saddles.values[:, 0],
-        entropy=-frequencies / 2 - np.log(order),
-        temperature=_keyword(folder, "TEMPERATURE"),
-        structures=_structures(folder, len(energy)),
-        metric="lrmsd",
+        entropy=entropy,
+        temperature=temperature,
+        isolated=isolated,
+        structures=None
+        if load is None
+        else Structures(points, load, pathdata.space(), pathdata.not_atoms(), rules=pathdata.among(RULES)),
+        metric="euclidean" if pathdata.last(*keywords.NO_ATOMS) else "lrmsd",
+        source={"format": "PATHSAMPLE", **({"pathdata": honoured} if honoured else {})},
     )
 
 
-def _keyword(folder: Path, name: str) -> float | None:
-    """The value of a keyword in pathdata. As in PATHSAMPLE, the last one counts."""
-    path = folder / "pathdata"
-    lines = read_text(path, "latin-1").split("\n") if path.is_file() else []
-    value = None
-    for number, line in enumerate(lines, 1):
-        words = re.split(r"[\s=]+", re.split("[!#]", line)[0].strip())
-        if words[0].upper() == name:
-            value = parse_number([*words, ""][1], f"{path}: line {number}", None)
-            if value <= 0:
-                raise InputError(f"{path}: line {number}: {name} must be positive")
-    return value
-
-
-def _structures(folder: Path, count: int) -> Structures | None:
-    path = folder / "points.min"
-    if not path.is_file() or not path.stat().st_size:
-        return None
-
-    def load(rows: np.ndarray) -> np.ndarray:
-        size, stated = path.stat().st_size, _keyword(folder, "NATOMS")
-        atoms = int(stated or size // (ATOM_BYTES * count))
-        if atoms < 1 or size < atoms * ATOM_BYTES * count or (not stated and size % (ATOM_BYTES * count)):
-            raise InputError(
-                f"{path}: {size} bytes is not a whole structure for each of the {count} minima, so it looks "
-                "truncated; copy it again, or use --cost energy"
+def _not_discarded(heights: np.ndarray, ends: np.ndarray, pathdata: Pathdata) -> np.ndarray:
+    """The saddles that PATHSAMPLE's own analyses would count."""
+    alive, lesser_barrier = np.ones(len(heights), dtype=bool), heights - ends.max(axis=1)
+    for names, values, sign in (
+        (("TSTHRESH", "MAXTSENERGY"), heights, 1),
+        (("MAXBARRIER",), lesser_barrier, 1),
+        (("MINBARRIER",), lesser_barrier, -1),
+    ):
+        if (keyword := pathdata.last(*names)) and (
+            dead := sign * (values - pathdata.numbers(keyword, 1)[0]) > 0
+        ).any():
+            log.warning(
+                "%s discards %d of the %d transition states", pathdata.place(keyword), dead.sum(), len(dead)
             )
-        try:
-            points = np.array(np.memmap(path, dtype="<f8", mode="r", shape=(count, 3 * atoms))[rows])
-        except OSError as error:
-            raise InputError(f"{path}: cannot be read ({error.strerror})") from None
-        sound = (np.abs(points) < 1e9).all(axis=1)
-        if not sound.all():
-            raise InputError(
-                f"{path}: minimum {rows[np.argmin(sound)] + 1} is not little-endian float64 coordinates"
-            )
-        return points
-
-    return Structures(path, load)
-
-
-def read_exchangeable(path: Path, atoms: int) -> list[np.ndarray]:
-    """The groups of perm.allow. Each row of a group is an atom, followed by the atoms that move with it."""
-    words = re.sub("[!#].*", "", read_text(path)).replace(",", " ").split()
-    if not all(word.isascii() and word.isdigit() and len(word) < 10 for word in words):
-        raise InputError(f"{path}: holds something other than whole numbers")
-    numbers, groups, position = [int(word) for word in words], [], 1
-    for group in range(1, (numbers[0] if numbers else 1) + 1):
-        size, followers = [*numbers[position : position + 2], 0, 0][:2]
-        members = numbers[position + 2 : position + 2 + size * (1 + followers)]
-        if not size or len(members) < size * (1 + followers):
-            raise InputError(f"{path}: group {group} is cut short")
-        if not all(1 <= atom <= atoms for atom in members) or len(set(members)) < len(members):
-            raise InputError(f"{path}: group {group} must name distinct atoms from 1 to {atoms}")
-        groups.append(np.array(members).reshape(1 + followers, size).T - 1)
-        position += 2 + len(members)
-    return groups
+            alive &= ~dead
+    return alive

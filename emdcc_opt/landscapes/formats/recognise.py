@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
@@ -12,10 +13,10 @@ from ...io.guard import note_input
 from ...io.library import FOLDER
 from ...io.text import PathLike, read_text
 from ..landscape import Landscape
-from .columns import read_columns
 from .graph_tables import VERTEX_WORDS, read_graph_tables, read_vertex_table
 from .graphml import read_graphml
 from .landscape_json import read_landscape_json
+from .min_data_info import read_min_data_info
 from .pathsample import read_pathsample
 from .topsearch import read_topsearch
 
@@ -25,12 +26,13 @@ DATABASE_FILES = (
     "min.data*",
     "ts.data*",
     "*.coords*",
-    "points.min",
-    "points.ts",
-    "pathdata",
+    "points.min*",
+    "points.ts*",
+    "pathdata*",
     "perm.allow",
     "pairlist*",
 )
+_NUMBER = re.compile(r"-?[\d.]+(?:,\d+(?![\d.]))?(?:[eEdD][+-]?\d+)?")
 KNOWN = "a PATHSAMPLE or TopSearch folder, a .graphml file, or vertices.csv with edges.csv"
 
 
@@ -63,14 +65,24 @@ def read_landscape(source: PathLike, encoding: str | None = None) -> Landscape:
     if not os.path.exists(path):
         parts = [Path(part) for part in str(source).split(",")]
         if len(parts) == 2 and all(map(os.path.isfile, parts)):
-            return read_graph_tables(parts[0], parts[1], parts[0].stem, encoding)
+            tables = read_graph_tables(parts[0], parts[1], parts[0].stem, encoding)
+            return _named(tables, f"{parts[0].name},{parts[1].name}")
         if str(source) not in (shipped := shipped_landscapes()):
             raise InputError(f"{source}: no such file or folder; give {KNOWN}")
         path = shipped[str(source)]
     try:
-        return _read_folder(path, encoding) if path.is_dir() else _read_file(path, encoding)
+        landscape = _read_folder(path, encoding) if path.is_dir() else _read_file(path, encoding)
     except OSError as error:
         raise InputError(f"{source}: cannot be read ({error.strerror})") from None
+    whole = Path(os.path.abspath(path))
+    return _named(
+        landscape, f"{whole.parent.name}/{whole.name}" if _matches(whole, ["min.data*"]) else whole.name
+    )
+
+
+def _named(landscape: Landscape, name: str) -> Landscape:
+    """The name alone is recorded: the instance may be shared, and a path says where its maker keeps things."""
+    return replace(landscape, source={"input": name, **landscape.source})
 
 
 def _read_file(path: Path, encoding: str | None) -> Landscape:
@@ -108,16 +120,22 @@ def _read_database(minima: Path) -> Landscape:
     for pattern in DATABASE_FILES:  # even those that this command has no need to open
         for path in minima.parent.glob(pattern):
             note_input(path)
-    lines = read_text(minima, "latin-1").rstrip()[-2000:].split("\n")
-    widths = [
-        len(re.findall(r"[\d.]+(?:,\d+(?![\d.]))?(?:[eEdD][+-]?\d+)?", re.split("[#!]", line)[0]))
-        for line in lines
-    ]
-    if max(widths) > 2 and not suffix:
-        return read_pathsample(minima.parent)
-    if max(widths) > 2:
-        read_columns(minima, None, "index, energy")
-        raise InputError(
-            f"{minima}: a PATHSAMPLE database needs the plain names min.data and ts.data; rename them"
-        )
-    return read_topsearch(minima.parent, suffix)
+    if suffix.lower().startswith(".info"):
+        return read_min_data_info(minima)
+    lines = _last_lines(minima)
+    if max(map(len, lines), default=0) <= 2:
+        return read_topsearch(minima.parent, suffix)
+    saddles = minima.with_name(f"ts.data{suffix}")
+    widest = max(map(len, _last_lines(saddles)), default=0) if saddles.is_file() else 0
+    is_indexed = all(re.fullmatch(r"\d+([.,]0*)?|.*[eE]\+\d+", line[0]) for line in lines)
+    if is_indexed and (0 < widest < 5 or minima.with_name(f"min.coords{suffix}").is_file()):
+        return read_topsearch(minima.parent, suffix)  # with a column to spare
+    return read_pathsample(minima.parent, suffix)
+
+
+def _last_lines(path: Path) -> list[list[str]]:
+    """The numbers on each of the last lines."""
+    text = read_text(path, "latin-1").rstrip()
+    lines = text[-2000:].split("\n")[len(text) > 2000 :]
+    found = (_NUMBER.findall(re.split("[#!]", line)[0]) for line in lines if not line.lstrip()[:1].isalpha())
+    return [numbers for numbers in found if numbers]

@@ -1,0 +1,53 @@
+"""Where the sides of an instance came from, in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .sheet import plain
+
+Source = Mapping[str, Any]
+LEAST_SHOWN = 1e-4
+
+
+def share_of_mass(share: float) -> str:
+    """Never rounded to none or to all.
+
+    >>> share_of_mass(0.4512), share_of_mass(3e-9), share_of_mass(0.9999999)
+    ('45.1%', 'under 0.01%', 'over 99.9%')
+    """
+    if 0 < share < LEAST_SHOWN:
+        return "under 0.01%"
+    return "over 99.9%" if 0.999 < share < 1 else f"{100 * share:.3g}%"
+
+
+def step_in_words(step: Any) -> str:
+    try:
+        shares = [f"{verb} {share_of_mass(step[verb])}" for verb in ("merged", "dropped") if verb in step]
+        return f"{step['step']} kept {step['kept']} of {step['of']} minima and {' and '.join(shares)} of the mass"
+    except (KeyError, TypeError, OverflowError):  # typed by a user
+        return str(step)
+
+
+def source_in_words(source: Source, with_cost: bool = True) -> str:
+    own = dict(source)
+    parts = [str(own.pop("input", "")) + (f" ({own.pop('format')})" if "format" in own else "")]
+    masses = f"{own.pop('masses')} masses".replace("boltzmann", "Boltzmann") if "masses" in own else ""
+    for key, name in (("temperature", "T"), ("total_energy", "E")):
+        if (value := own.pop(key, None)) is not None:
+            masses += f" at {name} = {value}"
+    steps, cost = own.pop("simplification", []), own.pop("cost", None)
+    parts += [masses.strip(), *(f"{key}: {_listed(value)}" for key, value in own.items() if value)]
+    parts += map(step_in_words, steps if isinstance(steps, list) else [steps])
+    return plain("; ".join(filter(None, [*parts, f"cost: {cost}" if cost and with_cost else ""])))
+
+
+def source_lines(supply: Source | None, demand: Source | None) -> list[str]:
+    """A line for each side that has a source, and one for the cost if they share it."""
+    cost = supply.get("cost") if supply and demand and supply.get("cost") == demand.get("cost") else None
+    sides = {"Supply": supply, "Demand": demand}
+    lines = [f"{role}: {source_in_words(source, not cost)}" for role, source in sides.items() if source]
+    return [*lines, plain(f"Cost: {cost}")] if cost else lines
+
+
+def _listed(value: Any) -> str:
+    return ", ".join(map(str, value)) if isinstance(value, list) else str(value)

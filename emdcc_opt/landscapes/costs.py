@@ -1,0 +1,196 @@
+"""The costs between two landscapes, and the rule for them in words."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..io.text import log
+from .atoms import as_ranges
+from .formats.cost_matrix import Vertices, read_cost_matrix
+from .formats.pathdata import EXCHANGES, UNTRIED_SYMMETRIES
+from .formats.perm_allow import read_exchangeable
+from .landscape import Landscape, Structures
+from .prepare import Prepared
+from .recipe import Recipe
+from .space import Space
+
+MAX_RMSD_PAIRS = 25_000_000
+MAX_PERMUTED_PAIRS = 100_000
+OTHER_COSTS = "use --cost energy, or give a table of costs as --cost FILE"
+
+
+class Costs(NamedTuple):
+    cost: Any  # a matrix, or the name of a metric
+    rule: str
+    points: tuple[np.ndarray | None, ...] = (None, None)
+
+
+def costs_between(first: Prepared, second: Prepared, recipe: Recipe) -> Costs:
+    both = first.kept, second.kept
+    is_molecular = recipe.rmsd_keywords or "lrmsd" in (both[0].metric, both[1].metric)
+    cost = recipe.cost or ("lrmsd" if is_molecular else "euclidean")
+    if cost == "energy":
+        return Costs(cost, "difference in energy")
+    if cost not in ("lrmsd", "euclidean"):
+        table = read_cost_matrix(Path(cost), _vertices(first.whole), _vertices(second.whole), recipe.encoding)
+        return Costs(table[np.ix_(both[0].file_rows, both[1].file_rows)], f"the table {Path(cost).name}")
+    structures = [_structures(landscape, cost) for landscape in both]
+    if cost == "lrmsd":
+        return _least_rmsd(both, structures, recipe)
+    for text in dict.fromkeys(own.not_atoms or own.space.keyword for own in structures):
+        if text and is_molecular:
+            log.warning("%s, which the euclidean cost ignores", text)
+    return Costs(cost, "Euclidean distance", _points(both, structures, recipe))
+
+
+def _vertices(whole: Landscape) -> Vertices:
+    return [
+        [str(name) for name in names.tolist()] for names in (whole.labels, whole.ids) if names is not None
+    ]
+
+
+def _structures(landscape: Landscape, cost: str) -> Structures:
+    if landscape.structures is None:
+        raise InputError(f"{landscape.name}: has no coordinates for cost {cost}; {OTHER_COSTS}")
+    if cost == "lrmsd" and landscape.structures.not_atoms:
+        raise InputError(f"{landscape.structures.not_atoms}, so there is no least RMSD; {OTHER_COSTS}")
+    return landscape.structures
+
+
+def _points(
+    both: tuple[Landscape, Landscape], structures: list[Structures], recipe: Recipe
+) -> tuple[np.ndarray, ...]:
+    points = [
+        _chosen(own.load(landscape.file_rows), atoms, own.path)
+        for landscape, own, atoms in zip(both, structures, recipe.atoms_of_each)
+    ]
+    for caveat in dict.fromkeys(own.caveat for own in structures if own.caveat):
+        log.warning("%s", caveat)
+    widths = [own.shape[1] for own in points]
+    if widths[0] == widths[1]:
+        return tuple(points)
+    if any(recipe.atoms_of_each):
+        raise InputError(
+            f"the supply has {widths[0] // 3} atoms to compare and the demand {widths[1] // 3}; "
+            "make --atoms and --demand-atoms equally long"
+        )
+    raise InputError(
+        f"{structures[0].path} has {widths[0]} coordinates per minimum and {structures[1].path} has {widths[1]}; "
+        "either one is truncated, or they are different systems and need --atoms with --demand-atoms, or --cost energy"
+    )
+
+
+def _chosen(points: np.ndarray, atoms: tuple[int, ...] | None, path: Path) -> np.ndarray:
+    if atoms is None:
+        return points
+    if points.shape[1] % 3:
+        raise InputError(
+            f"{path}: has {points.shape[1]} coordinates per minimum, which is not three for each atom; {OTHER_COSTS}"
+        )
+    if max(atoms) > (count := points.shape[1] // 3):
+        raise InputError(
+            f"{path}: has {count} atoms, so there is no atom {max(atoms)}; list atoms from 1 to {count}"
+        )
+    return points.reshape(len(points), -1, 3)[:, np.array(atoms) - 1].reshape(len(points), -1)
+
+
+def _least_rmsd(both: tuple[Landscape, Landscape], structures: list[Structures], recipe: Recipe) -> Costs:
+    pairs, most = (
+        len(both[0]) * len(both[1]),
+        MAX_RMSD_PAIRS if recipe.permute == "none" else MAX_PERMUTED_PAIRS,
+    )
+    if pairs > most:
+        raise InputError(
+            f"{pairs:,} pairs of structures is past the limit of {most:,} for this cost; simplify with --keep N"
+        )
+    space = _shared_space(structures, recipe)
+    first, second = points = _points(both, structures, recipe)
+    if first.shape[1] % 3:
+        raise InputError(
+            f"{structures[0].path}: has {first.shape[1]} coordinates per minimum, and lrmsd needs x, y, z for each atom; use --cost euclidean"
+        )
+    _note_rules(structures, recipe)
+    rule = _rmsd_rule(space, recipe)
+    if space == Space() and recipe.permute == "none" and not recipe.mirror:
+        return Costs("lrmsd", rule, points)
+    images = [first, first * np.tile([-1, 1, 1], first.shape[1] // 3)] if recipe.mirror else [first]
+    if recipe.permute == "none":
+        return Costs(np.minimum.reduce([space.least_rmsd(image, second) for image in images]), rule, points)
+    from .permuted_rmsd import permuted_rmsd
+
+    groups = _exchangeable(both, structures, recipe, first.shape[1] // 3)
+    return Costs(
+        np.minimum.reduce([permuted_rmsd(image, second, groups, space) for image in images]), rule, points
+    )
+
+
+def _shared_space(structures: list[Structures], recipe: Recipe) -> Space:
+    space, other = sorted((own.space for own in structures), key=lambda own: not own.keyword)
+    if space != other:
+        raise InputError(
+            f"{space.keyword} allows {space}, but the other side allows {other}; give both the same pathdata, or {OTHER_COSTS}"
+        )
+    if recipe.mirror and space.motion in ("periodic", "fixed"):
+        raise InputError(f"{space.keyword} allows {space}, so no mirror image is tried; drop --mirror")
+    if recipe.permute != "none" and space.box:
+        raise InputError(
+            f"{space.keyword}: atoms are not exchanged in a periodic box; drop --permute, or give a table of costs as --cost FILE"
+        )
+    return space
+
+
+def _note_rules(structures: list[Structures], recipe: Recipe) -> None:
+    for keyword, place in {**structures[1].rules, **structures[0].rules}.items():
+        if keyword in EXCHANGES and recipe.permute == "none":
+            advice = "allowed" if _perm_allow(structures) else "all"
+            log.warning(
+                "%s lets PATHSAMPLE exchange like atoms, but here they stay in file order; use --permute %s",
+                place,
+                advice,
+            )
+        elif keyword == "NOINVERSION" and recipe.mirror:
+            log.warning("%s keeps mirror images apart in PATHSAMPLE, but --mirror takes them as one", place)
+        elif keyword in UNTRIED_SYMMETRIES:
+            log.warning(
+                "%s lets PATHSAMPLE try %s; least RMSD here does not, and may be larger",
+                place,
+                UNTRIED_SYMMETRIES[keyword],
+            )
+
+
+def _rmsd_rule(space: Space, recipe: Recipe) -> str:
+    parts = [f"RMSD after {space}" if space.motion == "fixed" else f"least RMSD over {space}"]
+    parts += ["with mirror images"] * bool(recipe.mirror)
+    parts += {"all": ["exchanging any atoms"], "allowed": ["exchanging the atoms of perm.allow"]}.get(
+        recipe.permute, []
+    )
+    lists = [f"atoms {as_ranges(atoms)}" if atoms else "all atoms" for atoms in recipe.atoms_of_each]
+    return ", ".join(parts + ["on " + " against ".join(dict.fromkeys(lists))] * any(recipe.atoms_of_each))
+
+
+def _perm_allow(structures: list[Structures]) -> list[tuple[int, Path]]:
+    return [
+        (k, path) for k, own in enumerate(structures) if (path := own.path.with_name("perm.allow")).is_file()
+    ]
+
+
+def _exchangeable(
+    both: tuple[Landscape, Landscape], structures: list[Structures], recipe: Recipe, count: int
+) -> list[np.ndarray]:
+    """The groups, as places in the list of atoms that are compared."""
+    if recipe.permute == "all":
+        return [np.arange(count)[:, None]]
+    if not (found := _perm_allow(structures)):
+        raise InputError(
+            f"{structures[0].path.with_name('perm.allow')}: not found; for a cluster of identical atoms use --permute all"
+        )
+    side, path = found[0]
+    atoms = structures[side].load(both[side].file_rows[:1]).shape[1] // 3
+    place = np.full(atoms, -1)
+    place[np.array(recipe.atoms_of_each[side] or range(1, atoms + 1)) - 1] = np.arange(count)
+    groups = [place[group] for group in read_exchangeable(path, atoms)]
+    groups = [group[:, (group >= 0).any(axis=0)] for group in groups]
+    groups = [group[(group >= 0).all(axis=1)] for group in groups]
+    return [group for group in groups if group.size]

@@ -1,0 +1,110 @@
+"""Read a landscape, give it masses and simplify it, with an account of each step."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..display.source import share_of_mass, step_in_words
+from ..io.text import PathLike, log
+from .formats.recognise import read_landscape
+from .landscape import Landscape
+from .persistence import most_persistent
+from .recipe import Recipe
+
+PIECES_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class Prepared:
+    whole: Landscape
+    kept: Landscape
+    source: dict[str, Any]
+
+
+def prepare(given: PathLike, recipe: Recipe) -> Prepared:
+    whole = read_landscape(given, recipe.encoding)
+    temperature = recipe.temperature or whole.temperature
+    kind = recipe.masses or whole.natural_masses(temperature)
+    if kind == "uniform" and not recipe.masses:
+        hint = "; --temperature gives Boltzmann masses" if whole.energy is not None else ""
+        log.warning("%s has no masses, so they are uniform%s", whole.name, hint)
+    if recipe.temperature and kind in ("given", "uniform"):
+        log.warning("%s takes %s masses, so the temperature is not used; see --masses", whole.name, kind)
+    landscape, steps = whole.weighted(kind, temperature), []
+    if recipe.largest_component:
+        # Weighed anew: beside a deeper piece its masses may have underflowed.
+        largest = whole.largest_piece().weighted(kind, temperature)
+        steps.append(_account("largest component", landscape, largest))
+        _warn_if_outweighed(landscape, largest)
+        landscape = largest
+    else:
+        _note_pieces(landscape)
+    if recipe.keep:
+        before, landscape = landscape, most_persistent(landscape, recipe.keep)
+        steps.append(_account("persistence", before, landscape))
+    source = {**whole.source, "masses": kind, "temperature": None}
+    if kind in ("harmonic", "boltzmann") and temperature:
+        source["temperature"] = float(temperature)
+    elif kind == "harmonic" and whole.isolated:
+        source["total_energy"] = whole.isolated.energy
+    if recipe.normalize or any("dropped" in step for step in steps):
+        landscape = landscape.normalised()
+        source["masses"] = "normalised given" if kind == "given" else kind
+    return Prepared(whole, landscape, {**source, "simplification": [step for step in steps if step]})
+
+
+def _shares(landscape: Landscape) -> np.ndarray:
+    assert landscape.mass is not None
+    scaled = landscape.mass / (landscape.mass.max() or 1.0)
+    return scaled / (scaled.sum() or 1.0)
+
+
+def _account(name: str, before: Landscape, after: Landscape) -> dict[str, Any]:
+    """What a step did, as shares of the mass that it was given. Nothing, if it kept every minimum."""
+    if len(after) == len(before):
+        return {}
+    piece, kept = before.piece_of_each(), np.isin(before.file_rows, after.file_rows)
+    dropped = ~np.isin(piece, piece[kept])
+    step: dict[str, Any] = {"step": name, "kept": len(after), "of": len(before)}
+    for verb, which in (("merged", ~kept & ~dropped), ("dropped", dropped)):
+        if which.any():
+            step[verb] = min(1.0, float(_shares(before)[which].sum()))
+    cause = "; it has more pieces than --keep, so only the deepest stay" * (
+        name == "persistence" and "dropped" in step
+    )
+    log.warning("%s: %s%s", before.name, step_in_words(step), cause)
+    return step
+
+
+def _warn_if_outweighed(whole: Landscape, largest: Landscape) -> None:
+    piece = whole.piece_of_each()
+    weights = np.bincount(piece, _shares(whole))
+    own, heaviest = piece[largest.file_rows[0]], weights.argmax()
+    if weights[heaviest] > weights[own] * (1 + 1e-9):
+        log.warning(
+            "%s: the largest piece is not the heaviest: it holds %s of the mass, and a dropped piece of %d holds %s; "
+            "leave out --largest-component to keep both",
+            *(
+                whole.name,
+                share_of_mass(weights[own]),
+                np.count_nonzero(piece == heaviest),
+                share_of_mass(weights[heaviest]),
+            ),
+        )
+
+
+def _note_pieces(landscape: Landscape) -> None:
+    sizes = sorted(np.bincount(landscape.piece_of_each()).tolist(), reverse=True)
+    if len(sizes) == len(landscape) > 1:
+        log.warning(
+            "%s has no edges, so each of its %d minima is a piece of its own", landscape.name, len(sizes)
+        )
+    elif len(sizes) > 1:
+        shown = ", ".join(map(str, sizes[:PIECES_SHOWN])) + (", ..." if len(sizes) > PIECES_SHOWN else "")
+        log.warning(
+            "%s is in %d pieces (%s minima); --largest-component keeps only the first",
+            landscape.name,
+            len(sizes),
+            shown,
+        )

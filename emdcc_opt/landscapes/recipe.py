@@ -1,0 +1,57 @@
+"""How landscapes become an instance: the keywords of `pair`, validated."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError, brief
+from ..values import validate
+from ..values.metrics import METRICS
+from .atoms import atom_list
+from .landscape import MASSES
+
+PERMUTATIONS = ("none", "allowed", "all")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    temperature: float | None = None
+    masses: str | None = None
+    cost: str | None = None
+    largest_component: bool = False
+    keep: int | None = None
+    normalize: bool = False
+    permute: str = "none"
+    encoding: str | None = None
+    mirror: bool = False
+    atoms: Any = None
+    demand_atoms: Any = None
+
+    def __post_init__(self) -> None:
+        if self.temperature is not None and not validate.amount(self.temperature, "temperature"):
+            raise InputError("temperature is 0; give a positive number, in the units of the energies")
+        if self.masses is not None:
+            validate.choice(self.masses, "masses", MASSES)
+        if self.keep is not None:
+            object.__setattr__(self, "keep", validate.count(self.keep, "keep", least=1))
+        if self.cost is not None and self.cost not in METRICS and not os.path.isfile(self.cost):
+            raise InputError(
+                f"cost is {brief(self.cost)}; choose from {', '.join(METRICS)}, or give a .csv or .npy file"
+            )
+        validate.choice(self.permute, "permute", PERMUTATIONS)
+        validate.flag(self.mirror, "mirror")
+        for key in ("atoms", "demand_atoms"):
+            if getattr(self, key) is not None:
+                object.__setattr__(self, key, atom_list(getattr(self, key), key))
+        if self.rmsd_keywords and self.cost not in (None, "lrmsd"):
+            raise InputError(f"{self.rmsd_keywords[0]} applies only to cost lrmsd; drop one of the two")
+
+    @property
+    def rmsd_keywords(self) -> list[str]:
+        """Those given that only least RMSD takes."""
+        flags = [key for key in ("mirror", "atoms", "demand_atoms") if getattr(self, key)]
+        return ["permute"] * (self.permute != "none") + flags
+
+    @property
+    def atoms_of_each(self) -> tuple[tuple[int, ...] | None, ...]:
+        return self.atoms, self.demand_atoms or self.atoms
