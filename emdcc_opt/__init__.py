@@ -8,7 +8,9 @@ import sys as _sys
 from .core import startup as _startup  # noqa: F401 (first, so that Ctrl-C during the other imports is quiet)
 
 # isort: split
+from .audit import Verdict
 from .benchmarking.run import bench
+from .certify import audit, certify
 from .check import check
 from .compare import compare
 from .core.version import __version__
@@ -39,9 +41,12 @@ __all__ = [
     "Result",
     "Side",
     "SolverError",
+    "Verdict",
     "__version__",
+    "audit",
     "bench",
     "build_model",
+    "certify",
     "check",
     "compare",
     "export",

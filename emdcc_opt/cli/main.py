@@ -11,7 +11,7 @@ from ..core.machine import hardware, versions
 from ..core.startup import INTERRUPTED, leave_on_ctrl_c, raise_on_ctrl_c
 from ..errors import InputError, SolverError
 from ..io.guard import guarding_inputs
-from . import bench, bln, check, compare, frontier, hardness, making, plot, solve
+from . import audit, bench, bln, check, compare, frontier, hardness, making, plot, solve
 from .streams import protect_streams
 from .terminal import WarningsToStandardError, say, warn
 
@@ -24,6 +24,7 @@ app = typer.Typer(
 )
 for _command in (
     *(compare.compare, solve.solve, check.check, frontier.frontier, hardness.hardness),
+    *(solve.certify, audit.audit),
     *(making.pair, making.generate, making.instances, making.export, bench.bench, plot.plot, bln.bln),
 ):
     app.command()(_command)

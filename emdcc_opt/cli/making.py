@@ -111,6 +111,7 @@ def instances(
     status: Annotated[str | None, Option(help="Only optimal, infeasible or open.")] = None,
     max_size: Annotated[int | None, Option(help="Only up to this many vertices a side.")] = None,
     verified: Annotated[bool, Option("--verified", help="Only those that both engines proved.")] = False,
+    certified: Annotated[bool, Option("--certified", help="Only those with an audited certificate.")] = False,
     json: o.Json = False,
 ) -> None:
     """List the library's questions and their proved answers."""
@@ -122,7 +123,9 @@ def instances(
     answers = [
         a
         for a in answers
-        if (max_size is None or max(a["shape"]) <= max_size) and (a["verified"] or not verified)
+        if (max_size is None or max(a["shape"]) <= max_size)
+        and (a["verified"] or not verified)
+        and (a["certified"] or not certified)
     ]
     if json:
         return print_json({"rows": answers})
@@ -133,6 +136,7 @@ def instances(
                 a["problem"],
                 a["status"],
                 "both" if a["verified"] else " ".join(a["proved_by"]) or "-",
+                "yes" if a["certified"] else "-",
             ),
             " ".join(
                 f"{key}={a[key]}"
@@ -147,11 +151,24 @@ def instances(
     )
     print_table(
         "",
-        ("instance", "problem", "status", "proved by", "", "size", "M", "C", "objective", "bound", "assumes"),
+        (
+            "instance",
+            "problem",
+            "status",
+            "proved by",
+            "certified",
+            "",
+            "size",
+            "M",
+            "C",
+            "objective",
+            "bound",
+            "assumes",
+        ),
         rows,
-        5,
+        6,
     )
-    say(f"{len(answers)} questions")
+    say(f"{len(answers)} questions, {sum(a['certified'] for a in answers)} certified")
 
 
 def export(

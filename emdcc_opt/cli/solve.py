@@ -1,10 +1,19 @@
-"""emdcc solve"""
+"""emdcc solve and emdcc certify, which take the same flags."""
 
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..certify import certify as certify_instance
 from ..core.any_plan import as_plan
 from ..core.settings import DEFAULT_EPSILON
 from ..display.sheet import number
+from ..errors import InputError
+from ..instance import Instance
+from ..io.certificate_file import SUFFIXES, require_certificate_name
 from ..io.library import read
 from ..io.plan_file import read_plan, write_result
+from ..result import Result
 from ..solve import solve as solve_instance
 from . import options as o
 from .terminal import print_json, print_table, say, status_line
@@ -12,62 +21,99 @@ from .terminal import print_json, print_table, say, status_line
 EDGES_SHOWN = 30
 
 
-def solve(
-    instance: o.InstanceName,
-    problem: o.Problem = "cc",
-    method: o.Method = "exact",
-    max_edges: o.MaxEdges = None,
-    budget: o.Budget = None,
-    connectivity: o.Connectivity = "pairwise",
-    min_flow: o.MinFlow = 0.0,
-    ties: o.Ties = "auto",
-    normalize: o.Normalize = False,
-    epsilon: o.Epsilon = DEFAULT_EPSILON,
-    time_limit: o.TimeLimit = o.TIME_LIMIT,
-    solver: o.Solver = "highs",
-    threads: o.Threads = o.CORES,
-    seed: o.Seed = 0,
-    verify: o.Verify = False,
-    solver_options: o.SolverOptions = None,
-    log: o.Log = False,
-    start: o.Start = None,
-    json: o.Json = False,
-    output: o.Output = None,
-) -> None:
+def _with_flags(
+    name: str,
+    vet: Callable[[Path | None], None],
+    verb: Callable[..., Result],
+    show: Callable[[Result, Any], None],
+) -> Callable[..., None]:
+    """A command that vets -o, calls the verb, and shows its result. The verb's docstring is its help."""
+
+    def command(
+        instance: o.InstanceName,
+        problem: o.Problem = "cc",
+        method: o.Method = "exact",
+        max_edges: o.MaxEdges = None,
+        budget: o.Budget = None,
+        connectivity: o.Connectivity = "pairwise",
+        min_flow: o.MinFlow = 0.0,
+        ties: o.Ties = "auto",
+        normalize: o.Normalize = False,
+        epsilon: o.Epsilon = DEFAULT_EPSILON,
+        time_limit: o.TimeLimit = o.TIME_LIMIT,
+        solver: o.Solver = "highs",
+        threads: o.Threads = o.CORES,
+        seed: o.Seed = 0,
+        verify: o.Verify = False,
+        solver_options: o.SolverOptions = None,
+        log: o.Log = False,
+        start: o.Start = None,
+        json: o.Json = False,
+        output: o.Output = None,
+    ) -> None:
+        vet(output)
+        options, loaded = o.solver_options(solver_options), read(instance)
+        with status_line() as progress:
+            result = verb(
+                *(loaded, output, problem, method),
+                max_edges=max_edges,
+                budget=budget,
+                connectivity=connectivity,
+                min_flow=min_flow,
+                ties=ties,
+                normalize=normalize,
+                epsilon=epsilon,
+                time_limit=time_limit,
+                solver=solver,
+                threads=threads,
+                seed=seed,
+                verify=verify,
+                solver_options=options,
+                log=log,
+                start=start and as_plan(read_plan(start, loaded), loaded, str(start)),
+                progress=None if log else progress,
+            )
+        print_json(result.to_dict()) if json else show(result, output)
+
+    command.__name__, command.__doc__ = name, verb.__doc__
+    return command
+
+
+def _solve(instance: Instance, output: Path | None, *question: Any, **keywords: Any) -> Result:
     """Solve one problem by one method. -o writes the result (.json) or its plan (.csv)."""
-    o.require_writable(output, ".json", ".csv")
-    options, loaded = o.solver_options(solver_options), read(instance)
-    with status_line() as progress:
-        result = solve_instance(
-            *(loaded, problem, method),
-            max_edges=max_edges,
-            budget=budget,
-            connectivity=connectivity,
-            min_flow=min_flow,
-            ties=ties,
-            normalize=normalize,
-            epsilon=epsilon,
-            time_limit=time_limit,
-            solver=solver,
-            threads=threads,
-            seed=seed,
-            verify=verify,
-            solver_options=options,
-            log=log,
-            start=start and as_plan(read_plan(start, loaded), loaded, str(start)),
-            progress=None if log else progress,
-        )
+    result = solve_instance(instance, *question, **keywords)
     if output:
         write_result(result, output)
-    if json:
-        return print_json(result.to_dict())
+    return result
+
+
+def _show_plan(result: Result, output: Path | None) -> None:
     say(*result.summary().split("\n"))
     if result.plan and len(result.plan) <= EDGES_SHOWN:
         say("")
-        print_table(
-            "",
-            ("supply", "demand", "flow"),
-            ((i, j, number(flow, 9)) for i, j, flow in result.labelled_plan()),
-        )
+        rows = ((i, j, number(flow, 9)) for i, j, flow in result.labelled_plan())
+        print_table("", ("supply", "demand", "flow"), rows)
     elif result.plan and not output:
         say("-o plan.csv writes the plan")
+
+
+def _require_certificate(output: Path | None) -> None:
+    if output is None:
+        raise InputError("certify needs a file for the proof; add -o proof.json, or -o proof.json.gz")
+    require_certificate_name(output)
+    o.require_writable(output, *SUFFIXES)
+
+
+def _certify(*question: Any, **keywords: Any) -> Result:
+    """Solve, and write to -o (.json or .json.gz) a proof that emdcc audit checks in exact arithmetic."""
+    return certify_instance(*question, **keywords)
+
+
+def _show_certificate(result: Result, output: Path) -> None:
+    say(*result.summary().split("\n"))
+    size = f"{output.stat().st_size / 1e3:,.1f} kB, " if output.is_file() else ""
+    say(f"wrote {output} ({size}{result.stats['certificate']['steps']:,} steps); emdcc audit checks it")
+
+
+solve = _with_flags("solve", lambda output: o.require_writable(output, ".json", ".csv"), _solve, _show_plan)
+certify = _with_flags("certify", _require_certificate, _certify, _show_certificate)

@@ -91,8 +91,9 @@ class StatusLine:
         counts = "".join(
             f", {progress.stats[key]:,} {key}" for key in ("cuts", "nodes") if key in progress.stats
         )
+        stage = f"{progress.stats['stage']}, " if "stage" in progress.stats else ""
         self.show(
-            f"{progress.seconds:.0f} s, incumbent {number(progress.incumbent)}, bound {number(progress.bound)}{counts}"
+            f"{progress.seconds:.0f} s, {stage}incumbent {number(progress.incumbent)}, bound {number(progress.bound)}{counts}"
         )
 
 

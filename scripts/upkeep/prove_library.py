@@ -127,6 +127,7 @@ def proved_again(
             "assumes": results[0].assumes,
             "proved_by": sorted(provers),
             "verified": {"milp", "search"} <= provers,
+            "certified": bool(old and old["certified"]),
             "plan": plan,
         },
     }

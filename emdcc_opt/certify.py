@@ -1,0 +1,178 @@
+"""Write a proof that others can check, and check one."""
+
+import math
+import os
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from .audit import GENERAL_POSITION, Refused, Verdict, load
+from .audit import audit as audit_document
+from .core.any_plan import as_plan
+from .core.limits import MAX_MODEL_PAIRS
+from .core.question import Question
+from .core.run import PROMISE, OnProgress, Run, Stop, interruptible
+from .core.settings import DEFAULT_EPSILON, Settings
+from .core.ties import note_rounded_masses
+from .engines.answer import answer
+from .engines.verify import disagreement
+from .errors import InputError, SolverError, brief
+from .instance import Instance
+from .io.certificate_file import require_certificate_name, write_certificate
+from .io.guard import note_input
+from .io.library import read
+from .io.text import PathLike
+from .proving.certificate import Certificate, Prover
+from .result import PROVED, Result
+from .support.offer import offer_plan, offer_support
+
+SOLVER_SHARE = 0.4  # of the time limit; what the solver cannot prove in that, the slower tree cannot either
+
+
+def certify(
+    instance: Instance,
+    path: PathLike,
+    problem: str = "cc",
+    method: str = "exact",
+    *,
+    max_edges: int | None = None,
+    budget: float | None = None,
+    connectivity: str = "pairwise",
+    min_flow: float = 0.0,
+    ties: str = "auto",
+    normalize: bool = False,
+    epsilon: float = DEFAULT_EPSILON,
+    time_limit: float | None = None,
+    solver: str = "highs",
+    threads: int = 1,
+    seed: int = 0,
+    verify: bool = False,
+    solver_options: Mapping[str, Any] | None = None,
+    log: Any = False,
+    start: Any = None,
+    progress: OnProgress = None,
+) -> Result:
+    """Solve as `solve` does, and write to `path` (.json or .json.gz) a proof that `audit` can check.
+
+    The result's status, bound and assumptions are the certificate's. At the time limit, or after Ctrl-C, the
+    certificate proves the bound reached so far. docs/certificates.md has the format.
+    """
+    question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
+    plan = None if start is None else as_plan(start, instance, "start")
+    options = {} if solver_options is None else solver_options
+    settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify, options, log, plan)
+    require_certificate_name(path)
+    if question.pairs > MAX_MODEL_PAIRS:
+        n, m = question.shape
+        raise InputError(
+            f"{n} × {m} is past the limit of {MAX_MODEL_PAIRS:,} pairs (256 × 256) for a certificate; simplify the graphs"
+        )
+    note_rounded_masses(question)
+    with interruptible():
+        run = Run(question, settings, progress)
+        share = SOLVER_SHARE / (2 if verify else 1) * (math.inf if time_limit is None else time_limit)
+        solved = answer(question, replace(settings, time_limit=share), progress)
+        run.question = replace(question, ties=solved.parameters["ties"])
+        if solved.plan is not None and solved.objective is not None:
+            offer_plan(run, solved.plan, solved.objective, report=solved.check)
+        try:
+            certificate = Prover(instance, run, solved).prove()
+        except Refused as error:
+            raise InputError(f"the certificate {error}; use masses and costs of a narrower range") from None
+        is_audited = _write_and_audit(certificate, path, run)
+    result = _certified(solved, certificate, run, is_audited)
+    _require_agreement(solved, result, path)
+    return result
+
+
+def _write_and_audit(certificate: Certificate, path: PathLike, run: Run) -> bool:
+    """Audit for as long as there is time. Say whether that was long enough."""
+    write_certificate(certificate.document, path)
+    run.stats["stage"], verdict = "auditing the proof", None
+    run.bound = math.nan if certificate.bound is None else float(certificate.bound)
+    with suppress(Stop):
+        verdict = audit_document(certificate.document, progress=lambda *_: run.poll())
+    if verdict and not verdict.valid:
+        raise SolverError(f"{path}: the proof fails its own audit at {verdict.failure}")
+    return verdict is not None
+
+
+def _certified(solved: Result, certificate: Certificate, run: Run, is_audited: bool) -> Result:
+    """The solver's result, with only what the certificate proves. A plan of the tree's own passes the checker too."""
+    best, status, notes = certificate.best, certificate.status, []
+    result = solved
+    if best is None:
+        result = replace(solved, objective=None, objective_exact=None, plan=None, check=None)
+    elif solved.objective is None or abs(solved.objective - best.value) > PROMISE / 10 * best.value:
+        own = Run(replace(run.question, own_masses=run.question.masses))
+        if not offer_support(own, best.plan) or own.best is None:
+            raise SolverError("the checker rejected the certificate's plan")
+        found = own.best
+        result = replace(
+            solved,
+            objective=found.value,
+            objective_exact=found.exact,
+            plan=found.plan,
+            check=found.report,
+            attained=found.reached or None,
+        )
+    if stopped := certificate.stopped if status not in PROVED else None:
+        cause = "Ctrl-C" if stopped == "interrupt" else f"the {stopped}"
+        notes.append(f"stopped by {cause}, so the certificate proves only the bound")
+        if solved.status in PROVED:
+            notes.append(f"the solver's own answer is {solved.status}")
+    elif solved.stats.get("verify") or solved.status in PROVED:
+        notes.append(solved.message or "" if result is solved else "")
+    if not is_audited:
+        notes.append("no time was left to audit it; run emdcc audit")
+    stats = {key: value for key, value in solved.stats.items() if key != "stopped"}
+    stats["certificate"] = {
+        "nodes": run.stats["nodes"],
+        "steps": len(certificate.document["tree"]),
+        "audited": is_audited,
+    }
+    return replace(
+        result,
+        status=status,
+        bound=None if certificate.bound is None else float(certificate.bound),
+        attained=result.attained if status == "optimal" else None,
+        resolution=solved.resolution if status in PROVED else None,
+        message="; ".join(filter(None, notes)) or None,
+        seconds=run.elapsed,
+        stats=stats | ({"stopped": stopped} if stopped else {}),
+        assumes=list(certificate.assumes),
+    )
+
+
+def _require_agreement(solved: Result, certified: Result, path: PathLike) -> None:
+    """A solver that assumed general position may be wrong where the certificate does without it."""
+    if GENERAL_POSITION in solved.assumes:
+        solved = replace(solved, status="feasible", bound=None)
+    claims = replace(solved, attained=None), replace(certified, method="the certificate", attained=None)
+    if problem := disagreement(*claims):
+        raise SolverError(f"{path}: {problem}; please report this, with that file")
+
+
+def audit(
+    path: PathLike,
+    instance: Instance | PathLike | None = None,
+    *,
+    progress: Callable[[int, int], None] | None = None,
+) -> Verdict:
+    """Check a certificate in exact arithmetic and, with `instance`, that it is about that instance.
+
+    A proof that fails gives a verdict whose `valid` is false. A file that is no certificate raises InputError.
+    `progress` gets the number of steps checked, and their total.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path is {brief(path)}; give the certificate's file name")
+    note_input(path)
+    given = costs = None
+    if instance is not None:
+        own = instance if isinstance(instance, Instance) else read(instance)
+        given, costs = own.to_dict(), own.cost if own.metric else None
+    try:
+        return audit_document(load(path), given, costs, progress or (lambda *_: None))
+    except Refused as error:
+        raise InputError(f"{path}: {error}") from None

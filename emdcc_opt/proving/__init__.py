@@ -1,0 +1,1 @@
+"""Write certificates: a plain branch and bound that records every step for the auditor."""

@@ -1,0 +1,130 @@
+"""From the solver's plan to a whole certificate: state the question, grow the tree, and claim what it shows."""
+
+import math
+import time
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ..audit import GAP, Question, status_of
+from ..core.run import REPORT_SECONDS, Run, Stop, interrupted
+from ..instance import Instance
+from ..plan import support_of
+from ..result import Result
+from .plans import Plans, as_rows, plans_on
+from .statement import Fit, near_fits, statement, written
+from .tree import Tree, rounded
+
+MAX_BYTES = 100_000_000  # of JSON; the auditor needs some fifteen times that in memory
+WRITTEN_PER_SECOND = 12_000_000
+
+
+class Certificate(NamedTuple):
+    """The document, and its claim as numbers. `stopped` names the limit that cut the tree short."""
+
+    document: dict[str, Any]
+    best: Plans | None
+    bound: Fraction | None
+    assumes: list[str]
+    stopped: str | None
+
+    @property
+    def status(self) -> str:
+        return self.document["claim"]["status"]
+
+
+class _NewFits(Exception):
+    """A better plan rests on measured masses that fit within the tolerance, but not yet exactly."""
+
+
+class Prover:
+    """`run` has the question under settled ties, the clock and the progress."""
+
+    def __init__(self, original: Instance, run: Run, solved: Result) -> None:
+        self.original, self.run = original, run
+        self.value = solved.objective
+        self.plan = solved.plan if solved.objective is not None else None
+        self.fits: list[Fit] = near_fits(run.question, self.plan or ())
+        self.stopped: str | None = None
+
+    def prove(self) -> Certificate:
+        while True:
+            self._begin()
+            with suppress(_NewFits):
+                with suppress(Stop):
+                    self.tree.grow(self._poll)
+                self._vet()
+                return self._certificate()
+
+    def _begin(self) -> None:
+        """State the question strictly, unless the solver's plan needs its tolerance on the minimum flow."""
+        attempts = []
+        for lenient in (False, True):
+            document = statement(self.original, self.run.question, self.fits, lenient)
+            q = Question(document)
+            start = None if self.plan is None else plans_on(q, sorted(support_of(self.plan)))
+            attempts.append((document, q, start))
+            if self.value is None or (
+                start and self.run.sign * (start.value - self.value) <= GAP * self.value
+            ):
+                del attempts[:-1]
+                break
+        self.document, self.q, start = attempts[0]
+        self.tree = Tree(self.q, start)
+        self.vetted, self.due, self.closing_seconds = self.tree.best, 0.0, 0.0
+
+    def _vet(self) -> None:
+        if (best := self.tree.best) and best is not self.vetted:
+            self.vetted = best
+            found = near_fits(self.run.question, [(i, j, flow) for (i, j), flow in best.plan.items()])
+            found += near_fits(
+                self.run.question, [(i, j, flow) for (i, j), flow in (best.limit or {}).items()]
+            )
+            inexact = [fit for fit in found if fit not in self.fits and self._excess(fit)]
+            if inexact and not self.stopped:
+                self.fits += inexact
+                raise _NewFits
+
+    def _excess(self, fit: Fit) -> int:
+        return sum(self.q.excess[vertex] for vertex in fit)
+
+    def _poll(self) -> None:
+        """Stop early enough to close the open nodes and write the file within the time limit."""
+        self._vet()
+        tree, run = self.tree, self.run
+        if (now := time.perf_counter()) >= self.due:
+            self.due = now + REPORT_SECONDS
+            self._report()
+        if tree.bytes + tree.open_nodes * 16 * (self.q.m + 4) > MAX_BYTES:
+            self.stopped = "size limit"
+        elif run.remaining <= tree.open_nodes * self.closing_seconds + tree.bytes / WRITTEN_PER_SECOND:
+            self.stopped = "interrupt" if interrupted() else "time limit"
+        if self.stopped:
+            raise Stop
+
+    def _report(self) -> None:
+        tree, run, waiting = self.tree, self.run, self.tree.waiting
+        started = time.perf_counter()
+        waiting[0].exact_bound(self.q, waiting[0].lp.prices())
+        self.closing_seconds = 1.5 * (time.perf_counter() - started)
+        run.stats.update(stage="writing the proof", nodes=tree.nodes)
+        if tree.nodes:
+            run.bound = abs(min(node.lp.bound for node in waiting))
+        run.report()
+
+    def _certificate(self) -> Certificate:
+        tree, best = self.tree, self.tree.best
+        bound = tree.finish()
+        bound = None if bound is None else abs(bound)
+        reached = None if best is None else best.value
+        if reached is not None and reached != bound:
+            reached = rounded(reached, math.floor if self.q.maximises else math.ceil)
+        ends = [None if x is None else written(x) for x in (bound, reached)][:: tree.sign]
+        self.document |= {
+            "claim": {"status": status_of(reached, bound), "lower": ends[0], "upper": ends[1]},
+            "plan": as_rows(best.plan if best else None),
+            "limit": as_rows(best.limit if best else None),
+            "tree": list(tree.listed()),
+        }
+        self.run.stats["nodes"] = tree.nodes
+        return Certificate(self.document, best, bound, self.q.assumes, self.stopped)

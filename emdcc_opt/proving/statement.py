@@ -1,0 +1,131 @@
+"""A question as a certificate states it: the instance's own numbers, and the exact ones that stand for them."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from operator import mul
+from typing import Any
+
+from ..audit import EVERY_SET_UP_TO, FORMAT, GENERAL_POSITION, VERSION, exact
+from ..core.graphs import bipartite, pieces
+from ..core.question import LEAST_SHARE, Question
+from ..instance import Instance
+from ..plan import ROLES
+from ..values.documents import json_numbers
+from ..values.rational import as_fraction
+
+FIT = Fraction(4, 10**12)  # of a piece's mass; the solvers' tolerance, on both sides and with rounding
+LARGEST_CHANGE = Fraction(1, 10**10)  # of one mass
+SLIGHT = 1e-6  # of what a pair could carry
+Fit = frozenset[int]  # vertices of both sides, the demands from n
+
+
+def written(number: Fraction) -> int | float | str:
+    """As a JSON number if every reader takes that exactly, and else as text.
+
+    >>> written(Fraction(5, 2)), written(Fraction(1, 3)), written(1 + Fraction(1, 10**20))
+    (2.5, '1/3', '1.00000000000000000001')
+    """
+    if number.denominator == 1 and number < 2**53:
+        return number.numerator
+    if Fraction(repr(float(number))) == number:
+        return float(number)
+    places = number.denominator.bit_length()
+    if 10**places % number.denominator:
+        return str(number)
+    return format(Decimal(f"{int(number * 10**places)}e-{places}"), "f").rstrip("0").rstrip(".")
+
+
+def statement(original: Instance, question: Question, fits: Sequence[Fit], lenient: bool) -> dict[str, Any]:
+    """`fits` are made exact. With `lenient`, the minimum flow and the budget yield by the solvers' tolerance."""
+    n, sides = question.shape[0], (original.supply, original.demand)
+    instance: dict[str, Any] = {"name": original.name}
+    instance |= {
+        role: {"mass": json_numbers(side.mass), "edges": side.edges.tolist()}
+        for role, side in zip(ROLES, sides)
+    }
+    instance["cost"] = [json_numbers(row) for row in original.cost]
+    masses, used = _exact_masses(question, fits), {}
+    for role, own in zip(ROLES, (masses[:n], masses[n:])):
+        given = list(map(exact, instance[role]["mass"]))
+        total = sum(given) if question.normalize else 1
+        if own != [mass / total for mass in given]:
+            used[role] = list(map(written, own))
+    used |= _exact_limits(question, masses, lenient)
+    rules = {key: value for key, value in question.keywords.items() if key != "problem"}
+    is_assumed = question.problem == "cc" and question.ties == "generic" and not question.masses.surplus
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "instance": instance,
+        "problem": question.problem,
+        "parameters": {**rules, "normalize": question.normalize},
+        "used": used,
+        "assumes": [GENERAL_POSITION] * (is_assumed and sum(map(bool, masses)) > EVERY_SET_UP_TO),
+    }
+
+
+def near_fits(question: Question, plan: Iterable[tuple[int, int, Any]]) -> list[Fit]:
+    """The pieces of a plan, with and without its slight edges, whose measured masses fit within the tolerance."""
+    if question.masses.rational or question.maximises or question.ties != "exact":
+        return []
+    edges, signed = list(plan), [*question.masses.supply, *(-mass for mass in question.masses.demand)]
+    solid = [
+        edge for edge in edges if edge[2] > SLIGHT * min(question.supply[edge[0]], question.demand[edge[1]])
+    ]
+    return [
+        frozenset(piece)
+        for kept in (edges, solid)
+        for piece in pieces(range(len(signed)), bipartite(question.shape, [(i, j) for i, j, _ in kept]))
+        if len(piece) > 1
+        and 2 * abs(sum(signed[v] for v in piece)) <= FIT * sum(abs(signed[v]) for v in piece)
+    ]
+
+
+def _exact_masses(question: Question, fits: Sequence[Fit]) -> list[Fraction]:
+    masses, n = question.masses, question.shape[0]
+    if masses.rational:
+        unit = masses.unit if masses.simple_unit else exact(float(masses.unit))
+        return [count * unit for count in (*masses.supply, *masses.demand)]
+    signed = [
+        exact(mass) * (1 if v < n else -1)
+        for v, mass in enumerate([*question.supply.tolist(), *question.demand.tolist()])
+    ]
+    whole = [frozenset(range(len(signed)))] * (not masses.surplus)
+    return list(map(abs, _fitted(signed, [*whole, *fits])))
+
+
+def _fitted(signed: list[Fraction], fits: Sequence[Fit]) -> list[Fraction]:
+    """Make each set sum to 0 by moving its heaviest free vertex. A set that would take a real change is passed over."""
+    rows: dict[int, list[Fraction]] = {}  # the reduced equations, by the vertex that each one moves
+    best = signed
+    for fit in fits:
+        row = [Fraction(v in fit and bool(mass)) for v, mass in enumerate(signed)]
+        for moved, other in rows.items():
+            row = [a - row[moved] * b for a, b in zip(row, other)]
+        if not any(row):
+            continue
+        pivot = max(range(len(row)), key=lambda v: abs(row[v] * signed[v]))
+        row = [a / row[pivot] for a in row]
+        trial = {v: [a - other[pivot] * b for a, b in zip(other, row)] for v, other in rows.items()} | {
+            pivot: row
+        }
+        change = {v: sum(map(mul, own, signed), Fraction(0)) for v, own in trial.items()}
+        if all(abs(amount) <= LARGEST_CHANGE * abs(signed[v]) for v, amount in change.items()):
+            rows, best = trial, [mass - change.get(v, 0) for v, mass in enumerate(signed)]
+    return best
+
+
+def _exact_limits(question: Question, masses: list[Fraction], lenient: bool) -> dict[str, Any]:
+    """The minimum flow as the rational that it stands for, and the budget, where they differ from those given."""
+    least = as_fraction(question.min_flow) if question.masses.rational else exact(question.min_flow)
+    if question.masses.rational and question.lenient_least_flow == question.least_flow and any(masses):
+        least = (
+            question.least_flow * sum(masses) / (sum(question.masses.supply) + sum(question.masses.demand))
+        )
+    used: dict[str, Any] = {}
+    if (least := least * (LEAST_SHARE if lenient else 1)) != exact(question.min_flow):
+        used["min_flow"] = written(least)
+    if question.budget and lenient:
+        used["budget"] = written(exact(question.budget) / LEAST_SHARE)
+    return used

@@ -1,0 +1,145 @@
+"""Branch and bound that keeps its whole tree. It starts from the solver's plan, and takes a better one if it meets one."""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from heapq import heappop, heappush
+from itertools import count
+
+from ..audit import Question
+from ..plan import Pair
+from .branching import Branching
+from .deduce import Rules
+from .least_cost import LeastCost
+from .most_flow import MostFlow
+from .node import Node, Step, pairs_of
+from .plans import Plans, plans_on
+
+SLACK = Fraction(1, 2_000_000)  # between the plan and the bound, unless they are to meet exactly
+PLUNGE = 40  # nodes depth first, before the lowest bound has its turn again
+OPEN_BYTES, STEP_BYTES = 400_000_000, 18
+SMALL_MASS, SMALL_COST = 10**4, 10**12
+
+
+def rounded(number: Fraction, direction: Callable[[Fraction], int], digits: int = 12) -> Fraction:
+    unit = Fraction(10) ** (len(str(abs(number.numerator))) - len(str(number.denominator)) - digits)
+    return direction(number / unit) * unit
+
+
+class Tree:
+    """Values are signed so that less is better. `claim` is what every closed leaf proves; None is "no plan"."""
+
+    def __init__(self, q: Question, start: Plans | None) -> None:
+        self.q, self.sign = q, -1 if q.maximises else 1
+        dearest = max(map(max, q.cost))
+        self.is_exact = (
+            max(dearest, *q.mass) <= SMALL_MASS if q.maximises else max(dearest, *q.mass) <= SMALL_COST
+        )
+        self.best: Plans | None = None
+        self.claim: Fraction | None = None
+        self._offer(plans_on(q, []))
+        self._offer(start)
+        self.rules = Rules(q)
+        self.branching = Branching(self.rules)
+        root = Node(q, (MostFlow if q.maximises else LeastCost)(q, self.is_exact))
+        self.steps, self.order = root.steps, count()
+        self.heap: list[tuple[float, int, Node]] = []
+        self.stack = [root]
+        self.nodes = self.bytes = 0
+
+    def _offer(self, plans: Plans | None) -> bool:
+        if plans is None or (self.best and self.sign * plans.value >= self.sign * self.best.value):
+            return False
+        self.best, self.claim = plans, self.sign * plans.value
+        if not self.is_exact:
+            self.claim = rounded(self.claim - SLACK * plans.value, math.floor)
+        return True
+
+    @property
+    def open_nodes(self) -> int:
+        return len(self.stack) + len(self.heap)
+
+    @property
+    def waiting(self) -> list[Node]:
+        return [*self.stack, *(node for _, _, node in self.heap)]
+
+    def grow(self, poll: Callable[[], None]) -> None:
+        """Until every leaf is closed, or `poll` raises."""
+        most_open = OPEN_BYTES // (2000 + 60 * self.q.n * self.q.m)
+        while self.stack or self.heap:
+            self.stack = self.stack or [heappop(self.heap)[2]]
+            for _ in range(PLUNGE):
+                if self.stack:
+                    poll()
+                    self.stack[-1:] = self._expand(self.stack[-1], poll)
+            while self.stack and len(self.heap) < most_open:
+                node = self.stack.pop(0)
+                heappush(self.heap, (node.lp.bound, -next(self.order), node))
+
+    def _expand(self, node: Node, poll: Callable[[], None]) -> list[Node]:
+        leaf = self._settle(node, poll)
+        self.nodes += 1
+        self.branching.learn(node, math.inf if leaf else node.lp.bound)
+        children = []
+        if leaf:
+            node.steps.append(leaf)
+        else:
+            (i, j), (_, *gains) = max(self.branching.options.items(), key=lambda option: option[1])
+            children = [node.child(i, j, is_in) for is_in in (False, True)]
+            for child, is_in, gain in zip(children, (False, True), gains):
+                child.lesson = i, j, is_in, node.lp.bound + gain * node.lp.room, node.lp.bound + node.lp.room
+            node.steps += [("out", i, j), *(child.steps for child in children)]
+        prices = {id(step): step for step in node.steps if step and step[0] == "bound"}
+        self.bytes += STEP_BYTES * len(node.steps) + sum(len(str(step)) for step in prices.values())
+        return children
+
+    def _settle(self, node: Node, poll: Callable[[], None]) -> Step | None:
+        """A leaf; or else None, with the ways to branch in `branching.options`."""
+        lp = node.lp
+        while True:
+            if leaf := self.rules.apply(node) or lp.solve(node, self.claim, poll):
+                return leaf
+            before = node.decisions
+            lp.tighten(node)
+            if node.decisions > before:
+                continue
+            support = list(node.chosen)
+            for i, j in lp.losses:
+                support[i] |= 1 << j
+            leaf = self.branching.examine(node, support)
+            if leaf or self.branching.options:
+                return leaf
+            if not self._offer(plans_on(self.q, pairs_of(support))):
+                return lp.last_resort(node, self.claim) or self._branch_anywhere(node, list(lp.losses))
+
+    def _branch_anywhere(self, node: Node, flowing: list[Pair]) -> Step | None:
+        """Rounding hid what is wrong. Once every pair is decided, exact arithmetic settles the node."""
+        if free := flowing or pairs_of([row & ~chosen for row, chosen in zip(node.open, node.chosen)]):
+            self.branching.options[free[0]] = 0.0, 0.0, 0.0
+            return None
+        return node.lp.prices()
+
+    def finish(self) -> Fraction | None:
+        """Close the open nodes by the prices that they have. Return what all the leaves then prove."""
+        bounds = [] if self.claim is None else [self.claim]
+        for node in self.waiting:
+            bound = node.exact_bound(self.q, leaf := node.lp.prices())
+            if bound < 0 and not self.q.maximises:
+                bound = node.exact_bound(self.q, leaf := ("bound", 1, [0] * self.q.m))
+            node.steps.append(leaf)
+            bounds += [rounded(bound, math.floor)] if isinstance(bound, Fraction) else []
+        self.stack, self.heap = [], []
+        return min(bounds, default=None)
+
+    def listed(self) -> Iterator[Step]:
+        """The steps, depth first. Prices are left out where they repeat."""
+        pending, last = [iter(self.steps)], None
+        while pending:
+            for step in pending[-1]:
+                if isinstance(step, list):
+                    pending.append(iter(step))
+                    break
+                yield ("bound",) if step == last else step
+                last = step if step[0] == "bound" else last
+            else:
+                pending.pop()

@@ -1,0 +1,225 @@
+"""Hold certificates to enumeration on seeded tiny instances, and show that the auditor can fail.
+
+    python scripts/checks/check_certificates.py [--count 1000] [--start 0] [--mutants 40]
+
+Each case is certified twice: in disguise, as in cross_check.py, and as it is. The second certificate is then
+changed at random. Whatever the auditor still accepts must be true of the changed question.
+"""
+
+import argparse
+import json
+import random
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from cross_check import disguised, random_case
+from enumeration import Case, true_answer
+
+import emdcc_opt as emdcc
+from emdcc_opt.audit import audit
+
+Document = dict[str, Any]
+ROLES = ("supply", "demand")
+
+
+def plain_case(seed: int) -> Case:
+    return replace(random_case(seed), ties="exact")
+
+
+def disagreement(seed: int, path: Path) -> str | None:
+    """On odd seeds the tree starts from the greedy's plan, or from none, and must find the optimum itself."""
+    case = plain_case(seed)
+    truth, (question, factor) = true_answer(case), disguised(case, seed)
+    method = "greedy" if seed % 2 and case.problem != "emd" else "exact"
+    result = emdcc.certify(question.instance, path, method=method, **question.keywords)
+    verdict = emdcc.audit(path, question.instance)
+    if not verdict.valid or {result.status, verdict.status} != {"optimal" if truth else "infeasible"}:
+        return f"{result}, {verdict}; expected {truth}"
+    value = truth and float(truth[0]) * factor
+    found = (result.objective, result.bound, verdict.lower, verdict.upper)
+    if value is not None and any(own is None or abs(own - value) > 1e-6 * value for own in found):
+        return f"{found}; expected {value}"
+    return None
+
+
+def certificate_of(case: Case, path: Path) -> Document:
+    sides = emdcc.Side(case.supply, case.supply_edges), emdcc.Side(case.demand, case.demand_edges)
+    rules = {key: getattr(case, key) for key in ("max_edges", "budget", "connectivity", "min_flow", "ties")}
+    emdcc.certify(emdcc.Instance(*sides, case.cost), path, case.problem, **rules)
+    return json.loads(path.read_text())
+
+
+def case_of(document: Document) -> Case:
+    instance, rules = document["instance"], document["parameters"]
+    supply, demand = instance["supply"], instance["demand"]
+    return Case(
+        *(
+            supply["mass"],
+            demand["mass"],
+            supply["edges"],
+            demand["edges"],
+            instance["cost"],
+            document["problem"],
+        ),
+        max_edges=rules["max_edges"],
+        budget=None if rules["budget"] is None else int(rules["budget"]),
+        connectivity=rules["connectivity"],
+        min_flow=int(rules["min_flow"]),
+    )
+
+
+def nudged(value: Any, rng: random.Random) -> int:
+    return max(0, int(value or 0) + rng.choice([-3, -1, -1, 1, 1, 2]))
+
+
+def change_cost(document: Document, rng: random.Random) -> None:
+    row = rng.choice(document["instance"]["cost"])
+    j = rng.randrange(len(row))
+    row[j] = None if rng.random() < 0.1 else nudged(row[j], rng)
+
+
+def change_mass(document: Document, rng: random.Random) -> None:
+    masses = document["instance"][rng.choice(ROLES)]["mass"]
+    k = rng.randrange(len(masses))
+    masses[k] = nudged(masses[k], rng)
+
+
+def change_graph(document: Document, rng: random.Random) -> None:
+    side = document["instance"][rng.choice(ROLES)]
+    if side["edges"] and rng.random() < 0.5:
+        side["edges"].pop(rng.randrange(len(side["edges"])))
+    elif len(side["mass"]) > 1:
+        side["edges"].append(rng.sample(range(len(side["mass"])), 2))
+
+
+def change_rule(document: Document, rng: random.Random) -> None:
+    rules = document["parameters"]
+    key = rng.choice(["max_edges", "max_edges", "budget", "min_flow", "connectivity", "problem"])
+    if key == "problem":
+        document[key] = rng.choice(["emd", "cc", "ccc"])
+    elif key == "connectivity":
+        rules[key] = "full" if rules[key] == "pairwise" else "pairwise"
+    else:
+        rules[key] = None if key != "min_flow" and rng.random() < 0.2 else nudged(rules[key], rng)
+
+
+def change_claim(document: Document, rng: random.Random) -> None:
+    claim, how = document["claim"], rng.randrange(4)
+    if how == 0:
+        document.update(claim={"status": "infeasible", "lower": None, "upper": None}, plan=None, limit=None)
+    elif how == 1:
+        claim["status"] = rng.choice(["optimal", "feasible", "infeasible", "unknown"])
+    else:
+        step = Fraction(rng.choice([-1, 1]), rng.choice([1, 2, 1000]))
+        for key in ("lower", "upper") if how == 2 else [rng.choice(["lower", "upper"])]:
+            claim[key] = str(max(0, Fraction(str(claim[key] or 0)) + step))
+        claim["status"] = "optimal" if claim["lower"] == claim["upper"] else "feasible"
+
+
+def raise_the_bound(document: Document, rng: random.Random) -> None:
+    """Without its plan, only the tree stands between a certificate and a bound that is too good."""
+    key, sign = ("upper", -1) if document["problem"] == "ccc" else ("lower", 1)
+    bound = Fraction(str(document["claim"][key] or 0)) + sign * Fraction(rng.choice([0, 0, 0, 1]), 100)
+    claim = {"status": "unknown", "lower": None, "upper": None, key: str(max(0, bound))}
+    document.update(claim=claim, plan=None, limit=None)
+
+
+def change_plan(document: Document, rng: random.Random) -> None:
+    if rows := document[rng.choice(["plan", "plan", "limit"])]:
+        row, k = rng.choice(rows), rng.randrange(4)
+        if k == 3:
+            rows.remove(row)
+        else:
+            row[k] = nudged(Fraction(str(row[k])), rng)
+
+
+def change_price(document: Document, rng: random.Random) -> None:
+    if leaves := [step for step in document["tree"] if step[0] == "bound" and len(step) > 2]:
+        leaf = rng.choice(leaves)
+        numbers, k = rng.choice(
+            [(leaf, 1), (leaf[2], rng.randrange(len(leaf[2])))] + [(leaf, -1)] * (len(leaf) > 3)
+        )
+        numbers[k] += rng.choice([-5, -1, 1, 5]) * leaf[1]
+
+
+def drop_subtree(document: Document, rng: random.Random) -> None:
+    """Leave it out, or put any leaf in its place."""
+    if not (tree := document["tree"]):
+        return
+    start = end = rng.randrange(len(tree))
+    waiting = 1
+    while waiting and end < len(tree):
+        waiting += 1 if tree[end][0] in ("in", "out") else -1
+        end += 1
+    group = rng.sample(range(3), rng.randint(1, 3))
+    leaves = [step for step in tree if step[0] not in ("in", "out")]
+    leaves += [["edges"], ["overfull"], ["short", group], ["ghost", group], ["disconnected", group]]
+    tree[start:end] = [] if rng.random() < 0.3 else [deepcopy(rng.choice(leaves))]
+
+
+CHANGES: list[Callable[[Document, random.Random], None]] = [
+    *(change_cost, change_mass, change_graph, change_rule, change_claim),
+    *(raise_the_bound, change_plan, change_price, drop_subtree),
+]
+
+
+def false_acceptances(seed: int, mutants: int, path: Path, tally: Counter[tuple[str, bool]]) -> list[str]:
+    """`tally` counts the mutants by their last change, and by whether they were accepted."""
+    rng, original, found = random.Random(seed), certificate_of(plain_case(seed), path), []
+    for _ in range(mutants):
+        document = deepcopy(original)
+        changes = [raise_the_bound] * rng.randint(0, 1) + rng.choices(CHANGES, k=rng.choice([1, 1, 2]))
+        for change in changes:
+            change(document, rng)
+        verdict = audit(document)
+        tally[changes[-1].__name__, verdict.valid] += 1
+        if verdict.valid and not _is_true(verdict, true_answer(case_of(document))):
+            found.append(f"the auditor accepts what is false: {json.dumps(document)}")
+    return found
+
+
+def _is_true(verdict: emdcc.Verdict, truth: tuple[Fraction, bool] | None) -> bool:
+    if truth is None:
+        return verdict.status in ("infeasible", "unknown")
+    above, below = (
+        verdict.lower is None or verdict.lower <= truth[0],
+        verdict.upper is None or truth[0] <= verdict.upper,
+    )
+    return verdict.status != "infeasible" and above and below
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--count", type=int, default=1000)
+    parser.add_argument("--start", type=int, default=0)
+    parser.add_argument("--mutants", type=int, default=40, help="of each certificate")
+    arguments = parser.parse_args()
+    tally: Counter[tuple[str, bool]] = Counter()
+    errors = 0
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "proof.json")
+        for seed in range(arguments.start, arguments.start + arguments.count):
+            try:
+                found = [disagreement(seed, path), *false_acceptances(seed, arguments.mutants, path, tally)]
+            except Exception as error:
+                found = [repr(error)]
+            for text in filter(None, found):
+                print(f"seed {seed}: {text}", flush=True)
+                errors += 1
+    for change in CHANGES:
+        print(
+            f"{change.__name__}: {tally[change.__name__, False]:,} rejected, {tally[change.__name__, True]:,} accepted"
+        )
+    print(f"{arguments.count} instances, {tally.total():,} mutants: {errors} errors")
+    sys.exit(bool(errors))
+
+
+if __name__ == "__main__":
+    main()
