@@ -24,9 +24,11 @@ from .io.guard import note_input
 from .io.library import read
 from .io.text import PathLike
 from .proving.certificate import Certificate, Prover
+from .proving.fitting import is_open_to_fits
 from .result import PROVED, Result
 from .support.offer import offer_plan, offer_support
 
+AS_STATED = "the numbers as stated"
 SOLVER_SHARE = 0.4  # of the time limit; what the solver cannot prove in that, the slower tree cannot either
 
 
@@ -132,7 +134,7 @@ def _certified(solved: Result, certificate: Certificate, run: Run, is_audited: b
         "steps": len(certificate.document["tree"]),
         "audited": is_audited,
     }
-    return replace(
+    certified = replace(
         result,
         status=status,
         bound=None if certificate.bound is None else float(certificate.bound),
@@ -143,6 +145,17 @@ def _certified(solved: Result, certificate: Certificate, run: Run, is_audited: b
         stats=stats | ({"stopped": stopped} if stopped else {}),
         assumes=list(certificate.assumes),
     )
+    if is_open_to_fits(run.question) and _claims_more(certified, solved):
+        certified.assumes.append(AS_STATED)
+    return certified
+
+
+def _claims_more(certified: Result, solved: Result) -> bool:
+    """The solver's bound allows for every fit within the tolerance, and the tree's only for those made exact."""
+    if solved.status == "infeasible" or certified.bound is None or solved.bound is None:
+        return solved.status != "infeasible"
+    sign = -1 if solved.problem == "ccc" else 1
+    return sign * (certified.bound - solved.bound) > PROMISE * solved.bound
 
 
 def _require_agreement(solved: Result, certified: Result, path: PathLike) -> None:
@@ -173,6 +186,6 @@ def audit(
         own = instance if isinstance(instance, Instance) else read(instance)
         given, costs = own.to_dict(), own.cost if own.metric else None
     try:
-        return audit_document(load(path), given, costs, progress or (lambda *_: None))
+        return audit_document(load(path), given, costs, progress)
     except Refused as error:
         raise InputError(f"{path}: {error}") from None

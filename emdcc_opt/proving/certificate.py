@@ -2,8 +2,10 @@
 
 import math
 import time
+from collections import deque
 from contextlib import suppress
 from fractions import Fraction
+from statistics import median
 from typing import Any, NamedTuple
 
 from ..audit import GAP, Question, status_of
@@ -11,8 +13,9 @@ from ..core.run import REPORT_SECONDS, Run, Stop, interrupted
 from ..instance import Instance
 from ..plan import support_of
 from ..result import Result
+from .fitting import Fit, near_fits
 from .plans import Plans, as_rows, plans_on
-from .statement import Fit, near_fits, statement, written
+from .statement import statement, written
 from .tree import Tree, rounded
 
 MAX_BYTES = 100_000_000  # of JSON; the auditor needs some fifteen times that in memory
@@ -44,8 +47,9 @@ class Prover:
         self.original, self.run = original, run
         self.value = solved.objective
         self.plan = solved.plan if solved.objective is not None else None
-        self.fits: list[Fit] = near_fits(run.question, self.plan or ())
+        self.fits: list[Fit] = near_fits(run.question, {(i, j): flow for i, j, flow in self.plan or ()})
         self.stopped: str | None = None
+        self.samples: deque[float] = deque(maxlen=25)  # of the time that closing one node takes
 
     def prove(self) -> Certificate:
         while True:
@@ -76,17 +80,15 @@ class Prover:
     def _vet(self) -> None:
         if (best := self.tree.best) and best is not self.vetted:
             self.vetted = best
-            found = near_fits(self.run.question, [(i, j, flow) for (i, j), flow in best.plan.items()])
-            found += near_fits(
-                self.run.question, [(i, j, flow) for (i, j), flow in (best.limit or {}).items()]
-            )
-            inexact = [fit for fit in found if fit not in self.fits and self._excess(fit)]
+            found = near_fits(self.run.question, best.plan)
+            inexact = [fit for fit in found if fit not in self.fits and not self._is_exact(fit)]
             if inexact and not self.stopped:
                 self.fits += inexact
                 raise _NewFits
 
-    def _excess(self, fit: Fit) -> int:
-        return sum(self.q.excess[vertex] for vertex in fit)
+    def _is_exact(self, fit: Fit) -> bool:
+        q = self.q
+        return sum(q.mass[v] if v < q.n else -q.mass[v] for v in fit.vertices) == fit.thin * q.least
 
     def _poll(self) -> None:
         """Stop early enough to close the open nodes and write the file within the time limit."""
@@ -106,7 +108,8 @@ class Prover:
         tree, run, waiting = self.tree, self.run, self.tree.waiting
         started = time.perf_counter()
         waiting[0].exact_bound(self.q, waiting[0].lp.prices())
-        self.closing_seconds = 1.5 * (time.perf_counter() - started)
+        self.samples.append(time.perf_counter() - started)
+        self.closing_seconds = 1.5 * median(self.samples)
         run.stats.update(stage="writing the proof", nodes=tree.nodes)
         if tree.nodes:
             run.bound = abs(min(node.lp.bound for node in waiting))

@@ -1,12 +1,13 @@
 """A node of the certificate's tree, and what its relaxation must offer."""
 
+import math
 from collections.abc import Callable
 from copy import copy
 from fractions import Fraction
 from typing import Any, Protocol
 
 from ..audit import Node as AuditedNode
-from ..audit import Question
+from ..audit import Prices, Question
 from ..plan import Pair
 from .masks import mask_of, members
 
@@ -77,6 +78,12 @@ class Node:
         (child.choose if is_in else child.exclude)(i, j)
         return child
 
+    def twins(self, j: int, alike: int) -> tuple[int, ...]:
+        """Those of the demands `alike` about which the same has been decided as about j."""
+        for row in (*self.open, *self.chosen) if alike else ():
+            alike &= row if row >> j & 1 else ~row
+        return members(alike)
+
     def exclude(self, i: int, j: int) -> None:
         self.open[i] &= ~(1 << j)
         self.dirty |= 1 << i
@@ -102,9 +109,12 @@ class Node:
 
     def exact_bound(self, question: Question, leaf: Step) -> Fraction | float:
         """What the auditor will make of these prices here."""
-        own = AuditedNode(question, 0)
-        own.open, own.chosen = ([set(members(row)) for row in rows] for rows in (self.open, self.chosen))
-        return own.bound(*leaf[1:])
+        own, prices = AuditedNode(question, None), Prices(question, *leaf[1:])
+        own.open = [set(members(row)) for row in self.open]
+        for i, row in enumerate(self.chosen):
+            own.toggle(i, set(members(row)), True)
+        total = prices.total(own)
+        return math.inf if total is None or min(own.left) < 0 else Fraction(total, prices.unit)
 
 
 def pairs_of(rows: list[int]) -> list[Pair]:

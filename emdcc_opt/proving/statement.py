@@ -1,23 +1,17 @@
 """A question as a certificate states it: the instance's own numbers, and the exact ones that stand for them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from operator import mul
 from typing import Any
 
 from ..audit import EVERY_SET_UP_TO, FORMAT, GENERAL_POSITION, VERSION, exact
-from ..core.graphs import bipartite, pieces
 from ..core.question import LEAST_SHARE, Question
 from ..instance import Instance
 from ..plan import ROLES
 from ..values.documents import json_numbers
 from ..values.rational import as_fraction
-
-FIT = Fraction(4, 10**12)  # of a piece's mass; the solvers' tolerance, on both sides and with rounding
-LARGEST_CHANGE = Fraction(1, 10**10)  # of one mass
-SLIGHT = 1e-6  # of what a pair could carry
-Fit = frozenset[int]  # vertices of both sides, the demands from n
+from .fitting import Fit, fitted
 
 
 def written(number: Fraction) -> int | float | str:
@@ -65,23 +59,6 @@ def statement(original: Instance, question: Question, fits: Sequence[Fit], lenie
     }
 
 
-def near_fits(question: Question, plan: Iterable[tuple[int, int, Any]]) -> list[Fit]:
-    """The pieces of a plan, with and without its slight edges, whose measured masses fit within the tolerance."""
-    if question.masses.rational or question.maximises or question.ties != "exact":
-        return []
-    edges, signed = list(plan), [*question.masses.supply, *(-mass for mass in question.masses.demand)]
-    solid = [
-        edge for edge in edges if edge[2] > SLIGHT * min(question.supply[edge[0]], question.demand[edge[1]])
-    ]
-    return [
-        frozenset(piece)
-        for kept in (edges, solid)
-        for piece in pieces(range(len(signed)), bipartite(question.shape, [(i, j) for i, j, _ in kept]))
-        if len(piece) > 1
-        and 2 * abs(sum(signed[v] for v in piece)) <= FIT * sum(abs(signed[v]) for v in piece)
-    ]
-
-
 def _exact_masses(question: Question, fits: Sequence[Fit]) -> list[Fraction]:
     masses, n = question.masses, question.shape[0]
     if masses.rational:
@@ -91,29 +68,8 @@ def _exact_masses(question: Question, fits: Sequence[Fit]) -> list[Fraction]:
         exact(mass) * (1 if v < n else -1)
         for v, mass in enumerate([*question.supply.tolist(), *question.demand.tolist()])
     ]
-    whole = [frozenset(range(len(signed)))] * (not masses.surplus)
-    return list(map(abs, _fitted(signed, [*whole, *fits])))
-
-
-def _fitted(signed: list[Fraction], fits: Sequence[Fit]) -> list[Fraction]:
-    """Make each set sum to 0 by moving its heaviest free vertex. A set that would take a real change is passed over."""
-    rows: dict[int, list[Fraction]] = {}  # the reduced equations, by the vertex that each one moves
-    best = signed
-    for fit in fits:
-        row = [Fraction(v in fit and bool(mass)) for v, mass in enumerate(signed)]
-        for moved, other in rows.items():
-            row = [a - row[moved] * b for a, b in zip(row, other)]
-        if not any(row):
-            continue
-        pivot = max(range(len(row)), key=lambda v: abs(row[v] * signed[v]))
-        row = [a / row[pivot] for a in row]
-        trial = {v: [a - other[pivot] * b for a, b in zip(other, row)] for v, other in rows.items()} | {
-            pivot: row
-        }
-        change = {v: sum(map(mul, own, signed), Fraction(0)) for v, own in trial.items()}
-        if all(abs(amount) <= LARGEST_CHANGE * abs(signed[v]) for v, amount in change.items()):
-            rows, best = trial, [mass - change.get(v, 0) for v, mass in enumerate(signed)]
-    return best
+    whole = [Fit(frozenset(range(len(signed))), 0)] * (not masses.surplus)
+    return list(map(abs, fitted(signed, exact(question.min_flow), [*whole, *fits])))
 
 
 def _exact_limits(question: Question, masses: list[Fraction], lenient: bool) -> dict[str, Any]:

@@ -1,12 +1,14 @@
 """Branch and bound that keeps its whole tree. It starts from the solver's plan, and takes a better one if it meets one."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from heapq import heappop, heappush
-from itertools import count
+from itertools import count, permutations
 
 from ..audit import Question
+from ..errors import SolverError
 from ..plan import Pair
 from .branching import Branching
 from .deduce import Rules
@@ -26,6 +28,17 @@ def rounded(number: Fraction, direction: Callable[[Fraction], int], digits: int 
     return direction(number / unit) * unit
 
 
+def _alike(q: Question) -> list[int]:
+    """For each demand, the others that the question cannot tell from it."""
+    classes = defaultdict(list)
+    for j, column in enumerate(zip(*q.cost)):
+        classes[q.mass[q.n + j], column].append(j)
+    alike = [0] * q.m
+    for j, k in (pair for own in classes.values() for pair in permutations(own, 2)):
+        alike[j] |= (q.around[j] - {k} == q.around[k] - {j}) << k
+    return alike
+
+
 class Tree:
     """Values are signed so that less is better. `claim` is what every closed leaf proves; None is "no plan"."""
 
@@ -40,6 +53,7 @@ class Tree:
         self._offer(plans_on(q, []))
         self._offer(start)
         self.rules = Rules(q)
+        self.alike = _alike(q)
         self.branching = Branching(self.rules)
         root = Node(q, (MostFlow if q.maximises else LeastCost)(q, self.is_exact))
         self.steps, self.order = root.steps, count()
@@ -86,9 +100,11 @@ class Tree:
         else:
             (i, j), (_, *gains) = max(self.branching.options.items(), key=lambda option: option[1])
             children = [node.child(i, j, is_in) for is_in in (False, True)]
+            for twin in (twins := node.twins(j, self.alike[j])):
+                children[0].exclude(i, twin)
             for child, is_in, gain in zip(children, (False, True), gains):
                 child.lesson = i, j, is_in, node.lp.bound + gain * node.lp.room, node.lp.bound + node.lp.room
-            node.steps += [("out", i, j), *(child.steps for child in children)]
+            node.steps += [("out", i, j, *twins), *(child.steps for child in children)]
         prices = {id(step): step for step in node.steps if step and step[0] == "bound"}
         self.bytes += STEP_BYTES * len(node.steps) + sum(len(str(step)) for step in prices.values())
         return children
@@ -117,7 +133,10 @@ class Tree:
         if free := flowing or pairs_of([row & ~chosen for row, chosen in zip(node.open, node.chosen)]):
             self.branching.options[free[0]] = 0.0, 0.0, 0.0
             return None
-        return node.lp.prices()
+        leaf = node.lp.prices()
+        if node.exact_bound(self.q, leaf) < (math.inf if self.claim is None else self.claim):
+            raise SolverError("a node of the certificate could be neither closed nor split")
+        return leaf
 
     def finish(self) -> Fraction | None:
         """Close the open nodes by the prices that they have. Return what all the leaves then prove."""

@@ -3,11 +3,13 @@
     python scripts/checks/check_certificates.py [--count 1000] [--start 0] [--mutants 40]
 
 Each case is certified twice: in disguise, as in cross_check.py, and as it is. The second certificate is then
-changed at random. Whatever the auditor still accepts must be true of the changed question.
+changed at random. Whatever the auditor still accepts must be true of the changed question. Each seed also has
+a planted question, as in check_planted.py.
 """
 
 import argparse
 import json
+import logging
 import random
 import sys
 import tempfile
@@ -19,25 +21,34 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from check_planted import contradiction, instance_of
 from cross_check import disguised, random_case
 from enumeration import Case, true_answer
+from planting import Planted, plant
 
 import emdcc_opt as emdcc
 from emdcc_opt.audit import audit
+from emdcc_opt.certify import AS_STATED
 
 Document = dict[str, Any]
 ROLES = ("supply", "demand")
 
 
 def plain_case(seed: int) -> Case:
-    return replace(random_case(seed), ties="exact")
+    """In every fifth case the demands are alike, so that the tree can use twins."""
+    case = replace(random_case(seed), ties="exact")
+    if seed % 5:
+        return case
+    m = len(case.demand)
+    star, cost = [(0, j) for j in range(1, m)], [row[:1] + row[-1:] * (m - 1) for row in case.cost]
+    return replace(case, demand=case.demand[:1] + case.demand[-1:] * (m - 1), demand_edges=star, cost=cost)
 
 
 def disagreement(seed: int, path: Path) -> str | None:
     """On odd seeds the tree starts from the greedy's plan, or from none, and must find the optimum itself."""
     case = plain_case(seed)
     truth, (question, factor) = true_answer(case), disguised(case, seed)
-    method = "greedy" if seed % 2 and case.problem != "emd" else "exact"
+    method = "greedy" if seed % 2 and case.problem != "emd" and question.masses.rational else "exact"
     result = emdcc.certify(question.instance, path, method=method, **question.keywords)
     verdict = emdcc.audit(path, question.instance)
     if not verdict.valid or {result.status, verdict.status} != {"optimal" if truth else "infeasible"}:
@@ -47,6 +58,23 @@ def disagreement(seed: int, path: Path) -> str | None:
     if value is not None and any(own is None or abs(own - value) > 1e-6 * value for own in found):
         return f"{found}; expected {value}"
     return None
+
+
+def planted_contradiction(seed: int, path: Path, time_limit: float) -> str | None:
+    """Larger questions, on masses as people bring them. A bound at the time limit is held to the plan too."""
+    planted = plant(seed)
+    instance = instance_of(planted)
+    result = emdcc.certify(instance, path, **planted.asked, time_limit=time_limit)
+    verdict = emdcc.audit(path, instance)
+    assumes = [name for name in result.assumes if name != AS_STATED]
+    if not verdict.valid or (verdict.status, verdict.assumes) != (result.status, assumes):
+        return f"{result}, but {verdict}"
+    return None if _rests_on_rounding(planted, result) else contradiction(planted, result)
+
+
+def _rests_on_rounding(planted: Planted, result: emdcc.Result) -> bool:
+    """Does the planted plan need the tolerance, where the result says that it does without?"""
+    return AS_STATED in result.assumes and (planted.kind in ("fits", "wide") or "min_flow" in planted.asked)
 
 
 def certificate_of(case: Case, path: Path) -> Document:
@@ -164,9 +192,14 @@ def drop_subtree(document: Document, rng: random.Random) -> None:
     tree[start:end] = [] if rng.random() < 0.3 else [deepcopy(rng.choice(leaves))]
 
 
+def add_twin(document: Document, rng: random.Random) -> None:
+    if branches := [step for step in document["tree"] if step[0] in ("in", "out")]:
+        rng.choice(branches).append(rng.randrange(len(document["instance"]["demand"]["mass"])))
+
+
 CHANGES: list[Callable[[Document, random.Random], None]] = [
     *(change_cost, change_mass, change_graph, change_rule, change_claim),
-    *(raise_the_bound, change_plan, change_price, drop_subtree),
+    *(raise_the_bound, change_plan, change_price, drop_subtree, add_twin),
 ]
 
 
@@ -200,7 +233,9 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--start", type=int, default=0)
     parser.add_argument("--mutants", type=int, default=40, help="of each certificate")
+    parser.add_argument("--time-limit", type=float, default=1.0, help="seconds for each planted question")
     arguments = parser.parse_args()
+    logging.getLogger("emdcc_opt").setLevel(logging.ERROR)
     tally: Counter[tuple[str, bool]] = Counter()
     errors = 0
     with tempfile.TemporaryDirectory() as scratch:
@@ -208,6 +243,7 @@ def main() -> None:
         for seed in range(arguments.start, arguments.start + arguments.count):
             try:
                 found = [disagreement(seed, path), *false_acceptances(seed, arguments.mutants, path, tally)]
+                found.append(planted_contradiction(seed, path, arguments.time_limit))
             except Exception as error:
                 found = [repr(error)]
             for text in filter(None, found):
