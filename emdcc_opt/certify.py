@@ -12,10 +12,11 @@ from .audit import audit as audit_document
 from .core.any_plan import as_plan
 from .core.limits import MAX_MODEL_PAIRS
 from .core.question import Question
-from .core.run import PROMISE, OnProgress, Run, Stop, interruptible
+from .core.run import OnProgress, Run, Stop, interruptible
 from .core.settings import DEFAULT_EPSILON, Settings
 from .core.ties import note_rounded_masses
 from .engines.answer import answer
+from .engines.conclude import blur
 from .engines.verify import disagreement
 from .errors import InputError, SolverError, brief
 from .instance import Instance
@@ -24,11 +25,10 @@ from .io.guard import note_input
 from .io.library import read
 from .io.text import PathLike
 from .proving.certificate import Certificate, Prover
-from .proving.fitting import is_open_to_fits
-from .result import PROVED, Result
-from .support.offer import offer_plan, offer_support
+from .proving.outcome import certified_result
+from .result import Result
+from .support.offer import offer_plan
 
-AS_STATED = "the numbers as stated"
 SOLVER_SHARE = 0.4  # of the time limit; what the solver cannot prove in that, the slower tree cannot either
 
 
@@ -83,9 +83,23 @@ def certify(
         except Refused as error:
             raise InputError(f"the certificate {error}; use masses and costs of a narrower range") from None
         is_audited = _write_and_audit(certificate, path, run)
-    result = _certified(solved, certificate, run, is_audited)
-    _require_agreement(solved, result, path)
+    result = certified_result(solved, certificate, run, is_audited)
+    if problem_found := _contradiction(run.question, solved, result):
+        raise SolverError(f"{path}: {problem_found}; please report this, with that file")
     return result
+
+
+def _contradiction(question: Question, solved: Result, certified: Result) -> str | None:
+    """A solver that assumed general position may be wrong. And making fits exact moves a cost by a little."""
+    if GENERAL_POSITION in solved.assumes:
+        solved = replace(solved, status="feasible", bound=None)
+    if solved.objective is not None and certified.objective is not None:
+        dearest = question.cost[question.usable].max(initial=0.0)
+        if abs(solved.objective - certified.objective) <= blur(question, dearest):
+            return None
+    return disagreement(
+        replace(solved, attained=None), replace(certified, method="the certificate", attained=None)
+    )
 
 
 def _write_and_audit(certificate: Certificate, path: PathLike, run: Run) -> bool:
@@ -98,73 +112,6 @@ def _write_and_audit(certificate: Certificate, path: PathLike, run: Run) -> bool
     if verdict and not verdict.valid:
         raise SolverError(f"{path}: the proof fails its own audit at {verdict.failure}")
     return verdict is not None
-
-
-def _certified(solved: Result, certificate: Certificate, run: Run, is_audited: bool) -> Result:
-    """The solver's result, with only what the certificate proves. A plan of the tree's own passes the checker too."""
-    best, status, notes = certificate.best, certificate.status, []
-    result = solved
-    if best is None:
-        result = replace(solved, objective=None, objective_exact=None, plan=None, check=None)
-    elif solved.objective is None or abs(solved.objective - best.value) > PROMISE / 10 * best.value:
-        own = Run(replace(run.question, own_masses=run.question.masses))
-        if not offer_support(own, best.plan) or own.best is None:
-            raise SolverError("the checker rejected the certificate's plan")
-        found = own.best
-        result = replace(
-            solved,
-            objective=found.value,
-            objective_exact=found.exact,
-            plan=found.plan,
-            check=found.report,
-            attained=found.reached or None,
-        )
-    if stopped := certificate.stopped if status not in PROVED else None:
-        cause = "Ctrl-C" if stopped == "interrupt" else f"the {stopped}"
-        notes.append(f"stopped by {cause}, so the certificate proves only the bound")
-        if solved.status in PROVED:
-            notes.append(f"the solver's own answer is {solved.status}")
-    elif solved.stats.get("verify") or solved.status in PROVED:
-        notes.append(solved.message or "" if result is solved else "")
-    if not is_audited:
-        notes.append("no time was left to audit it; run emdcc audit")
-    stats = {key: value for key, value in solved.stats.items() if key != "stopped"}
-    stats["certificate"] = {
-        "nodes": run.stats["nodes"],
-        "steps": len(certificate.document["tree"]),
-        "audited": is_audited,
-    }
-    certified = replace(
-        result,
-        status=status,
-        bound=None if certificate.bound is None else float(certificate.bound),
-        attained=result.attained if status == "optimal" else None,
-        resolution=solved.resolution if status in PROVED else None,
-        message="; ".join(filter(None, notes)) or None,
-        seconds=run.elapsed,
-        stats=stats | ({"stopped": stopped} if stopped else {}),
-        assumes=list(certificate.assumes),
-    )
-    if is_open_to_fits(run.question) and _claims_more(certified, solved):
-        certified.assumes.append(AS_STATED)
-    return certified
-
-
-def _claims_more(certified: Result, solved: Result) -> bool:
-    """The solver's bound allows for every fit within the tolerance, and the tree's only for those made exact."""
-    if solved.status == "infeasible" or certified.bound is None or solved.bound is None:
-        return solved.status != "infeasible"
-    sign = -1 if solved.problem == "ccc" else 1
-    return sign * (certified.bound - solved.bound) > PROMISE * solved.bound
-
-
-def _require_agreement(solved: Result, certified: Result, path: PathLike) -> None:
-    """A solver that assumed general position may be wrong where the certificate does without it."""
-    if GENERAL_POSITION in solved.assumes:
-        solved = replace(solved, status="feasible", bound=None)
-    claims = replace(solved, attained=None), replace(certified, method="the certificate", attained=None)
-    if problem := disagreement(*claims):
-        raise SolverError(f"{path}: {problem}; please report this, with that file")
 
 
 def audit(

@@ -75,7 +75,8 @@ def require_order(run: Run, best: Incumbent | None) -> None:
         raise SolverError(f"the checker rejected the final plan: {best.report.violations[0]}")
     if run.infeasible:
         raise SolverError(f"a proof says infeasible, but an admissible plan has the value {best.value:.9g}")
-    slack = PROMISE * best.value + _blur(run, best)
+    dearest = max(run.lp_dearest, question.cost[best.plan.supply, best.plan.demand].max(initial=0.0))
+    slack = PROMISE * best.value + blur(question, dearest)
     for name, bound in (("the LP's bound", run.lp_bound), ("the proved bound", run.bound)):
         if run.sign * (bound - best.value) > slack:
             raise SolverError(f"{name} is {bound:.9g}, but an admissible plan has the value {best.value:.9g}")
@@ -91,13 +92,9 @@ def own_value(question: Question, incumbent: Incumbent) -> float:
     return (incumbent.report.flow if question.maximises else incumbent.report.cost) or 0.0
 
 
-def _blur(run: Run, best: Incumbent) -> float:
+def blur(question: Question, dearest: float) -> float:
     """How far a cost can move when the fits among measured masses are made exact."""
-    question = run.question
-    if question.masses.rational or question.maximises:
-        return 0.0
-    dearest = max(run.lp_dearest, question.cost[best.plan.supply, best.plan.demand].max(initial=0.0))
-    return 4 * FIT * question.total * dearest
+    return 0.0 if question.masses.rational or question.maximises else 4 * FIT * question.total * dearest
 
 
 def _best_at_own_value(run: Run) -> Incumbent | None:

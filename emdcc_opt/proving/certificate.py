@@ -3,22 +3,23 @@
 import math
 import time
 from collections import deque
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from statistics import median
 from typing import Any, NamedTuple
 
-from ..audit import GAP, Question, status_of
+from ..audit import Question, status_of
 from ..core.run import REPORT_SECONDS, Run, Stop, interrupted
 from ..instance import Instance
-from ..plan import support_of
 from ..result import Result
 from .fitting import Fit, near_fits
 from .plans import Plans, as_rows, plans_on
-from .statement import statement, written
+from .statement import Leeway, statement, written
 from .tree import Tree, rounded
 
 MAX_BYTES = 100_000_000  # of JSON; the auditor needs some fifteen times that in memory
+SAME_VALUE = 1e-7  # relative
 WRITTEN_PER_SECOND = 12_000_000
 
 
@@ -46,8 +47,8 @@ class Prover:
     def __init__(self, original: Instance, run: Run, solved: Result) -> None:
         self.original, self.run = original, run
         self.value = solved.objective
-        self.plan = solved.plan if solved.objective is not None else None
-        self.fits: list[Fit] = near_fits(run.question, {(i, j): flow for i, j, flow in self.plan or ()})
+        self.plan = None if self.value is None else {(i, j): flow for i, j, flow in solved.plan or ()}
+        self.fits: list[Fit] = []
         self.stopped: str | None = None
         self.samples: deque[float] = deque(maxlen=25)  # of the time that closing one node takes
 
@@ -61,21 +62,25 @@ class Prover:
                 return self._certificate()
 
     def _begin(self) -> None:
-        """State the question strictly, unless the solver's plan needs its tolerance on the minimum flow."""
-        attempts = []
-        for lenient in (False, True):
-            document = statement(self.original, self.run.question, self.fits, lenient)
+        """Change the numbers no more than it takes for the solver's plan to have its value."""
+        question, attempts = self.run.question, []
+        for leeway in self._leeways():
+            document = statement(self.original, question, leeway)
             q = Question(document)
-            start = None if self.plan is None else plans_on(q, sorted(support_of(self.plan)))
-            attempts.append((document, q, start))
-            if self.value is None or (
-                start and self.run.sign * (start.value - self.value) <= GAP * self.value
-            ):
-                del attempts[:-1]
+            start = None if self.plan is None else plans_on(q, sorted(self.plan))
+            miss = 0 if self.value is None else abs(start.value - self.value) if start else math.inf
+            attempts.append((miss, document, q, start))
+            if miss <= SAME_VALUE * (self.value or 0):
                 break
-        self.document, self.q, start = attempts[0]
+        _, self.document, self.q, start = min(attempts, key=lambda attempt: attempt[0])
         self.tree = Tree(self.q, start)
         self.vetted, self.due, self.closing_seconds = self.tree.best, 0.0, 0.0
+
+    def _leeways(self) -> Iterator[Leeway]:
+        yield Leeway(self.fits)
+        fits = [*near_fits(self.run.question, self.plan or {}), *self.fits]
+        yield from (Leeway(fits), Leeway(self.fits, self.plan))
+        yield from (Leeway(self.fits, lenient=True), Leeway(fits, lenient=True))
 
     def _vet(self) -> None:
         if (best := self.tree.best) and best is not self.vetted:

@@ -11,7 +11,7 @@ from ..audit import exact
 from ..core.question import Question
 from ..plan import Pair
 
-TOLERANCE = Fraction(2, 10**12)  # of a set's mass on both sides; the solvers' own, with room for rounding
+TOLERANCE = Fraction(55, 10**14)  # of a set's mass on both sides; the solvers' own, with room for rounding
 LARGEST_CHANGE = Fraction(1, 10**10)  # of one mass
 
 
@@ -31,12 +31,27 @@ def is_open_to_fits(question: Question) -> bool:
     return is_measured and (given.fit_found or not given.few_enough_to_try)
 
 
+def signed_masses(question: Question, plan: Mapping[Pair, float] | None = None) -> list[Fraction]:
+    """The supplies, and minus the demands, as decimals. With `plan`, each gives way to what that moves."""
+    n, masses = question.shape[0], list(map(exact, [*question.supply.tolist(), *question.demand.tolist()]))
+    if plan is not None:
+        moved = [Fraction(0)] * len(masses)
+        for (i, j), flow in plan.items():
+            for v in (i, n + j):
+                moved[v] += exact(max(flow, question.min_flow))
+        used_up = [question.empties_supply] * n + [question.fills_demand] * question.shape[1]
+        wanted = [own if is_full else max(own, mass) for own, mass, is_full in zip(moved, masses, used_up)]
+        if all(abs(own - mass) <= LARGEST_CHANGE * mass for own, mass in zip(wanted, masses)):
+            masses = wanted
+    return masses[:n] + [-mass for mass in masses[n:]]
+
+
 def near_fits(question: Question, plan: Mapping[Pair, Any]) -> list[Fit]:
-    """The pieces of a plan that fit, and the fitting parts that hang on one edge of its heaviest forest."""
+    """The pieces of a plan that fit, and the fitting parts that hang on one edge of its heaviest forest; closest first."""
     if question.masses.rational or question.maximises:
         return []
     n, least = question.shape[0], exact(question.min_flow)
-    signed = [*map(exact, question.supply.tolist()), *(-exact(mass) for mass in question.demand.tolist())]
+    signed = signed_masses(question)
     graph = nx.Graph((i, n + j, {"weight": flow}) for (i, j), flow in plan.items())
     forest, sets = nx.maximum_spanning_tree(graph), []
     for piece in map(frozenset, nx.connected_components(forest)):
@@ -49,8 +64,8 @@ def near_fits(question: Question, plan: Mapping[Pair, Any]) -> list[Fit]:
     for own in sets:
         thin = sum(graph.degree[v] * (1 if v < n else -1) for v in own) if least else 0
         weight = sum(abs(signed[v]) for v in own)
-        if abs(sum(signed[v] for v in own) - thin * least) <= TOLERANCE * weight:
-            fits += [(weight, Fit(own, thin))] * bool(thin or question.ties == "exact")
+        if (miss := abs(sum(signed[v] for v in own) - thin * least)) <= TOLERANCE * weight:
+            fits += [(miss / weight, Fit(own, thin))] * bool(thin or question.ties == "exact")
     return [fit for _, fit in sorted(fits, key=lambda found: found[0])]
 
 

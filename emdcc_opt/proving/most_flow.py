@@ -161,11 +161,15 @@ class MostFlow:
     def _leaf(self, dual: np.ndarray) -> Step:
         largest = max(self.mass.max(), self.budget, len(self.pairs))
         digits = max(0, math.ceil(math.log10(largest) - math.log10(PRICE_SHARE * self.unit)))
-        whole = [
-            above * 10**digits // below
-            for above, below in map(float.as_integer_ratio, map(float, self._real_prices(dual)))
-        ]
-        return "bound", 10**digits, whole[:-2], *whole[-2:]
+        ratios = [float(price).as_integer_ratio() for price in self._real_prices(dual)]
+        # Rounding each price away from 0 raises every pair's rate, so it loses only that much of its limit.
+        on_demands = [above * 10**digits // below for above, below in ratios[:-2]]
+        return (
+            "bound",
+            10**digits,
+            on_demands,
+            *(-(-above * 10**digits // below) for above, below in ratios[-2:]),
+        )
 
     def prices(self) -> Step:
         return self._leaf(self.dual)

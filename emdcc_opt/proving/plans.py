@@ -5,8 +5,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..audit import Failed, Question
-from ..plan import Pair
+from ..core.question import Question as Asked
+from ..plan import Pair, Plan, plan_of
 from ..support.network import Network
+from ..support.witness import CLOSENESS
 from .statement import written
 
 Flows = dict[Pair, Fraction]
@@ -18,6 +20,17 @@ class Plans(NamedTuple):
     value: Fraction
     plan: Flows
     limit: Flows | None
+
+    def in_floats(self, question: Asked) -> Plan:
+        """The plan or, with a limit, a mixture of the two that is close to it."""
+        flows = self.plan
+        if self.limit is not None:
+            own = question.value_of(plan_of({pair: float(flow) for pair, flow in flows.items()}))
+            share = Fraction(CLOSENESS * min(1, self.value / own if self.value and own else 1))
+            flows = {
+                pair: share * flow + (1 - share) * self.limit.get(pair, 0) for pair, flow in flows.items()
+            }
+        return plan_of({pair: float(flow) for pair, flow in flows.items()})
 
 
 def as_rows(flows: Flows | None) -> list[list[Any]] | None:

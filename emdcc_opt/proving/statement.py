@@ -1,17 +1,25 @@
 """A question as a certificate states it: the instance's own numbers, and the exact ones that stand for them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..audit import EVERY_SET_UP_TO, FORMAT, GENERAL_POSITION, VERSION, exact
 from ..core.question import LEAST_SHARE, Question
 from ..instance import Instance
-from ..plan import ROLES
+from ..plan import ROLES, Pair
 from ..values.documents import json_numbers
 from ..values.rational import as_fraction
-from .fitting import Fit, fitted
+from .fitting import Fit, fitted, signed_masses
+
+
+class Leeway(NamedTuple):
+    """How far the statement uses the solvers' tolerance."""
+
+    fits: Sequence[Fit] = ()  # these are made exact
+    plan: Mapping[Pair, float] | None = None  # measured masses become what this moves
+    lenient: bool = False  # the minimum flow and the budget yield
 
 
 def written(number: Fraction) -> int | float | str:
@@ -30,8 +38,7 @@ def written(number: Fraction) -> int | float | str:
     return format(Decimal(f"{int(number * 10**places)}e-{places}"), "f").rstrip("0").rstrip(".")
 
 
-def statement(original: Instance, question: Question, fits: Sequence[Fit], lenient: bool) -> dict[str, Any]:
-    """`fits` are made exact. With `lenient`, the minimum flow and the budget yield by the solvers' tolerance."""
+def statement(original: Instance, question: Question, leeway: Leeway) -> dict[str, Any]:
     n, sides = question.shape[0], (original.supply, original.demand)
     instance: dict[str, Any] = {"name": original.name}
     instance |= {
@@ -39,13 +46,13 @@ def statement(original: Instance, question: Question, fits: Sequence[Fit], lenie
         for role, side in zip(ROLES, sides)
     }
     instance["cost"] = [json_numbers(row) for row in original.cost]
-    masses, used = _exact_masses(question, fits), {}
+    masses, used = _exact_masses(question, leeway), {}
     for role, own in zip(ROLES, (masses[:n], masses[n:])):
         given = list(map(exact, instance[role]["mass"]))
         total = sum(given) if question.normalize else 1
         if own != [mass / total for mass in given]:
             used[role] = list(map(written, own))
-    used |= _exact_limits(question, masses, lenient)
+    used |= _exact_limits(question, masses, leeway.lenient)
     rules = {key: value for key, value in question.keywords.items() if key != "problem"}
     is_assumed = question.problem == "cc" and question.ties == "generic" and not question.masses.surplus
     return {
@@ -59,17 +66,14 @@ def statement(original: Instance, question: Question, fits: Sequence[Fit], lenie
     }
 
 
-def _exact_masses(question: Question, fits: Sequence[Fit]) -> list[Fraction]:
-    masses, n = question.masses, question.shape[0]
+def _exact_masses(question: Question, leeway: Leeway) -> list[Fraction]:
+    masses = question.masses
     if masses.rational:
         unit = masses.unit if masses.simple_unit else exact(float(masses.unit))
         return [count * unit for count in (*masses.supply, *masses.demand)]
-    signed = [
-        exact(mass) * (1 if v < n else -1)
-        for v, mass in enumerate([*question.supply.tolist(), *question.demand.tolist()])
-    ]
+    signed = signed_masses(question, leeway.plan)
     whole = [Fit(frozenset(range(len(signed))), 0)] * (not masses.surplus)
-    return list(map(abs, fitted(signed, exact(question.min_flow), [*whole, *fits])))
+    return list(map(abs, fitted(signed, exact(question.min_flow), [*whole, *leeway.fits])))
 
 
 def _exact_limits(question: Question, masses: list[Fraction], lenient: bool) -> dict[str, Any]:

@@ -28,7 +28,7 @@ from planting import Planted, plant
 
 import emdcc_opt as emdcc
 from emdcc_opt.audit import audit
-from emdcc_opt.certify import AS_STATED
+from emdcc_opt.proving.outcome import AS_STATED
 
 Document = dict[str, Any]
 ROLES = ("supply", "demand")
