@@ -29,6 +29,7 @@ MEANINGS = {
     GENERAL_POSITION: "no plan rests on some supplies that exactly fill some demands",
     EQUAL_TOTALS: "the totals are meant to be equal, so the larger side is scaled down",
 }
+KEYS = ("instance", "problem", "parameters", "used", "assumes", "claim", "plan", "limit", "tree")
 ROLES, LIMITS = ("supply", "demand"), ("budget", "min_flow")
 MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
 Sets = list[set[int]]
@@ -462,6 +463,8 @@ def audit(certificate: Any, instance: Any = None, costs: Any = None, progress: O
     require(is_one, f"is not a file of format {FORMAT}; give one that emdcc certify wrote", Refused)
     version = certificate.get("version")
     require(version == VERSION, f"has version {version!a:.20}, not {VERSION}; get a newer auditor", Refused)
+    for key in KEYS:
+        require(key in certificate, f'has no "{key}", so it is no whole certificate; make it again', Refused)
     lines: list[str] = []
     try:
         place = "the question"
@@ -545,7 +548,7 @@ def load(path: Any) -> Any:
         require(len(data) <= MAX_BYTES, f"is past the limit of {MAX_BYTES >> 20} MB, unpacked", Refused)
         return json.loads(data, parse_float=Decimal, object_pairs_hook=distinct)
     except RecursionError:
-        raise Refused("is nested past the limit of a few hundred levels; a certificate has five") from None
+        raise Refused("is nested past the limit of about 1,000 levels; a certificate has five") from None
     except (OSError, EOFError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or "it is damaged"
         raise Refused(f"cannot be read ({cause}); check the path, or copy it again") from None
@@ -553,20 +556,30 @@ def load(path: Any) -> Any:
         raise Refused(f"is not valid JSON ({error!s:.70}); give the file as it was written") from None
 
 
+def load_instance(path: Any) -> Any:
+    instance = load(path)
+    try:
+        for role in ROLES:
+            neighbours(len(list(map(float, instance[role]["mass"]))), instance[role]["edges"])
+        return {key: instance[key] for key in (*ROLES, "cost")}
+    except (Failed, *MALFORMED):
+        raise Refused("is no instance file in its plain form; emdcc audit reads the other forms") from None
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("proof", help="a .json or .json.gz file from emdcc certify")
     parser.add_argument("instance", nargs="?", help="an instance file that the proof must be about")
     parser.add_argument("--json", action="store_true", help="print one JSON value")
-    given, instance = parser.parse_args(), None
+    given = parser.parse_args()
     try:
-        if (path := given.instance) is not None:
-            is_one = isinstance(instance := load(path), dict) and {*ROLES, "cost"} <= set(instance)
-            require(is_one, "is no instance file; give one with supply, demand and cost", Refused)
+        instance = None if (path := given.instance) is None else load_instance(path)
         verdict = audit(load(path := given.proof), instance)
     except Refused as error:
         print(f"{path}: {error}", file=sys.stderr)
         return 2
+    except KeyboardInterrupt:
+        return 130
     text, encoding = json.dumps(verdict.to_dict()) if given.json else verdict.summary(), sys.stdout.encoding
     print(text.encode(encoding, "backslashreplace").decode(encoding))
     return 0 if verdict.valid else 1

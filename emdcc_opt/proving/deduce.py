@@ -62,9 +62,7 @@ class Rules:
         if spare < 0:
             return EDGES
         if not self.limits_edges or q.maximises:
-            for i in range(0 if spare else q.n):
-                node.rule_out(i, -1, EDGES)
-            return None
+            return None if spare else self._last_edge(node)
         groups = self._groups(node)
         most = 1 if q.most_pieces == 1 else min(q.most_pieces, q.pieces_from(list(map(self.excess, groups))))
         node.spare_cycles = spare - len(groups) + most
@@ -74,6 +72,21 @@ class Rules:
             for i in members(group & ((1 << q.n) - 1)):
                 node.rule_out(i, group >> q.n, EDGES)
         return None if q.most_pieces == 1 else self._count_wanting(node, spare)
+
+    def _last_edge(self, node: Node) -> Step | None:
+        """No pair can be added. Prices say that in one step, so only a broken image needs pairs ruled out."""
+        shipping = [i for i, image in enumerate(node.chosen) if image]
+        groups: list[tuple[int, ...]] = [(i,) for i in shipping]
+        groups += [(i, k) for i in shipping for k in members(self.supplies.around[i]) if k < i]
+        for group in groups if self.q.maximises else ():
+            parts = self.demands.pieces(node.chosen[group[0]] | node.chosen[group[-1]])
+            if len(parts) > 1:
+                for i in group:
+                    node.rule_out(i, self.demands.near(parts[0]), EDGES)
+                return "disconnected", group
+        for i in range(0 if self.q.maximises else self.q.n):
+            node.rule_out(i, -1, EDGES)
+        return None
 
     def _groups(self, node: Node) -> list[int]:
         """The pieces that the chosen pairs make of the vertices with mass."""

@@ -39,6 +39,7 @@ COMMANDS = (
     "solve instance.json --problem ccc --connectivity full --min-flow 1 -o result-ccc.json",
     "solve instance.json -o plan.csv",
     "solve fig2 --max-edges 4 -o plan-fig2.csv",
+    "certify instance.json -o certificate.json",
     "generate sparse --size 4 --seed 1 -o generated.json",
     "bench instance.json --method exact --method mine.py:plan --time-limit 10 -o bench",
     "bln -o bln --beads 46 --hops 30 --minima 2 --samples 20 --keep 3",
