@@ -6,6 +6,7 @@ import json
 import os
 import signal
 from fractions import Fraction
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -194,3 +195,26 @@ def test_the_library_shows_what_is_certified(cli):
     rows = cli("instances --certified --json").json["rows"]
     assert rows and all(row["certified"] and row["status"] != "open" for row in rows)
     assert "certified" in cli("instances").out.split("\n")[0]
+
+
+@pytest.mark.parametrize("problem", ["cc", "ccc"])
+@pytest.mark.parametrize("total", [0.7, 1, 1.4])
+def test_with_no_time_at_all_it_still_proves_the_lps_bound(proof, problem, total):
+    instance = emdcc.generate("sparse", 10, 1, demand_total=total)
+    emd = emdcc.solve(instance, "emd").objective
+    asked = {"budget": emd / 2} if problem == "ccc" else {}
+    result, _ = audited(instance, proof, problem, max_edges=19, time_limit=0, **asked)
+    complete = Instance(
+        *(Side(side.mass, combinations(range(10), 2)) for side in (instance.supply, instance.demand)),
+        instance.cost,
+    )
+    lp = emdcc.solve(complete, problem, **asked).objective
+    assert result.bound == approx(lp, rel=1e-6)
+
+
+def test_a_budget_that_the_minimum_flows_meet_but_for_rounding(proof):
+    instance = paths([4 / 7, 4 / 7], [3 / 7] * 3, [[1e-9, 1e-9, 0]] * 2)
+    asked = {"budget": 4 / 7 * 1e-9, "min_flow": 2 / 7}
+    assert audited(instance, proof, "ccc", "greedy", **asked)[0].assumes == ["the numbers as stated"]
+    result, _ = audited(instance, proof, "ccc", **asked)
+    assert (result.objective, result.assumes) == (approx(1), [])

@@ -11,10 +11,12 @@ from typing import Any, NamedTuple
 
 from ..audit import Question, status_of
 from ..core.run import REPORT_SECONDS, Run, Stop, interrupted
+from ..heuristics.start import LP_GRACE_SECONDS
 from ..instance import Instance
 from ..result import Result
 from .fitting import Fit, near_fits
 from .plans import Plans, as_rows, plans_on
+from .root import root_prices
 from .statement import Leeway, statement, written
 from .tree import Tree, rounded
 
@@ -51,6 +53,11 @@ class Prover:
         self.fits: list[Fit] = []
         self.stopped: str | None = None
         self.samples: deque[float] = deque(maxlen=25)  # of the time that closing one node takes
+        self.lp_prices, until = None, time.perf_counter() + LP_GRACE_SECONDS
+        with suppress(Stop):
+            self.lp_prices = root_prices(
+                run.question, lambda: run.poll() if time.perf_counter() > until else None
+            )
 
     def prove(self) -> Certificate:
         while True:
@@ -73,7 +80,7 @@ class Prover:
             if miss <= SAME_VALUE * (self.value or 0):
                 break
         _, self.document, self.q, start = min(attempts, key=lambda attempt: attempt[0])
-        self.tree = Tree(self.q, start)
+        self.tree = Tree(self.q, start, self.lp_prices)
         self.vetted, self.due, self.closing_seconds = self.tree.best, 0.0, 0.0
 
     def _leeways(self) -> Iterator[Leeway]:
@@ -116,8 +123,8 @@ class Prover:
         self.samples.append(time.perf_counter() - started)
         self.closing_seconds = 1.5 * median(self.samples)
         run.stats.update(stage="writing the proof", nodes=tree.nodes)
-        if tree.nodes:
-            run.bound = abs(min(node.lp.bound for node in waiting))
+        own = min(node.lp.bound for node in waiting) if tree.nodes else -math.inf
+        run.bound = abs(max(own, float(tree.floor)))
         run.report()
 
     def _certificate(self) -> Certificate:

@@ -26,6 +26,10 @@ def is_open_to_fits(question: Question) -> bool:
     """Could the tolerance admit a plan that the numbers, taken exactly, do not?"""
     if question.min_flow and question.lenient_least_flow != question.least_flow:
         return True
+    if question.min_flow and question.budget:  # the minimum flows may cost just the budget, but for rounding
+        numbers = {question.min_flow, question.budget, *question.cost[question.usable].tolist()}
+        if any(float(f"{number:.11e}") != number for number in numbers):
+            return True
     given = question.given_masses
     is_measured = not given.rational and not question.maximises and question.ties == "exact"
     return is_measured and (given.fit_found or not given.few_enough_to_try)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import count, permutations
+from operator import itemgetter
 
 from ..audit import Question
 from ..errors import SolverError
@@ -42,7 +43,7 @@ def _alike(q: Question) -> list[int]:
 class Tree:
     """Values are signed so that less is better. `claim` is what every closed leaf proves; None is "no plan"."""
 
-    def __init__(self, q: Question, start: Plans | None) -> None:
+    def __init__(self, q: Question, start: Plans | None, lp_prices: Step | None) -> None:
         self.q, self.sign = q, -1 if q.maximises else 1
         dearest = max(map(max, q.cost))
         self.is_exact = (
@@ -58,7 +59,13 @@ class Tree:
         root = Node(q, (MostFlow if q.maximises else LeastCost)(q, self.is_exact))
         self.steps, self.order = root.steps, count()
         self.heap: list[tuple[float, int, Node]] = []
+        leaves: list[Step] = [("bound", 1, [0] * q.m), *filter(None, [lp_prices])]
+        self.floor, self.fallback = max(
+            ((root.exact_bound(q, leaf), leaf) for leaf in leaves), key=itemgetter(0)
+        )
         self.stack = [root]
+        if self.floor >= (math.inf if self.claim is None else self.claim):
+            self.stack.pop().steps.append(self.fallback)
         self.nodes = self.bytes = 0
 
     def _offer(self, plans: Plans | None) -> bool:
@@ -143,8 +150,8 @@ class Tree:
         bounds = [] if self.claim is None else [self.claim]
         for node in self.waiting:
             bound = node.exact_bound(self.q, leaf := node.lp.prices())
-            if bound < 0 and not self.q.maximises:
-                bound = node.exact_bound(self.q, leaf := ("bound", 1, [0] * self.q.m))
+            if bound < self.floor:
+                bound = node.exact_bound(self.q, leaf := self.fallback)
             node.steps.append(leaf)
             bounds += [rounded(bound, math.floor)] if isinstance(bound, Fraction) else []
         self.stack, self.heap = [], []

@@ -45,12 +45,15 @@ def plain_case(seed: int) -> Case:
 
 
 def disagreement(seed: int, path: Path) -> str | None:
-    """On odd seeds the tree starts from the greedy's plan, or from none, and must find the optimum itself."""
+    """On odd seeds the tree must find the optimum itself. Where it says that it may miss a fit, the solver helps."""
     case = plain_case(seed)
     truth, (question, factor) = true_answer(case), disguised(case, seed)
-    method = "greedy" if seed % 2 and case.problem != "emd" and question.masses.rational else "exact"
+    method = "greedy" if seed % 2 and case.problem != "emd" else "exact"
     result = emdcc.certify(question.instance, path, method=method, **question.keywords)
     verdict = emdcc.audit(path, question.instance)
+    if verdict.valid and AS_STATED in result.assumes:
+        result = emdcc.certify(question.instance, path, **question.keywords)
+        verdict = emdcc.audit(path, question.instance)
     if not verdict.valid or {result.status, verdict.status} != {"optimal" if truth else "infeasible"}:
         return f"{result}, {verdict}; expected {truth}"
     value = truth and float(truth[0]) * factor
