@@ -83,6 +83,10 @@ def distance(used: Sequence[Any], given: Sequence[Any]) -> Any:
     return max((math.inf if a is None or not b else abs(a - b) / b for a, b in pairs), default=0)
 
 
+def count_between(ordered: list[int], least: int, most: int) -> int:
+    return bisect_right(ordered, most) - bisect_left(ordered, least)
+
+
 def neighbours(size: int, edges: Iterable[Sequence[int]]) -> Sets:
     around: Sets = [set() for _ in range(size)]
     for u, v in edges:
@@ -96,9 +100,10 @@ def piece(start: int, inside: set[int], around: Sets) -> set[int]:
     """What can be reached from `start` without leaving the set `inside`."""
     reached, queue = {start}, [start]
     for vertex in queue:
-        fresh = (around[vertex] & inside) - reached
-        reached |= fresh
-        queue += fresh
+        for other in around[vertex]:
+            if other in inside and other not in reached:
+                reached.add(other)
+                queue.append(other)
     return reached
 
 
@@ -217,16 +222,17 @@ class Question:
         for k, amount in enumerate(excess):
             halves[k % 2] += [total + amount for total in halves[k % 2]]
         sums = sorted(halves[1])
-        fitting = sum(bisect_right(sums, room - total) - bisect_left(sums, -total) for total in halves[0])
+        fitting = sum(count_between(sums, -total, room - total) for total in halves[0])
         return 1 if fitting <= 2 else len(excess)  # the empty set and the whole always fit
 
     def pieces_from(self, excesses: list[int]) -> int:
         """A bound on the pieces that groups with these excesses can form."""
         room = abs(self.surplus)
-        low, high = [e for e in excesses if e < 0], [e for e in excesses if e > room]
+        low, high = sorted(e for e in excesses if e < 0), sorted(e for e in excesses if e > room)
         # A piece has a group that fits alone; or else a low and a high one, which fit together or need a third.
-        fitting = [(k, l) for k, a in enumerate(low) for l, b in enumerate(high) if 0 <= a + b <= room]
-        twos, rest = min(len({k for k, _ in fitting}), len({l for _, l in fitting})), len(low) + len(high)
+        ways = (low, high), (high, low)
+        twos = min(sum(count_between(other, -e, room - e) > 0 for e in own) for own, other in ways)
+        rest = len(low) + len(high)
         return len(excesses) - rest + min(len(low), len(high), twos + (rest - 2 * twos) // 3)
 
 
@@ -284,19 +290,37 @@ class Node:
         self.chosen: Sets = [set() for _ in range(q.n)]
         self.partners: Sets = [set() for _ in q.mass]  # the chosen pairs, as a graph on both sides
         self.left = list(q.mass)  # once every chosen pair carries the minimum flow
+        # After each choice, the groups that the chosen pairs make, each with its excess.
+        self.groups = [{frozenset([v]): q.excess[v] for v in q.massive}]
+        self.wanting = {v for v in q.massive if q.used_up[v]}
         self.prices = Prices(q, 1, [0] * q.m)
 
     def toggle(self, i: int, demands: set[int], is_in: bool) -> None:
-        """Choose or exclude these pairs. A second call undoes the first."""
-        q = self.q
+        """Choose or exclude these pairs. A second call undoes the first, once all later ones are undone."""
+        q, partners = self.q, self.partners
         (self.chosen if is_in else self.open)[i] ^= demands
         self.prices.terms[i] = None
-        for j in demands if is_in else ():
-            for v, other in ((i, q.n + j), (q.n + j, i)):
-                self.partners[v] ^= {other}
-                self.left[v] = q.mass[v] - q.least * len(self.partners[v])
-        if is_in and q.least:
-            self.prices.terms = [None] * q.n
+        for ends in ({i, q.n + j} for j in demands if is_in):
+            for v in ends:
+                partners[v] ^= ends - {v}
+                self.left[v] = q.mass[v] - q.least * len(partners[v])
+            if q.least:
+                self.prices.terms = [None] * q.n
+            if not q.maximises:
+                self._regroup(ends, max(ends) in partners[i])
+
+    def _regroup(self, ends: set[int], is_chosen: bool) -> None:
+        q, partners, groups = self.q, self.partners, dict(self.groups[-1])
+        if is_chosen:
+            joined = [group for group in groups if not ends.isdisjoint(group)]
+            excess = sum(map(groups.pop, joined))
+            self.groups.append(groups | {frozenset().union(*joined): excess})
+        else:
+            self.groups.pop()
+        # A vertex wants another edge if its partners are too light, or just heavy enough and shared.
+        for v in ends | union(partners, ends):
+            offered = sum(q.mass[w] for w in partners[v]) - any(len(partners[w]) > 1 for w in partners[v])
+            (self.wanting.add if q.used_up[v] and offered < q.mass[v] else self.wanting.discard)(v)
 
     def are_twins(self, j: int, k: int) -> bool:
         """Does exchanging these two demands leave the question and the node as they are?"""
@@ -347,19 +371,13 @@ class Node:
         return not chosen <= image or any(room[i] < q.mass[i] for i in room)
 
     def closed_by_edges(self) -> bool:
-        q, partners = self.q, self.partners
-        spare = q.max_edges - sum(map(len, self.chosen))
+        q, spare = self.q, self.q.max_edges - sum(map(len, self.chosen))
         if spare < 0 or q.maximises:
             return spare < 0
-        groups = pieces(q.massive, partners)  # each further edge joins at most two of them
-        if len(groups) - q.most_pieces > spare:
+        if any(len([v for v in self.wanting if (v < q.n) == side]) > spare for side in (True, False)):
             return True
-        # A vertex needs another edge if its partners are too light, or just heavy enough and shared.
-        offered = [sum(q.mass[w] for w in own) - any(len(partners[w]) > 1 for w in own) for own in partners]
-        wanting = Counter(v < q.n for v in q.massive if q.used_up[v] and offered[v] < q.mass[v])
-        if max(wanting.values(), default=0) > spare:
-            return True
-        return len(groups) - q.pieces_from([sum(q.excess[v] for v in group) for group in groups]) > spare
+        excesses = list(self.groups[-1].values())  # each further edge joins at most two groups
+        return len(excesses) - q.most_pieces > spare or len(excesses) - q.pieces_from(excesses) > spare
 
 
 def walk(node: Node, tree: Any, progress: OnProgress) -> Counter[str]:

@@ -110,9 +110,10 @@ class Node:
     def exact_bound(self, question: Question, leaf: Step) -> Fraction | float:
         """What the auditor will make of these prices here."""
         own, prices = AuditedNode(question, None), Prices(question, *leaf[1:])
-        own.open = [set(members(row)) for row in self.open]
-        for i, row in enumerate(self.chosen):
-            own.toggle(i, set(members(row)), True)
+        own.open, own.chosen = ([set(members(row)) for row in rows] for rows in (self.open, self.chosen))
+        for i, j in pairs_of(self.chosen) if question.least else ():
+            own.left[i] -= question.least
+            own.left[question.n + j] -= question.least
         total = prices.total(own)
         return math.inf if total is None or min(own.left) < 0 else Fraction(total, prices.unit)
 
