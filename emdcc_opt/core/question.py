@@ -125,6 +125,11 @@ class Question:
         return self.masses.real(self.masses.total)
 
     @property
+    def resolution(self) -> float:
+        """The flow below which a proof cannot tell a fit from a miss."""
+        return 0.0 if self.masses.rational else FIT * self.total
+
+    @property
     def edge_limit(self) -> int:
         return self.pairs if self.max_edges is None else min(self.max_edges, self.pairs)
 

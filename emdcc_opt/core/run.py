@@ -87,6 +87,11 @@ def interrupted() -> bool:
     return _interrupted.is_set()
 
 
+def stopped_by(limit: str) -> str:
+    """The words for a value of `stats["stopped"]`."""
+    return "stopped by Ctrl-C" if limit == "interrupt" else f"stopped by the {limit}"
+
+
 class Run:
     def __init__(
         self,
@@ -136,6 +141,11 @@ class Run:
         self.report()
         if self.remaining <= 0:
             raise Stop
+
+    def poll_after(self, grace: float) -> Callable[[], None]:
+        """A `poll` that does nothing for the next `grace` seconds."""
+        until = time.perf_counter() + grace
+        return lambda: self.poll() if time.perf_counter() > until else None
 
     def report(self) -> None:
         now = time.perf_counter()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..core.question import Question
-from ..core.run import PROMISE, Incumbent, Run
+from ..core.run import PROMISE, Incumbent, Run, stopped_by
 from ..core.settings import Settings
 from ..core.ties import assumptions
 from ..errors import SolverError
@@ -49,7 +49,7 @@ def build_result(run: Run) -> Result:
         plan=plan,
         check=report,
         objective_exact=best.exact if best else None,
-        resolution=(0.0 if question.masses.rational else FIT * question.total) if proved else None,
+        resolution=question.resolution if proved else None,
         message=message_of(run, status, report.violations if report else []),
         seconds=run.elapsed,
         stats=stats,
@@ -111,10 +111,7 @@ def _best_at_own_value(run: Run) -> Incumbent | None:
 def message_of(run: Run, status: str, violations: list[str]) -> str | None:
     notes = [run.message or (violations[0] if violations else None), *run.notes]
     if stopped := run.stats.get("stopped"):
-        cause = "Ctrl-C" if stopped == "interrupt" else f"the {stopped}"
-        notes.append(
-            f"stopped by {cause}" + (" before attainment was decided" if status == "optimal" else "")
-        )
+        notes.append(stopped_by(stopped) + (" before attainment was decided" if status == "optimal" else ""))
     elif status == "optimal" and run.attainment_open:
         notes.append("attainment was left undecided")
     return "; ".join(dict.fromkeys(filter(None, notes))) or None

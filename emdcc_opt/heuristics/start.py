@@ -1,6 +1,5 @@
 """What the cheap steps tell before any search: the user's plan, the greedy's, the LP's bound, and counting."""
 
-import time
 from dataclasses import replace
 
 from ..check import first_of, judge
@@ -71,10 +70,10 @@ def _offer_start(run: Run, plan: Plan) -> None:
 
 def relaxation_for(run: Run, grace: float = 0.0) -> Relaxation | None:
     """The solved LP, if it has a solution. If that shows a fit, the run's ties become exact."""
-    until = time.perf_counter() + grace
+    poll = run.poll_after(grace)
 
     def solved() -> Relaxation | None:
-        return relax(run.question, lambda: run.poll() if time.perf_counter() > until else None)
+        return relax(run.question, poll)
 
     question, relaxation = run.question, solved()
     may_show = run.ties_are_open and question.ties == "generic" and not question.maximises

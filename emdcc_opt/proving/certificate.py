@@ -20,7 +20,7 @@ from .root import root_prices
 from .statement import Leeway, statement, written
 from .tree import Tree, rounded
 
-MAX_BYTES = 100_000_000  # of JSON; the auditor needs some fifteen times that in memory
+MAX_BYTES = 100_000_000  # of JSON, as estimated; safely below the auditor's limit
 SAME_VALUE = 1e-7  # relative
 WRITTEN_PER_SECOND = 12_000_000
 
@@ -53,11 +53,9 @@ class Prover:
         self.fits: list[Fit] = []
         self.stopped: str | None = None
         self.samples: deque[float] = deque(maxlen=25)  # of the time that closing one node takes
-        self.lp_prices, until = None, time.perf_counter() + LP_GRACE_SECONDS
+        self.lp_prices = None
         with suppress(Stop):
-            self.lp_prices = root_prices(
-                run.question, lambda: run.poll() if time.perf_counter() > until else None
-            )
+            self.lp_prices = root_prices(run.question, run.poll_after(LP_GRACE_SECONDS))
 
     def prove(self) -> Certificate:
         while True:

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 from ..check import judge
 from ..core.question import Question
-from ..core.run import PROMISE, Run
+from ..core.run import PROMISE, Run, stopped_by
 from ..errors import SolverError
 from ..result import PROVED, Result
-from ..values.masses import FIT
 from .certificate import SAME_VALUE, Certificate
 from .fitting import is_open_to_fits
 from .plans import Plans
@@ -26,8 +25,7 @@ def certified_result(solved: Result, certificate: Certificate, run: Run, is_audi
     }
     if status not in PROVED and certificate.stopped:
         stats["stopped"] = certificate.stopped
-        cause = "Ctrl-C" if certificate.stopped == "interrupt" else f"the {certificate.stopped}"
-        notes.append(f"stopped by {cause}, so the certificate proves only the bound")
+        notes.append(f"{stopped_by(certificate.stopped)}, so the certificate proves only the bound")
         notes += [f"the solver's own answer is {solved.status}"] * (solved.status in PROVED)
     elif solved.status == status and result.objective == solved.objective and solved.message:
         notes.append(solved.message)
@@ -39,7 +37,7 @@ def certified_result(solved: Result, certificate: Certificate, run: Run, is_audi
         status=status,
         bound=bound,
         attained=result.attained if status == "optimal" else None,
-        resolution=(0.0 if question.masses.rational else FIT * question.total) if status in PROVED else None,
+        resolution=question.resolution if status in PROVED else None,
         message="; ".join(notes) or None,
         seconds=run.elapsed,
         stats=stats,

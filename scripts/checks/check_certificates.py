@@ -28,10 +28,10 @@ from planting import Planted, plant
 
 import emdcc_opt as emdcc
 from emdcc_opt.audit import audit
+from emdcc_opt.plan import ROLES
 from emdcc_opt.proving.outcome import AS_STATED
 
 Document = dict[str, Any]
-ROLES = ("supply", "demand")
 
 
 def plain_case(seed: int) -> Case:
