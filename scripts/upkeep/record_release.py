@@ -41,6 +41,7 @@ COMMANDS = (
     "solve fig2 --max-edges 4 -o plan-fig2.csv",
     "certify instance.json -o certificate.json",
     "generate sparse --size 4 --seed 1 -o generated.json",
+    "certify generated.json --max-edges 7 -o certificate-measured.json.gz",
     "bench instance.json --method exact --method mine.py:plan --time-limit 10 -o bench",
     "bln -o bln --beads 46 --hops 30 --minima 2 --samples 20 --keep 3",
 )

@@ -105,7 +105,8 @@ def test_landscapes(release):
     assert made.supply.coords.tolist() == old["coords"]
 
 
-def test_bench_resumes(release, cli):
+def test_bench_resumes(release, cli, monkeypatch):
+    monkeypatch.setattr("emdcc_opt.benchmarking.methods.code_digest", lambda: "a later release")
     before = Path("bench/rows.jsonl").read_text()
     printed = cli(next(command for command in COMMANDS if command.startswith("bench")))
     assert "4 rows, 2 of them run now" in printed.out  # ours are measured again, since our code has changed
