@@ -15,19 +15,41 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
+from decimal import Context, Decimal, localcontext
 from fractions import Fraction
-from functools import cached_property, reduce
-from typing import Any
+from functools import cached_property, lru_cache, reduce
+from itertools import islice
+from operator import mul
+from typing import Any, NamedTuple
 
 FORMAT, VERSION = "emdcc-certificate", 1
 MAX_BYTES, MAX_PAIRS, MAX_DIGITS = 2**27, 65_536, 2_000
 EVERY_SET_UP_TO = 32  # vertices with mass
-GAP, NEAR = Fraction(1, 10**6), Fraction(1, 10**9)
-GENERAL_POSITION, EQUAL_TOTALS = "general position", "equal totals"
+MANY_SETS = 1000  # that nearly fit; past this, they are not looked at one by one
+GAP = Fraction(1, 10**6)  # between the two bounds of an optimum
+NEAR = Fraction(1, 10**9)  # the most that `used` may move a number
+FIT = 10**12  # the solvers take measured sums as equal if they agree to one part in this many
+NEVER = 1e30  # in an instance, a cost this large forbids its pair
+# For each metric: the field that it reads, and the relative error of computing it in floats.
+METRICS = {"euclidean": ("coords", 1e-12), "energy": ("energy", 1e-12), "lrmsd": ("coords", 1e-10)}
+SAME_SHAPE = 1e-14  # a least RMSD below this share of the structures' radius is 0
+COORDINATE_NOISE = 1e-13  # of the coordinates' size: how far floats can get a tiny least RMSD wrong
+PRECISE = Context(prec=120)
+
+GENERAL_POSITION, EQUAL_TOTALS, AS_STATED = "general position", "equal totals", "the numbers as stated"
+MOVED_MASSES, MOVED_COSTS = "moved masses", "moved costs"
+MOVED_LIMITS = {"budget": "a moved budget", "min_flow": "a moved minimum flow"}
+OTHER_LIMITS = {"max_edges": "another edge bound", "budget": "another budget"}
 MEANINGS = {
     GENERAL_POSITION: "no plan rests on some supplies that exactly fill some demands",
     EQUAL_TOTALS: "the totals are meant to be equal, so the larger side is scaled down",
+    AS_STATED: "the last digits count, so sums that agree only to 12 digits are not equal",
+    MOVED_MASSES: "the proof is about the masses used, and the answer for the instance's own may differ",
+    MOVED_COSTS: "the proof is about its own costs, of which some tiny ones differ from the metric's",
+    MOVED_LIMITS["budget"]: "the proof is about the budget above, which differs in its last digits",
+    MOVED_LIMITS["min_flow"]: "the proof is about the minimum flow above, which differs in its last digits",
+    OTHER_LIMITS["max_edges"]: "the proof is about the edge bound above, and the instance has its own",
+    OTHER_LIMITS["budget"]: "the proof is about the budget above, and the instance has its own",
 }
 KEYS = ("instance", "problem", "parameters", "used", "assumes", "claim", "plan", "limit", "tree")
 ROLES, LIMITS = ("supply", "demand"), ("budget", "min_flow")
@@ -64,6 +86,17 @@ def optional(value: Any) -> Fraction | None:
     return None if value is None else exact(value)
 
 
+def as_read(value: Any) -> Fraction:
+    """What a number in an instance or a flag stands for: the shortest decimal of its float."""
+    return exact(float(exact(value)))
+
+
+def is_long(number: Fraction) -> bool:
+    """Has it over 12 digits, as a measurement does? An integer below 10¹⁵ is a count."""
+    is_count = number.denominator == 1 and number < 10**15
+    return not is_count and Fraction(f"{float(number):.11e}") != number
+
+
 def index(value: Any, size: int) -> int:
     require(type(value) is int and 0 <= value < size, "it names a vertex that does not exist")
     return value
@@ -85,6 +118,35 @@ def distance(used: Sequence[Any], given: Sequence[Any]) -> Any:
 
 def count_between(ordered: list[int], least: int, most: int) -> int:
     return bisect_right(ordered, most) - bisect_left(ordered, least)
+
+
+def sums_of_halves(amounts: Sequence[int]) -> list[list[int]]:
+    """Two sorted lists. The sum of each set of the amounts is one from the first plus one from the second."""
+    halves = [[0], [0]]
+    for k, amount in enumerate(amounts):
+        half = halves[k % 2]
+        half += [total + amount for total in half]
+        half.sort()
+    return halves
+
+
+@lru_cache(maxsize=8)
+def count_sets(amounts: tuple[int, ...], most: int) -> int:
+    """How many sets of these amounts sum to at most `most`."""
+    first, second = sums_of_halves(amounts)
+    return sum(bisect_right(second, most - total) for total in first)
+
+
+def near_multiples(amounts: Sequence[int], step: int, reach: int) -> Iterable[int]:
+    """The sums of those sets of the amounts that miss a multiple of `step` by 1 to `reach`."""
+    first, second = sums_of_halves(amounts)
+    second.sort(key=lambda total: total % step)
+    rests = [total % step for total in second]
+    windows = [(1, reach), (step - reach, step - 1), (step + 1, step + reach), (2 * step - reach, 2 * step)]
+    for total in first:
+        for low, high in windows:
+            start, stop = bisect_left(rests, low - total % step), bisect_right(rests, high - total % step)
+            yield from (total + second[k] for k in range(start, stop))
 
 
 def neighbours(size: int, edges: Iterable[Sequence[int]]) -> Sets:
@@ -143,6 +205,9 @@ class Question:
         require(self.maximises or self.budget is None, "only ccc has a budget")
         self.assumes = [GENERAL_POSITION] * (GENERAL_POSITION in certificate["assumes"])
         masses, self.min_flow = self._masses(instance, used, rules["normalize"]), least or Fraction(0)
+        for key, limit in zip(LIMITS, limits):
+            if limit is not None and limit != as_read(rules[key]):
+                self.assumes.append(MOVED_LIMITS[key])
         self.mass_scale = common_denominator([*masses, self.min_flow])
         *self.mass, self.least = [int(mass * self.mass_scale) for mass in (*masses, self.min_flow)]
         costs = [[optional(cost) for cost in row] for row in instance["cost"]]
@@ -158,22 +223,26 @@ class Question:
         self.excess = [mass if (v < n) == (surplus >= 0) else -mass for v, mass in enumerate(self.mass)]
 
     def _masses(self, instance: Any, used: Any, normalize: Any) -> list[Fraction]:
-        """The masses used may differ from those given by rounding, and by making nearly equal totals equal."""
+        """The masses used may differ a little from those given. Each such change is named as an assumption."""
         given = [list(map(exact, instance[role]["mass"])) for role in ROLES]
-        common_denominator(both := given[0] + given[1])
-        is_measured = any(Fraction(f"{float(x):.11e}") != x for x in both if x % 1 or x >= 10**15)
+        common_denominator(given[0] + given[1])
+        self.is_measured = any(map(is_long, given[0] + given[1]))
         if normalize:
             given = [[mass / total for mass in side] for side, total in zip(given, map(sum, given))]
         stated = [list(map(exact, used[role])) if role in used else own for role, own in zip(ROLES, given)]
         common_denominator(stated[0] + stated[1])
         self.moved = max(map(distance, stated, given))
         low, high = sorted(map(sum, given))
+        scaled = given
         if 0 < high - low <= high * GAP * (1 + GAP) and sum(stated[0]) == sum(stated[1]):
-            given = [[mass * low / total for mass in side] for side, total in zip(given, map(sum, given))]
-            self.assumes += [EQUAL_TOTALS] * (not is_measured or (high - low) * 10**12 > high)
-        require(
-            max(map(distance, stated, given)) <= NEAR * is_measured, "the masses used are not those given"
-        )
+            scaled = [[mass * low / total for mass in side] for side, total in zip(given, map(sum, given))]
+            if not self.is_measured or (high - low) * FIT > high:
+                self.assumes.append(EQUAL_TOTALS)
+                given = scaled
+        allowed = NEAR if self.is_measured else 0
+        require(max(map(distance, stated, scaled)) <= allowed, "the masses used are not those given")
+        if stated != given:
+            self.assumes.append(MOVED_MASSES)
         return stated[0] + stated[1]
 
     def value(self, rows: Any, must_connect: bool) -> tuple[Fraction, Sets]:
@@ -211,19 +280,62 @@ class Question:
     @cached_property
     def most_pieces(self) -> int:
         """A bound on the pieces of a full plan's support. Each piece has an excess from 0 to |surplus|."""
-        room, excess = abs(self.surplus), [self.excess[v] for v in self.massive]
+        room, excess = abs(self.surplus), tuple(self.excess[v] for v in self.massive)
         if len(excess) > EVERY_SET_UP_TO:
             if room or GENERAL_POSITION in self.assumes:
                 return len(excess) if room else 1
             # An excess of 0 makes a piece's mass a multiple of each side's own unit.
             supply, demand = self.mass[: self.n], self.mass[self.n :]
             return sum(supply) // math.lcm(math.gcd(*supply), math.gcd(*demand))
-        halves = [[0], [0]]
-        for k, amount in enumerate(excess):
-            halves[k % 2] += [total + amount for total in halves[k % 2]]
-        sums = sorted(halves[1])
-        fitting = sum(count_between(sums, -total, room - total) for total in halves[0])
+        fitting = count_sets(excess, room) - count_sets(excess, -1)
         return 1 if fitting <= 2 else len(excess)  # the empty set and the whole always fit
+
+    def assumptions(self, bound: Fraction | None, has_exact_costs: bool = True) -> list[str]:
+        """All that a proof of `bound` takes on trust. A bound of None is "no plan"."""
+        return self.assumes + [AS_STATED] * self._rests_on_last_digits(bound, has_exact_costs)
+
+    def _rests_on_last_digits(self, bound: Fraction | None, has_exact_costs: bool) -> bool:
+        """The tree knows no tolerance. Could a plan that needs the solvers' 10⁻¹² contradict it?"""
+        if bound == 0 and not self.maximises:
+            return False
+        is_measured = self.is_measured or is_long(self.min_flow)
+        can_nearly_fit = is_measured and math.gcd(*self.mass, self.least) * FIT <= 2 * sum(self.mass)
+        if self.least and self.budget:  # the minimum flows may cost the budget, but for rounding
+            costs = {Fraction(cost, self.cost_scale) for row in self.cost for cost in row}
+            return is_measured or not has_exact_costs or any(map(is_long, {self.budget, *costs}))
+        if not can_nearly_fit:
+            return False
+        if self.maximises and not self.least:  # a plan that is scaled down a little fits any masses nearby
+            return False
+
+        def could_matter(mass: int) -> bool:
+            """Could so much mass, sent the dearest way, change the cost by more than the gap?"""
+            most = mass * len(self.mass) * max(map(max, self.cost))
+            return bound is not None and most > GAP * bound * self.mass_scale * self.cost_scale
+
+        total, surplus = sum(self.mass), abs(self.surplus)
+        has_every_pair = sum(map(len, self.usable)) == self.n * self.m
+        if self.problem == "emd" and not self.least and has_every_pair and not could_matter(total // FIT):
+            return False
+        totals_nearly_fit = 0 < surplus * FIT <= total
+        if totals_nearly_fit and not self.maximises and could_matter(surplus):
+            return True
+        if len(self.massive) > EVERY_SET_UP_TO:
+            return bool(self.least) or GENERAL_POSITION not in self.assumes
+        return self._near_fits() > totals_nearly_fit
+
+    def _near_fits(self) -> int:
+        """How many sets have supplies and demands that agree to 10⁻¹² but not exactly, up to whole minimum flows."""
+        excess = tuple(self.excess[v] for v in self.massive)
+        if self.least:
+            near = list(islice(near_multiples(excess, self.least, 2 * sum(self.mass) // FIT), MANY_SETS))
+            reachable = [total for total in near if abs(total) <= (self.max_edges + 1) * self.least]
+            return len(near if len(near) == MANY_SETS else reachable)
+        lowered = tuple(amount * FIT - abs(amount) for amount in excess)
+        raised = tuple(amount * FIT + abs(amount) for amount in excess)
+        close = count_sets(lowered, 0) - count_sets(raised, -1)
+        equal = count_sets(excess, 0) - count_sets(excess, -1)
+        return close - equal
 
     def pieces_from(self, excesses: list[int]) -> int:
         """A bound on the pieces that groups with these excesses can form."""
@@ -432,23 +544,152 @@ def plan_value(q: Question, plan: Any, limit: Any) -> Fraction:
     return value
 
 
-def require_same(own: Any, other: Any, costs: Any) -> None:
-    """Numbers are compared as the floats that the solver reads. `costs` are those of the instance's metric."""
-    for role, a, b in ((role, own[role], other[role]) for role in ROLES):
-        masses = [float(exact(x)) for x in a["mass"]]
-        require(masses == list(map(float, b["mass"])), f"the {role} masses differ")
-        graphs = [neighbours(len(masses), side["edges"]) for side in (a, b)]
+class Agreement(NamedTuple):
+    """How a certificate agrees with an instance. `costs` is the largest relative difference from a metric."""
+
+    assumes: list[str]
+    metric: str | None = None
+    costs: float = 0.0
+
+
+def with_own_numbers(certificate: Any, instance: Any) -> Any:
+    """The certificate with the instance's very numbers. It fails unless they are those that it states."""
+    own = dict(certificate["instance"])
+    for role in ROLES:
+        masses = same_numbers(own[role]["mass"], instance[role]["mass"], f"the {role} masses differ")
+        graphs = [neighbours(len(masses), side["edges"]) for side in (own[role], instance[role])]
         require(graphs[0] == graphs[1], f"the {role} graphs differ")
-    metric = other["cost"].strip().lower() if isinstance(other["cost"], str) else None
-    if metric and costs is None:
-        key = {"euclidean": "coords", "energy": "energy"}.get(metric)
-        require(key, f"only emdcc audit can compare it with an instance of cost {metric!a:.20}", Refused)
-        first, second = ([x if isinstance(x, list) else [x] for x in other[role][key]] for role in ROLES)
-        costs = [[math.dist(a, b) for b in second] for a in first]
-    given = [x for row in (costs if metric else other["cost"]) for x in row]
-    given = [None if x is None or float(x) >= 1e30 else float(x) for x in given]
-    stated = [x if x is None else float(exact(x)) for row in own["cost"] for x in row]
-    require(distance(stated, given) <= (NEAR if metric else 0), "the costs differ")
+        own[role] = {**own[role], "mass": masses}
+    if not isinstance(instance["cost"], str):
+        given = [[None if x is None or float(x) >= NEVER else x for x in row] for row in instance["cost"]]
+        require(len(given) == len(own["cost"]), "the costs differ")
+        own["cost"] = [same_numbers(*rows, "the costs differ") for rows in zip(own["cost"], given)]
+    return {**certificate, "instance": own}
+
+
+def same_numbers(stated: Sequence[Any], given: Sequence[Any], otherwise: str) -> list[float | None]:
+    """Two JSON numbers are one if their floats are. A number in a text is exactly what it says."""
+    require(len(stated) == len(given), otherwise)
+    for own, other in zip(stated, given):
+        if own is None or other is None:
+            require(own is other, otherwise)
+        elif isinstance(own, str):
+            require(exact(own) == as_read(other), otherwise)
+        else:
+            require(float(own) == float(other), otherwise)
+    return [None if number is None else float(number) for number in given]
+
+
+def agreement_of(q: Question, certificate: Any, instance: Any) -> Agreement:
+    """Compare what `with_own_numbers` cannot: the instance's own limits, and the costs of its metric."""
+    applies = {"max_edges": q.problem != "emd", "budget": q.maximises}
+    assumes = [
+        name
+        for key, name in OTHER_LIMITS.items()
+        if applies[key]
+        and instance.get(key) is not None
+        and as_read(instance[key]) != optional(certificate["parameters"][key])
+    ]
+    if not isinstance(instance["cost"], str):
+        return Agreement(assumes)
+    metric = instance["cost"].strip().lower()
+    key, rounding = METRICS[metric]
+    stated = [optional(cost) for row in certificate["instance"]["cost"] for cost in row]
+    largest = 0.0
+    with localcontext(PRECISE):
+        found = metric_costs(metric, *([flat(point) for point in instance[role][key]] for role in ROLES))
+        for cost, (true, noise) in zip(stated, found, strict=True):
+            if cost is None or true >= NEVER:
+                require(cost is None and true >= NEVER * (1 - rounding), "the costs differ")
+                continue
+            own = Decimal(cost.numerator) / cost.denominator
+            difference = float(abs(own - true) / max(own, true)) if own != true else 0.0
+            require(difference <= rounding or noise.explains(own, true), "the costs differ")
+            largest = max(largest, difference)
+    return Agreement(assumes + [MOVED_COSTS] * (largest > rounding), metric, largest)
+
+
+class Noise(NamedTuple):
+    """Floats lose the digits of a tiny least RMSD. They are off by up to `size`, and give 0 below `floor`."""
+
+    size: float = 0.0
+    floor: float = 0.0
+
+    def explains(self, stated: Decimal, true: Decimal) -> bool:
+        return abs(stated - true) < self.size and not 0 < stated < self.floor * 0.99
+
+
+def flat(point: Any) -> list[float]:
+    """A number, a list of them, or a list of atoms, as one list."""
+    return [x for part in point for x in flat(part)] if isinstance(point, list) else [float(point)]
+
+
+def metric_costs(metric: str, first: Any, second: Any) -> Iterable[tuple[Decimal, Noise]]:
+    """The metric between each supply and each demand, to 20 digits or more."""
+    require(len({len(point) for point in first + second}) == 1, "its points differ in length")
+    scale = common_denominator(Fraction(x) for point in first + second for x in point)
+    first, second = (
+        [[int(Fraction(x) * scale) for x in point] for point in side] for side in (first, second)
+    )
+    if metric != "lrmsd":
+        for a in first:
+            for b in second:
+                yield Decimal(sum((x - y) ** 2 for x, y in zip(a, b))).sqrt() / scale, Noise()
+        return
+    require(len(first[0]) % 3 == 0, "lrmsd needs x, y and z for each atom")
+    atoms = len(first[0]) // 3
+    unit = Decimal(atoms).sqrt() * scale  # of the root of a sum of squares
+    first, second = ([Structure.of(point) for point in side] for side in (first, second))
+    for a in first:
+        for b in second:
+            rmsd = least_squares(a, b).sqrt() / (unit * atoms)
+            radius = math.sqrt((a.size + b.size) / (unit * atoms) ** 2)
+            reach = math.sqrt((a.size_in_place + b.size_in_place) / unit**2)
+            noise = Noise(COORDINATE_NOISE * reach, SAME_SHAPE * radius)
+            yield (Decimal(0) if rmsd < noise.floor else rmsd), noise
+
+
+class Structure(NamedTuple):
+    """Atoms about their centre, as lists of x, y and z. These are times the count of atoms, to stay whole."""
+
+    axes: list[list[int]]
+    size: int  # their sum of squares
+    size_in_place: int  # that of the coordinates as they were given
+
+    @classmethod
+    def of(cls, point: list[int]) -> "Structure":
+        axes = [point[k::3] for k in range(3)]
+        axes = [[len(axis) * x - total for x in axis] for axis, total in zip(axes, map(sum, axes))]
+        return cls(axes, sum(dot(axis, axis) for axis in axes), dot(point, point))
+
+
+def dot(a: Sequence[int], b: Sequence[int]) -> int:
+    return sum(map(mul, a, b))
+
+
+def least_squares(a: Structure, b: Structure) -> Decimal:
+    """The least sum of squared distances between two structures, over all proper rotations.
+
+    It is |a|² + |b|² − 2λ, where λ is the largest eigenvalue of Horn's 4 × 4 matrix. With S = aᵀb, those are the
+    roots of (λ² − |S|²)² − 8·det(S)·λ − 4·|cofactors of S|². All are real, so Newton's method falls straight to λ.
+    """
+    s = [[dot(u, v) for v in b.axes] for u in a.axes]
+    turns = ((1, 2), (2, 0), (0, 1))
+    cofactors = [[s[i][k] * s[j][l] - s[i][l] * s[j][k] for k, l in turns] for i, j in turns]
+    norm, cofactor_norm = (sum(dot(row, row) for row in rows) for rows in (s, cofactors))
+    determinant, whole = dot(s[0], cofactors[0]), a.size + b.size
+
+    # The same polynomial times 16, in t = |a|² + |b|² − 2λ, so that a small t loses no digits.
+    rest = whole**2 - 4 * norm
+    constant = rest**2 - 64 * determinant * whole - 64 * cofactor_norm
+    linear, square, cubic = 64 * determinant - 4 * whole * rest, 4 * whole**2 + 2 * rest, -4 * whole
+    t = Decimal(0)
+    while (value := (((t + cubic) * t + square) * t + linear) * t + constant) > 0:
+        step = -value / (((4 * t + 3 * cubic) * t + 2 * square) * t + linear)
+        t += step
+        if step <= t.scaleb(-22):
+            break
+    return t
 
 
 @dataclass(frozen=True)
@@ -469,13 +710,14 @@ class Verdict:
         }
 
     def summary(self) -> str:
-        last = "The proof is valid." if self.valid else f"The proof FAILS at {self.failure}."
-        return "\n".join([*self.lines, last])
+        """A few lines for people. The last says what was proved, and what was not."""
+        failure = [] if self.valid else [f"The proof FAILS at {self.failure}. Nothing is proved."]
+        return "\n".join([*self.lines, *failure])
 
     __str__ = summary
 
 
-def audit(certificate: Any, instance: Any = None, costs: Any = None, progress: OnProgress = None) -> Verdict:
+def audit(certificate: Any, instance: Any = None, progress: OnProgress = None) -> Verdict:
     """Check a certificate and, with `instance`, that it is about that one."""
     is_one = isinstance(certificate, dict) and certificate.get("format") == FORMAT
     require(is_one, f"is not a file of format {FORMAT}; give one that emdcc certify wrote", Refused)
@@ -486,12 +728,18 @@ def audit(certificate: Any, instance: Any = None, costs: Any = None, progress: O
     lines: list[str] = []
     try:
         place = "the question"
-        q = Question(certificate)
+        q, agreement = Question(certificate), Agreement([])
         lines += describe(q, certificate)
         if instance is not None:
             place = "the instance"
-            require_same(certificate["instance"], instance, costs)
-            lines.append("It is about the instance that you gave.")
+            certificate = with_own_numbers(certificate, instance)
+            q = Question(certificate)
+            agreement = agreement_of(q, certificate, instance)
+            lines = [*describe(q, certificate), in_agreement(agreement)]
+        else:
+            lines.append("No instance was given, so it is about the one in its own file.")
+        moved = f"within a relative {share(q.moved)} of" if q.moved else "exactly"
+        lines.append(f"The masses used are {moved} the instance's.")
         place, plan, limit = "the plan", certificate["plan"], certificate["limit"]
         value = None if plan is None else plan_value(q, plan, limit)
         place = "the claim"
@@ -508,48 +756,72 @@ def audit(certificate: Any, instance: Any = None, costs: Any = None, progress: O
             q.assumes.remove(GENERAL_POSITION)
         place = "the tree"
         leaves = walk(Node(q, None if bound is None else sign * bound), certificate["tree"], progress)
+        assumes = q.assumptions(bound, has_exact_costs=not agreement.costs) + agreement.assumes
     except (Failed, *MALFORMED) as error:
         return Verdict(False, failure=f"{place}: {reason(error)}", lines=lines)
-    lines += conclude(q, status, lower, upper, limit is None)
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in leaves.most_common())
     lines.append(f"Checked: {'the plan, and ' * (value is not None)}a tree whose leaves are {kinds}.")
-    return Verdict(True, status, lower, upper, q.assumes, None, lines)
+    assumed = "; ".join(f"{name} ({MEANINGS[name]})" for name in assumes) or "nothing"
+    is_verified = vars(q).get("most_pieces") == 1 and not assumes
+    lines.append(f"Assumed: {assumed}." + " General position is verified." * is_verified)
+    lines.append(conclusion(q, status, lower, upper, limit is None, assumes))
+    return Verdict(True, status, lower, upper, assumes, None, lines)
 
 
-def in_words(number: Fraction) -> str:
-    is_short = number.denominator < 10**6 and Fraction(f"{float(number):.12g}") != number
-    return f"{number}" if is_short else f"{float(number):.12g}"
+def in_full(number: Fraction) -> str:
+    """With every digit, since the last one can decide a question."""
+    short = repr(float(number)).removesuffix(".0")
+    return short if Fraction(short) == number else str(number)
+
+
+def rounded(number: Fraction, direction: Callable[[Fraction], int]) -> str:
+    """To 12 digits, in the direction that keeps a bound true."""
+    unit = Fraction(10) ** (Decimal(float(number)).adjusted() - 11)
+    return f"{float(direction(number / unit) * unit):.12g}"
 
 
 def describe(q: Question, certificate: Any) -> Iterable[str]:
     name = certificate["instance"].get("name", "unnamed")
     yield f"Instance: {name!r:.80}, with {q.n} supplies and {q.m} demands."
     rules = [f"at most {q.max_edges} edges"] * (q.max_edges < q.n * q.m)
-    rules += [] if q.budget is None else [f"a cost of at most {in_words(q.budget)}"]
-    rules += [f"at least {in_words(q.min_flow)} on each edge"] * bool(q.least)
+    rules += [] if q.budget is None else [f"a cost of at most {in_full(q.budget)}"]
+    rules += [f"at least {in_full(q.min_flow)} on each edge"] * bool(q.least)
     rules += [f"{q.connectivity} connectivity" if q.problem != "emd" else "no rule of connectivity"]
     goal = "the most flow" if q.maximises else "the least cost of a full flow"
     yield f"Question ({q.problem}): {goal}, with {', '.join(rules)}."
     yield from ["Each side is scaled to a total of 1."] * bool(certificate["parameters"]["normalize"])
-    moved = f"within a relative {float(q.moved):.1e} of" if q.moved else "exactly"
-    yield f"The masses used are {moved} the instance's."
-    for key in (key for key in LIMITS if key in certificate["used"]):
-        yield f"The {key} used is within a relative 1e-9 of that given."
 
 
-def conclude(q: Question, status: str, lower: Any, upper: Any, is_reached: bool) -> Iterable[str]:
-    ends = [f"at {word} {in_words(x)}" for word, x in (("least", lower), ("most", upper)) if x is not None]
-    ends = [f"exactly {in_words(lower)}"] if ends and lower == upper else ends
-    more = {
-        "optimal": " The plan reaches that." if is_reached else " Plans come arbitrarily close to that.",
-        "feasible": " The bounds do not meet, so this is no proof of an optimum.",
-        "unknown": " No plan is given, and there may be none.",
-    }
-    proved = f"the optimum is {' and '.join(ends)}" if ends else "no admissible plan exists"
-    yield f"Proved ({status}): {proved}.{more.get(status, '')}"
-    assumed = "; ".join(f"{name} ({MEANINGS[name]})" for name in q.assumes) or "nothing"
-    is_verified = vars(q).get("most_pieces") == 1 and GENERAL_POSITION not in q.assumes
-    yield f"Assumed: {assumed}." + " General position is verified." * is_verified
+def share(number: Fraction | float) -> str:
+    above, below = number.as_integer_ratio()
+    return f"{Context(prec=2, rounding='ROUND_UP').divide(above, below):.1e}"
+
+
+def in_agreement(agreement: Agreement) -> str:
+    if not agreement.costs:
+        return "It is about the instance that you gave."
+    close = f"its costs agree with the metric {agreement.metric} to a relative {share(agreement.costs)}"
+    return f"It is about the instance that you gave: {close}."
+
+
+def conclusion(q: Question, status: str, lower: Any, upper: Any, is_reached: bool, assumes: list[str]) -> str:
+    """What was proved, and what was not."""
+    proved = f"Proved ({status})" + (f", assuming {' and '.join(assumes)}" if assumes else "")
+    if status == "infeasible":
+        return f"The proof is valid. {proved}: no admissible plan exists."
+    if status == "unknown":
+        limit = f"ships more than {rounded(upper, math.ceil)}" if q.maximises else None
+        limit = limit or f"costs less than {rounded(lower, math.floor)}"
+        limit += ", which is true of any instance" * (lower == 0)
+        missing = "that a plan exists, or what the optimum is"
+        return f"The proof is of a bound alone. {proved}: no plan {limit}. Not proved: {missing}."
+    between = f"at least {rounded(lower, math.floor)} and at most {rounded(upper, math.ceil)}"
+    if status == "feasible":
+        missing = "The bounds do not meet, so this is no proof of an optimum."
+        return f"The proof is of bounds alone. {proved}: the optimum is {between}. {missing}"
+    value = f"exactly {in_full(lower)}" if lower == upper and len(in_full(lower)) < 25 else between
+    how = "The plan reaches that." if is_reached else "Plans come arbitrarily close to that."
+    return f"The proof is valid. {proved}: the optimum is {value}. {how}"
 
 
 def load(path: Any) -> Any:
@@ -579,7 +851,13 @@ def load_instance(path: Any) -> Any:
     try:
         for role in ROLES:
             neighbours(len(list(map(float, instance[role]["mass"]))), instance[role]["edges"])
-        return {key: instance[key] for key in (*ROLES, "cost")}
+        require(
+            isinstance(instance["cost"], list) or instance["cost"].strip().lower() in METRICS, "no metric"
+        )
+        require(
+            all(key == key.strip().lower().replace("-", "_") for key in instance), "a key could be missed"
+        )
+        return instance
     except (Failed, *MALFORMED):
         raise Refused("is no instance file in its plain form; emdcc audit reads the other forms") from None
 

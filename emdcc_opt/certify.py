@@ -128,11 +128,9 @@ def audit(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path is {brief(path)}; give the certificate's file name")
     note_input(path)
-    given = costs = None
-    if instance is not None:
-        own = instance if isinstance(instance, Instance) else read(instance)
-        given, costs = own.to_dict(), own.cost if own.metric else None
+    if instance is not None and not isinstance(instance, Instance):
+        instance = read(instance)
     try:
-        return audit_document(load(path), given, costs, progress)
+        return audit_document(load(path), instance and instance.to_dict(), progress)
     except Refused as error:
         raise InputError(f"{path}: {error}") from None

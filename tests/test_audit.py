@@ -9,12 +9,21 @@ import shutil
 import subprocess
 import sys
 from collections import Counter
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
-from builders import ROOT
-from check_certificates import CHANGES, certificate_of, false_acceptances, plain_case
+from builders import ROOT, paths
+from check_certificates import (
+    CHANGES,
+    FORGERIES,
+    certificate_of,
+    false_acceptances,
+    forged_acceptances,
+    plain_case,
+)
 
 import emdcc_opt as emdcc
 from emdcc_opt.audit import MAX_BYTES, Node, Prices, Question, audit
@@ -84,6 +93,136 @@ def test_alone_it_computes_euclidean_costs(tmp_path):
         data["demand"]["coords"][0][0] += shift
         (tmp_path / "instance.json").write_text(json.dumps(data))
         assert alone(tmp_path, "proof.json", "instance.json").returncode == status
+
+
+def structures(atoms, seed):
+    """Each demand is one of the supplies: turned and shifted, mirrored, nudged, and as it is."""
+    from scipy.spatial.transform import Rotation
+
+    rng = np.random.default_rng(seed)
+    first = rng.normal(size=(4, atoms, 3))
+    turned = first[0] @ Rotation.random(random_state=seed).as_matrix() + 1
+    second = np.array([turned, -first[1], first[2] + 1e-3 * rng.normal(size=(atoms, 3)), first[3]])
+    return emdcc.Instance(*(emdcc.Side([1] * 4, coords=own) for own in (first, second)), "lrmsd")
+
+
+@pytest.mark.parametrize("atoms", [1, 2, 3, 4, 13])
+def test_its_least_rmsd_is_kabschs(tmp_path, atoms):
+    instance = structures(atoms, atoms)
+    emdcc.certify(instance, tmp_path / "proof.json", "emd")
+    verdict = emdcc.audit(tmp_path / "proof.json", instance)
+    assert (verdict.valid, verdict.assumes) == (True, [])
+
+
+def test_alone_it_ties_a_proof_to_structures(tmp_path):
+    instance = structures(5, 0)
+    emdcc.certify(instance, tmp_path / "proof.json", "emd")
+    data = instance.to_dict()
+    for shift, status, words in (
+        (0, 0, "agree with the metric lrmsd to a relative"),
+        (1e-7, 1, "costs differ"),
+    ):
+        data["demand"]["coords"][1][0] += shift
+        (tmp_path / "instance.json").write_text(json.dumps(data))
+        done = alone(tmp_path, "proof.json", "instance.json")
+        assert done.returncode == status and words in done.stdout
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "energy", "lrmsd"])
+def test_a_metrics_zero_matches_only_zero(metric):
+    """With C = 0 only a free pair can ship, so the least cost on it changes the optimum from 1 to 0."""
+    side = emdcc.Side([1], coords=[[0, 0, 0, 1, 2, 3]], energy=[1.5])
+    forged = small([1], [1], [[1e-300]], [["bound"]], problem="ccc", upper=0, budget=0)
+    assert audit(forged).valid
+    assert "costs differ" in audit(forged, emdcc.Instance(side, side, metric).to_dict()).failure
+
+
+def test_a_metrics_costs_may_differ_by_rounding_alone():
+    instance = emdcc.Instance(emdcc.Side([1], coords=[[0, 0]]), emdcc.Side([1], coords=[[1, 1]]), "euclidean")
+
+    def verdict(cost, **rules):
+        return audit(small([1], [1], [[cost]], [["bound"]], **rules), instance.to_dict())
+
+    assert "to a relative 3.7e-17" in verdict(2**0.5, lower=1).summary()  # …0951 for …09504880
+    assert verdict(2**0.5, lower=1).assumes == []
+    assert "costs differ" in verdict(2**0.5 * (1 + 1e-11), lower=1).failure
+    on_the_edge = verdict(1.41421356237, problem="ccc", upper=1, budget=1.41421356237, min_flow=1)
+    assert not on_the_edge.valid or on_the_edge.assumes == ["the numbers as stated"]
+
+
+HIDDEN = ["1.00000000000000000001", "0.99999999999999999999"]
+THIRDS = [1 / 3, 2 / 3]
+JOINED = ([[0, 1]], [[0, 1]])
+
+
+def no_two_edges(supply, demand, **more):
+    """It claims that two edges are too few, which is false wherever the supplies fit the demands."""
+    return small(supply, demand, [[1, 1], [1, 1]], [["edges"]], edges=JOINED, max_edges=2) | more
+
+
+@pytest.mark.parametrize(("kind", "words"), [(str, "the supply masses differ"), (Decimal, "the tree")])
+def test_digits_past_a_float_do_not_pass_for_the_instances(kind, words):
+    forged = no_two_edges(list(map(kind, HIDDEN)), [1, 1])
+    assert words in audit(forged, paths([1, 1], [1, 1], np.ones((2, 2))).to_dict()).failure
+    assert audit(forged).assumes == ["the numbers as stated"]
+
+
+def test_masses_that_are_moved_or_nearly_fit_are_named():
+    moved = no_two_edges(THIRDS, THIRDS, used={"supply": ["0.3333333334333333", "0.6666666665666666"]})
+    verdict = audit(moved, paths(THIRDS, THIRDS, np.ones((2, 2))).to_dict())
+    assert verdict.assumes == ["moved masses"] and "assuming moved masses" in verdict.lines[-1]
+    assert audit(no_two_edges([0.1 + 0.2, 0.7], [0.3, 0.7000000000000001])).assumes == [
+        "the numbers as stated"
+    ]
+
+
+def test_the_shared_false_proofs(shared):
+    proofs = sorted((shared / "cases" / "false-proofs").glob("*.proof.json"))
+    verdicts = [emdcc.audit(proof, str(proof).replace(".proof", "")) for proof in proofs]
+    assert verdicts and all(verdict.assumes or not verdict.valid for verdict in verdicts)
+
+
+def test_a_json_number_is_its_float(example):
+    instance = emdcc.read("fig2").to_dict()
+    example["instance"]["cost"][0][1] = Decimal("7.0000000000000000001")
+    instance["supply"]["mass"][0] = Decimal("8.0000000000000000001")
+    verdict = audit(example, instance)
+    assert (verdict.lower, verdict.assumes) == (29, [])
+
+
+@pytest.mark.parametrize("place", ["used", "parameters"])
+def test_a_moved_limit_is_named_and_shown_in_full(place):
+    forged = small([1], [1], [[1]], [["in", 0, 0], ["overfull"], ["short", [0]]], min_flow=1)
+    forged[place]["min_flow"] = HIDDEN[0]
+    verdict = audit(forged)
+    assert verdict.assumes[0] == "a moved minimum flow" and "00000000000000000001" in verdict.summary()
+
+
+def test_an_instances_own_limit_is_one_of_its_numbers(example):
+    instance = emdcc.read("fig2").to_dict()
+    assert audit(example, instance | {"max_edges": 4, "budget": 1}).assumes == []
+    assert audit(example, instance | {"max_edges": 5}).assumes == ["another edge bound"]
+
+
+def test_the_last_line_says_what_was_and_was_not_proved(example):
+    assert (
+        audit(example)
+        .lines[-1]
+        .startswith("The proof is valid. Proved (optimal): the optimum is exactly 29.")
+    )
+    last = audit(small([1], [1], [[5]], [["bound"]], lower=0)).summary().split("\n")[-1]
+    assert "valid" not in last and "true of any instance" in last and "Not proved: that a plan exists" in last
+    example["claim"] |= {"status": "feasible", "lower": "86/3"}
+    last = audit(example).lines[-1]
+    assert "at least 28.6666666666 and at most 29" in last and "no proof of an optimum" in last
+
+
+def test_what_it_accepts_of_forgeries_is_true_of_the_instance(tmp_path):
+    tally = Counter()
+    assert [
+        text for seed in range(60) for text in forged_acceptances(seed, 8, tmp_path / "p.json", tally)
+    ] == []
+    assert all(tally[forge.__name__, False] for forge in FORGERIES)
 
 
 def test_whatever_it_accepts_of_mutants_is_true(tmp_path):

@@ -84,12 +84,12 @@ def test_a_three_partition_no_instance_uses_twins(proof):
 
 
 def test_general_position_is_verified_on_few_vertices_and_assumed_on_many(proof):
-    for size, assumes in ((5, []), (17, ["general position"])):
+    for size, assumes in ((5, []), (17, ["general position", "moved masses"])):
         instance = paths(measured(size, 1), measured(size, 2), np.ones((size, size)))
         result, verdict = audited(instance, proof, max_edges=2 * size - 2)
         assert (verdict.status, verdict.assumes, result.assumes) == ("infeasible", assumes, assumes)
         assert ("General position is verified" in verdict.summary()) == (not assumes)
-        assert "The masses used are within a relative" in verdict.summary()
+        assert ("The masses used are exactly" in verdict.summary()) == (not assumes)
 
 
 def test_generic_ties_are_not_assumed_where_they_are_seen_to_fail(proof):
@@ -113,11 +113,11 @@ def test_normalized_counts(proof):
 
 def test_fits_that_no_solver_looked_for_are_a_named_assumption(proof):
     third = 0.1234567890123456
-    instance = paths([third, 2 * third + 1e-15, 0.5], [0.5, 3 * third], [[1, 2], [1, 2], [1, 1]])
+    instance = paths([third, 2 * third + 1e-15, 0.5], [0.5 + 1e-15, 3 * third], [[1, 2], [1, 2], [1, 1]])
     by_greedy, _ = audited(instance, proof, method="greedy", max_edges=3)
     assert by_greedy.assumes == ["the numbers as stated"]
     result, _ = audited(instance, proof, max_edges=3)
-    assert (result.objective, result.assumes) == (approx(0.5 + 6 * third), [])
+    assert (result.objective, result.assumes) == (approx(0.5 + 6 * third), ["moved masses"])
 
 
 @pytest.mark.parametrize("problem", ["cc", "ccc"])
@@ -215,6 +215,22 @@ def test_with_no_time_at_all_it_still_proves_the_lps_bound(proof, problem, total
 def test_a_budget_that_the_minimum_flows_meet_but_for_rounding(proof):
     instance = paths([4 / 7, 4 / 7], [3 / 7] * 3, [[1e-9, 1e-9, 0]] * 2)
     asked = {"budget": 4 / 7 * 1e-9, "min_flow": 2 / 7}
-    assert audited(instance, proof, "ccc", "greedy", **asked)[0].assumes == ["the numbers as stated"]
+    assert audited(instance, proof, "ccc", "greedy", **asked)[0].assumes[-1] == "the numbers as stated"
     result, _ = audited(instance, proof, "ccc", **asked)
-    assert (result.objective, result.assumes) == (approx(1), [])
+    assert (result.objective, result.assumes[0]) == (approx(1), "moved masses")
+
+
+@pytest.mark.parametrize(
+    ("supply", "demand", "asked"),
+    [
+        (measured(6, 1), measured(6, 2), {"max_edges": 11}),
+        (measured(6, 1), measured(6, 2), {"problem": "ccc", "budget": 0.1 / 3, "max_edges": 8}),
+        (measured(4, 1), 3 * measured(4, 2), {"normalize": True}),
+        (measured(5, 1), measured(5, 2), {"min_flow": 0.01}),
+        ([1 / 3] * 3, [1 / 3] * 3, {"max_edges": 3}),
+    ],
+)
+def test_nothing_is_moved_without_need(proof, supply, demand, asked):
+    cost = np.random.default_rng(0).uniform(size=(len(supply), len(demand)))
+    result, verdict = audited(paths(supply, demand, cost), proof, **asked)
+    assert (result.status, verdict.assumes, json.loads(proof.read_text())["used"]) == ("optimal", [], {})

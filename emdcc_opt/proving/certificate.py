@@ -9,12 +9,12 @@ from fractions import Fraction
 from statistics import median
 from typing import Any, NamedTuple
 
-from ..audit import Question, status_of
+from ..audit import AS_STATED, GENERAL_POSITION, Question, exact, status_of
 from ..core.run import REPORT_SECONDS, Run, Stop, interrupted
 from ..heuristics.start import LP_GRACE_SECONDS
 from ..instance import Instance
 from ..result import Result
-from .fitting import Fit, near_fits
+from .fitting import Fit, decimal_masses, near_fits
 from .plans import Plans, as_rows, plans_on
 from .root import root_prices
 from .statement import Leeway, statement, written
@@ -48,6 +48,7 @@ class Prover:
 
     def __init__(self, original: Instance, run: Run, solved: Result) -> None:
         self.original, self.run = original, run
+        self.masses = decimal_masses(run.question, original)
         self.value = solved.objective
         self.plan = None if self.value is None else {(i, j): flow for i, j, flow in solved.plan or ()}
         self.fits: list[Fit] = []
@@ -71,6 +72,8 @@ class Prover:
         question, attempts = self.run.question, []
         for leeway in self._leeways():
             document = statement(self.original, question, leeway)
+            if leeway is None and not self._serves_unmoved(document):
+                continue
             q = Question(document)
             start = None if self.plan is None else plans_on(q, sorted(self.plan))
             miss = 0 if self.value is None else abs(start.value - self.value) if start else math.inf
@@ -81,23 +84,40 @@ class Prover:
         self.tree = Tree(self.q, start, self.lp_prices)
         self.vetted, self.due, self.closing_seconds = self.tree.best, 0.0, 0.0
 
-    def _leeways(self) -> Iterator[Leeway]:
+    def _serves_unmoved(self, document: dict[str, Any]) -> bool:
+        """Do the instance's own numbers ask what the solver was asked, whatever their last digits?"""
+        question = self.run.question
+        if not question.masses.rational:  # `_vet` then sees to any fit, or minimum flow, that a plan needs
+            if question.ties == "exact":
+                return True
+            document = {**document, "parameters": {**document["parameters"], "min_flow": 0}}
+        q = Question(document)
+        if q.surplus and GENERAL_POSITION in q.assumes:  # which the auditor uses only between equal totals
+            return False
+        return AS_STATED not in q.assumptions(None if self.value is None else exact(self.value))
+
+    def _leeways(self) -> Iterator[Leeway | None]:
+        if not self.fits:
+            yield None
         yield Leeway(self.fits)
-        fits = [*near_fits(self.run.question, self.plan or {}), *self.fits]
+        fits = [*near_fits(self.run.question, self.masses, self.plan or {}), *self.fits]
         yield from (Leeway(fits), Leeway(self.fits, self.plan))
         yield from (Leeway(self.fits, lenient=True), Leeway(fits, lenient=True))
 
     def _vet(self) -> None:
         if (best := self.tree.best) and best is not self.vetted:
             self.vetted = best
-            found = near_fits(self.run.question, best.plan)
+            found = near_fits(self.run.question, self.masses, best.plan)
             inexact = [fit for fit in found if fit not in self.fits and not self._is_exact(fit)]
             if inexact and not self.stopped:
                 self.fits += inexact
                 raise _NewFits
 
     def _is_exact(self, fit: Fit) -> bool:
+        """The whole counts as exact, since no plan can rest on it."""
         q = self.q
+        if len(fit.vertices) == len(q.massive):
+            return True
         return sum(q.mass[v] if v < q.n else -q.mass[v] for v in fit.vertices) == fit.thin * q.least
 
     def _poll(self) -> None:
@@ -126,18 +146,25 @@ class Prover:
         run.report()
 
     def _certificate(self) -> Certificate:
-        tree, best = self.tree, self.tree.best
-        bound = tree.finish()
-        bound = None if bound is None else abs(bound)
-        reached = None if best is None else best.value
-        if reached is not None and reached != bound:
-            reached = rounded(reached, math.floor if self.q.maximises else math.ceil)
-        ends = [None if x is None else written(x) for x in (bound, reached)][:: tree.sign]
-        self.document |= {
-            "claim": {"status": status_of(reached, bound), "lower": ends[0], "upper": ends[1]},
-            "plan": as_rows(best.plan if best else None),
-            "limit": as_rows(best.limit if best else None),
-            "tree": list(tree.listed()),
-        }
-        self.run.stats["nodes"] = tree.nodes
-        return Certificate(self.document, best, bound, self.q.assumes, self.stopped)
+        proof, bound = claim_and_proof(self.tree)
+        assumes = self.q.assumptions(bound)
+        self.run.stats["nodes"] = self.tree.nodes
+        document = {**self.document, "assumes": assumes, **proof}
+        return Certificate(document, self.tree.best, bound, assumes, self.stopped)
+
+
+def claim_and_proof(tree: Tree) -> tuple[dict[str, Any], Fraction | None]:
+    """Close the tree. Return the rest of the certificate, and the bound that it proves."""
+    best, bound = tree.best, tree.finish()
+    bound = None if bound is None else abs(bound)
+    reached = None if best is None else best.value
+    if reached is not None and reached != bound:
+        reached = rounded(reached, math.floor if tree.q.maximises else math.ceil)
+    lower, upper = [None if x is None else written(x) for x in (bound, reached)][:: tree.sign]
+    proof = {
+        "claim": {"status": status_of(reached, bound), "lower": lower, "upper": upper},
+        "plan": as_rows(best.plan if best else None),
+        "limit": as_rows(best.limit if best else None),
+        "tree": list(tree.listed()),
+    }
+    return proof, bound

@@ -9,6 +9,7 @@ import networkx as nx
 
 from ..audit import exact
 from ..core.question import Question
+from ..instance import Instance
 from ..plan import Pair
 
 TOLERANCE = Fraction(55, 10**14)  # of a set's mass on both sides; the solvers' own, with room for rounding
@@ -22,22 +23,24 @@ class Fit(NamedTuple):
     thin: int
 
 
-def is_open_to_fits(question: Question) -> bool:
-    """Could the tolerance admit a plan that the numbers, taken exactly, do not?"""
-    if question.min_flow and question.lenient_least_flow != question.least_flow:
-        return True
-    if question.min_flow and question.budget:  # the minimum flows may cost just the budget, but for rounding
-        numbers = {question.min_flow, question.budget, *question.cost[question.usable].tolist()}
-        if any(float(f"{number:.11e}") != number for number in numbers):
-            return True
-    given = question.given_masses
-    is_measured = not given.rational and not question.maximises and question.ties == "exact"
-    return is_measured and (given.fit_found or not given.few_enough_to_try)
+def decimal_masses(question: Question, original: Instance) -> list[Fraction]:
+    """The supplies and then the demands, as the instance's file has them, and scaled exactly where that was asked."""
+    sides = [list(map(exact, side.mass.tolist())) for side in (original.supply, original.demand)]
+    totals = [sum(side, Fraction(0)) for side in sides]
+    if question.normalize:
+        wanted = [Fraction(1)] * 2
+    elif question.ties == "generic" and question.given_masses.rescaling:
+        wanted = [min(totals)] * 2
+    else:
+        return sides[0] + sides[1]
+    return [mass * new / old for side, old, new in zip(sides, totals, wanted) for mass in side]
 
 
-def signed_masses(question: Question, plan: Mapping[Pair, float] | None = None) -> list[Fraction]:
-    """The supplies, and minus the demands, as decimals. With `plan`, each gives way to what that moves."""
-    n, masses = question.shape[0], list(map(exact, [*question.supply.tolist(), *question.demand.tolist()]))
+def signed_masses(
+    question: Question, masses: list[Fraction], plan: Mapping[Pair, float] | None = None
+) -> list[Fraction]:
+    """The supplies, and minus the demands. With `plan`, each gives way to what that moves."""
+    n = question.shape[0]
     if plan is not None:
         moved = [Fraction(0)] * len(masses)
         for (i, j), flow in plan.items():
@@ -50,12 +53,12 @@ def signed_masses(question: Question, plan: Mapping[Pair, float] | None = None) 
     return masses[:n] + [-mass for mass in masses[n:]]
 
 
-def near_fits(question: Question, plan: Mapping[Pair, Any]) -> list[Fit]:
+def near_fits(question: Question, masses: list[Fraction], plan: Mapping[Pair, Any]) -> list[Fit]:
     """The pieces of a plan that fit, and the fitting parts that hang on one edge of its heaviest forest; closest first."""
     if question.masses.rational or question.maximises:
         return []
     n, least = question.shape[0], exact(question.min_flow)
-    signed = signed_masses(question)
+    signed = signed_masses(question, masses)
     graph = nx.Graph((i, n + j, {"weight": flow}) for (i, j), flow in plan.items())
     forest, sets = nx.maximum_spanning_tree(graph), []
     for piece in map(frozenset, nx.connected_components(forest)):

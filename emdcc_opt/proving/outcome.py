@@ -4,14 +4,11 @@ from dataclasses import replace
 
 from ..check import judge
 from ..core.question import Question
-from ..core.run import PROMISE, Run, stopped_by
+from ..core.run import Run, stopped_by
 from ..errors import SolverError
 from ..result import PROVED, Result
 from .certificate import SAME_VALUE, Certificate
-from .fitting import is_open_to_fits
 from .plans import Plans
-
-AS_STATED = "the numbers as stated"
 
 
 def certified_result(solved: Result, certificate: Certificate, run: Run, is_audited: bool) -> Result:
@@ -22,6 +19,7 @@ def certified_result(solved: Result, certificate: Certificate, run: Run, is_audi
         "nodes": run.stats["nodes"],
         "steps": len(certificate.document["tree"]),
         "audited": is_audited,
+        "solver": solved.status,
     }
     if status not in PROVED and certificate.stopped:
         stats["stopped"] = certificate.stopped
@@ -31,7 +29,6 @@ def certified_result(solved: Result, certificate: Certificate, run: Run, is_audi
         notes.append(solved.message)
     notes += ["no time was left to audit it; run emdcc audit"] * (not is_audited)
     bound = None if certificate.bound is None else float(certificate.bound)
-    needs_more = is_open_to_fits(question) and _is_stronger(bound, solved, question)
     return replace(
         result,
         status=status,
@@ -41,7 +38,7 @@ def certified_result(solved: Result, certificate: Certificate, run: Run, is_audi
         message="; ".join(notes) or None,
         seconds=run.elapsed,
         stats=stats,
-        assumes=certificate.assumes + [AS_STATED] * needs_more,
+        assumes=certificate.assumes,
     )
 
 
@@ -58,10 +55,3 @@ def _with_plan(solved: Result, best: Plans | None, question: Question) -> Result
     return replace(
         solved, objective=float(best.value), objective_exact=None, plan=plan, check=report, attained=attained
     )
-
-
-def _is_stronger(bound: float | None, solved: Result, question: Question) -> bool:
-    """The solver's bound allows for every fit within the tolerance, and the tree's only for those made exact."""
-    if bound is None or solved.bound is None:
-        return solved.status != "infeasible"
-    return question.sign * (bound - solved.bound) > PROMISE * solved.bound

@@ -11,7 +11,7 @@ from ..instance import Instance
 from ..plan import ROLES, Pair
 from ..values.documents import json_numbers
 from ..values.rational import as_fraction
-from .fitting import Fit, fitted, signed_masses
+from .fitting import Fit, decimal_masses, fitted, signed_masses
 
 
 class Leeway(NamedTuple):
@@ -38,7 +38,8 @@ def written(number: Fraction) -> int | float | str:
     return format(Decimal(f"{int(number * 10**places)}e-{places}"), "f").rstrip("0").rstrip(".")
 
 
-def statement(original: Instance, question: Question, leeway: Leeway) -> dict[str, Any]:
+def statement(original: Instance, question: Question, leeway: Leeway | None) -> dict[str, Any]:
+    """Without any leeway, no number is moved."""
     n, sides = question.shape[0], (original.supply, original.demand)
     instance: dict[str, Any] = {"name": original.name}
     instance |= {
@@ -46,13 +47,16 @@ def statement(original: Instance, question: Question, leeway: Leeway) -> dict[st
         for role, side in zip(ROLES, sides)
     }
     instance["cost"] = [json_numbers(row) for row in original.cost]
-    masses, used = _exact_masses(question, leeway), {}
+    masses, used = decimal_masses(question, original), {}
+    if leeway is not None:
+        masses = _exact_masses(question, masses, leeway)
     for role, own in zip(ROLES, (masses[:n], masses[n:])):
         given = list(map(exact, instance[role]["mass"]))
         total = sum(given) if question.normalize else 1
         if own != [mass / total for mass in given]:
             used[role] = list(map(written, own))
-    used |= _exact_limits(question, masses, leeway.lenient)
+    if leeway is not None:
+        used |= _exact_limits(question, masses, leeway.lenient)
     rules = {key: value for key, value in question.keywords.items() if key != "problem"}
     is_assumed = question.problem == "cc" and question.ties == "generic" and not question.masses.surplus
     return {
@@ -66,12 +70,12 @@ def statement(original: Instance, question: Question, leeway: Leeway) -> dict[st
     }
 
 
-def _exact_masses(question: Question, leeway: Leeway) -> list[Fraction]:
+def _exact_masses(question: Question, decimals: list[Fraction], leeway: Leeway) -> list[Fraction]:
     masses = question.masses
     if masses.rational:
         unit = masses.unit if masses.simple_unit else exact(float(masses.unit))
         return [count * unit for count in (*masses.supply, *masses.demand)]
-    signed = signed_masses(question, leeway.plan)
+    signed = signed_masses(question, decimals, leeway.plan)
     whole = [Fit(frozenset(range(len(signed))), 0)] * (not masses.surplus)
     return list(map(abs, fitted(signed, exact(question.min_flow), [*whole, *leeway.fits])))
 

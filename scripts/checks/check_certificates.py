@@ -3,8 +3,9 @@
     python scripts/checks/check_certificates.py [--count 1000] [--start 0] [--mutants 40]
 
 Each case is certified twice: in disguise, as in cross_check.py, and as it is. The second certificate is then
-changed at random. Whatever the auditor still accepts must be true of the changed question. Each seed also has
-a planted question, as in check_planted.py.
+changed at random. Whatever the auditor still accepts must be true of the changed question. It is also forged,
+by changes that a float cannot hold or can barely hold, and must then be true of the instance itself unless the
+auditor names an assumption. Each seed also has a planted question, as in check_planted.py.
 """
 
 import argparse
@@ -14,9 +15,10 @@ import random
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -27,9 +29,12 @@ from enumeration import Case, true_answer
 from planting import Planted, plant
 
 import emdcc_opt as emdcc
-from emdcc_opt.audit import audit
+from emdcc_opt.audit import AS_STATED, Failed, Question, Refused, audit
+from emdcc_opt.core.run import PROMISE
 from emdcc_opt.plan import ROLES
-from emdcc_opt.proving.outcome import AS_STATED
+from emdcc_opt.proving.certificate import claim_and_proof
+from emdcc_opt.proving.tree import Tree
+from emdcc_opt.result import PROVED
 
 Document = dict[str, Any]
 
@@ -69,7 +74,7 @@ def planted_contradiction(seed: int, path: Path, time_limit: float) -> str | Non
     instance = instance_of(planted)
     result = emdcc.certify(instance, path, **planted.asked, time_limit=time_limit)
     verdict = emdcc.audit(path, instance)
-    assumes = [name for name in result.assumes if name != AS_STATED]
+    assumes = result.assumes
     if not verdict.valid or (verdict.status, verdict.assumes) != (result.status, assumes):
         return f"{result}, but {verdict}"
     return None if _rests_on_rounding(planted, result) else contradiction(planted, result)
@@ -77,7 +82,8 @@ def planted_contradiction(seed: int, path: Path, time_limit: float) -> str | Non
 
 def _rests_on_rounding(planted: Planted, result: emdcc.Result) -> bool:
     """Does the planted plan need the tolerance, where the result says that it does without?"""
-    return AS_STATED in result.assumes and (planted.kind in ("fits", "wide") or "min_flow" in planted.asked)
+    is_on_its_own = AS_STATED in result.assumes and result.stats["certificate"]["solver"] not in PROVED
+    return is_on_its_own and (planted.kind in ("fits", "wide") or "min_flow" in planted.asked)
 
 
 def certificate_of(case: Case, path: Path) -> Document:
@@ -221,14 +227,92 @@ def false_acceptances(seed: int, mutants: int, path: Path, tally: Counter[tuple[
     return found
 
 
-def _is_true(verdict: emdcc.Verdict, truth: tuple[Fraction, bool] | None) -> bool:
+def forged_acceptances(seed: int, forgeries: int, path: Path, tally: Counter[tuple[str, bool]]) -> list[str]:
+    """Prove a question that differs from the instance's by a hair, and pass it off as the instance's.
+
+    On odd seeds the masses are in thirds, so that they count as measured and `used` may move them.
+    """
+    rng, case, found = random.Random(seed), plain_case(seed), []
+    truth, unit = true_answer(case), 1 / 3 if seed % 2 else 1
+    truth = truth and (truth[0] * Fraction(unit), truth[1])
+    honest = certificate_of(case, path)
+    for role in ROLES:
+        honest["instance"][role]["mass"] = [mass * unit for mass in honest["instance"][role]["mass"]]
+    for key in ("budget", "min_flow"):
+        honest["parameters"][key] = honest["parameters"][key] and honest["parameters"][key] * unit
+    for _ in range(forgeries):
+        document, forge = deepcopy(honest), rng.choice(FORGERIES)
+        forge(document, rng)
+        try:
+            document = proved_as_stated(document)
+            verdict = audit(document, honest["instance"])
+        except (Failed, Refused):
+            continue
+        tally[forge.__name__, verdict.valid and not verdict.assumes] += 1
+        if verdict.valid and not verdict.assumes and not _is_true(verdict, truth, PROMISE):
+            found.append(f"the auditor accepts a forgery: {json.dumps(document, default=str)}")
+    return found
+
+
+def proved_as_stated(document: Document) -> Document:
+    """The same statement with a sound proof of its own answer."""
+    tree = Tree(Question(document), None, None)
+    tree.grow(lambda: None)
+    return {**document, **claim_and_proof(tree)[0]}
+
+
+def by_a_hair(
+    value: Any, rng: random.Random, places: Sequence[int] = (10, 13, 15, 16, 17, 20, 25)
+) -> Decimal | str:
+    """A long JSON number, or a text. A zero becomes positive."""
+    step = Decimal(10) ** -rng.choice(places)
+    changed = Decimal(str(value)) * (1 + rng.choice([-1, 1]) * step) if value else step
+    return changed if rng.random() < 0.5 else str(changed)
+
+
+def hide_digits_in_masses(document: Document, rng: random.Random) -> None:
+    side = document["instance"][rng.choice(ROLES)]
+    side["mass"] = [mass and by_a_hair(mass, rng) for mass in side["mass"]]
+
+
+def hide_digits_in_costs(document: Document, rng: random.Random) -> None:
+    for row in document["instance"]["cost"]:
+        row[:] = [None if cost is None else by_a_hair(cost, rng) for cost in row]
+
+
+def hide_digits_in_limits(document: Document, rng: random.Random) -> None:
+    """A limit that a float can hold is just another question."""
+    rules = document["parameters"]
+    for key in ("budget", "min_flow"):
+        rules[key] = rules[key] and by_a_hair(rules[key], rng, (18, 20, 25))
+
+
+def move_masses(document: Document, rng: random.Random) -> None:
+    role = rng.choice(ROLES)
+    document["used"][role] = [mass and by_a_hair(mass, rng) for mass in document["instance"][role]["mass"]]
+
+
+def move_limits(document: Document, rng: random.Random) -> None:
+    rules = document["parameters"]
+    document["used"] |= {key: by_a_hair(rules[key], rng) for key in ("budget", "min_flow") if rules[key]}
+
+
+def move_nothing(document: Document, rng: random.Random) -> None:
+    """Thirds in decimals do not quite fit, which is a change already."""
+
+
+FORGERIES: list[Callable[[Document, random.Random], None]] = [
+    *(hide_digits_in_masses, hide_digits_in_costs, hide_digits_in_limits),
+    *(move_masses, move_limits, move_nothing),
+]
+
+
+def _is_true(verdict: emdcc.Verdict, truth: tuple[Fraction, bool] | None, slack: float = 0) -> bool:
     if truth is None:
         return verdict.status in ("infeasible", "unknown")
-    above, below = (
-        verdict.lower is None or verdict.lower <= truth[0],
-        verdict.upper is None or truth[0] <= verdict.upper,
-    )
-    return verdict.status != "infeasible" and above and below
+    is_above = verdict.lower is None or verdict.lower <= truth[0] * (1 + Fraction(slack))
+    is_below = verdict.upper is None or truth[0] <= verdict.upper * (1 + Fraction(slack))
+    return verdict.status != "infeasible" and is_above and is_below
 
 
 def main() -> None:
@@ -246,13 +330,14 @@ def main() -> None:
         for seed in range(arguments.start, arguments.start + arguments.count):
             try:
                 found = [disagreement(seed, path), *false_acceptances(seed, arguments.mutants, path, tally)]
+                found += forged_acceptances(seed, arguments.mutants // 4, path, tally)
                 found.append(planted_contradiction(seed, path, arguments.time_limit))
             except Exception as error:
                 found = [repr(error)]
             for text in filter(None, found):
                 print(f"seed {seed}: {text}", flush=True)
                 errors += 1
-    for change in CHANGES:
+    for change in (*CHANGES, *FORGERIES):
         print(
             f"{change.__name__}: {tally[change.__name__, False]:,} rejected, {tally[change.__name__, True]:,} accepted"
         )

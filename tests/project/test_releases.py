@@ -122,3 +122,14 @@ def test_bln_resumes(release, cli, monkeypatch):
     new = stored("bln/bln46-02.json")
     assert np.allclose(new.pop("coords"), old.pop("coords"), atol=1e-2)
     assert old.items() <= new.items()
+
+
+def test_certificates_of_caf20c2():
+    folder = ROOT / "tests" / "releases" / "caf20c2"
+    whole = emdcc.audit(folder / "certificate.json", folder / "instance.json")
+    assert (whole.status, whole.lower, whole.upper, whole.assumes) == ("optimal", 29, 29, [])
+    moved = emdcc.audit(folder / "certificate-measured.json.gz", folder / "generated.json")
+    assert (moved.status, moved.assumes) == ("optimal", ["moved masses"])
+    assert float(moved.upper) == approx(
+        emdcc.solve(emdcc.read(folder / "generated.json"), max_edges=7).objective
+    )
