@@ -11,9 +11,10 @@ import numpy as np
 from .display.html import as_html
 from .display.sheet import Sheet, number
 from .display.source import source_lines
-from .errors import InputError, brief, located
+from .errors import InputError, brief, located, warn
 from .side import DESCRIPTIVE_KEYS, SIDE_KEYS, Side, side_to_dict, with_masses
 from .values import validate
+from .values.alignment import aligned, as_pandas, is_pandas
 from .values.documents import json_numbers, known_fields, log, require_format
 from .values.masses import Masses
 from .values.metrics import METRICS, metric_cost
@@ -37,8 +38,8 @@ def require_size(supplies: int, demands: int) -> None:
 class Instance:
     """A supply graph, a demand graph and a read-only n × m cost matrix.
 
-    `cost` is a matrix or the name of a metric. None, infinity and any cost of 1e30 or more forbid a
-    pair; all are stored as infinity. `max_edges` and `budget` are the instance's own defaults.
+    `cost` is a matrix or the name of a metric. None, a mask, infinity and any cost of 1e30 or more forbid a
+    pair; all are stored as infinity. A DataFrame is matched to the sides' labels. `max_edges` and `budget` are the instance's own defaults.
     """
 
     def __init__(
@@ -64,7 +65,7 @@ class Instance:
             field = METRICS[self.metric]
             self.cost = metric_cost(self.metric, getattr(supply, field), getattr(demand, field))
         else:
-            self.cost = validate.matrix(cost, "cost", len(supply), len(demand), missing=np.inf)
+            self.cost = _cost_matrix(cost, supply, demand)
         remedy = "give a number, zero or more, or null to forbid the pair"
         validate.require(self.cost >= 0, self.cost, "cost", remedy)
         self.cost[self.cost >= NEVER] = np.inf
@@ -99,8 +100,9 @@ class Instance:
         if callable(cost):
             between: Callable[[Hashable, Hashable], float] = cost
             cost = [[between(u, v) for v in demand] for u in supply]
-        elif hasattr(cost, "columns") and set(cost.index) == set(supply) and set(cost.columns) == set(demand):
-            cost = cost.loc[list(supply), list(demand)]
+        elif is_pandas(cost := as_pandas(cost)):
+            _warn_of_absent_costs(cost)
+            cost = _aligned_costs(cost, first, second, default_counts=True).to_numpy()
         return cls(first, second, cost, name=name)
 
     @property
@@ -186,6 +188,43 @@ class Instance:
         notes += source_lines(self.supply.source, self.demand.source)
         return as_html(
             Sheet(self.name, ("side", "labels", "vertices", "edges", "pieces", "mass"), rows, notes)
+        )
+
+
+def _cost_matrix(cost: Any, supply: Side, demand: Side) -> np.ndarray:
+    cost = as_pandas(cost)
+    _warn_of_absent_costs(cost)
+    if is_pandas(cost):
+        cost = _aligned_costs(cost, supply, demand)
+    elif isinstance(cost, list | tuple):
+        cost = [aligned(row, f"cost[{i}]", demand.labels) for i, row in enumerate(cost)]
+    return validate.matrix(cost, "cost", len(supply), len(demand), missing=np.inf)
+
+
+def _aligned_costs(frame: Any, supply: Side, demand: Side, default_counts: bool = False) -> Any:
+    sides = [set(side.labels or ()) for side in (supply, demand)]
+    if sides[0] != sides[1] and [set(axis) for axis in frame.axes] == sides[::-1]:
+        raise InputError("cost has the demands as its rows and the supplies as its columns; give cost.T")
+    for axis, side in enumerate((supply, demand)):
+        frame = aligned(frame, "cost", side.labels, axis, default_counts)
+    return frame
+
+
+def _warn_of_absent_costs(cost: Any) -> None:
+    absent = 0
+    if hasattr(cost, "tocoo"):
+        stored = cost.tocoo(copy=True)
+        stored.sum_duplicates()
+        absent = np.prod(cost.shape) - stored.nnz
+    elif is_pandas(cost) and cost.ndim == 2:
+        sparse = [
+            column.array for _, column in cost.items() if getattr(column.dtype, "fill_value", None) == 0
+        ]
+        absent = sum(len(column) - column.npoints for column in sparse)
+    if absent:
+        warn(
+            f"cost is sparse, and its {absent:,} absent entries were read as free pairs, of cost 0; to say so, give "
+            "the dense matrix (cost.toarray()), and to forbid them, give numpy.ma.masked_equal(cost.toarray(), 0)"
         )
 
 

@@ -8,6 +8,10 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 import numpy as np
 
+from .errors import InputError
+from .values import validate
+from .values.alignment import aligned_to_rows
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -37,8 +41,10 @@ class Plan(Sequence[tuple[int, int, float]]):
     _names: tuple[Sequence[Hashable], ...] | None = None  # of all the supplies, and of all the demands
 
     def __init__(self, supply: Any = (), demand: Any = (), flow: Any = ()) -> None:
-        rows, columns = np.asarray(supply, dtype=np.int64), np.asarray(demand, dtype=np.int64)
-        flows = np.asarray(flow, dtype=float)
+        rows, columns = _indices(supply, "supply"), _indices(_beside(demand, supply), "demand")
+        flows = np.asarray(validate.unmasked(_beside(flow, supply), "flow", 0.0), dtype=float)
+        if not rows.shape == columns.shape == flows.shape:
+            raise InputError("supply, demand and flow differ in length; give one of each for every edge")
         order = np.lexsort((columns, rows))
         order = order[flows[order] != 0]
         self.supply, self.demand, self.flow = rows[order], columns[order], flows[order]
@@ -98,6 +104,18 @@ class Plan(Sequence[tuple[int, int, float]]):
         if self._names:
             return len(self._names[0]), len(self._names[1])
         return int(self.supply.max(initial=-1)) + 1, int(self.demand.max(initial=-1)) + 1
+
+
+def _beside(column: Any, first: Any) -> Any:
+    in_order = aligned_to_rows(column, first)
+    return column if in_order is None else in_order
+
+
+def _indices(values: Any, place: str) -> np.ndarray:
+    given = np.asarray(validate.unmasked(values, place))
+    if given.dtype.kind == "f":
+        validate.require(given == np.floor(given), given, place, "give a whole index")
+    return given.astype(np.int64, copy=False)
 
 
 def with_names(plan: Plan, supplies: Sequence[Hashable], demands: Sequence[Hashable]) -> Plan:

@@ -10,8 +10,9 @@ import numpy as np
 
 from .errors import InputError, brief
 from .values import validate
+from .values.alignment import aligned, aligned_to_rows, as_pandas, is_pandas, own_labels
 from .values.documents import json_label, json_numbers, json_object
-from .values.edges import adjacency_edges, distinct_edges, edge_ends, lowest_on_each
+from .values.edges import adjacency_edges, distinct_edges, edge_ends, lowest_on_each, with_like_axes
 
 SIDE_KEYS = ("mass", "edges", "labels", "coords", "energy")
 DESCRIPTIVE_KEYS = ("saddle", "source")  # no solver reads these
@@ -23,6 +24,8 @@ class Side:
     Vertices are numbered from 0. `edges` are pairs of indices or of labels, or a networkx graph's `edges`. Or give
     `adjacency`, a matrix from NumPy, SciPy or pandas. Directions, weights, loops and repeated edges are dropped.
     `saddle` has an energy for each of `edges`, and `source` is a dict that says where the side came from.
+
+    A pandas Series or DataFrame is matched to `labels` by its index, and gives the labels if there are none.
 
     >>> Side([1, 2], adjacency=np.ones((2, 2))).edges.tolist()
     [[0, 1]]
@@ -43,17 +46,30 @@ class Side:
         saddle: Any = None,
         source: Any = None,
     ) -> None:
-        self.mass = validate.vector(mass, "mass")
+        mass, coords, energy, adjacency = map(as_pandas, (mass, coords, energy, adjacency))
+        if labels is None:
+            self.labels = _own_labels(mass, with_like_axes(adjacency), coords, energy)
+        else:
+            self.labels = _clean_labels(labels)
+
+        def by_vertex(values: Any, place: str) -> Any:
+            beside = aligned_to_rows(values, labels)
+            return aligned(values, place, self.labels) if beside is None else beside
+
+        self.mass = validate.vector(by_vertex(mass, "mass"), "mass")
         size = len(self.mass)
         if size == 0:
             raise InputError("mass is empty; each side needs at least one vertex")
         in_range = (self.mass >= 0) & (self.mass <= validate.LARGEST)
         validate.require(in_range, self.mass, "mass", "give a number from 0 to 1e100")
-        labels = _own_labels(mass, adjacency) if labels is None else labels
-        self.labels = None if labels is None else _clean_labels(labels, size)
+        if self.labels is not None and len(self.labels) != size:
+            raise InputError(f"labels has {len(self.labels)} entries; it needs {size}, one per vertex")
+        coords, energy = by_vertex(coords, "coords"), by_vertex(energy, "energy")
         ends = edge_ends(() if edges is None and adjacency is not None else edges, size, self.labels)
         self.edges = distinct_edges(ends, size)
         if saddle is not None:
+            beside = aligned_to_rows(saddle, edges)
+            saddle = saddle if beside is None else beside
             self.saddle = lowest_on_each(ends, _energies(saddle, "saddle", len(ends), "edge"), size)
         if source is not None:
             self.source = json_object(source, "source")
@@ -117,19 +133,18 @@ def _energies(given: Any, place: str, count: int, owner: str) -> np.ndarray:
     return values
 
 
-def _own_labels(mass: Any, adjacency: Any) -> list[Hashable] | None:
-    """The names on a DataFrame's axes, in the order of the masses if those are a Series with the same names."""
-    if not hasattr(adjacency, "columns") or set(adjacency.index) != set(adjacency.columns):
-        return None
-    is_matching = hasattr(mass, "to_numpy") and set(mass.index) == set(adjacency.index)
-    names = list((mass if is_matching else adjacency).index)
-    return None if names == list(range(len(names))) or len(names) != len(mass) else names
+def _own_labels(mass: Any, *others: Any) -> tuple[Hashable, ...] | None:
+    """The index of the first argument that has one, with a name for each vertex."""
+    found = [names for names in map(own_labels, (mass, *others)) if names is not None]
+    found = [names for names in found if hasattr(mass, "__len__") and len(names) == len(mass)]
+    found.sort(key=lambda names: all(isinstance(name, int) for name in names))  # these may be row numbers
+    return _clean_labels(found[0]) if found else None
 
 
-def _clean_labels(labels: Any, size: int) -> tuple[Hashable, ...]:
-    names = [hashable_label(label) for label in validate.listed(labels, "labels")]
-    if len(names) != size:
-        raise InputError(f"labels has {len(names)} entries; it needs {size}, one per vertex")
+def _clean_labels(labels: Any) -> tuple[Hashable, ...]:
+    names = [
+        hashable_label(label) for label in validate.in_order(validate.unmasked(labels, "labels"), "labels")
+    ]
     first: dict[Hashable, int] = {}
     for k, name in enumerate(names):
         try:
@@ -148,6 +163,10 @@ def hashable_label(label: Any) -> Any:
 
 
 def _clean_coords(coords: Any, size: int) -> np.ndarray:
+    if hasattr(coords, "toarray"):
+        coords = coords.toarray()
+    elif is_pandas(coords) and coords.ndim == 2:
+        coords = coords.to_numpy()
     if isinstance(coords, np.ndarray) and coords.ndim > 0 and coords.size:
         coords = coords.reshape(len(coords), -1)
     else:

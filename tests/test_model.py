@@ -1,5 +1,7 @@
 import copy
 import pickle
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 import numpy as np
 import pyomo.environ as pyo
@@ -155,3 +157,32 @@ def test_a_start_that_breaks_a_users_constraint_is_not_the_answer(model):
 def test_an_own_objective_is_not_called_a_cost(model):
     model.objective.expr = sum(model.edge.values())
     assert "objective 3\n" in emdcc.solve_model(model).summary()
+
+
+@pytest.mark.parametrize("switched_off", [lambda parts: parts, lambda parts: parts[1]])
+def test_a_deactivated_block_binds_nothing(model, switched_off):
+    model.parts = pyo.Block([0, 1])
+    model.parts[1].inner = pyo.Block()
+    model.parts[1].inner.empty = pyo.Var(within=pyo.Integers, bounds=(0.2, 0.8))
+    assert emdcc.solve_model(model).status == "infeasible"
+    switched_off(model.parts).deactivate()
+    assert emdcc.solve_model(model).objective == 29
+    model.uses_it = pyo.Constraint(expr=model.parts[1].inner.empty <= model.flow[0, 0])
+    assert emdcc.solve_model(model).status == "infeasible"
+
+
+@pytest.mark.parametrize("formulation", ["cuts", "compact"])
+def test_a_model_goes_through_a_pickle_with_its_cuts(formulation):
+    model = emdcc.build_model(emdcc.read("fig2"), max_edges=4, formulation=formulation)
+    model = pickle.loads(pickle.dumps(model))
+    assert emdcc.solve_model(model).objective == 29
+    model.closed = pyo.Constraint(expr=model.edge[1, 2] == 0)
+    assert emdcc.solve_model(model).objective == 39
+    model = pickle.loads(pickle.dumps(model))
+    model.closed.deactivate()
+    assert emdcc.solve_model(model).objective == 29
+
+
+def test_a_model_goes_to_a_process_pool(model):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        assert pool.submit(emdcc.solve_model, model).result().objective == 29

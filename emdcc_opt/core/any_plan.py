@@ -11,6 +11,7 @@ from ..instance import Instance
 from ..plan import DEMAND_COLUMNS, FLOW_COLUMNS, ROLES, SUPPLY_COLUMNS, IndexedPlan, LabelledPlan, Plan
 from ..side import Side
 from ..values import validate
+from ..values.alignment import aligned, as_pandas, is_default, is_pandas, warn_of_matched_default
 
 
 def as_plan(plan: Any, instance: Instance, place: str | None = None) -> Plan:
@@ -38,6 +39,9 @@ def as_plan(plan: Any, instance: Instance, place: str | None = None) -> Plan:
 
 def _table(plan: Any, instance: Instance) -> np.ndarray:
     """Rows of supply index, demand index and flow."""
+    plan = as_pandas(plan)
+    if is_pandas(plan) and plan.index.nlevels == 2 and plan.ndim == 1:  # as `stack` and `groupby` make it
+        return _from_rows([(*pair, flow) for pair, flow in plan.dropna().items()], instance, True)
     if not hasattr(plan, "columns"):
         plan = getattr(plan, "plan", plan)
     if isinstance(plan, Plan):
@@ -47,6 +51,7 @@ def _table(plan: Any, instance: Instance) -> np.ndarray:
     if hasattr(plan, "toarray"):
         return _from_matrix(plan.toarray(), instance)
     if isinstance(plan, np.ndarray) and plan.shape == instance.shape and not _holds_labels(plan):
+        plan = validate.unmasked(plan, "plan", 0)
         if _could_be_triples(validate.matrix(plan, "plan", *instance.shape), instance):
             warn(
                 "this array could be a matrix or rows of (supply, demand, flow), and was read as a matrix; "
@@ -62,7 +67,7 @@ def _table(plan: Any, instance: Instance) -> np.ndarray:
 
 
 def _holds_labels(plan: np.ndarray) -> bool:
-    return plan.shape[1] == 3 and not all(map(validate.is_number, plan.flat))
+    return plan.shape[1] == 3 and not all(map(validate.is_number, np.asarray(plan).flat))
 
 
 def _are_indices(ends: np.ndarray, size: int) -> np.ndarray:
@@ -131,18 +136,12 @@ def _from_frame(frame: Any, instance: Instance) -> np.ndarray:
         return _from_rows(
             zip(*(frame.iloc[:, names.index(str(name))].tolist() for name in found)), instance, by_label
         )
-    rows, columns = (
-        _positions(instance.supply, list(frame.index)),
-        _positions(instance.demand, list(frame.columns)),
-    )
     is_numeric = all(kind.kind in "fiu" for kind in frame.dtypes)
     is_triples = (
         is_numeric and list(frame.columns) == [0, 1, 2] and _could_be_triples(frame.to_numpy(float), instance)
     )
-    if is_numeric and None not in rows + columns and not is_triples:
-        dense = frame.fillna(0).to_numpy(float)
-        down, across = np.nonzero(dense)
-        return np.column_stack([np.array(rows)[down], np.array(columns)[across], dense[down, across]])
+    if is_numeric and not is_triples and (table := _from_matrix_frame(frame, instance)) is not None:
+        return table
     if len(names) != 3:
         raise InputError("the plan needs the columns supply, demand and flow, or labels on both of its axes")
     if is_triples and frame.shape == instance.shape:
@@ -151,6 +150,32 @@ def _from_frame(frame: Any, instance: Instance) -> np.ndarray:
             "name its columns, or give a SciPy matrix"
         )
     return _from_rows(frame.itertuples(index=False), instance, by_label)
+
+
+def _from_matrix_frame(frame: Any, instance: Instance) -> np.ndarray | None:
+    """A matrix on all the vertices, or on those that its axes name. None if it is no matrix."""
+    sides = instance.supply, instance.demand
+    rows, columns = (_positions(side, axis.tolist()) for side, axis in zip(sides, frame.axes))
+    are_known = None not in rows + columns
+    if not are_known:
+        is_rows = frame.shape[1] == 3 and set(columns) == {None} and _starts_with_vertices(frame, instance)
+        if is_rows or frame.shape != instance.shape:
+            return None
+        for axis, side in enumerate(sides):
+            frame = aligned(frame, "the plan", side.labels, axis)
+        return _from_matrix(frame.fillna(0).to_numpy(float), instance)
+    for axis, places in zip(frame.axes, (rows, columns)):
+        if is_default(axis) and not is_default(places):
+            warn_of_matched_default("the plan")
+    dense = frame.fillna(0).to_numpy(float)
+    down, across = np.nonzero(dense)
+    return np.column_stack([np.array(rows)[down], np.array(columns)[across], dense[down, across]])
+
+
+def _starts_with_vertices(frame: Any, instance: Instance) -> bool:
+    sides = instance.supply, instance.demand
+    are_labels = all(None not in _positions(side, frame.iloc[:, k].tolist()) for k, side in enumerate(sides))
+    return are_labels or _could_be_triples(frame.to_numpy(float), instance)
 
 
 def _from_graph(graph: nx.Graph, instance: Instance) -> np.ndarray:

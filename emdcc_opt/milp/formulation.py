@@ -27,7 +27,7 @@ def add_flows(model: Any, question: Question, pairs: Sequence[Pair], capacity: n
     model.pairs = pyo.Set(initialize=pairs, dimen=2)
 
     # 0 ≤ F_ij ≤ u_ij
-    model.flow = pyo.Var(model.pairs, bounds=lambda _, i, j: (0, float(capacity[i, j])))
+    model.flow = pyo.Var(model.pairs, bounds={pair: (0, float(capacity[pair])) for pair in pairs})
     total_flow = sum(model.flow.values())
     total_cost = sum(cost[pair] * model.flow[pair] for pair in pairs)
 
@@ -61,9 +61,8 @@ def add_flows(model: Any, question: Question, pairs: Sequence[Pair], capacity: n
 def add_edges(model: Any, question: Question, capacity: np.ndarray) -> None:
     """Which pairs are edges. A solver may set z_ij = 1 with F_ij = 0: a ghost, which stands for a tiny flow."""
     # z_ij ∈ {0, 1}
-    model.edge = pyo.Var(
-        model.pairs, within=pyo.Binary, bounds=lambda _, i, j: (0, int(question.usable[i, j]))
-    )
+    bounds = {pair: (0, int(question.usable[pair])) for pair in model.pairs}
+    model.edge = pyo.Var(model.pairs, within=pyo.Binary, bounds=bounds)
 
     # F_ij ≤ u_ij z_ij
     @model.Constraint(model.pairs)

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.log import LoggingIntercept
 
 from ..core.question import Question
 from ..plan import Pair
@@ -90,22 +89,25 @@ def pair_capacities(question: Question, within_budget: bool = True) -> np.ndarra
 
 @contextmanager
 def _polled(model: Any, poll: Callable[[], None]) -> Iterator[None]:
-    """Let the clock and Ctrl-C into `@model.Constraint`, whose loop takes seconds on a large model."""
+    """Stand in for `@model.Constraint`, whose loop takes seconds on a large model and heeds no clock.
+
+    Pyomo's own would also keep the rule, and a local function cannot be pickled.
+    """
 
     def constraint(index: Any) -> Callable[[Callable[..., Any]], None]:
         def add(rule: Callable[..., Any]) -> None:
-            def polled_rule(*at: Any) -> Any:
+            model.add_component(rule.__name__, rows := pyo.Constraint(index))
+            for at in index:
                 poll()
-                return rule(*at)
-
-            model.add_component(rule.__name__, pyo.Constraint(index, rule=polled_rule))
+                row = rule(model, *at) if isinstance(at, tuple) else rule(model, at)
+                if row is not pyo.Constraint.Skip:
+                    rows[at] = row
 
         return add
 
     model.Constraint = constraint
     try:
-        with LoggingIntercept(module="pyomo.core"):  # it logs whatever a rule raises
-            yield
+        yield
     finally:
         del model.Constraint
 

@@ -1,6 +1,6 @@
 """A graph's edges, from a list, from networkx or from an adjacency matrix, as sorted pairs of indices."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import Any
 
 import networkx as nx
@@ -9,8 +9,8 @@ from networkx.classes.reportviews import OutEdgeDataView, OutEdgeView
 
 from ..errors import InputError, brief, warn
 from . import validate
+from .alignment import Labels, aligned, is_default, is_pandas
 
-Labels = Sequence[Hashable] | None
 AS_MATRIX = "for an adjacency matrix, use adjacency="
 
 
@@ -23,6 +23,7 @@ def edge_ends(edges: Any, size: int, labels: Labels) -> np.ndarray:
         edges = [edge[:2] for edge in getattr(edges, "edges", edges)]
     elif hasattr(edges, "to_numpy"):
         edges = edges.to_numpy()
+    edges = validate.unmasked(edges, "edges")
     is_array = isinstance(edges, np.ndarray)
     edges = np.asarray(edges) if is_array else edges
     if (
@@ -80,11 +81,26 @@ def _as_indices(rows: list[list[Any]], size: int, labels: Labels, from_networkx:
     return rows
 
 
+def with_like_axes(frame: Any) -> Any:
+    """If only one axis of a square DataFrame has names, the other is in the same order."""
+    if not is_pandas(frame) or frame.ndim != 2 or frame.shape[0] != frame.shape[1]:
+        return frame
+    for axis, (own, other) in enumerate((frame.axes, frame.axes[::-1])):
+        if is_default(own) and set(map(str, own)) != set(map(str, other)):
+            return frame.set_axis(other, axis=axis)
+    return frame
+
+
 def adjacency_edges(matrix: Any, size: int, labels: Labels) -> np.ndarray:
-    """Any entry but 0 is an edge, in both directions. A DataFrame's axes are matched to each other and the labels."""
-    if hasattr(matrix, "columns") and matrix.index.is_unique and set(matrix.index) == set(matrix.columns):
-        order = list(labels if labels and set(labels) == set(matrix.index) else matrix.index)
-        matrix = matrix.loc[order, order]
+    """Any entry that is neither 0 nor masked is an edge, in both directions."""
+    if is_pandas(matrix) and matrix.ndim == 2:
+        matrix = with_like_axes(matrix)
+        order = matrix.index.tolist() if labels is None else labels
+        for axis in (0, 1):
+            matrix = aligned(matrix, "adjacency", order, axis, default_counts=True)
+    if isinstance(matrix, list | tuple):
+        matrix = [validate.unmasked(row, "adjacency", False) for row in matrix]
+    matrix = validate.unmasked(matrix, "adjacency", False)
     if hasattr(matrix, "tocoo"):
         shape, entries = matrix.shape, matrix.tocoo()
         if shape != (size, size):

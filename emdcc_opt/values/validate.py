@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, brief
+from ..errors import InputError, brief, warn
+from .alignment import is_pandas
 
 LARGEST = 1e100  # products and sums of two such numbers still fit a float
 
@@ -53,6 +54,10 @@ def choice(value: Any, place: str, options: Collection[str]) -> str:
 
 
 def listed(values: Any, place: str) -> list[Any]:
+    if is_pandas(values) and values.ndim == 2:  # a loop over it would give the names of its columns
+        if values.shape[1] != 1:
+            raise InputError(f"{place} is a DataFrame of {values.shape[1]} columns; give one of them")
+        values = values.iloc[:, 0]
     if not isinstance(values, str | bytes | Mapping):
         try:
             return list(values)
@@ -61,15 +66,36 @@ def listed(values: Any, place: str) -> list[Any]:
     raise InputError(f"{place} is {brief(values)}; give a list")
 
 
+def in_order(values: Any, place: str) -> list[Any]:
+    """A list in which the order matters."""
+    if isinstance(values, set | frozenset) and len(values) > 1:
+        warn(f"{place} is a set, so its order is arbitrary; give a list")
+    return listed(values, place)
+
+
+def unmasked(values: Any, place: str, missing: float | None = None) -> Any:
+    """A masked array as a plain one, with `missing` for its masked entries. Without that, they are refused."""
+    if not isinstance(values, np.ma.MaskedArray):
+        return values
+    mask = np.ma.getmaskarray(values)
+    if not mask.any():
+        return values.data
+    if missing is None:
+        index = "".join(f"[{k}]" for k in np.argwhere(mask)[0])
+        raise InputError(f"{place}{index} is masked; give a value, as with .filled(…), or leave it out")
+    return np.where(mask, missing, values.data)
+
+
 def vector(values: Any, place: str, missing: float | None = None) -> np.ndarray:
-    """A list of numbers, in which None stands for `missing` if that is given."""
+    """A list of numbers, in which None or a mask stands for `missing` if that is given."""
+    values = unmasked(values, place, missing)
     if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "fiu":
-        return values.astype(float)
-    entries = listed(values, place)
+        return np.array(values, dtype=float)
+    entries = in_order(values, place)
     if set(map(type, entries)) <= {float}:
         return np.array(entries, dtype=float)
     for k, entry in enumerate(entries):
-        if entry is None and missing is not None:
+        if (entry is None or entry is np.ma.masked) and missing is not None:
             entries[k] = missing
         elif not is_number(entry):
             raise InputError(f"{place}[{k}] is {brief(entry)}; give a number")
@@ -80,11 +106,14 @@ def matrix(rows: Any, place: str, height: int, width: int | None, missing: float
     """`height` rows of `width` numbers each (None: as many as the first row has)."""
     if hasattr(rows, "to_numpy"):
         rows = rows.to_numpy()
+    elif hasattr(rows, "toarray"):
+        rows = rows.toarray()
+    rows = unmasked(rows, place, missing)
     if isinstance(rows, np.ndarray):
         rows = np.asarray(rows)
         if rows.ndim == 2 and rows.dtype.kind in "fiu" and rows.shape == (height, width or rows.shape[1]):
             return np.array(rows, dtype=float, order="C")
-    rows = listed(rows, place)
+    rows = in_order(rows, place)
     if len(rows) != height:
         raise InputError(f"{place} has {len(rows)} rows; it needs {height}, one per vertex")
     vectors = [vector(row, f"{place}[{i}]", missing) for i, row in enumerate(rows)]

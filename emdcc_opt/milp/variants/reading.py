@@ -35,7 +35,8 @@ class Reading:
         with _unfixed(self.record.variables) as fixed:
             for variable in self.record.variables:
                 self.program.column(variable)
-            for variable in model.component_data_objects(pyo.Var):
+            # A variable of a deactivated block counts only where an active row or objective uses it.
+            for variable in model.component_data_objects(pyo.Var, active=True):
                 if variable.parent_component().local_name != SWITCHES:
                     self.program.column(variable)
             self._read_constraints()
