@@ -5,7 +5,7 @@ The names in `__all__` are the public interface, with those of `emdcc_opt.plotti
 
 import sys as _sys
 
-from .core import startup as _startup  # noqa: F401 (first, so that Ctrl-C during the other imports is quiet)
+from .core import signals as _signals  # noqa: F401 (first, so that Ctrl-C during the other imports is quiet)
 
 # isort: split
 from .audit import Verdict

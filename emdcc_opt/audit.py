@@ -74,6 +74,8 @@ def require(condition: object, otherwise: str, kind: type[Exception] = Failed) -
 def exact(value: Any) -> Fraction:
     """A number of zero or more, as it is written: an integer, a decimal, or the text of a fraction."""
     require(type(value) in (int, float, Decimal, str), "a number is missing")
+    if type(value) is float and 0 <= value < math.inf:  # the quick way, for the many costs
+        return Fraction(Decimal(repr(value)))
     above, _, below = str(value).partition("/")
     parts = Decimal(above), Decimal(below or 1)
     digits = max(len(part.as_tuple().digits) + abs(part.adjusted()) for part in parts)
@@ -108,6 +110,10 @@ def common_denominator(numbers: Iterable[Fraction]) -> int:
         if (common := math.lcm(common, denominator)) > 10**MAX_DIGITS:
             raise Refused(f"has a common denominator past the limit of {MAX_DIGITS:,} digits")
     return common
+
+
+def in_units(number: Fraction, scale: int) -> int:
+    return number.numerator * (scale // number.denominator)
 
 
 def distance(used: Sequence[Any], given: Sequence[Any]) -> Any:
@@ -181,13 +187,29 @@ def union(sets: Sets, members: Iterable[int]) -> set[int]:
     return set().union(*[sets[member] for member in members])
 
 
+class Costs(NamedTuple):
+    """The costs as integer multiples of 1 / `scale`, and each supply's pairs that are not forbidden."""
+
+    scale: int
+    rows: list[list[int]]
+    allowed: Sets
+
+    @classmethod
+    def of(cls, matrix: Any) -> "Costs":
+        costs = [[optional(cost) for cost in row] for row in matrix]
+        scale = common_denominator(cost for row in costs for cost in row if cost)
+        rows = [[in_units(cost or Fraction(0), scale) for cost in row] for row in costs]
+        return cls(scale, rows, [{j for j, cost in enumerate(row) if cost is not None} for row in costs])
+
+
 class Question:
     """The question, with masses as integer multiples of 1 / `mass_scale`, and costs of 1 / `cost_scale`.
 
-    Where both sides share one list, the supplies are 0 … n − 1 and the demands n … n + m − 1.
+    Where both sides share one list, the supplies are 0 … n − 1 and the demands n … n + m − 1. The writer of
+    certificates, who tries several sets of masses, gives the `costs` that it has already read.
     """
 
-    def __init__(self, certificate: Any) -> None:
+    def __init__(self, certificate: Any, costs: Costs | None = None) -> None:
         instance, rules, used = certificate["instance"], certificate["parameters"], certificate["used"]
         self.n, self.m = n, m = len(instance["supply"]["mass"]), len(instance["demand"]["mass"])
         require(n * m <= MAX_PAIRS, f"is past the limit of {MAX_PAIRS:,} pairs, at {n} x {m}", Refused)
@@ -210,11 +232,10 @@ class Question:
                 self.assumes.append(MOVED_LIMITS[key])
         self.mass_scale = common_denominator([*masses, self.min_flow])
         *self.mass, self.least = [int(mass * self.mass_scale) for mass in (*masses, self.min_flow)]
-        costs = [[optional(cost) for cost in row] for row in instance["cost"]]
-        self.cost_scale = common_denominator(cost for row in costs for cost in row if cost)
-        self.cost = [[int((cost or 0) * self.cost_scale) for cost in row] for row in costs]
-        allowed = [{j for j, c in enumerate(row) if c == 0 or (c and self.budget != 0)} for row in costs]
-        self.usable = [{j for j in allowed[i] if masses[i] and masses[n + j]} for i in range(n)]
+        self.cost_scale, self.cost, allowed = costs or Costs.of(instance["cost"])
+        if self.budget == 0:
+            allowed = [{j for j in own if not row[j]} for own, row in zip(allowed, self.cost)]
+        self.usable = [{j for j in allowed[i] if self.mass[i] and self.mass[n + j]} for i in range(n)]
         self.surplus = surplus = sum(self.mass[:n]) - sum(self.mass[n:])
         self.massive = [v for v in range(n + m) if self.mass[v]]
         is_lighter = [surplus <= 0] * n + [surplus >= 0] * m

@@ -10,10 +10,12 @@ from typing import Any
 from .audit import GENERAL_POSITION, Refused, Verdict, load
 from .audit import audit as audit_document
 from .core.any_plan import as_plan
+from .core.clock import OVERTIME_SECONDS
 from .core.limits import MAX_MODEL_PAIRS
 from .core.question import Question
-from .core.run import OnProgress, Run, Stop, interruptible
+from .core.run import OnProgress, Run, Stop
 from .core.settings import DEFAULT_EPSILON, Settings
+from .core.signals import interruptible
 from .core.ties import note_rounded_masses
 from .engines.answer import answer
 from .engines.conclude import blur
@@ -30,6 +32,7 @@ from .result import Result
 from .support.offer import offer_plan
 
 SOLVER_SHARE = 0.4  # of the time limit; what the solver cannot prove in that, the slower tree cannot either
+PAIRS_READ_PER_SECOND = 100_000  # by the auditor, before its first look at the clock
 
 
 def certify(
@@ -73,8 +76,7 @@ def certify(
     note_rounded_masses(question)
     with interruptible():
         run = Run(question, settings, progress)
-        share = SOLVER_SHARE / (2 if verify else 1) * (math.inf if time_limit is None else time_limit)
-        solved = answer(question, replace(settings, time_limit=share), progress)
+        solved = answer(question, replace(run.share(SOLVER_SHARE), last_moment=None), progress)
         run.question = replace(question, ties=solved.parameters["ties"])
         if solved.plan is not None and solved.objective is not None:
             offer_plan(run, solved.plan, solved.objective, report=solved.check)
@@ -108,6 +110,8 @@ def _write_and_audit(certificate: Certificate, path: PathLike, run: Run) -> bool
     run.stats["stage"], verdict = "auditing the proof", None
     run.bound = math.nan if certificate.bound is None else float(certificate.bound)
     with suppress(Stop):
+        if run.question.pairs / PAIRS_READ_PER_SECOND > run.remaining + OVERTIME_SECONDS:
+            raise Stop
         verdict = audit_document(certificate.document, progress=lambda *_: run.poll())
     if verdict and not verdict.valid:
         raise SolverError(f"{path}: the proof fails its own audit at {verdict.failure}")

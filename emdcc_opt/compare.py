@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from .check import first_of
+from .core.clock import Clock
 from .core.limits import TooLarge
 from .core.question import Question
-from .core.run import Memory, OnProgress, interruptible
+from .core.run import Memory, OnProgress
 from .core.settings import DEFAULT_EPSILON, EXACT_METHODS, Settings
+from .core.signals import interruptible
 from .core.ties import note_rounded_masses, with_ties_settled
 from .engines.answer import answer
 from .engines.conclude import parameters_of
@@ -20,6 +22,7 @@ from .values import validate
 if TYPE_CHECKING:
     import pandas as pd
 
+HEURISTICS_SHARE = 1 / 4  # of the time that is left, for each
 COLUMNS = (
     "problem",
     "method",
@@ -69,7 +72,7 @@ def compare(
     """One row per method: least cost at full flow (table `cc`), then most flow within a budget (`ccc`).
 
     Where neither the keywords nor the instance give M or C, the `ccc` table takes the greedy's own.
-    `method` is the exact method to use, and `time_limit` applies to each row.
+    `method` is the exact method to use, and `time_limit` covers both tables.
     """
     question = Question.of(instance, "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)
     settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify)
@@ -105,17 +108,19 @@ def compare_rows(
     """Both tables for a ccc question, whose budget the cc table ignores."""
     validate.choice(settings.method, "method", EXACT_METHODS)
 
+    clock = Clock(settings)
+
     def run(asked: Question, role: str, others: dict[str, Result] | None = None) -> Result:
         starting(f"{asked.problem}, {role}")
         if role != "exact":
-            return answer(
-                asked,
-                replace(settings, method=role.replace("lp", "exact"), solver="highs", verify=False),
-                progress,
-            )
+            own = clock.share(HEURISTICS_SHARE if role in ("ptas", "repair") else 1)
+            own = replace(own, method=role.replace("lp", "exact"), solver="highs", verify=False)
+            return answer(asked, own, progress)
         rivals = {name: r.plan for name, r in (others or {}).items() if r.plan and r.objective is not None}
         try:
-            return answer(asked, settings, progress, Memory(rivals=rivals))
+            return answer(
+                asked, clock.share(1 if asked.maximises else 1 / 2), progress, Memory(rivals=rivals)
+            )
         except TooLarge as error:
             parameters = parameters_of(with_ties_settled(asked), settings)
             return Result(

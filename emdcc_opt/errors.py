@@ -1,11 +1,28 @@
 """The two exceptions that the package raises on purpose, and how it words trouble."""
 
+import errno
 import os
 import sys
 import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+REMEDIES = {
+    **dict.fromkeys((errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.ELOOP), "check the path"),
+    **dict.fromkeys(
+        (errno.EACCES, errno.EPERM, errno.EROFS), "check the permissions, or choose another place"
+    ),
+    **dict.fromkeys((errno.ENOSPC, errno.EDQUOT), "free some space, or choose another place"),
+    **dict.fromkeys((errno.EMFILE, errno.ENFILE), "raise the limit on open files (ulimit -n)"),
+    errno.EEXIST: "choose another place",
+    errno.ENAMETOOLONG: "choose a shorter name",
+    errno.EFBIG: "raise the limit on a file's size (ulimit -f)",
+    errno.EAGAIN: "raise the limit on processes (ulimit -u)",
+    errno.ENOMEM: "allow more memory",
+}
+# How Python, the loader of libraries and C++ say it, where they raise no MemoryError.
+OUT_OF_MEMORY = ("can't start new thread", "failed to map segment", "cannot allocate memory", "bad_alloc")
 
 
 class InputError(ValueError):
@@ -23,6 +40,17 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def remedy_for(error: OSError) -> str:
+    return REMEDIES.get(error.errno or 0, "try again, or elsewhere")
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    if error is None or isinstance(error, InputError):
+        return False
+    is_said = any(words in str(error).lower() for words in OUT_OF_MEMORY)
+    return isinstance(error, MemoryError) or is_said or is_out_of_memory(error.__cause__)
 
 
 def warn(text: str) -> None:

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from .core.question import Question
-from .core.run import OnProgress, interruptible
+from .core.run import OnProgress
 from .core.settings import EXACT_METHODS, Settings
+from .core.signals import interruptible
 from .core.ties import note_rounded_masses, with_ties_settled
 from .display.html import as_html
 from .display.sheet import Sheet, assumption_notes, number, percent, yes_or_no

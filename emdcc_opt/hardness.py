@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from .core.clock import Clock
 from .core.question import Question
-from .core.run import PROMISE, Memory, OnProgress, Run, Stop, interruptible
+from .core.run import PROMISE, Memory, OnProgress, Run, Stop
 from .core.settings import EXACT_METHODS, Settings
+from .core.signals import interruptible
 from .engines.answer import answer
 from .errors import SolverError
 from .generators.reductions import reduction
@@ -14,6 +16,9 @@ from .instance import Instance
 from .plan import Plan, plan_of
 from .result import Result
 from .values import validate
+
+REDUCTION_SHARE = 0.8  # of the time limit; the direct search has the rest
+MOST_FLOW_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -79,13 +84,17 @@ def hardness(
     )
     question = Question.of(instance, "cc")
     with interruptible():
-        heuristics = {name: answer(question, Settings(name)) for name in ("greedy", "ptas")}
-        result = answer(question, settings, progress)
+        clock = Clock(settings)
+        heuristics = {
+            name: answer(question, replace(clock.share(), method=name, solver="highs"))
+            for name in ("greedy", "ptas")
+        }
+        result = answer(question, clock.share(REDUCTION_SHARE), progress)
         partition = _read_partition(values, result)
         # A plan that mixes old and new vertices costs about twice the total or more, and any other is a split.
         mixed = ratio is not None and (result.bound or 0) > (1 + 2 * PROMISE) * question.total
         splits = True if partition else False if result.status == "infeasible" or mixed else None
-        direct, groups = _search_directly(values, Run(question, settings))
+        direct, groups = _search_directly(values, Run(question, clock.share()))
         if None not in (splits, direct) and splits != direct:
             raise SolverError(
                 f"EMD-CC says that the numbers {'split' if splits else 'do not split'}; the direct search disagrees"
@@ -93,7 +102,7 @@ def hardness(
         confirmed, direct_only = None not in (splits, direct), splits is None and direct is not None
         if direct_only:
             splits, partition = direct, groups
-        most_flow = _most_flow(values, partition, settings, progress)
+        most_flow = _most_flow(values, partition, clock.share(most=MOST_FLOW_SECONDS), progress)
     # A bound is proved only to a relative 1e-6, which can be more than one unit. Corollary 1 settles the rest.
     falls_short = most_flow.bound is not None and most_flow.bound < (1 - 2 * PROMISE) * sum(values)
     ships = True if most_flow.objective_exact == sum(values) else False if falls_short else splits
@@ -143,8 +152,7 @@ def _most_flow(
     numbers: list[int], partition: list[list[int]] | None, settings: Settings, progress: OnProgress
 ) -> Result:
     """The exact most flow is much harder than whether everything ships, so it gets only a short try."""
-    limit = min(5.0, 5.0 if settings.time_limit is None else settings.time_limit)
     split = {"the split": _plan_of_partition(numbers, partition)} if partition else {}
     memory = Memory(plans=list(split.values()), rivals=split)
     question = Question.of(reduction(numbers), "ccc")
-    return answer(question, replace(settings, time_limit=limit, decide_attained=False), progress, memory)
+    return answer(question, replace(settings, decide_attained=False), progress, memory)

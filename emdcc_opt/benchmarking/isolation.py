@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,9 +16,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ..core.signals import STOPPING
 from ..io.text import log
 
 START_SECONDS = 600.0  # for imports and compilation
+# A queue signals every process of a job. Ours must hear it first, or the row would be stored as a crash.
+SIGNAL_SECONDS = 1.0
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -64,6 +68,8 @@ class _Process:
             if kind == "died":
                 with suppress(subprocess.TimeoutExpired):
                     self.child.wait(2)
+                if -(self.child.returncode or 0) in STOPPING:
+                    time.sleep(SIGNAL_SECONDS)
                 raise Failure("crashed", f"its process ended with status {self.child.returncode}")
             if kind == "started":
                 wait = patience

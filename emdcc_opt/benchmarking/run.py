@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..core.machine import cores
+from ..core.allowance import cores
 from ..core.question import QUESTION_KEYS
 from ..core.settings import EXACT_METHODS, MOST_THREADS, Settings
 from ..errors import InputError

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, located
+from ..errors import InputError, located, remedy_for
 from ..io.text import read_bytes
 from ..values.documents import require_format
 
@@ -42,5 +42,5 @@ class Store:
                 os.fsync(file.fileno())
         except OSError as error:
             raise InputError(
-                f"{self.path}: cannot be written ({error.strerror}); choose another place"
+                f"{self.path}: cannot be written ({error.strerror}); {remedy_for(error)}"
             ) from None

@@ -52,7 +52,7 @@ def compare(
     question = Question.of(read(instance), "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)
     if kind is not None:
         _require_kind(kind, plot, question.instance)
-    settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify)
+    settings = Settings(method, epsilon, o.time_left(time_limit), solver, threads, seed, verify)
     with status_line() as progress:
         rows = compare_rows(question, settings, progress, progress.name)
     about = describe(question.instance, question.keywords)

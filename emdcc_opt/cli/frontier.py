@@ -44,7 +44,7 @@ def frontier(
             min_flow=min_flow,
             ties=ties,
             normalize=normalize,
-            time_limit=time_limit,
+            time_limit=o.time_left(time_limit),
             solver=solver,
             threads=threads,
             progress=progress,

@@ -47,7 +47,7 @@ def hardness(
             values,
             ratio,
             method=method,
-            time_limit=time_limit,
+            time_limit=o.time_left(time_limit),
             solver=solver,
             threads=threads,
             progress=progress,

@@ -1,15 +1,18 @@
 """The program's commands, and its exit statuses."""
 
+import gc
 import logging
+import os
 import sys
 import warnings
 from typing import Annotated
 
 import typer
 
+from ..core.background import is_work_left_behind
 from ..core.machine import hardware, versions
-from ..core.startup import INTERRUPTED, leave_on_ctrl_c, raise_on_ctrl_c
-from ..errors import InputError, SolverError
+from ..core.signals import defer_signals, exit_status, unwind_on_signals
+from ..errors import InputError, SolverError, is_out_of_memory, remedy_for
 from ..io.guard import guarding_inputs
 from . import audit, bench, bln, check, compare, frontier, hardness, making, plot, solve
 from .streams import protect_streams
@@ -63,16 +66,17 @@ def run(arguments: list[str]) -> int:
 
 def _reported(error: BaseException) -> int:
     if _is_ctrl_c(error):
-        return INTERRUPTED
+        return exit_status()
     if isinstance(error, InputError):
         status, message = BAD_INPUT, str(error)
+    elif is_out_of_memory(error):
+        remedy = "allow more (ulimit -v, or the queue's request), or use fewer threads or a smaller instance"
+        status, message = SOLVER_ERROR, f"out of memory; {remedy}"
     elif isinstance(error, SolverError):
         status, message = SOLVER_ERROR, f"solver error: {error}"
-    elif isinstance(error, MemoryError):
-        status, message = SOLVER_ERROR, "out of memory; use a smaller instance"
     elif isinstance(error, OSError):
         place = f"{error.filename}: " if error.filename else ""
-        status, message = BAD_INPUT, f"{place}{error.strerror or error}; check the path and the free space"
+        status, message = BAD_INPUT, f"{place}{error.strerror or error}; {remedy_for(error)}"
     elif hasattr(error, "format_message"):  # Typer does not export the class of its usage errors
         status, message = BAD_INPUT, f"{error.format_message()} See --help."
     else:
@@ -91,10 +95,14 @@ def _is_ctrl_c(error: BaseException | None) -> bool:
 def main() -> None:
     protect_streams()
     try:
-        raise_on_ctrl_c()
+        unwind_on_signals()
         status = run(sys.argv[1:])
-        leave_on_ctrl_c()
+        defer_signals()
     except KeyboardInterrupt:
-        status = INTERRUPTED
+        status = exit_status()
+    if is_work_left_behind():
+        sys.stderr.flush()
+        os._exit(status)
     sys.stdout = sys.stderr  # some solvers print a farewell as they unload
+    gc.freeze()  # tidying up a large model would take a second
     sys.exit(status)

@@ -7,14 +7,16 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..core.machine import cores
+from ..core.allowance import cores
 from ..core.settings import MOST_THREADS
+from ..core.signals import program_seconds
 from ..engines.answer import METHODS
 from ..errors import InputError, brief
 from ..io.guard import note_output
 from ..io.suffixes import require_suffix
 
 TIME_LIMIT = 60.0
+FREE_SECONDS, FREE_SHARE = 0.45, 0.05  # of starting and reading, that do not count toward the limit
 CORES = min(cores(), MOST_THREADS)
 TABLES = (".json", ".csv", ".md", ".tex")
 PICTURES = (".png", ".svg", ".pdf")
@@ -45,7 +47,7 @@ ExactMethod = Annotated[
 ]
 Epsilon = Annotated[float, Option(help="The guarantee of ptas and repair.", rich_help_panel=_SOLVING)]
 TimeLimit = Annotated[
-    float, Option(help="Seconds for each solve; inf for no limit.", rich_help_panel=_SOLVING)
+    float, Option(help="Seconds for the whole command; inf for no limit.", rich_help_panel=_SOLVING)
 ]
 Solver = Annotated[str, Option(help="highs, scip, or another that Pyomo knows.", rich_help_panel=_SOLVING)]
 SolverOptions = Annotated[
@@ -120,6 +122,14 @@ Encoding = Annotated[
 
 Json = Annotated[bool, Option("--json", help="Print one JSON value and nothing else.")]
 Output = Annotated[Path | None, Option("--output", "-o", help="Write this file.")]
+
+
+def time_left(limit: float) -> float:
+    """The limit, less what a slow start has taken of it."""
+    if not limit > 0:
+        return limit
+    late = program_seconds() - FREE_SECONDS - FREE_SHARE * limit
+    return max(0.0, limit - max(0.0, late))
 
 
 def solver_options(given: list[str] | None) -> dict[str, Any]:

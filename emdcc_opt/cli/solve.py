@@ -11,12 +11,13 @@ from ..display.sheet import number
 from ..errors import InputError
 from ..instance import Instance
 from ..io.certificate_file import SUFFIXES, require_certificate_name
+from ..io.json_values import dumps
 from ..io.library import read
 from ..io.plan_file import read_plan, write_result
 from ..result import Result
 from ..solve import solve as solve_instance
 from . import options as o
-from .terminal import print_json, print_table, say, status_line
+from .terminal import print_json, print_table, say, status_line, warn
 
 EDGES_SHOWN = 30
 
@@ -63,7 +64,7 @@ def _with_flags(
                 ties=ties,
                 normalize=normalize,
                 epsilon=epsilon,
-                time_limit=time_limit,
+                time_limit=o.time_left(time_limit),
                 solver=solver,
                 threads=threads,
                 seed=seed,
@@ -83,7 +84,12 @@ def _solve(instance: Instance, output: Path | None, *question: Any, **keywords: 
     """Solve one problem by one method. -o writes the result (.json) or its plan (.csv)."""
     result = solve_instance(instance, *question, **keywords)
     if output:
-        write_result(result, output)
+        try:
+            write_result(result, output)
+        except InputError:  # such as a disk that has filled meanwhile
+            warn("the result could not be written, so here it is:")
+            warn(dumps(result.to_dict(), depth=0))
+            raise
     return result
 
 

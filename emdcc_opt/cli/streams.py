@@ -1,6 +1,7 @@
-"""Standard streams that fail: a closed pipe, or a full disk."""
+"""Standard streams that fail: a closed pipe or terminal, or a full disk."""
 
 import io
+import os
 import sys
 from typing import Any
 
@@ -10,14 +11,14 @@ from ..errors import InputError
 class _Outlet(io.FileIO):
     """A standard stream that drops what nobody reads, so that the command goes on to its true exit status."""
 
-    failed = False
+    failed = was_terminal = False
 
     def write(self, data: Any) -> int:
         try:
             return len(data) if self.failed else super().write(data)
         except OSError as error:
             self.failed = True
-            if isinstance(error, BrokenPipeError) or self.fileno() != 1:
+            if isinstance(error, BrokenPipeError) or self.was_terminal or self.fileno() != 1:
                 return len(data)
             raise InputError(
                 f"standard output cannot be written ({error.strerror}); send it elsewhere"
@@ -29,8 +30,10 @@ def protect_streams() -> None:
         stream = getattr(sys, name)
         if stream is None:  # the caller closed it
             setattr(sys, name, io.StringIO())
-        elif stream is getattr(sys, f"__{name}__") and not stream.isatty():
-            outlet = io.BufferedWriter(_Outlet(stream.fileno(), "w", closefd=False))
+        elif stream is getattr(sys, f"__{name}__") and (os.name == "posix" or not stream.isatty()):
+            raw = _Outlet(stream.fileno(), "w", closefd=False)
+            raw.was_terminal = stream.isatty()
+            outlet = io.BufferedWriter(raw)
             by_line = stream.line_buffering or stream.write_through
             setattr(sys, name, io.TextIOWrapper(outlet, stream.encoding, "backslashreplace", None, by_line))
         elif isinstance(stream, io.TextIOWrapper):

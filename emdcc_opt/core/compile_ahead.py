@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -21,6 +22,7 @@ from typing import Any
 import numpy as np
 from numba import typeof
 
+from .background import started
 from .compile_cache import has_cache, is_stored
 from .run import Run
 
@@ -28,6 +30,10 @@ POLL_SECONDS = 0.02
 
 log = logging.getLogger("emdcc_opt")
 _children: dict[tuple[Any, ...], subprocess.Popen[bytes]] = {}
+_threads: dict[tuple[Any, ...], Future[None]] = {}  # where no other process can do it
+if hasattr(os, "register_at_fork"):  # a forked process inherits neither, and would take them for finished
+    os.register_at_fork(after_in_child=_children.clear)
+    os.register_at_fork(after_in_child=_threads.clear)
 
 
 class Code:
@@ -40,35 +46,35 @@ class Code:
     def is_ready(self) -> bool:
         """Load the code if it is in the cache, and otherwise see to it that it gets there."""
         missing = [(function, types) for function, types in self.wanted if types not in function.overloads]
-        child = _children.get(self.wanted)
-        if missing and child:
+        if not missing:
+            return True
+        if self.wanted in _children:
             self.run.when_stopped[self.wanted] = self._end_child
-        if missing and child and child.poll() is None:
+        if self._is_under_way():
             return False
+        if thread := _threads.pop(self.wanted, None):
+            thread.result()
+            return True
         can_keep = all(has_cache(function) for function, _ in missing)
         if can_keep and all(is_stored(*call) for call in missing):
-            for function, types in missing:
-                function.compile(types)
+            _compile(missing)
             return True
-        if can_keep and not child and not self.run.settings.compile_first:
-            with suppress(OSError, ValueError):  # where no process can be started, it is compiled here
-                _children[self.wanted] = _start_child(missing)
-                self.run.when_stopped[self.wanted] = self._end_child
-                log.warning(
-                    "compiling %s in the background, which takes up to half a minute; the result is kept",
-                    self.what,
-                )
-                return False
         kept = (
             "the result is kept"
             if can_keep
             else "set NUMBA_CACHE_DIR to a writable folder to keep the result"
         )
-        log.warning("compiling %s, which does not count toward the time limit; %s", self.what, kept)
-        with self._unreported(extends_limit=True):
-            for function, types in missing:
-                function.compile(types)
-        return True
+        if self.run.settings.compile_first:
+            log.warning("compiling %s, which does not count toward the time limit; %s", self.what, kept)
+            with self._unreported(extends_limit=True):
+                _compile(missing)
+            return True
+        if self.run.remaining:
+            log.warning(
+                "compiling %s in the background, which takes up to half a minute; %s", self.what, kept
+            )
+            self._begin(missing, in_child=can_keep and self.wanted not in _children)
+        return False
 
     def wait(self) -> None:
         """The wait counts toward the time limit, but not toward the time that is reported."""
@@ -77,28 +83,45 @@ class Code:
         note = f"{self.what} was still being compiled"
         self.run.notes.append(note)
         with self._unreported(extends_limit=False):
-            while (child := _children.get(self.wanted)) and child.poll() is None:
+            while not self.is_ready():
                 self.run.poll()
                 time.sleep(POLL_SECONDS)
         self.run.notes.remove(note)
-        self.is_ready()
+
+    def _is_under_way(self) -> bool:
+        """Any thread counts, since it holds Numba's one lock."""
+        child = _children.get(self.wanted)
+        return bool(child and child.poll() is None) or not all(own.done() for own in _threads.values())
+
+    def _begin(self, missing: list[tuple[Any, Any]], in_child: bool) -> None:
+        if in_child:
+            with suppress(OSError, ValueError):
+                _children[self.wanted] = _start_child(missing)
+                self.run.when_stopped[self.wanted] = self._end_child
+                return
+        _threads[self.wanted] = started(lambda: _compile(missing))
 
     def _end_child(self) -> None:
-        if (child := _children.get(self.wanted)) and child.poll() is None:
-            del _children[self.wanted]
+        if child := _children.pop(self.wanted, None):
             child.kill()
             child.wait()
 
     @contextmanager
     def _unreported(self, extends_limit: bool) -> Iterator[None]:
-        run, started = self.run, time.perf_counter()
+        run, begun = self.run, time.perf_counter()
         try:
             yield
         finally:
-            spent = time.perf_counter() - started
+            spent = time.perf_counter() - begun
             run.started += spent
             run.deadline += spent * extends_limit
             run.stats["compile_seconds"] = run.stats.get("compile_seconds", 0.0) + spent
+
+
+def _compile(calls: list[tuple[Any, Any]]) -> None:
+    """Or load, if it is in the cache."""
+    for function, types in calls:
+        function.compile(types)
 
 
 def _type_of(value: Any) -> Any:

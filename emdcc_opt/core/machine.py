@@ -1,21 +1,16 @@
 """What hardware and software a measurement was made on."""
 
 import hashlib
-import os
 import platform
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from .allowance import visible_cores
 from .version import __version__
 
 LIBRARIES = ("highspy", "pyomo", "pyscipopt", "numba", "numpy", "scipy", "pot", "networkx", "pandas")
-
-
-def cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def hardware() -> str:
@@ -23,7 +18,7 @@ def hardware() -> str:
     with suppress(OSError, StopIteration):
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         processor = next(line for line in lines if line.startswith("model name")).split(":", 1)[1].strip()
-    return f"{processor}, {cores()} cores, {platform.system()} {platform.machine()}"
+    return f"{processor}, {visible_cores()} cores, {platform.system()} {platform.machine()}"
 
 
 def versions() -> dict[str, str]:

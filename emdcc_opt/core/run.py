@@ -1,32 +1,36 @@
 """The state of one solve: its clock, its best plan, its proved bound and its statistics."""
 
 import math
-import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..plan import Plan
 from ..result import Report
+from .allowance import spare_memory
+from .clock import Clock
 from .question import Question
 from .settings import Settings
+from .signals import interruption
 from .ties import with_ties_settled
 
 PROMISE = 1e-6  # relative; no admissible plan beats a proved bound by more
 PROOF_GAP = PROMISE / 2
 SAME_VALUE = 1e-12  # relative; two objectives this close are a tie
 REPORT_SECONDS = 0.2
-
-_interrupted = threading.Event()
+LEAST_SPARE_BYTES = 48 * 2**20  # enough to finish the result
 
 
 class Stop(Exception):
-    """The time is up, or the user pressed Ctrl-C."""
+    """The time or the memory is up, or a signal came."""
+
+
+class Imprecise(Exception):
+    """Floating point was not enough for the search."""
 
 
 class Progress(NamedTuple):
@@ -62,37 +66,12 @@ class Memory:
     rivals: dict[str, Plan] = field(default_factory=dict)  # other methods' plans, which the result must match
 
 
-@contextmanager
-def interruptible() -> Iterator[None]:
-    """Make a first Ctrl-C end every solve inside as a time limit would. A second one raises."""
-    in_main = threading.current_thread() is threading.main_thread()
-    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-
-    def note(*_: object) -> None:
-        if _interrupted.is_set():
-            raise KeyboardInterrupt
-        _interrupted.set()
-
-    signal.signal(signal.SIGINT, note)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        _interrupted.clear()
-
-
-def interrupted() -> bool:
-    return _interrupted.is_set()
-
-
 def stopped_by(limit: str) -> str:
     """The words for a value of `stats["stopped"]`."""
-    return "stopped by Ctrl-C" if limit == "interrupt" else f"stopped by the {limit}"
+    return f"stopped by {interruption()}" if limit == "interrupt" else f"stopped by the {limit}"
 
 
-class Run:
+class Run(Clock):
     def __init__(
         self,
         question: Question,
@@ -100,9 +79,7 @@ class Run:
         progress: OnProgress = None,
         memory: Memory | None = None,
     ) -> None:
-        self.started = time.perf_counter()
-        self.settings = settings = settings or Settings()
-        self.deadline = self.started + (math.inf if settings.time_limit is None else settings.time_limit)
+        super().__init__(settings or Settings())
         self.question = with_ties_settled(question)
         # General position is then only a guess, which a fit in any plan overturns.
         self.ties_are_open = question.ties == "auto" and self.question.ties == "generic"
@@ -127,14 +104,7 @@ class Run:
         self.history: list[tuple[float, float | None, float]] = []
         self._progress = progress
         self._reported = self.started
-
-    @property
-    def elapsed(self) -> float:
-        return time.perf_counter() - self.started
-
-    @property
-    def remaining(self) -> float:
-        return 0.0 if interrupted() else max(0.0, self.deadline - time.perf_counter())
+        self._thread, self._is_abandoned = threading.get_ident(), False
 
     def poll(self) -> None:
         """Report progress, and raise Stop if the solve must end."""
@@ -142,20 +112,32 @@ class Run:
         if self.remaining <= 0:
             raise Stop
 
-    def poll_after(self, grace: float) -> Callable[[], None]:
-        """A `poll` that does nothing for the next `grace` seconds."""
-        until = time.perf_counter() + grace
-        return lambda: self.poll() if time.perf_counter() > until else None
+    def poll_in_overtime(self) -> None:
+        """A `poll` for the steps without which there is no answer at all."""
+        self.report()
+        if self.is_overtime_up or self._is_abandoned:
+            raise Stop
+
+    def abandon(self) -> None:
+        """End whatever still works on this run, without another word from it."""
+        self._is_abandoned, self.deadline, self._progress = True, -math.inf, None
+        self.settings = replace(self.settings, log=False)
 
     def report(self) -> None:
+        """Now and then, and only in the caller's thread, where `progress` expects to be."""
         now = time.perf_counter()
-        if now - self._reported >= REPORT_SECONDS:
-            self._reported = now
-            self.record()
-            if self._progress:
-                self._progress(
-                    Progress(self.elapsed, self.best.value if self.best else None, self.bound, self.stats)
-                )
+        if now - self._reported < REPORT_SECONDS or threading.get_ident() != self._thread:
+            return
+        self._reported = now
+        self.record()
+        if self._progress:
+            self._progress(
+                Progress(self.elapsed, self.best.value if self.best else None, self.bound, dict(self.stats))
+            )
+        if (
+            spare_memory() < LEAST_SPARE_BYTES
+        ):  # under a queue's limit, the next allocation would get us killed
+            self.stats["stopped"], self.deadline = "memory limit", now
 
     def record(self) -> None:
         point = (round(self.elapsed, 4), self.best.value if self.best else None, self.bound)

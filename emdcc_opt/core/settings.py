@@ -27,6 +27,7 @@ class Settings:
     solver_options: Mapping[str, Any] = field(default_factory=dict)
     log: Any = False  # True for standard error, or a text stream
     start: Plan | None = None
+    last_moment: float | None = None  # where several solves share a `Clock`, the end of its overtime
     # For tests and benchmarks: leave all the work to the engine, or stop at the proof of the value.
     warm_start: bool = True
     decide_attained: bool = True

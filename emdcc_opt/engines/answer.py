@@ -1,12 +1,12 @@
 """One question, one method, one result. Every verb comes through `answer`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import partial
 
 from ..core.limits import TooLarge
 from ..core.question import Question
-from ..core.run import Memory, OnProgress, Run, Stop, interrupted, interruptible
+from ..core.run import Memory, OnProgress, Run
 from ..core.settings import EXACT_METHODS, Settings
+from ..core.signals import interruptible
 from ..errors import InputError
 from ..heuristics import HEURISTICS
 from ..result import Result
@@ -16,6 +16,7 @@ from ..values import validate
 from .brief_search import search_briefly
 from .conclude import build_result
 from .prove import prove
+from .supervision import supervised
 from .verify import verified
 
 METHODS = (*EXACT_METHODS, *HEURISTICS)
@@ -42,10 +43,9 @@ def answer(
                 question, settings, lambda own: answer(question, own, progress, Memory(rivals=rivals))
             )
         run, refusal = Run(question, settings, progress, memory), None
-        run.outside_help = lambda: search_briefly(run)
+        run.outside_help = partial(search_briefly, run)
         try:
-            with until_stopped(run):
-                (heuristic.solve if heuristic else prove)(run)
+            run = supervised(run, partial(heuristic.solve if heuristic else prove, run))
         except TooLarge as error:
             refusal, run.message, run.stats["stopped"] = error, str(error), "size limit"
         if not run.infeasible:
@@ -56,16 +56,6 @@ def answer(
         if refusal and not (run.best and (settings.method == "exact" or run.memory.rivals)):
             raise refusal
         return build_result(run)
-
-
-@contextmanager
-def until_stopped(run: Run) -> Iterator[None]:
-    try:
-        yield
-    except Stop:
-        run.stats.setdefault("stopped", "interrupt" if interrupted() else "time limit")
-        for end in run.when_stopped.values():
-            end()
 
 
 def _match_rivals(run: Run) -> None:

@@ -6,13 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.limits import MAX_MODEL_PAIRS
+from ..core.question import Question
 from ..core.run import Run
 from ..heuristics.lp_plan import offer_lp_plan
+from ..plan import Plan, cost_of
 from ..support.offer import offer_plan
 from ..support.residual import Residual
 from ..transport import Relaxation
 from .choice import Engine, open_engine
 
+ROUNDING = 1e-14
 MOST_TIGHT_PAIRS = 200_000
 MAX_FACE_PAIRS = 5000  # past the model limit, ties among this many LP-optimal pairs are still explored,
 FACE_SECONDS = 30.0  # for this long
@@ -35,13 +38,19 @@ def _try_other_lp_optima(run: Run, relaxation: Relaxation) -> np.ndarray | None:
     question = run.question
     if run.best is None or abs(run.best.value - relaxation.value) > 1e-12 * relaxation.value:
         return None
-    tight = relaxation.tight_pairs(question)
-    if relaxation.is_unique(tight):
+    face = relaxation.optimal_face(question)
+    if not np.isfinite(relaxation.rate):
+        return face.pairs
+    if face.is_one_plan:
         run.unattained = not offer_lp_plan(run, relaxation)
-    elif np.isfinite(relaxation.rate) and tight.sum() <= MOST_TIGHT_PAIRS:
-        frozen = set(np.flatnonzero(relaxation.idle_price > relaxation.rounding).tolist())
-        face = Residual(
-            question.shape[0], relaxation.flows, [(i, j) for i, j in np.argwhere(tight).tolist()], frozen
-        )
-        offer_plan(run, face.spread(question.cost, np.inf), exact=relaxation.exact)
-    return tight
+    elif face.pairs.sum() <= MOST_TIGHT_PAIRS:
+        pairs = [(i, j) for i, j in np.argwhere(face.pairs).tolist()]
+        frozen = set(np.flatnonzero(~face.may_idle).tolist())
+        plan = Residual(question.shape[0], relaxation.flows, pairs, frozen).spread(question.cost, np.inf)
+        if _is_as_cheap(question, plan, relaxation):  # the face may be too large
+            offer_plan(run, plan, exact=relaxation.exact)
+    return face.pairs
+
+
+def _is_as_cheap(question: Question, plan: Plan, relaxation: Relaxation) -> bool:
+    return cost_of(plan, question.cost) <= cost_of(relaxation.plan, question.cost) * (1 + ROUNDING)

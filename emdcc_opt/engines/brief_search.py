@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from ..core.run import Run
+from ..core.run import Imprecise, Run
 from .choice import TINY_PAIRS
 
 WORK = 20_000_000  # nodes × pairs, about a second
@@ -15,7 +15,7 @@ def search_briefly(run: Run) -> None:
         run.best and abs(run.best.value - run.bound) <= CLOSE_ENOUGH * run.best.value
     ):
         return
-    from ..search.engine import Imprecise, Search
+    from ..search.engine import Search
     from ..search.setup import why_unsuited
     from ..search.state import WIDTHS
 

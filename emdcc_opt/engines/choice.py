@@ -6,11 +6,12 @@ from functools import cache
 from typing import Protocol
 
 from ..core.question import Question
-from ..core.run import Run
+from ..core.run import Imprecise, Run
 from ..core.twins import twin_classes
-from ..errors import InputError
+from ..errors import InputError, SolverError
 from ..heuristics.repair import LONGEST_ROUND, new_local_search
 from ..transport import Relaxation
+from .rival import Rival, note_failure
 
 TINY_PAIRS = 20  # the model answers these in milliseconds, with nothing to compile
 MANY_SYMMETRIES = 6  # only the model breaks symmetry
@@ -34,25 +35,12 @@ class Engine(Protocol):
 
 
 def open_engine(run: Run, question: Question, relaxation: Relaxation) -> Engine:
-    def open_model(trouble: str | None = None) -> Engine:
-        if trouble and run.settings.method == "search":
-            run.notes.append(f"the search gave way to milp, since {trouble}")
-        return _open_model(run, question, relaxation)
-
     run.poll()
-    is_default = run.settings.method == "exact" and not run.settings.steers_a_solver
-    if run.settings.method != "search" and not (is_default and _suits_search(question)):
-        return open_model()
-    from ..search.setup import why_unsuited
-    from ..search.state import WIDTHS
-
-    if max(question.shape) > WIDTHS[-1]:
-        if run.settings.method == "search":
-            raise InputError(f"method search takes at most {WIDTHS[-1]} vertices a side; use method milp")
-        return open_model()
-    if trouble := why_unsuited(question):
-        return open_model(trouble)
-    return _WithFallback(_open_search(run, question, relaxation), open_model)
+    settings = run.settings
+    is_default = settings.method == "exact" and not settings.steers_a_solver
+    if not is_default and settings.method != "search":
+        return _open_model(run, question, relaxation)
+    return _Relay(run, question, relaxation)
 
 
 def _is_symmetric(question: Question) -> bool:
@@ -77,14 +65,13 @@ def _open_model(run: Run, question: Question, relaxation: Relaxation) -> Engine:
     return milp_engine(run, question, relaxation)
 
 
-def _open_search(run: Run, question: Question, relaxation: Relaxation) -> Engine:
+def _open_search(run: Run, question: Question, relaxation: Relaxation, alone: bool) -> Engine:
     from ..search.engine import Search
     from .race import Race
-    from .rival import Rival
 
     run.method, settings = "search", run.settings
     search, helper = Search(run, question), cache(lambda: new_local_search(run, relaxation))
-    hands_over = question.maximises and settings.method == "exact" and settings.threads == 1
+    hands_over = question.maximises and not alone and settings.threads == 1
     # Among equal supplies the local search has moves that find a plan where the tree does not.
     first_plan_steps = int(STEPS_FOR_A_FIRST_PLAN * (1 + 20 * question.masses.repeated_supplies**2))
 
@@ -102,16 +89,25 @@ def _open_search(run: Run, question: Question, relaxation: Relaxation) -> Engine
                 search.meanwhile(lambda: local.round(steps))
 
     search.between_slices = look_for_plans
-    if settings.method == "search":
+    if alone:
         return search
     return Race(run, search, Rival(run, question, relaxation))
 
 
-class _WithFallback:
-    """The search, and the model once the search hands over or finds floating point not enough."""
+class _Relay:
+    """The search and the model, each of which takes over where the other cannot go on."""
 
-    def __init__(self, search: Engine, open_model: Callable[[str], Engine]) -> None:
-        self.engine, self.open_model = search, open_model
+    def __init__(self, run: Run, question: Question, relaxation: Relaxation) -> None:
+        self.run, self.question, self.relaxation = run, question, relaxation
+        self.search_was_asked_for = run.settings.method == "search"
+        self.search_has_failed = self.uses_model = False
+        self.engine: Engine
+        if not self.search_was_asked_for and not _suits_search(question):
+            self._turn_to_model()
+        elif trouble := self._why_no_search():
+            self._give_way(trouble)
+        else:
+            self.engine = _open_search(run, question, relaxation, alone=self.search_was_asked_for)
 
     def prove(self) -> None:
         self._attempt(lambda: self.engine.prove())
@@ -120,10 +116,37 @@ class _WithFallback:
         self._attempt(lambda: self.engine.decide_attainment())
 
     def _attempt(self, work: Callable[[], None]) -> None:
-        from ..search.engine import Imprecise
+        while True:
+            try:
+                return work()
+            except _HandOver:
+                self._turn_to_model()
+            except Imprecise as trouble:
+                self._give_way(str(trouble))
+            except SolverError as error:
+                if not self.uses_model or self.search_has_failed or self._why_no_search():
+                    raise
+                note_failure(self.run, error)
+                self.engine, self.uses_model = (
+                    _open_search(self.run, self.question, self.relaxation, True),
+                    False,
+                )
 
-        try:
-            work()
-        except (Imprecise, _HandOver) as trouble:
-            self.engine = self.open_model(str(trouble))
-            work()
+    def _why_no_search(self) -> str | None:
+        from ..search.setup import why_unsuited
+        from ..search.state import WIDTHS
+
+        if max(self.question.shape) <= WIDTHS[-1]:
+            return why_unsuited(self.question)
+        if self.search_was_asked_for:
+            raise InputError(f"method search takes at most {WIDTHS[-1]} vertices a side; use method milp")
+        return "it is too large"
+
+    def _give_way(self, trouble: str) -> None:
+        self.search_has_failed = True
+        if self.search_was_asked_for:
+            self.run.notes.append(f"the search gave way to milp, since {trouble}")
+        self._turn_to_model()
+
+    def _turn_to_model(self) -> None:
+        self.engine, self.uses_model = _open_model(self.run, self.question, self.relaxation), True

@@ -1,13 +1,14 @@
 """Answer a model from `build_model`, as its user has left it."""
 
 import math
-import time
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 from ..core.counting import why_infeasible
-from ..core.run import PROMISE, SAME_VALUE, Memory, OnProgress, interruptible
+from ..core.run import PROMISE, SAME_VALUE, Memory, OnProgress, Run
 from ..core.settings import Settings
+from ..core.signals import interruptible
 from ..core.ties import assumptions
 from ..errors import SolverError
 from ..milp.solvers import require_solver
@@ -16,11 +17,13 @@ from ..milp.variants.escape import Escape
 from ..milp.variants.ledger import keep_cuts, kept_cuts, withdraw_stale_cuts
 from ..milp.variants.loop import VariantLoop, VariantRun
 from ..milp.variants.reading import Reading
+from ..milp.variants.record import record_of
 from ..plan import support_of
 from ..result import Result
 from ..support.valuation import Clause
-from .answer import answer, until_stopped
-from .conclude import message_of, parameters_of
+from .answer import answer
+from .conclude import build_result, message_of, parameters_of
+from .supervision import supervised, until_stopped
 
 SEEDED_PAIRS = (
     100  # past this, the plain problem's heuristic is worth its time as a source of a first support
@@ -29,27 +32,40 @@ SEED_SECONDS = 1.0
 
 
 def answer_model(model: Any, settings: Settings, progress: OnProgress) -> Result:
-    started = time.perf_counter()
-    reading = Reading(model)
-    reading.require_whole()
+    record = record_of(model)
     require_solver(settings.solver, settings.solver_options)
+    settings = replace(settings, method="compact" if record.compact else "milp")
+    clock = Run(record.question, settings)
+    with interruptible():
+        reading = None
+        with until_stopped(clock):  # at 240 a side, reading a model takes seconds
+            reading = Reading(model, clock.poll_in_overtime)
+        if reading is None:
+            loading.clear(record.variables)
+            clock.bound, clock.message = math.nan, "the model was still being read"
+            return build_result(clock)
+        result = _answer_reading(reading, clock, progress)
+    return replace(result, seconds=clock.elapsed)
+
+
+def _answer_reading(reading: Reading, clock: Run, progress: OnProgress) -> Result:
+    reading.require_whole()
     withdraw_stale_cuts(reading)
     known = [
         cut
         for cut in kept_cuts(reading)
         if isinstance(cut, Clause | Escape) or cut.applies_to(reading.question)
     ]
-    left = settings.time_limit and max(0.0, settings.time_limit - (time.perf_counter() - started))
-    settings = replace(settings, method="compact" if reading.record.compact else "milp", time_limit=left)
     solve = _answer_plain if reading.is_plain else _answer_variant
-    result, cuts, columns = solve(reading, settings, progress, known)
+    result, cuts, columns = solve(reading, clock.share(), progress, known)
     old = set(known)
-    keep_cuts(reading, [cut for cut in cuts if cut not in old])
+    in_time = takewhile(lambda _: not clock.is_overtime_up, cuts)
+    keep_cuts(reading, (cut for cut in in_time if cut not in old))
     if result.plan is not None and result.objective is not None:
         loading.load(reading, result.plan, columns)
     else:
-        loading.clear(reading)
-    return replace(result, seconds=time.perf_counter() - started)
+        loading.clear(reading.program.variables[: reading.own_columns.stop])
+    return result
 
 
 def _answer_plain(
@@ -67,19 +83,26 @@ def _answer_plain(
 def _answer_variant(
     reading: Reading, settings: Settings, progress: OnProgress, known: list[Any]
 ) -> tuple[Result, list[Any], dict[int, float]]:
-    run, loop = VariantRun(reading.question, settings, progress), None
+    run = VariantRun(reading.question, settings, progress)
     run.aim_at(reading)
     run.message = why_infeasible(run.question)
     program = reading.program
     run.infeasible = bool(run.message) or any(
         program.lower[k] > program.upper[k] for k in reading.own_columns
     )
-    with interruptible(), until_stopped(run):
-        if not run.infeasible:
-            loop = VariantLoop(run, reading, known)
-            _seed(run, loop)
-            loop.prove()
-    return _result(run, reading), list(loop.known) if loop else [], run.best.columns if run.best else {}
+    loops: list[VariantLoop] = []
+
+    def prove() -> None:
+        loops.append(loop := VariantLoop(run, reading, known))
+        _seed(run, loop)
+        loop.prove()
+
+    ended = run if run.infeasible else supervised(run, prove)
+    return (
+        _result(ended, reading),
+        list(loops[0].known) if loops else [],
+        ended.best.columns if ended.best else {},
+    )
 
 
 def _seed(run: VariantRun, loop: VariantLoop) -> None:
@@ -88,7 +111,10 @@ def _seed(run: VariantRun, loop: VariantLoop) -> None:
     if start is not None and not loop.try_support(support_of(start)):
         run.notes.append("the start was not used: the model has no solution on exactly its edges")
     if question.pairs > SEEDED_PAIRS and question.problem != "emd" and loop.eager:
-        found = answer(question, Settings("repair", time_limit=min(SEED_SECONDS, run.remaining / 10)))
+        found = answer(
+            question,
+            Settings("repair", time_limit=min(SEED_SECONDS, run.remaining / 10), last_moment=run.last_moment),
+        )
         if found.plan and found.objective is not None:
             loop.try_support(support_of(found.plan))
 

@@ -40,7 +40,7 @@ class Race:
     def _race(self, work: Callable[[Any], None], is_done: Callable[[], bool]) -> None:
         run, rival = self.run, self.rival
         try:
-            while not is_done() and (run.method == "milp" or not self.search.code.is_ready()):
+            while not is_done() and (self._model_leads or not self.search.code.is_ready()):
                 run.poll()
                 if not rival.is_running:
                     rival.report()
@@ -55,6 +55,10 @@ class Race:
         finally:
             rival.stop()
             self.search.threads = run.settings.threads
+
+    @property
+    def _model_leads(self) -> bool:
+        return self.run.method == "milp" and not self.rival.failure
 
     def _hear_rival(self) -> None:
         self.rival.report()

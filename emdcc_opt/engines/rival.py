@@ -1,5 +1,6 @@
 """The model in a thread of its own, with a run of its own. The two runs only exchange what they have proved."""
 
+import logging
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,10 +8,20 @@ from typing import TYPE_CHECKING
 
 from ..core.question import Question
 from ..core.run import Run, Stop
+from ..errors import is_out_of_memory
 from ..transport import Relaxation
 
 if TYPE_CHECKING:
     from ..milp.loop import CutLoop
+
+log = logging.getLogger("emdcc_opt")
+
+
+def note_failure(run: Run, error: Exception) -> None:
+    cause = "out of memory" if is_out_of_memory(error) else str(error) or type(error).__name__
+    if (note := f"milp failed ({cause}), so the search went on alone") not in run.notes:
+        run.notes.append(note)
+        log.warning("%s", note)
 
 
 class _OwnRun(Run):
@@ -21,6 +32,8 @@ class _OwnRun(Run):
     def poll(self) -> None:
         if (best := self.main.best) and best is not self.best:
             self.accept(best)
+        if not self.main.remaining:
+            raise Stop
         super().poll()
 
 
@@ -29,7 +42,7 @@ class Rival:
         self.main, self.question, self.relaxation, self.run = main, question, relaxation, _OwnRun(main)
         self.loop: CutLoop | None = None
         self.thread: threading.Thread | None = None
-        self.failure: BaseException | None = None
+        self.failure: Exception | None = None
 
     @property
     def is_running(self) -> bool:
@@ -37,6 +50,8 @@ class Rival:
 
     def start(self, work: Callable[["CutLoop"], None]) -> None:
         run, main = self.run, self.main
+        if self.failure:
+            return
         run.best, run.bound, run.deadline = main.best, main.bound, main.deadline
         self.thread = threading.Thread(target=self._work, args=(work,), name="emdcc milp", daemon=True)
         self.thread.start()
@@ -49,14 +64,12 @@ class Rival:
             work(self.loop)
         except Stop:
             pass
-        except BaseException as error:  # the main thread raises it
+        except Exception as error:
             self.failure = error
 
     def report(self) -> None:
         """Pass on what the model has found. The bound is read first, because it leans on the incumbent."""
         run, main = self.run, self.main
-        if self.failure:
-            raise self.failure
         bound, infeasible, unattained = run.bound, run.infeasible, run.unattained
         for incumbent in filter(None, (run.best_reached, run.best)):
             main.accept(incumbent)
@@ -64,6 +77,8 @@ class Rival:
         main.infeasible |= infeasible
         main.unattained |= unattained
         main.stats.update({key: run.stats[key] for key in ("rounds", "cuts") if key in run.stats})
+        if self.failure:
+            note_failure(main, self.failure)
 
     def stop(self, wait: bool = True) -> None:
         self.run.deadline = 0.0

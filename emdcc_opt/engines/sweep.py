@@ -2,28 +2,29 @@
 
 import logging
 import math
-import time
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..check import judge
+from ..core.clock import Clock
 from ..core.counting import fewest_edges
 from ..core.limits import TooLarge, require_model_size
 from ..core.question import Question
-from ..core.run import Memory, OnProgress, Run, interrupted
+from ..core.run import Memory, OnProgress, Run
 from ..core.settings import Settings
+from ..core.signals import interrupted
 from ..heuristics.greedy import Step, plan_within_budget
 from ..heuristics.lp_plan import offer_lp_plan
+from ..plan import cost_of
 from ..result import Result
 from ..support.offer import offer_or_show, offer_plan
-from ..transport import relax
+from ..transport import Relaxation, relax
 from .answer import answer
 from .conclude import build_result
+from .supervision import until_stopped
 
 SAME = 1e-9
-OVERTIME_SECONDS = 5.0  # past the time limit, the LP and the greedy still fill in budgets for this long
 
 log = logging.getLogger("emdcc_opt")
 
@@ -36,25 +37,22 @@ class CostCurve(NamedTuple):
     edges_to_add: int | None = None
 
 
-class Sweep:
+class Sweep(Clock):
     """Solves that share one clock, and their cuts and plans."""
 
     def __init__(self, settings: Settings, progress: OnProgress) -> None:
-        self.settings, self.progress, self.memory = settings, progress, Memory()
-        self.deadline = time.perf_counter() + (
-            math.inf if settings.time_limit is None else settings.time_limit
-        )
+        super().__init__(settings)
+        self.progress, self.memory = progress, Memory()
 
     def solve(self, question: Question, points_left: int) -> Result:
-        share = max(0.0, self.deadline - time.perf_counter()) / min(points_left, 4)
-        result = answer(question, replace(self.settings, time_limit=share), self.progress, self.memory)
+        result = answer(question, self.share(1 / min(points_left, 4)), self.progress, self.memory)
         if result.objective is not None and result.plan:
             self.memory.plans[1:] = [result.plan]
         return result
 
 
 def cost_against_edges(question: Question, sweep: Sweep) -> CostCurve:
-    lp = answer(question.unconstrained(), Settings())
+    lp = answer(question.unconstrained(), replace(sweep.share(), method="exact", solver="highs"))
     widest = sweep.solve(question, points_left=4)
     if widest.status == "infeasible":
         return CostCurve([widest], lp.objective)
@@ -66,7 +64,10 @@ def cost_against_edges(question: Question, sweep: Sweep) -> CostCurve:
         results.append(sweep.solve(replace(question, max_edges=edges), last + 1 - edges))
         value = results[-1].objective if results[-1].status == "optimal" else None
         at_floor = value is not None and widest.bound is not None and value <= widest.bound * (1 + SAME)
-        if at_floor or interrupted() or (widest.status != "optimal" and time.perf_counter() > sweep.deadline):
+        if at_floor:
+            break
+        if interrupted() or sweep.is_overtime_up or (widest.status != "optimal" and not sweep.remaining):
+            log.warning("the curve was stopped after M = %d", edges)
             break
     results = [result for result in results if result.status != "infeasible"] or results[-1:]
     fewest = results[0].parameters["max_edges"] if results[0].objective is not None else None
@@ -84,19 +85,19 @@ def flow_against_budget(question: Question, steps: list[Step], points: int, swee
     free, results = replace(question, budget=None), []
     top = question.budget
     if top is None:
-        whole = relax(free)
-        top = max(greedy_corners(free, steps)[-1][0], judge(free, whole.plan).cost or 0.0) if whole else 0.0
+        whole = _relaxed(Run(free, sweep.share()))
+        top = max(greedy_corners(free, steps)[-1][0], cost_of(whole.plan, free.cost) if whole else 0.0)
     for k, budget in enumerate(sorted({top * (k + 1) / points for k in range(points)})):
         here = replace(question, budget=budget)
-        results.extend([_lp_result(here), greedy_result(here, steps)])
+        results.extend([_lp_result(Run(here, sweep.share())), greedy_result(here, steps)])
         try:
             best = sweep.solve(here, points - k)
         except TooLarge:
             best = None
         if best is None or best.stats.get("stopped") == "size limit":
-            best = answer(here, Settings("repair", time_limit=sweep.settings.time_limit and 5.0))
+            best = answer(here, replace(sweep.share(1 / (points - k)), method="repair", solver="highs"))
         results.append(best)
-        if k + 1 < points and (interrupted() or time.perf_counter() > sweep.deadline + OVERTIME_SECONDS):
+        if k + 1 < points and (interrupted() or sweep.is_overtime_up):
             log.warning("the curve was stopped after %d of its %d budgets", k + 1, points)
             break
     return results
@@ -114,9 +115,15 @@ def greedy_result(question: Question, steps: list[Step]) -> Result:
     return build_result(run)
 
 
-def _lp_result(question: Question) -> Result:
+def _relaxed(run: Run) -> Relaxation | None:
+    with until_stopped(run):
+        return relax(run.question, run.poll_in_overtime)
+    return None
+
+
+def _lp_result(run: Run) -> Result:
     """The LP's bound, with its plan as an attempt unless that happens to be admissible."""
-    run, relaxation = Run(question), relax(question)
+    relaxation = _relaxed(run)
     run.method = "lp-bound"
     if relaxation:
         run.tighten(relaxation.bound)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..core.clock import Clock
 from ..core.question import Question
 from ..core.run import PROMISE, SAME_VALUE
 from ..core.settings import EXACT_METHODS, Settings
@@ -19,10 +20,10 @@ def verified(question: Question, settings: Settings, answer: Callable[[Settings]
     if settings.method not in EXACT_METHODS:
         raise InputError(f"verify compares exact engines, so it does not go with method {settings.method}")
     model = "compact" if settings.method == "compact" else "milp"
-    results = [
-        answer(replace(settings, method=model, verify=False)),
-        answer(replace(settings, method="search", solver="highs", solver_options={}, verify=False)),
-    ]
+    clock = Clock(replace(settings, verify=False))
+    # The search is the quicker by far, so it comes first and leaves the model the rest of the time.
+    searched = answer(replace(clock.share(1 / 2), method="search", solver="highs", solver_options={}))
+    results = [answer(replace(clock.share(), method=model)), searched]
     if problem := disagreement(*results):
         raise SolverError(f"{question.instance.name}: the engines disagree: {problem}")
     best = best_of(results)

@@ -37,7 +37,7 @@ def why_not_regular(question: Question) -> str | None:
 
 
 def run_ptas(run: Run) -> None:
-    relaxation = relaxation_for(run)
+    relaxation = relaxation_for(run, run.poll)
     question, epsilon = run.question, run.settings.epsilon
     run.tighten(run.lp_bound)
     lacking = why_not_regular(question)

@@ -1,5 +1,6 @@
 """What the cheap steps tell before any search: the user's plan, the greedy's, the LP's bound, and counting."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..check import first_of, judge
@@ -12,7 +13,6 @@ from ..support.offer import offer_plan, offer_support, verdict
 from ..transport import Relaxation, relax
 from .greedy import greedy_plan_for
 
-LP_GRACE_SECONDS = 1.0  # the LP is the source of every bound, so it gets this long under any time limit
 POLISHED_EDGES = 300  # up to here a plan's support is also given its best flows
 
 
@@ -28,11 +28,11 @@ def start(run: Run, with_greedy: bool = True) -> Relaxation | None:
         and shows_fit(question, support_of(given))
     ):
         run.question = replace(question, ties="exact")
-    if with_greedy and run.settings.warm_start:  # first and off the clock, so that no limit ends below it
-        run.greedy = greedy_plan_for(run)
+    if with_greedy and run.settings.warm_start:  # first, so that no limit ends below it
+        run.greedy = greedy_plan_for(run, run.poll_in_overtime)
         offer_plan(run, run.greedy)
     try:
-        relaxation = relaxation_for(run, LP_GRACE_SECONDS)
+        relaxation = relaxation_for(run, run.poll_in_overtime)
     finally:  # once the ties are settled, and even if the time is up
         if given is not None:
             _offer_start(run, given)
@@ -68,9 +68,8 @@ def _offer_start(run: Run, plan: Plan) -> None:
         run.notes.append(f"the start was not used: {first_of(report.violations)}")
 
 
-def relaxation_for(run: Run, grace: float = 0.0) -> Relaxation | None:
+def relaxation_for(run: Run, poll: Callable[[], None]) -> Relaxation | None:
     """The solved LP, if it has a solution. If that shows a fit, the run's ties become exact."""
-    poll = run.poll_after(grace)
 
     def solved() -> Relaxation | None:
         return relax(run.question, poll)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..errors import InputError, brief
+from ..errors import InputError, brief, remedy_for
 from .guard import PathLike, note_input, require_no_input
 
 MAX_BYTES = 2**31
@@ -34,7 +34,7 @@ def read_bytes(path: PathLike) -> bytes:
         if os.path.getsize(path) <= MAX_BYTES:
             return Path(path).read_bytes()
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+        raise InputError(f"{path}: cannot be read ({error.strerror}); {remedy_for(error)}") from None
     except ValueError:
         raise InputError(f"{path}: is not a name that this system can open; rename the file") from None
     raise InputError(f"{path}: is past the limit of 2 GB; store coordinates in place of a cost matrix")
@@ -107,7 +107,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}); choose another place") from None
+        raise InputError(f"{path}: cannot be written ({error.strerror}); {remedy_for(error)}") from None
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -9,11 +9,12 @@ from fractions import Fraction
 from statistics import median
 from typing import Any, NamedTuple
 
-from ..audit import AS_STATED, GENERAL_POSITION, Question, exact, status_of
-from ..core.run import REPORT_SECONDS, Run, Stop, interrupted
-from ..heuristics.start import LP_GRACE_SECONDS
+from ..audit import AS_STATED, GENERAL_POSITION, Costs, Question, exact, status_of
+from ..core.run import REPORT_SECONDS, Run, Stop
+from ..core.signals import interrupted
 from ..instance import Instance
 from ..result import Result
+from ..values.documents import json_numbers
 from .fitting import Fit, decimal_masses, near_fits
 from .plans import Plans, as_rows, plans_on
 from .root import root_prices
@@ -23,6 +24,7 @@ from .tree import Tree, rounded
 MAX_BYTES = 100_000_000  # of JSON, as estimated; safely below the auditor's limit
 SAME_VALUE = 1e-7  # relative
 WRITTEN_PER_SECOND = 12_000_000
+PAIRS_PER_SECOND = 30_000  # in the longest step between two looks at the clock
 
 
 class Certificate(NamedTuple):
@@ -49,6 +51,7 @@ class Prover:
     def __init__(self, original: Instance, run: Run, solved: Result) -> None:
         self.original, self.run = original, run
         self.masses = decimal_masses(run.question, original)
+        self.costs = Costs.of(map(json_numbers, original.cost))
         self.value = solved.objective
         self.plan = None if self.value is None else {(i, j): flow for i, j, flow in solved.plan or ()}
         self.fits: list[Fit] = []
@@ -56,7 +59,7 @@ class Prover:
         self.samples: deque[float] = deque(maxlen=25)  # of the time that closing one node takes
         self.lp_prices = None
         with suppress(Stop):
-            self.lp_prices = root_prices(run.question, run.poll_after(LP_GRACE_SECONDS))
+            self.lp_prices = root_prices(run.question, run.poll_in_overtime)
 
     def prove(self) -> Certificate:
         while True:
@@ -74,7 +77,7 @@ class Prover:
             document = statement(self.original, question, leeway)
             if leeway is None and not self._serves_unmoved(document):
                 continue
-            q = Question(document)
+            q = Question(document, self.costs)
             start = None if self.plan is None else plans_on(q, sorted(self.plan))
             miss = 0 if self.value is None else abs(start.value - self.value) if start else math.inf
             attempts.append((miss, document, q, start))
@@ -91,7 +94,7 @@ class Prover:
             if question.ties == "exact":
                 return True
             document = {**document, "parameters": {**document["parameters"], "min_flow": 0}}
-        q = Question(document)
+        q = Question(document, self.costs)
         if q.surplus and GENERAL_POSITION in q.assumes:  # which the auditor uses only between equal totals
             return False
         return AS_STATED not in q.assumptions(None if self.value is None else exact(self.value))
@@ -124,13 +127,14 @@ class Prover:
         """Stop early enough to close the open nodes and write the file within the time limit."""
         self._vet()
         tree, run = self.tree, self.run
-        if (now := time.perf_counter()) >= self.due:
+        if tree.has_root and (now := time.perf_counter()) >= self.due:
             self.due = now + REPORT_SECONDS
             self._report()
+        to_finish = tree.open_nodes * self.closing_seconds + tree.bytes / WRITTEN_PER_SECOND
         if tree.bytes + tree.open_nodes * 16 * (self.q.m + 4) > MAX_BYTES:
             self.stopped = "size limit"
-        elif run.remaining <= tree.open_nodes * self.closing_seconds + tree.bytes / WRITTEN_PER_SECOND:
-            self.stopped = "interrupt" if interrupted() else "time limit"
+        elif run.remaining <= to_finish + run.question.pairs / PAIRS_PER_SECOND:
+            self.stopped = "interrupt" if interrupted() else run.stats.get("stopped", "time limit")
         if self.stopped:
             raise Stop
 

@@ -7,8 +7,10 @@ from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import count, permutations
 from operator import itemgetter
+from typing import Any
 
-from ..audit import Question
+from ..audit import Node as AuditedNode
+from ..audit import Prices, Question
 from ..errors import SolverError
 from ..plan import Pair
 from .branching import Branching
@@ -40,6 +42,12 @@ def _alike(q: Question) -> list[int]:
     return alike
 
 
+def _bound_at_root(q: Question, leaf: Step) -> Fraction | float:
+    prices = Prices(q, *leaf[1:])
+    total = prices.total(AuditedNode(q, None))
+    return math.inf if total is None else Fraction(total, prices.unit)
+
+
 class Tree:
     """Values are signed so that less is better. `claim` is what every closed leaf proves; None is "no plan"."""
 
@@ -53,20 +61,24 @@ class Tree:
         self.claim: Fraction | None = None
         self._offer(plans_on(q, []))
         self._offer(start)
-        self.rules = Rules(q)
-        self.alike = _alike(q)
-        self.branching = Branching(self.rules)
-        root = Node(q, (MostFlow if q.maximises else LeastCost)(q, self.is_exact))
-        self.steps, self.order = root.steps, count()
+        self.steps: list[Any] = []
+        self.order = count()
+        self.stack: list[Node] = []
         self.heap: list[tuple[float, int, Node]] = []
         leaves: list[Step] = [("bound", 1, [0] * q.m), *filter(None, [lp_prices])]
         self.floor, self.fallback = max(
-            ((root.exact_bound(q, leaf), leaf) for leaf in leaves), key=itemgetter(0)
+            ((_bound_at_root(q, leaf), leaf) for leaf in leaves), key=itemgetter(0)
         )
-        self.stack = [root]
-        if self.floor >= (math.inf if self.claim is None else self.claim):
-            self.stack.pop().steps.append(self.fallback)
         self.nodes = self.bytes = 0
+        self.has_root = False
+
+    def _plant(self) -> None:
+        """This takes a second at 256 a side, so it waits until there is time to grow."""
+        q = self.q
+        self.rules, self.alike = Rules(q), _alike(q)
+        self.branching = Branching(self.rules)
+        root = Node(q, (MostFlow if q.maximises else LeastCost)(q, self.is_exact))
+        self.steps, self.stack, self.has_root = root.steps, [root], True
 
     def _offer(self, plans: Plans | None) -> bool:
         if plans is None or (self.best and self.sign * plans.value >= self.sign * self.best.value):
@@ -86,6 +98,10 @@ class Tree:
 
     def grow(self, poll: Callable[[], None]) -> None:
         """Until every leaf is closed, or `poll` raises."""
+        if self.floor >= (math.inf if self.claim is None else self.claim):
+            return
+        poll()
+        self._plant()
         most_open = OPEN_BYTES // (2000 + 60 * self.q.n * self.q.m)
         while self.stack or self.heap:
             self.stack = self.stack or [heappop(self.heap)[2]]
@@ -148,6 +164,10 @@ class Tree:
     def finish(self) -> Fraction | None:
         """Close the open nodes by the prices that they have. Return what all the leaves then prove."""
         bounds = [] if self.claim is None else [self.claim]
+        if not self.has_root:
+            self.steps.append(self.fallback)
+            if self.floor < min(bounds, default=math.inf):
+                bounds.append(rounded(Fraction(self.floor), math.floor))
         for node in self.waiting:
             bound = node.exact_bound(self.q, leaf := node.lp.prices())
             if bound < self.floor:

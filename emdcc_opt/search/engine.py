@@ -8,7 +8,7 @@ from typing import Any
 
 from ..core.compile_ahead import Code
 from ..core.question import Question
-from ..core.run import Run, Stop
+from ..core.run import Imprecise, Run
 from ..support.offer import offer_valuation
 from ..support.valuation import Valuation
 from . import setup
@@ -32,10 +32,7 @@ WIDE_GAP, SHARE_ANYWHERE = (
     0.2,
 )  # past this cost over the bound, some of the scout's tries leave the best plan
 SEARCH_GAP = 1e-9
-
-
-class Imprecise(Exception):
-    """Floating point was not enough for this question."""
+SHORT_OF_MEMORY = "memory ran short, so the search went depth first, which raises the bound more slowly"
 
 
 class Search:
@@ -93,7 +90,7 @@ class Search:
         states, _ = setup.new_state(self.question, self.size)
         cases = Cases(states[0])
         code = Code(self.run, "the list of cases", (list_layouts, (cases.lister, 0)))
-        while not cases.is_hopeless and len(cases) < len(self.trees[0].lanes[0].pool.bound) // 2:
+        while not cases.is_hopeless and len(cases) < self.trees[0].lanes[0].storage.most_slots // 2:
             if code.is_ready():
                 cases.list_until(FIRST_LISTING + LISTING_PER_NODE * self.nodes)
             if cases.is_complete and len(cases) * NODES_PER_CASE <= self.nodes:
@@ -198,8 +195,9 @@ class Search:
             if lane.outcome == ASKING:
                 self._offer(lane.state["asked_support"])
         if any(lane.outcome == FULL for lane in lanes):
-            self.run.stats["stopped"] = "memory limit"
-            raise Stop
+            raise MemoryError
+        if any(lane.storage.is_short for lane in lanes) and SHORT_OF_MEMORY not in self.run.notes:
+            self.run.notes.append(SHORT_OF_MEMORY)
 
     def _offer(self, table: Any) -> None:
         valuation = Valuation(self.question, setup.read_pairs(table))

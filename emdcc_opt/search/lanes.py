@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from . import setup
 from .cases import Cases
 from .pool import SCRATCH
 from .state import FINISHED, INFINITY, RUNNING
+from .storage import Storage
 from .tree import explore, hand_over
 
 MOST_HANDED_OVER = 200
@@ -16,7 +16,8 @@ LEARNED = ("surprise", "trials", "surprise_total", "trials_total")
 class Lane:
     def __init__(self, states: np.ndarray) -> None:
         self.states, self.state = states, states[0]
-        self.pool = setup.new_pool(self.state, setup.MEMORY_BYTES)
+        self.storage = Storage(self.state)
+        self.pool = self.storage.pool
         self.seen_version, self.outcome = 0, RUNNING
 
     def twin(self) -> "Lane":
@@ -28,6 +29,7 @@ class Lane:
         return twin
 
     def explore(self, nodes: int, best: float, wants_ties: bool) -> None:
+        self.storage.make_room_to_explore(nodes)
         self.outcome = explore(self.states, self.pool, nodes, best, wants_ties)
 
     @property
@@ -43,12 +45,13 @@ class Lane:
 
     def share_with(self, other: "Lane") -> None:
         """Give the other lane our best nodes, if they are better than its own and neither is out of memory."""
-        room = len(other.pool.bound) - other.state["reserve"] - other.state["heap_size"]
+        room = other.state["most_on_heap"] - other.state["heap_size"]
         nodes = int(min(MOST_HANDED_OVER, self.state["heap_size"] // 2, room - 2))
         if (
             nodes > 0
             and self.next_bound < other.next_bound
             and not (self.state["stack_size"] or other.state["stack_size"])
+            and other.storage.make_room(nodes + 2)
         ):
             hand_over(self.states, self.pool, other.states, other.pool, nodes)
 
@@ -59,6 +62,8 @@ class Tree:
     def __init__(self, states: np.ndarray, cases: Cases | None = None, teacher: "Tree | None" = None) -> None:
         self.lanes = [Lane(states)]
         if cases is not None:
+            if not self.lanes[0].storage.make_room(len(cases) + 4):
+                raise MemoryError
             cases.plant(states[0], self.lanes[0].pool)
         if teacher:
             for name in LEARNED:

@@ -67,7 +67,7 @@ def push(s: State, pool: Pool, branch: int) -> None:
     save(s, pool, slot)
     pool.branch[slot], pool.bound[slot] = branch, s.bound
     pool.outlook[slot, 0], pool.outlook[slot, 1] = s.expected, s.ceiling
-    if s.stack_size or s.heap_size >= len(pool.bound) - s.reserve:
+    if s.stack_size or s.heap_size >= s.most_on_heap:
         pool.stack[s.stack_size] = slot
         s.stack_size += 1
         return

@@ -23,7 +23,7 @@ class Scout(Lane):
 
     def __init__(self, question: Question, size: float, seed: int) -> None:
         super().__init__(setup.new_state(question, size)[0])
-        self.state["reserve"] = len(self.pool.bound)
+        self.state["most_on_heap"] = 0
         self.at_root = {name: self.state[name].copy() for name in AT_ROOT}
         self.neighbours = [sorted(near) for near in question.instance.supply.neighbours]
         self.random, self.effort = random.Random(seed), 0

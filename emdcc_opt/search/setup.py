@@ -1,22 +1,16 @@
 """Lay a question out in the search's working memory."""
 
 import math
-import mmap
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from ..core.question import Question
 from ..values.masses import FIT, VISIBLE
 from .choice import FIRST_POWER, POWER_WITH_SIDE_ROWS
-from .pool import Pool
 from .state import FEW_GROUPS, INFINITY, WIDTHS, state_type
 
-MEMORY_BYTES = (
-    650 * 2**20
-)  # for the open nodes of one lane; with Python and its libraries, that stays under 1 GB
 COST_RANGE = 1e6  # costs are clipped to this multiple of the scale, which keeps the duals accurate
 SPEND_RANGE = 1e9
 LIGHTEST_WITH_FITS = VISIBLE * FIT
@@ -157,31 +151,3 @@ def _fill_sets(table: np.ndarray, sets: Iterable[Iterable[int]]) -> None:
 def read_pairs(table: np.ndarray) -> list[tuple[int, int]]:
     members = np.unpackbits(table.astype("<u8").view(np.uint8), axis=1, bitorder="little")
     return [(i, j) for i, j in np.argwhere(members).tolist()]
-
-
-def new_pool(s: Any, memory: int) -> Pool:
-    """Room for open nodes. The system commits the pages only as they are used."""
-    words, positions = 2 * int(s["n"]) * s["allowed"].shape[1], int(s["root"] + s["sides"])
-    slots = max(8, memory // (8 * words + 4 * positions + 52))
-    s["reserve"] = min(int(s["pairs"]) + 3, slots - 1)  # a depth-first path decides each pair at most once
-
-    def room(kind: Any, *row: int) -> np.ndarray:
-        # NumPy would ask for huge pages, which take longer to clear than a small search takes.
-        return np.ndarray(
-            (slots, *row),
-            kind,
-            mmap.mmap(-1, slots * math.prod(row) * np.dtype(kind).itemsize, access=mmap.ACCESS_COPY),
-        )
-
-    return Pool(
-        sets=room(np.uint64, words),
-        bases=room(np.int32, positions),
-        branch=room(np.int32),
-        bound=room(float),
-        outlook=room(float, 2),
-        pieces=room(np.int16, 2),
-        heap=room(np.int32),
-        heap_bound=room(float),
-        stack=room(np.int32),
-        free=room(np.int32),
-    )

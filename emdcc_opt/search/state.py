@@ -88,7 +88,9 @@ def state_type(width: int) -> np.dtype:
             # The tree of nodes.
             *fields("best_support asked_support", "u8", (width, words)),
             *fields("best cutoff floor", "f8"),
-            *fields("best_version wants_ties asking heap_size stack_size free_count unused reserve", "i8"),
+            *fields(
+                "best_version wants_ties asking heap_size stack_size free_count unused most_on_heap", "i8"
+            ),
             *fields("nodes starts random", "i8"),
         ],
         align=True,

@@ -1,6 +1,5 @@
 """Take the ghosts that nothing needs out of a plan."""
 
-import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -14,7 +13,6 @@ from .residual import Flows, Residual
 from .valuation import Valuation
 
 MOST_VERTICES = 512
-GRACE_SECONDS = 0.3  # past the time limit
 SLIGHT = 1e-2  # of its lighter end; an edge that carries more is no ghost
 
 
@@ -27,12 +25,7 @@ def make_lean(run: Run) -> None:
         flow > SLIGHT * min(question.supply[i], question.demand[j]) for i, j, flow in best.plan
     ):
         return
-    until = time.perf_counter() + run.remaining + GRACE_SECONDS
-
-    def poll() -> None:
-        if time.perf_counter() > until:
-            raise Stop
-
+    poll = run.poll_in_overtime
     with suppress(Stop):
         valuation = Valuation(question, support_of(best.plan), poll)
         if valuation.defects or len(support := _needed(question, valuation, poll)) == len(best.plan):

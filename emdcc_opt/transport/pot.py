@@ -1,14 +1,13 @@
 """Ask POT for a balanced transport plan. Nothing that comes back is trusted yet."""
 
-import threading
 import warnings
 from collections.abc import Callable
-from concurrent.futures import Future
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.background import in_background
 from .relaxation import row_blocks
 
 ITERATION_CAP = 10**9
@@ -44,7 +43,7 @@ def propose(
     else:
         scaled = cost / usual
         work = partial(_emd, a, b, np.minimum(scaled, PRICE_RANGE, out=scaled))
-        plan, u, v = work() if cost.size <= QUICK_PAIRS else _in_background(work, poll)
+        plan, u, v = work() if cost.size <= QUICK_PAIRS else in_background(work, poll)
         rows, columns = np.divmod(np.flatnonzero(plan > 0), len(b))
         flows = plan[rows, columns]
     return Proposal(rows, columns, flows * total, u * usual, v * usual)
@@ -57,24 +56,6 @@ def _emd(a: np.ndarray, b: np.ndarray, cost: Any) -> tuple[Any, np.ndarray, np.n
         warnings.simplefilter("ignore")  # a capped or failed run is caught by the dual bound
         plan, log = ot.emd(a, b, cost, numItermax=ITERATION_CAP, log=True, check_marginals=False)
     return plan, log["u"], log["v"]
-
-
-def _in_background(work: Callable[[], Any], poll: Callable[[], None]) -> Any:
-    """Run a call that cannot be interrupted, while the clock and Ctrl-C are still heeded."""
-    future: Future[Any] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except Exception as error:
-            future.set_exception(error)
-
-    worker = threading.Thread(target=run, daemon=True)
-    worker.start()
-    while worker.is_alive():
-        poll()
-        worker.join(0.05)
-    return future.result()
 
 
 def _by_pricing(
@@ -90,7 +71,7 @@ def _by_pricing(
         rows, columns = np.divmod(keys, m)
         prices = np.minimum(cost[rows, columns] / usual, PRICE_RANGE)
         sparse = coo_array((prices, (rows, columns)), shape=(n, m))
-        plan, u, v = _in_background(partial(_emd, a, b, sparse), poll)
+        plan, u, v = in_background(partial(_emd, a, b, sparse), poll)
         promising, worst = _promising(cost, usual, u, v, poll)
         more = np.setdiff1d(promising, keys)
         if worst > -1e-11 or not more.size:

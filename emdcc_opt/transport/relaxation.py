@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -42,23 +43,46 @@ class Relaxation:
     def reduced_costs(self, question: Question, rows: slice = slice(None)) -> np.ndarray:
         return question.cost[rows] - self.u[rows, None] - self.v
 
-    def tight_pairs(self, question: Question) -> np.ndarray:
-        """A mask of the pairs that an optimal plan may use."""
-        tight = question.usable.copy()
+    def optimal_face(self, question: Question) -> "Face":
+        """Where optimal plans may differ from this one. It errs on the side of too much."""
+        pairs, tie = question.usable.copy(), self._tie(question)
         if np.isfinite(self.rate):
             for rows in row_blocks(question.shape):
-                tight[rows] &= self.reduced_costs(question, rows) <= self.rounding
-            tight[self.plan.supply, self.plan.demand] = True
-        return tight
+                pairs[rows] &= self.reduced_costs(question, rows) <= tie
+            pairs[self.plan.supply, self.plan.demand] = True
+        return Face(pairs, (self.idle_price <= tie) | (self.flows.left > 0))
 
-    def is_unique(self, tight: np.ndarray) -> bool:
-        """True only if no other plan is optimal: the arcs of zero reduced cost close no cycle."""
-        n, m = tight.shape
-        if not np.isfinite(self.rate) or tight.sum() > n + m:
+    def _tie(self, question: Question) -> float:
+        """The most that a reduced cost can be on a cycle that costs nothing.
+
+        The prices from POT can be off by far more than rounding. That shows in reduced costs of the wrong sign,
+        and those of all the other arcs of a cycle can add up against one.
+        """
+        plan, has_mass = self.plan, np.concatenate([question.supply, question.demand]) > 0
+        in_plan = question.cost[plan.supply, plan.demand] - self.u[plan.supply] - self.v[plan.demand]
+        idling = self.idle_price[(self.flows.left > 0) & np.isfinite(self.idle_price)]
+        errors = [abs(in_plan).max(initial=0.0), idling.max(initial=0.0)]
+        errors.append(-self.idle_price.min(initial=0.0, where=has_mass))
+        for rows in row_blocks(question.shape):
+            errors.append(-self.reduced_costs(question, rows).min(initial=0.0, where=question.usable[rows]))
+        return self.rounding + (sum(question.shape) + 2) * float(max(errors))
+
+
+class Face(NamedTuple):
+    """Masks of the pairs that an optimal plan may use, and of the vertices at which it may leave mass."""
+
+    pairs: np.ndarray
+    may_idle: np.ndarray
+
+    @property
+    def is_one_plan(self) -> bool:
+        """True only if no other plan is optimal, since these arcs close no cycle."""
+        n, m = self.pairs.shape
+        if self.pairs.sum() > n + m:
             return False
-        graph = nx.Graph([(i, n + j) for i, j in np.argwhere(tight).tolist()])
-        may_idle = np.flatnonzero((self.idle_price <= self.rounding) | (self.flows.left > 0)).tolist()
-        graph.add_edges_from((node, "source" if node < n else "sink") for node in may_idle)
+        graph = nx.Graph([(i, n + j) for i, j in np.argwhere(self.pairs).tolist()])
+        idling = np.flatnonzero(self.may_idle).tolist()
+        graph.add_edges_from((node, "source" if node < n else "sink") for node in idling)
         return not graph or nx.is_forest(graph)
 
 

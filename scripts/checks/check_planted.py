@@ -21,7 +21,7 @@ import numpy as np
 from planting import Planted, plant
 
 from emdcc_opt import Instance, Result, Side, SolverError, check
-from emdcc_opt.core.machine import cores
+from emdcc_opt.core.allowance import cores
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import EXACT_METHODS, Settings
 from emdcc_opt.engines.answer import METHODS, answer

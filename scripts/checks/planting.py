@@ -49,7 +49,7 @@ def plant(seed: int) -> Planted:
 def _attempt(rng: random.Random, kind: str) -> Planted | None:
     n = rng.choice(SIZES)
     m = n if kind == "near" or rng.random() < 0.5 else min(16, max(1, n + rng.randint(-3, 3)))
-    graph = _sparse_graph(rng, m)
+    graph = sparse_graph(rng, m)
     if kind == "near":
         support, mass = _near_sides(rng, graph)
     elif kind == "uniform":
@@ -59,7 +59,7 @@ def _attempt(rng: random.Random, kind: str) -> Planted | None:
         ]
         mass = [Fraction(1, n)] * n + [Fraction(1, m)] * m
     else:
-        support = _forest(rng, n, graph)
+        support = forest(rng, n, graph)
         mass = _masses(rng, kind, n, m, support)
     plan = _flows_on(support, mass, n, is_measured=kind in ("fits", "wide"))
     if not plan or min(plan.values()) <= 0:
@@ -77,11 +77,11 @@ def _attempt(rng: random.Random, kind: str) -> Planted | None:
             plan = {pair: flow for pair, flow in plan.items() if pair[0] not in idle}
             asked["max_edges"] = len(plan)
         asked["budget"] = math.nextafter(float(spent), math.inf) if (spent := _cost(plan, cost)) else 0.0
-    edges = _supply_edges(rng, n, plan, graph, asked["connectivity"] == "full")
+    edges = supply_edges(rng, n, plan, graph, asked["connectivity"] == "full")
     return Planted(kind, mass[:n], mass[n:], edges, list(graph.edges), cost, asked, plan)
 
 
-def _sparse_graph(rng: random.Random, size: int) -> nx.Graph:
+def sparse_graph(rng: random.Random, size: int) -> nx.Graph:
     graph = nx.empty_graph(size)
     graph.add_edges_from((k, k - 1 if rng.random() < 0.6 else rng.randrange(k)) for k in range(1, size))
     extra = rng.choice([0, 0.3, 1.5]) / size
@@ -89,7 +89,7 @@ def _sparse_graph(rng: random.Random, size: int) -> nx.Graph:
     return graph
 
 
-def _forest(rng: random.Random, n: int, graph: nx.Graph) -> list[Pair]:
+def forest(rng: random.Random, n: int, graph: nx.Graph) -> list[Pair]:
     """A support without cycles, with connected images, in one piece or several."""
     m, trees = len(graph), nx.utils.UnionFind()
     images: list[set[int]] = [set() for _ in range(n)]
@@ -197,7 +197,7 @@ def _costs(rng: random.Random, kind: str, shape: Pair, plan: Flows) -> np.ndarra
     return cost
 
 
-def _supply_edges(rng: random.Random, n: int, plan: Flows, graph: nx.Graph, full: bool) -> list[Pair]:
+def supply_edges(rng: random.Random, n: int, plan: Flows, graph: nx.Graph, full: bool) -> list[Pair]:
     """Random edges, each kept if the plan stays admissible."""
     images = [{j for i, j in plan if i == vertex} for vertex in range(n)]
     chosen, candidates = nx.empty_graph(n), list(combinations(range(n), 2))

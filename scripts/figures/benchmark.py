@@ -18,7 +18,8 @@ from typing import Any
 
 from emdcc_opt.benchmarking.folder import read_questions
 from emdcc_opt.benchmarking.task import named
-from emdcc_opt.core.machine import code_digest, cores, hardware, versions
+from emdcc_opt.core.allowance import cores
+from emdcc_opt.core.machine import code_digest, hardware, versions
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.engines.answer import answer

@@ -18,7 +18,7 @@ from counterexamples import all_instances
 import emdcc_opt as emdcc
 from emdcc_opt.benchmarking.field import field_tasks
 from emdcc_opt.benchmarking.task import Task, ask, name_of
-from emdcc_opt.core.machine import cores
+from emdcc_opt.core.allowance import cores
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.engines.answer import answer

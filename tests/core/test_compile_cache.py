@@ -101,7 +101,7 @@ def test_no_file_of_a_compiled_folder_is_left_out_of_the_key(tmp_path):
 def test_a_stopped_run_ends_the_compiler_and_keeps_the_parts(call, tmp_path):
     stopped_run = (
         "import top, emdcc_opt as e; from emdcc_opt.core import compile_ahead as ahead, question, run\n"
-        "from emdcc_opt.engines.answer import until_stopped\n"
+        "from emdcc_opt.engines.supervision import until_stopped\n"
         "solve = run.Run(question.Question.of(e.read('fig2')))\n"
         "with until_stopped(solve):\n"
         "    ahead.Code(solve, 'it', (top.whole, ())).is_ready()\n"
@@ -113,3 +113,18 @@ def test_a_stopped_run_ends_the_compiler_and_keeps_the_parts(call, tmp_path):
     for path in tmp_path.rglob("top.*.nb?"):
         path.unlink()
     assert call("import top, helper; top.whole(); assert helper.part.stats.cache_hits;") == (2, 0)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+@pytest.mark.parametrize(
+    "mishap", ["if pid := os.fork(): os._exit(bool(os.waitpid(pid, 0)[1]))", "child.wait()"]
+)
+def test_a_fork_or_a_dead_compiler_does_not_compile_off_the_clock(call, mishap):
+    short_run = (
+        "import os, top, emdcc_opt as e; from emdcc_opt.core import compile_ahead as ahead, question, run\n"
+        "code = ahead.Code(run.Run(question.Question.of(e.read('fig2'))), 'it', (top.whole, ()))\n"
+        "code.is_ready(); (child,) = ahead._children.values(); child.kill()\n"
+        f"{mishap}\n"
+        "assert not code.is_ready(); code.wait()\n"
+    )
+    assert call(short_run)[0] == 2

@@ -36,13 +36,28 @@ def test_the_model_wins_on_a_spare_thread(monkeypatch):
     assert (result.method, result.status, result.objective) == ("milp", "optimal", 29)
 
 
-def test_a_failure_of_the_model_is_not_hidden(monkeypatch):
+@pytest.mark.parametrize("way", ["a race", "while compiling", "a hand-over", "a tiny question"])
+def test_the_search_survives_a_failure_of_the_model(monkeypatch, way):
     import highspy
 
-    monkeypatch.setattr(Search, "_explore", lambda *_: None)
-    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda self: highspy.HighsModelStatus.kSolveError)
-    with pytest.raises(emdcc.SolverError):
-        emdcc.solve(emdcc.read("fig2"), max_edges=4, threads=2)
+    failures, explore, is_ready = [], Search._explore, Code.is_ready
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: failures.append(1) or 1 / 0)
+    asked, value = {"max_edges": 4, "threads": 2}, 29
+    if way == "a race":
+        monkeypatch.setattr(Search, "_explore", lambda *given: failures and explore(*given))
+    elif way == "while compiling":
+        monkeypatch.setattr(
+            Code, "is_ready", lambda code: bool(failures or not code.wanted) and is_ready(code)
+        )
+    elif way == "a hand-over":
+        asked, value = {"problem": "ccc", "max_edges": 3, "budget": 12}, 11
+        monkeypatch.setattr(choice, "SEARCH_WORK_FOR_CCC", -1)
+        monkeypatch.setattr(Search, "_explore", lambda *given: failures and explore(*given))
+    else:
+        monkeypatch.setattr(choice, "TINY_PAIRS", 20)
+    result = emdcc.solve(emdcc.read("fig2"), **asked)
+    assert (result.method, result.status, result.objective) == ("search", "optimal", value)
+    assert "milp failed (HiGHS broke down" in result.message
 
 
 def test_the_time_limit_ends_both():

@@ -6,13 +6,13 @@ import emdcc_opt as emdcc
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.engines.answer import answer
 from emdcc_opt.io.library import library_answers, question_of
-from emdcc_opt.search import engine, lanes, setup
+from emdcc_opt.search import engine, lanes, storage
 
 
 def test_the_search_still_proves_when_its_memory_is_full(monkeypatch):
     instance = emdcc.read("sparse-12-2")
     roomy = unaided(instance, "search", max_edges=23)
-    monkeypatch.setattr(setup, "MEMORY_BYTES", 60_000)
+    monkeypatch.setattr(storage, "MEMORY_BYTES", 60_000)
     cramped = unaided(instance, "search", max_edges=23)
     assert outcome(cramped) == ("optimal", roomy.objective, roomy.attained)
     assert cramped.stats["nodes"] != roomy.stats["nodes"]
@@ -43,3 +43,21 @@ def test_lanes_and_a_challenger_lose_no_node(monkeypatch, threads):
 def test_one_thread_repeats():
     first, second = (emdcc.solve(emdcc.read("sparse-12-2"), max_edges=23) for _ in range(2))
     assert (first.plan, first.stats["nodes"]) == (second.plan, second.stats["nodes"])
+
+
+def test_memory_is_taken_as_needed_and_a_shortage_is_said(monkeypatch):
+    instance, sizes, resize = emdcc.read("sparse-12-2"), [], storage.Storage._resize
+    monkeypatch.setattr(
+        storage.Storage,
+        "_resize",
+        lambda own, slots: sizes.append(slots * own.slot_bytes) or resize(own, slots),
+    )
+    roomy = unaided(instance, "search", max_edges=23)
+    assert max(sizes) < 2**23 and roomy.message is None
+    monkeypatch.setattr(storage, "UNASKED_BYTES", 0)
+    monkeypatch.setattr(storage, "spare_memory", lambda: storage.COMFORTABLE_BYTES - 1)
+    cramped = unaided(instance, "search", max_edges=23)
+    assert outcome(cramped) == outcome(roomy) and "memory ran short" in cramped.message
+    monkeypatch.setattr(storage, "spare_memory", lambda: 0)
+    starved = unaided(instance, "search", max_edges=23)
+    assert starved.stats["stopped"] == "memory limit" and starved.bound <= roomy.objective

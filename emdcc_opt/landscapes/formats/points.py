@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, remedy_for
 from ...io.text import log
 from .pathdata import NO_ATOMS, Pathdata
 
@@ -55,7 +55,7 @@ def read_points(path: Path, count: int, length: int, rows: np.ndarray) -> np.nda
         order = max(("<f8", ">f8"), key=lambda kind: _ordinary(sample.view(kind)).sum())
         points = np.array(stored[rows]).view(order).astype(float)
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+        raise InputError(f"{path}: cannot be read ({error.strerror}); {remedy_for(error)}") from None
     sound = (np.abs(points) < LARGEST).all(axis=1) & (_ordinary(points).any(axis=1) | ~points.any(axis=1))
     if not sound.all():
         raise InputError(

@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
 
-from ...errors import InputError
+from ...errors import InputError, remedy_for
 from ...io.guard import note_input
 from ...io.library import FOLDER
 from ...io.text import PathLike, read_text
@@ -73,7 +73,7 @@ def read_landscape(source: PathLike, encoding: str | None = None) -> Landscape:
     try:
         landscape = _read_folder(path, encoding) if path.is_dir() else _read_file(path, encoding)
     except OSError as error:
-        raise InputError(f"{source}: cannot be read ({error.strerror})") from None
+        raise InputError(f"{source}: cannot be read ({error.strerror}); {remedy_for(error)}") from None
     whole = Path(os.path.abspath(path))
     return _named(
         landscape, f"{whole.parent.name}/{whole.name}" if _matches(whole, ["min.data*"]) else whole.name

@@ -90,6 +90,8 @@ class HighsBackend:
         status, info = highs.getModelStatus(), highs.getInfo()
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kUnbounded):
             return Round(finished=True, infeasible=True, maybe_unbounded=status != Status.kInfeasible)
+        if status == Status.kMemoryLimit:
+            raise MemoryError
         limited = bool(self.options) and (status in LIMITS or time.perf_counter() >= self.own_deadline)
         if not limited and status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
             raise SolverError(f"HiGHS stopped with status '{highs.modelStatusToString(status)}'")

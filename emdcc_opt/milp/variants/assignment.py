@@ -43,13 +43,31 @@ class Assignment:
         self._build(Tableau(poll))
         self.conflicts = self._conflicts()
         if not self.conflicts:
-            try:
-                self._prices = self.tableau.minimise(self.objective)
-            except Unbounded:
-                raise InputError(UNBOUNDED) from None
-            self.optimum = self._point()
-            self.value = self.objective_at(self.optimum)
-            self.size = sum(size_of(price * self.optimum.get(k, 0)) for k, price in system.goal.terms.items())
+            self._minimise()
+            for _ in range(len(self.slacks)):
+                if not self._pays_only_for_rounding():
+                    break
+                self._loosen(self._prices, Fraction(self.size) / self._give(self._prices))
+                self._minimise()
+
+    def _minimise(self) -> None:
+        try:
+            self._prices = self.tableau.minimise(self.objective)
+        except Unbounded:
+            raise InputError(UNBOUNDED) from None
+        self.optimum = self._point()
+        self.value = self.objective_at(self.optimum)
+        self._terms = {k: price * self.optimum.get(k, 0) for k, price in self.system.goal.terms.items()}
+        self.size = sum(map(size_of, self._terms.values()))
+
+    def _pays_only_for_rounding(self) -> bool:
+        """Is the whole cost that of flows which vanish once a fit is made exact?"""
+        paid = [k for k, term in self._terms.items() if term]
+        are_traces = all(
+            k in self.weight and self.sign * self._terms[k] > 0 and self.optimum[k] * VISIBLE < self.weight[k]
+            for k in paid
+        )
+        return bool(paid) and are_traces and self.size <= GIVE * self._give(self._prices)
 
     def objective_at(self, point: Mapping[int, Number]) -> Number:
         goal = self.system.goal
@@ -65,7 +83,7 @@ class Assignment:
         if self.system.reading.question.min_flow or not self.flows:
             return Point(self.optimum, True)
         tableau.upper[self.share], tableau.upper[self.objective] = 1, tableau.value[self.objective]
-        if self._is_real(tableau.minimise(self.thinness)):
+        if self._is_clear_of_rounding(tableau.minimise(self.thinness)):
             return Point(self._point(), True)
         tableau.upper[self.objective] = None
         while not self._is_real(reason := tableau.minimise(self.thinness)):
@@ -126,6 +144,10 @@ class Assignment:
         for k in reason.keys() & self.slacks.keys():
             bounds, way = (self.tableau.upper, 1) if reason[k] > 0 else (self.tableau.lower, -1)
             bounds[k] = (bounds[k] or 0) + way * share * self.slacks[k][1]
+
+    def _is_clear_of_rounding(self, reason: Multipliers) -> bool:
+        """Do the ghosts have more room than the rounding of any measured numbers, ours included, could give?"""
+        return self.tableau.value[self.share] > 4 * GIVE * self._give(reason)
 
     def _is_real(self, reason: Multipliers) -> bool:
         """Is the room for the ghosts more than the rounding in the user's numbers?"""

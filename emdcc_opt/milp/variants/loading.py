@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 from pyomo.core.expr import identify_variables
 
@@ -37,9 +38,9 @@ def load(reading: Reading, plan: Plan, columns: Mapping[int, float]) -> None:
     _set_switches(reading)
 
 
-def clear(reading: Reading) -> None:
+def clear(variables: list[Any]) -> None:
     """So that an earlier solution is not taken for this one."""
-    for variable in reading.program.variables[: reading.own_columns.stop]:
+    for variable in variables:
         if not variable.fixed:
             variable.set_value(None)
 

@@ -1,7 +1,7 @@
 """The model as it now stands, told apart into what we stated and what the user added."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -13,6 +13,7 @@ from pyomo.core.base.component import ActiveComponent
 from ...core.question import Question
 from ...errors import InputError
 from ..program import Goal, Program, Row
+from ..transport import never
 from .record import Facts, record_of
 
 SWITCHES = "cut_switches"  # the binaries that some of our cuts need
@@ -21,7 +22,7 @@ SWITCHES = "cut_switches"  # the binaries that some of our cuts need
 class Reading:
     """Our variables keep the bounds that we gave them: a bound or a fixing by the user is one of their rows."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, poll: Callable[[], None] = never) -> None:
         self.model, self.record = model, record_of(model)
         self.program = Program()
         self.pairs = (
@@ -34,12 +35,13 @@ class Reading:
         _refuse_other_components(model)
         with _unfixed(self.record.variables) as fixed:
             for variable in self.record.variables:
+                poll()
                 self.program.column(variable)
             # A variable of a deactivated block counts only where an active row or objective uses it.
             for variable in model.component_data_objects(pyo.Var, active=True):
                 if variable.parent_component().local_name != SWITCHES:
                     self.program.column(variable)
-            self._read_constraints()
+            self._read_constraints(poll)
             self.goal = self._read_objective()
         self._read_bounds(fixed)
         self.question = self._question()
@@ -84,10 +86,11 @@ class Reading:
                 "the budget was too small for some pairs that it now allows; build the model again"
             )
 
-    def _read_constraints(self) -> None:
+    def _read_constraints(self, poll: Callable[[], None]) -> None:
         record, found = self.record, set()
         cuts = {id(constraint) for entry in record.kept for constraint in entry.constraints}
         for constraint in self.model.component_data_objects(pyo.Constraint, active=True):
+            poll()
             if id(constraint) in cuts:
                 continue
             row = self.program.row(constraint)

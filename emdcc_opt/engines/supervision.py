@@ -1,0 +1,53 @@
+"""See to it that a method ends when the time or the memory does, or a signal comes."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from copy import copy
+from typing import TypeVar
+
+from ..core.background import in_background
+from ..core.run import Run, Stop
+from ..core.signals import interrupted
+from ..errors import is_out_of_memory
+
+# Up to here every method looks at the clock often enough. At 240 a side, one node or one step of HiGHS takes seconds.
+PROMPT_PAIRS = 2_000
+
+AnyRun = TypeVar("AnyRun", bound=Run)
+
+
+def supervised(run: AnyRun, method: Callable[[], None]) -> AnyRun:
+    """The run as the method left it, or as it stood at the end of the overtime.
+
+    A method that is late is left behind in its thread, and ends at its next look at the clock.
+    """
+    if run.question.pairs <= PROMPT_PAIRS:
+        with until_stopped(run):
+            method()
+        return run
+    try:
+        with until_stopped(run):
+            run.poll_in_overtime()
+            in_background(method, run.poll_in_overtime)
+    except BaseException:
+        run.abandon()
+        raise
+    outcome = copy(run)
+    outcome.stats, outcome.notes, outcome.history = copy(run.stats), copy(run.notes), copy(run.history)
+    run.abandon()
+    return outcome
+
+
+@contextmanager
+def until_stopped(run: Run) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if is_out_of_memory(error):
+            run.stats["stopped"] = "memory limit"
+        elif isinstance(error, Stop):
+            run.stats.setdefault("stopped", "interrupt" if interrupted() else "time limit")
+        else:
+            raise
+        for end in list(run.when_stopped.values()):
+            end()
