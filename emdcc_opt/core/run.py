@@ -87,6 +87,7 @@ class Run(Clock):
         self.best: Incumbent | None = None
         self.best_reached: Incumbent | None = None
         self.bound = self.lp_bound = self.question.total if question.maximises else 0.0
+        self.awaits_lp = False
         self.lp_dearest = 0.0  # the highest cost in the LP's plan
         self.greedy: Plan | None = None
         self.infeasible = False
@@ -137,7 +138,7 @@ class Run(Clock):
         if (
             spare_memory() < LEAST_SPARE_BYTES
         ):  # under a queue's limit, the next allocation would get us killed
-            self.stats["stopped"], self.deadline = "memory limit", now
+            self.stats["stopped"], self.deadline = "memory limit", min(self.deadline, now)
 
     def record(self) -> None:
         point = (round(self.elapsed, 4), self.best.value if self.best else None, self.bound)

@@ -12,6 +12,7 @@ from ..errors import is_out_of_memory
 
 # Up to here every method looks at the clock often enough. At 240 a side, one node or one step of HiGHS takes seconds.
 PROMPT_PAIRS = 2_000
+SHORT_SECONDS = 10.0  # under a shorter limit, even loading a library can take too long
 
 AnyRun = TypeVar("AnyRun", bound=Run)
 
@@ -21,14 +22,23 @@ def supervised(run: AnyRun, method: Callable[[], None]) -> AnyRun:
 
     A method that is late is left behind in its thread, and ends at its next look at the clock.
     """
-    if run.question.pairs <= PROMPT_PAIRS:
+    is_small = run.question.pairs <= PROMPT_PAIRS
+
+    def poll() -> None:
+        if is_small and run.awaits_lp:  # only the import of POT can be slow, and every bound hangs on it
+            run.report()
+        else:
+            run.poll_in_overtime()
+
+    if is_small and not 0 < run.deadline - run.started < SHORT_SECONDS:
         with until_stopped(run):
             method()
         return run
     try:
         with until_stopped(run):
-            run.poll_in_overtime()
-            in_background(method, run.poll_in_overtime)
+            if not is_small:
+                poll()
+            in_background(method, poll)
     except BaseException:
         run.abandon()
         raise

@@ -74,6 +74,7 @@ def relaxation_for(run: Run, poll: Callable[[], None]) -> Relaxation | None:
     def solved() -> Relaxation | None:
         return relax(run.question, poll)
 
+    run.awaits_lp = True
     question, relaxation = run.question, solved()
     may_show = run.ties_are_open and question.ties == "generic" and not question.maximises
     if may_show and relaxation and shows_fit(question, relaxation.flows.amount):
@@ -82,4 +83,5 @@ def relaxation_for(run: Run, poll: Callable[[], None]) -> Relaxation | None:
     if relaxation:
         run.lp_bound = relaxation.bound
         run.lp_dearest = max((float(question.cost[pair]) for pair in relaxation.flows.amount), default=0.0)
+    run.awaits_lp = False
     return relaxation

@@ -173,8 +173,8 @@ class Search:
                 lane.explore(self.slice // PARTS_OF_A_SLICE + 1, *best)
 
         with ThreadPoolExecutor(self.run.settings.threads) as threads:
-            futures = [threads.submit(keep_up, lane) for lane in lanes[0 if job else 1 :]]
             try:
+                futures = [threads.submit(keep_up, lane) for lane in lanes[0 if job else 1 :]]
                 job() if job else lanes[0].explore(self.slice, *best)
             finally:
                 done.set()

@@ -99,7 +99,7 @@ def test_a_signal_while_the_result_is_written():
     assert json.loads(Path("best.json").read_text())["objective"] == 29
 
 
-@pytest.mark.parametrize(("gigabytes", "threads"), [(2.5, 2), (4, 8)])
+@pytest.mark.parametrize(("gigabytes", "threads"), [(2.5, 2), (4, 8), (1, 8)])
 def test_a_limit_on_the_address_space(gigabytes, threads):
     import resource
 
@@ -107,9 +107,12 @@ def test_a_limit_on_the_address_space(gigabytes, threads):
     done = subprocess.run(
         [PROGRAM, *line.split()],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (int(gigabytes * 2**30),) * 2),
+        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},  # it reserves memory for each core
         capture_output=True,
+        timeout=120,
     )
-    assert done.returncode == 0 and json.loads(done.stdout)["stats"].get("stopped") != "memory limit"
+    assert done.returncode == 0
+    assert gigabytes == 1 or json.loads(done.stdout)["stats"].get("stopped") != "memory limit"
 
 
 @pytest.mark.parametrize(

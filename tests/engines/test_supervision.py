@@ -50,17 +50,17 @@ def test_an_allocation_that_fails(monkeypatch, error):
 
 
 def test_memory_that_is_about_to_end(monkeypatch):
-    engine = prove.open_engine
+    released = threading.Event()
 
-    def open_with_none_to_spare(*given):
+    def open_with_none_to_spare(own, *_):
         monkeypatch.setattr(run, "spare_memory", lambda: 0)
-        return engine(*given)
+        assert released.wait(60)
+        own.poll()
 
     monkeypatch.setattr(prove, "open_engine", open_with_none_to_spare)
-    assert_keeps_the_plan(
-        emdcc.solve(LARGE, method="compact", **ASKED, start=emdcc.solve(LARGE, method="greedy", **ASKED)),
-        "memory limit",
-    )
+    result = emdcc.solve(LARGE, **ASKED)
+    released.set()
+    assert_keeps_the_plan(result, "memory limit")
 
 
 def test_a_model_that_is_not_read_in_time(monkeypatch):
