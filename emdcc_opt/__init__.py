@@ -64,6 +64,10 @@ __all__ = [
     "write_result",
 ]
 
-# Pickles from release 09c1651 name these two modules.
-_sys.modules[f"{__name__}.masses"] = _sys.modules[f"{__name__}.values.masses"]
-_sys.modules[f"{__name__}.question"] = _sys.modules[f"{__name__}.core.question"]
+# Pickles from earlier releases name these modules.
+for _old, _new in {
+    "masses": "numerics.masses",
+    "values.masses": "numerics.masses",
+    "question": "core.question",
+}.items():
+    _sys.modules[f"{__name__}.{_old}"] = _sys.modules[f"{__name__}.{_new}"]

@@ -187,7 +187,7 @@ def union(sets: Sets, members: Iterable[int]) -> set[int]:
     return set().union(*[sets[member] for member in members])
 
 
-class Costs(NamedTuple):
+class ExactCosts(NamedTuple):
     """The costs as integer multiples of 1 / `scale`, and each supply's pairs that are not forbidden."""
 
     scale: int
@@ -195,21 +195,21 @@ class Costs(NamedTuple):
     allowed: Sets
 
     @classmethod
-    def of(cls, matrix: Any) -> "Costs":
+    def of(cls, matrix: Any) -> "ExactCosts":
         costs = [[optional(cost) for cost in row] for row in matrix]
         scale = common_denominator(cost for row in costs for cost in row if cost)
         rows = [[in_units(cost or Fraction(0), scale) for cost in row] for row in costs]
         return cls(scale, rows, [{j for j, cost in enumerate(row) if cost is not None} for row in costs])
 
 
-class Question:
+class ExactQuestion:
     """The question, with masses as integer multiples of 1 / `mass_scale`, and costs of 1 / `cost_scale`.
 
     Where both sides share one list, the supplies are 0 … n − 1 and the demands n … n + m − 1. The writer of
     certificates, who tries several sets of masses, gives the `costs` that it has already read.
     """
 
-    def __init__(self, certificate: Any, costs: Costs | None = None) -> None:
+    def __init__(self, certificate: Any, costs: ExactCosts | None = None) -> None:
         instance, rules, used = certificate["instance"], certificate["parameters"], certificate["used"]
         self.n, self.m = n, m = len(instance["supply"]["mass"]), len(instance["demand"]["mass"])
         require(n * m <= MAX_PAIRS, f"is past the limit of {MAX_PAIRS:,} pairs, at {n} x {m}", Refused)
@@ -232,7 +232,7 @@ class Question:
                 self.assumes.append(MOVED_LIMITS[key])
         self.mass_scale = common_denominator([*masses, self.min_flow])
         *self.mass, self.least = [int(mass * self.mass_scale) for mass in (*masses, self.min_flow)]
-        self.cost_scale, self.cost, allowed = costs or Costs.of(instance["cost"])
+        self.cost_scale, self.cost, allowed = costs or ExactCosts.of(instance["cost"])
         if self.budget == 0:
             allowed = [{j for j in own if not row[j]} for own, row in zip(allowed, self.cost)]
         self.usable = [{j for j in allowed[i] if self.mass[i] and self.mass[n + j]} for i in range(n)]
@@ -375,7 +375,9 @@ class Prices:
     Amounts are integer multiples of 1 / `unit`. Rounding a toll down can only lower the bound.
     """
 
-    def __init__(self, q: Question, scale: int, prices: Any, on_budget: int = 0, on_edges: int = 0) -> None:
+    def __init__(
+        self, q: ExactQuestion, scale: int, prices: Any, on_budget: int = 0, on_edges: int = 0
+    ) -> None:
         require({type(x) for x in (scale, *prices, on_budget, on_edges)} == {int}, "a price is no integer")
         require(scale > 0 and len(prices) == q.m, "it needs a positive scale and a price for each demand")
         on_budget, on_edges = max(on_budget, 0) * (q.budget is not None), max(on_edges, 0)
@@ -417,7 +419,7 @@ class Node:
     Each method named `closed_by_…` says whether that reason shows that none of them beats the claim.
     """
 
-    def __init__(self, q: Question, claim: Fraction | None) -> None:
+    def __init__(self, q: ExactQuestion, claim: Fraction | None) -> None:
         self.q, self.claim = q, claim  # a least cost, minus a most flow, or None for "no plan"
         self.open: Sets = [set(row) for row in q.usable]
         self.chosen: Sets = [set() for _ in range(q.n)]
@@ -555,7 +557,7 @@ def status_of(reached: Fraction | None, bound: Fraction | None) -> str | None:
     return "optimal" if abs(reached - bound) <= GAP * reached else "feasible"
 
 
-def plan_value(q: Question, plan: Any, limit: Any) -> Fraction:
+def plan_value(q: ExactQuestion, plan: Any, limit: Any) -> Fraction:
     """With a limit, every mixture of the two has the plan's support, so plans come close to the limit's value."""
     value, images = q.value(plan, must_connect=True)
     if limit is not None:
@@ -601,7 +603,7 @@ def same_numbers(stated: Sequence[Any], given: Sequence[Any], otherwise: str) ->
     return [None if number is None else float(number) for number in given]
 
 
-def agreement_of(q: Question, certificate: Any, instance: Any) -> Agreement:
+def agreement_of(q: ExactQuestion, certificate: Any, instance: Any) -> Agreement:
     """Compare what `with_own_numbers` cannot: the instance's own limits, and the costs of its metric."""
     applies = {"max_edges": q.problem != "emd", "budget": q.maximises}
     assumes = [
@@ -749,12 +751,12 @@ def audit(certificate: Any, instance: Any = None, progress: OnProgress = None) -
     lines: list[str] = []
     try:
         place = "the question"
-        q, agreement = Question(certificate), Agreement([])
+        q, agreement = ExactQuestion(certificate), Agreement([])
         lines += describe(q, certificate)
         if instance is not None:
             place = "the instance"
             certificate = with_own_numbers(certificate, instance)
-            q = Question(certificate)
+            q = ExactQuestion(certificate)
             agreement = agreement_of(q, certificate, instance)
             lines = [*describe(q, certificate), in_agreement(agreement)]
         else:
@@ -801,7 +803,7 @@ def rounded(number: Fraction, direction: Callable[[Fraction], int]) -> str:
     return f"{float(direction(number / unit) * unit):.12g}"
 
 
-def describe(q: Question, certificate: Any) -> Iterable[str]:
+def describe(q: ExactQuestion, certificate: Any) -> Iterable[str]:
     name = certificate["instance"].get("name", "unnamed")
     yield f"Instance: {name!r:.80}, with {q.n} supplies and {q.m} demands."
     rules = [f"at most {q.max_edges} edges"] * (q.max_edges < q.n * q.m)
@@ -825,7 +827,9 @@ def in_agreement(agreement: Agreement) -> str:
     return f"It is about the instance that you gave: {close}."
 
 
-def conclusion(q: Question, status: str, lower: Any, upper: Any, is_reached: bool, assumes: list[str]) -> str:
+def conclusion(
+    q: ExactQuestion, status: str, lower: Any, upper: Any, is_reached: bool, assumes: list[str]
+) -> str:
     """What was proved, and what was not."""
     proved = f"Proved ({status})" + (f", assuming {' and '.join(assumes)}" if assumes else "")
     if status == "infeasible":

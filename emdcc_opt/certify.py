@@ -9,6 +9,8 @@ from typing import Any
 
 from .audit import GENERAL_POSITION, Refused, Verdict, load
 from .audit import audit as audit_document
+from .certificates.certificate import Certificate, Prover
+from .certificates.outcome import certified_result
 from .core.any_plan import as_plan
 from .core.clock import OVERTIME_SECONDS
 from .core.limits import MAX_MODEL_PAIRS
@@ -16,20 +18,17 @@ from .core.question import Question
 from .core.run import OnProgress, Run, Stop
 from .core.settings import DEFAULT_EPSILON, Settings
 from .core.signals import interruptible
-from .core.ties import note_rounded_masses
-from .engines.answer import answer
-from .engines.conclude import blur
-from .engines.verify import disagreement
+from .dispatch.answer import answer
+from .dispatch.conclude import blur
+from .dispatch.verify import disagreement
 from .errors import InputError, SolverError, brief
 from .instance import Instance
 from .io.certificate_file import require_certificate_name, write_certificate
 from .io.guard import note_input
 from .io.library import read
 from .io.text import PathLike
-from .proving.certificate import Certificate, Prover
-from .proving.outcome import certified_result
 from .result import Result
-from .support.offer import offer_plan
+from .valuation.offer import offer_plan
 
 SOLVER_SHARE = 0.4  # of the time limit; what the solver cannot prove in that, the slower tree cannot either
 PAIRS_READ_PER_SECOND = 100_000  # by the auditor, before its first look at the clock
@@ -73,7 +72,7 @@ def certify(
         raise InputError(
             f"{n} × {m} is past the limit of {MAX_MODEL_PAIRS:,} pairs (256 × 256) for a certificate; simplify the graphs"
         )
-    note_rounded_masses(question)
+    question.note_rounded_masses()
     with interruptible():
         run = Run(question, settings, progress)
         solved = answer(question, replace(run.share(SOLVER_SHARE), last_moment=None), progress)

@@ -11,12 +11,11 @@ from .core.question import Question
 from .core.run import Memory, OnProgress
 from .core.settings import DEFAULT_EPSILON, EXACT_METHODS, Settings
 from .core.signals import interruptible
-from .core.ties import note_rounded_masses, with_ties_settled
-from .engines.answer import answer
-from .engines.conclude import parameters_of
+from .dispatch.answer import answer
+from .dispatch.conclude import parameters_of
 from .instance import Instance
 from .result import Result, relative_gap
-from .support.offer import verdict
+from .valuation.offer import verdict
 from .values import validate
 
 if TYPE_CHECKING:
@@ -38,7 +37,7 @@ COLUMNS = (
 
 
 @dataclass(frozen=True)
-class Row:
+class ComparedRow:
     table: str  # cc or ccc
     role: str  # lp, exact, ptas, greedy or repair
     result: Result
@@ -79,10 +78,10 @@ def compare(
     return as_frame(compare_rows(question, settings, progress))
 
 
-def as_frame(rows: list[Row]) -> "pd.DataFrame":
+def as_frame(rows: list[ComparedRow]) -> "pd.DataFrame":
     import pandas as pd
 
-    def record(row: Row) -> dict[str, Any]:
+    def record(row: ComparedRow) -> dict[str, Any]:
         result, report = row.result, row.result.check
         return {
             "table": row.table,
@@ -104,7 +103,7 @@ def compare_rows(
     settings: Settings,
     progress: OnProgress = None,
     starting: Callable[[str], None] = lambda _: None,
-) -> list[Row]:
+) -> list[ComparedRow]:
     """Both tables for a ccc question, whose budget the cc table ignores."""
     validate.choice(settings.method, "method", EXACT_METHODS)
 
@@ -122,14 +121,14 @@ def compare_rows(
                 asked, clock.share(1 if asked.maximises else 1 / 2), progress, Memory(rivals=rivals)
             )
         except TooLarge as error:
-            parameters = parameters_of(with_ties_settled(asked), settings)
+            parameters = parameters_of(asked.with_ties_settled(), settings)
             return Result(
                 asked.instance, asked.problem, settings.method, parameters, "unknown", message=str(error)
             )
 
     with interruptible():
         least_cost = replace(question, problem="cc", budget=None)
-        note_rounded_masses(least_cost)
+        least_cost.note_rounded_masses()
         greedy = run(question, "greedy")
         most_flow = replace(
             question,
@@ -151,7 +150,7 @@ def compare_rows(
     return [*_table(least_cost, first), *_table(most_flow, second)]
 
 
-def _table(question: Question, results: dict[str, Result]) -> list[Row]:
+def _table(question: Question, results: dict[str, Result]) -> list[ComparedRow]:
     exact = results["exact"]
     question, proved = replace(question, ties=exact.parameters["ties"]), exact.status == "optimal"
     bounds = [result.bound for result in results.values() if result.bound is not None]
@@ -172,5 +171,5 @@ def _table(question: Question, results: dict[str, Result]) -> list[Row]:
         gap = (
             relative_gap(result.objective, reference) if admissible and exact.status != "infeasible" else None
         )
-        rows.append(Row(question.problem, role, result, gap, gap is not None and not proved, note))
+        rows.append(ComparedRow(question.problem, role, result, gap, gap is not None and not proved, note))
     return rows

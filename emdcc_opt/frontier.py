@@ -7,10 +7,9 @@ from .core.question import Question
 from .core.run import OnProgress
 from .core.settings import EXACT_METHODS, Settings
 from .core.signals import interruptible
-from .core.ties import note_rounded_masses, with_ties_settled
+from .dispatch.sweep import Sweep, cost_against_edges, flow_against_budget, greedy_corners, greedy_result
 from .display.html import as_html
 from .display.sheet import Sheet, assumption_notes, number, percent, yes_or_no
-from .engines.sweep import Sweep, cost_against_edges, flow_against_budget, greedy_corners, greedy_result
 from .errors import InputError
 from .heuristics.greedy import Step, greedy_steps
 from .instance import Instance
@@ -97,7 +96,7 @@ def frontier(
     validate.choice(problem, "problem", ("cc", "ccc"))
     question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
     points = validate.count(points, "points", 1, MOST_POINTS)
-    note_rounded_masses(question)
+    question.note_rounded_masses()
     settings = Settings(
         validate.choice(method, "method", EXACT_METHODS),
         time_limit=time_limit,
@@ -109,7 +108,7 @@ def frontier(
         if problem == "cc":
             asked = replace(question, max_edges=max_edges and question.max_edges)
             return Frontier("cc", *cost_against_edges(asked, sweep))
-        question = with_ties_settled(question)
+        question = question.with_ties_settled()
         free = replace(question, budget=None)
         steps = list(greedy_steps(free))
         return Frontier("ccc", flow_against_budget(question, steps, points, sweep), _greedy=(free, steps))

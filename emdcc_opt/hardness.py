@@ -8,7 +8,7 @@ from .core.question import Question
 from .core.run import PROMISE, Memory, OnProgress, Run, Stop
 from .core.settings import EXACT_METHODS, Settings
 from .core.signals import interruptible
-from .engines.answer import answer
+from .dispatch.answer import answer
 from .errors import SolverError
 from .generators.reductions import reduction
 from .generators.three_partition import clean_numbers, find_partition

@@ -12,11 +12,11 @@ from .display.html import as_html
 from .display.sheet import Sheet, number
 from .display.source import source_lines
 from .errors import InputError, brief, located, warn
+from .numerics.masses import Masses
 from .side import DESCRIPTIVE_KEYS, SIDE_KEYS, Side, side_to_dict, with_masses
 from .values import validate
 from .values.alignment import aligned, as_pandas, is_pandas
 from .values.documents import json_numbers, known_fields, log, require_format
-from .values.masses import Masses
 from .values.metrics import METRICS, metric_cost
 
 FORMAT = "emdcc-instance"

@@ -8,7 +8,6 @@ from .core.limits import require_model_size
 from .core.question import Question
 from .core.run import OnProgress
 from .core.settings import Settings
-from .core.ties import note_rounded_masses
 from .heuristics.start import with_fits_found
 from .instance import Instance
 from .result import Result
@@ -45,7 +44,7 @@ def build_model(
     question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
     compact = validate.choice(formulation, "formulation", FORMULATIONS) == "compact"
     require_model_size(question)
-    note_rounded_masses(question)
+    question.note_rounded_masses()
     return new_model(with_fits_found(question), compact)
 
 
@@ -65,7 +64,7 @@ def solve_model(
 
     The model's variables then hold the solution, and `model.cuts` the cuts, for the next call.
     """
-    from .engines.own_model import answer_model
+    from .dispatch.own_model import answer_model
     from .milp.variants.record import record_of
 
     plan = None if start is None else as_plan(start, record_of(model).question.instance, "start")

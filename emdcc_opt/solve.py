@@ -7,8 +7,7 @@ from .core.any_plan import as_plan
 from .core.question import Question
 from .core.run import OnProgress
 from .core.settings import DEFAULT_EPSILON, Settings
-from .core.ties import note_rounded_masses
-from .engines.answer import answer
+from .dispatch.answer import answer
 from .instance import Instance
 from .result import Result
 
@@ -52,5 +51,5 @@ def solve(
     plan = None if start is None else as_plan(start, instance, "start")
     options = {} if solver_options is None else solver_options
     settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify, options, log, plan)
-    note_rounded_masses(question)
+    question.note_rounded_masses()
     return answer(question, settings, progress)

@@ -13,7 +13,7 @@ import emdcc_opt as emdcc
 from emdcc_opt import Instance, Side
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import Settings
-from emdcc_opt.engines.answer import answer
+from emdcc_opt.dispatch.answer import answer
 
 ROOT = Path(__file__).parents[1]
 ENGINES = ["milp", "compact", "search", "exact"]

@@ -26,7 +26,7 @@ from check_certificates import (
 )
 
 import emdcc_opt as emdcc
-from emdcc_opt.audit import MAX_BYTES, Node, Prices, Question, audit
+from emdcc_opt.audit import MAX_BYTES, ExactQuestion, Node, Prices, audit
 
 AUDITOR = ROOT / "emdcc_opt" / "audit.py"
 MANUAL = (ROOT / "docs" / "certificates.md").read_text(encoding="utf-8")
@@ -287,7 +287,7 @@ def test_twins_must_be_alike_in_mass_cost_graph_and_decisions():
 
 def test_a_ghost_needs_an_outsider_and_an_exact_fill():
     def is_closed(supply, **rules):
-        node = Node(Question(small(supply, [2, 2], [[1, None], [1, 1]], [], **rules)), None)
+        node = Node(ExactQuestion(small(supply, [2, 2], [[1, None], [1, 1]], [], **rules)), None)
         assert not node.closed_by_ghost([0])
         node.toggle(1, {0}, True)
         return node.closed_by_ghost([0])
@@ -318,7 +318,7 @@ def manuals_bound(q, node, scale, prices, on_budget, on_edges):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_bound_is_the_manuals_as_pairs_come_and_go(tmp_path, seed):
-    q, rng = Question(certificate_of(plain_case(seed), tmp_path / "p.json")), random.Random(seed)
+    q, rng = ExactQuestion(certificate_of(plain_case(seed), tmp_path / "p.json")), random.Random(seed)
     given = (
         rng.randint(1, 7),
         [rng.randint(-9, 9) for _ in range(q.m)],

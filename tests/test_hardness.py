@@ -48,7 +48,7 @@ def test_the_direct_search_answers_when_the_reduction_runs_out_of_time(cli, monk
     def out_of_time(*_):
         raise Stop
 
-    monkeypatch.setattr("emdcc_opt.engines.answer.prove", out_of_time)
+    monkeypatch.setattr("emdcc_opt.dispatch.answer.run_exact", out_of_time)
     shown = emdcc.hardness([4, 4, 4, 5, 6, 7])
     assert (shown.partition, shown.direct_only, shown.confirmed) == ([[4, 4, 7], [4, 5, 6]], True, False)
     assert "the direct search's alone" in cli("hardness 4 4 4 5 6 7").out

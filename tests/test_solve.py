@@ -10,7 +10,7 @@ from pytest import approx
 import emdcc_opt as emdcc
 from emdcc_opt.benchmarking.folder import read_questions
 from emdcc_opt.core.settings import Settings
-from emdcc_opt.engines.answer import METHODS, answer
+from emdcc_opt.dispatch.answer import METHODS, answer
 
 FIGURE_2 = {0: None, 2: None, 3: (45, True), 4: (29, True), 5: (13, False), 9: (13, False)}
 

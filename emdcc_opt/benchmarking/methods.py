@@ -11,7 +11,7 @@ from typing import Any
 from ..check import first_of, judge
 from ..core.machine import code_digest, hardware, versions
 from ..core.settings import Settings
-from ..engines.answer import METHODS
+from ..dispatch.answer import METHODS
 from ..errors import InputError, brief
 from ..io.plan_file import read_plan
 from ..plan import IndexedPlan

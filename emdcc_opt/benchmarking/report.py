@@ -7,6 +7,8 @@ from html import escape
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..display.html import html_table
+from ..display.sheet import Sheet
 from ..display.source import source_in_words
 from ..plan import IndexedPlan
 from ..plotting import plot_distances
@@ -28,7 +30,7 @@ STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1f2328;background:#fff;max-width:1150px;margin:2em auto;padding:0 1em}
 h2{border-bottom:1px solid #d0d7de;margin-top:2em}.scroll{overflow-x:auto}summary{cursor:pointer;margin:.6em 0}
 table{border-collapse:collapse;font-variant-numeric:tabular-nums}
-th,td{padding:.2em .8em;text-align:left;border-bottom:1px solid #e6e9ed}.number{text-align:right;white-space:nowrap}
+th,td{padding:.2em .8em;text-align:left;border-bottom:1px solid #e6e9ed}td[style$=right]{white-space:nowrap}
 figure{display:inline-block;vertical-align:top;margin:.5em 0;width:560px;max-width:100%}img{width:100%}
 figcaption{color:#57606a;text-align:center}
 """
@@ -132,12 +134,15 @@ def _figure(ax: Axes, caption: str) -> str:
 
 
 def _table(frame: pd.DataFrame) -> str:
-    def cell(tag: str, column: str, value: object) -> str:
-        if isinstance(value, float) or value is None or value is pd.NA:
-            value = "–" if pd.isna(value) else f"{value:.2%}" if column.endswith("gap") else f"{value:.3g}"
-        kind = ' class="number"' if pd.api.types.is_numeric_dtype(frame[column]) else ""
-        return f"<{tag}{kind}>{escape(str(value))}</{tag}>"
+    def cell(column: str, value: object) -> object:
+        if pd.isna(value):
+            return "–"
+        if isinstance(value, float):
+            return f"{value:.2%}" if column.endswith("gap") else f"{value:.3g}"
+        return value
 
-    lines = ["".join(cell("th", column, column.replace("_", " ")) for column in frame)]
-    lines += ["".join(cell("td", *item) for item in row.items()) for row in frame.to_dict("records")]
-    return '<div class="scroll"><table>' + "".join(f"<tr>{line}</tr>" for line in lines) + "</table></div>"
+    header = [column.replace("_", " ") for column in frame]
+    rows = [[cell(*item) for item in row.items()] for row in frame.to_dict("records")]
+    is_number = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
+    sheet = Sheet("", header, rows, text_columns=[*is_number, True].index(True))
+    return f'<div class="scroll">{html_table(sheet)}</div>'

@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Any
 
 from ..core.question import Question
-from ..core.ties import with_ties_settled
 from ..errors import InputError, located
 from ..heuristics.greedy import greedy_plan
 from ..instance import Instance
@@ -72,7 +71,7 @@ def ask(
         own_edges = max_edges == "greedy" or (kind == "ccc" and question.max_edges is None)
         own_cost = kind == "ccc" and (budget == "greedy" or question.budget is None)
         if own_edges or own_cost:
-            plan = greedy_plan(with_ties_settled(replace(question, problem="ccc")))
+            plan = greedy_plan(replace(question, problem="ccc").with_ties_settled())
             question = replace(question, max_edges=len(plan)) if own_edges else question
             question = replace(question, budget=cost_of(plan, instance.cost)) if own_cost else question
         tasks.append(Task(question, family_of(instance.name)))

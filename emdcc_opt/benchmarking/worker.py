@@ -23,7 +23,7 @@ from typing import Any
 from ..core.any_plan import as_plan
 from ..core.question import Question
 from ..core.settings import Settings
-from ..engines.answer import answer
+from ..dispatch.answer import answer
 from ..errors import InputError
 
 WARM_UP_SECONDS = 0.3

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from ..compare import Row, as_frame, compare_rows
+from ..compare import ComparedRow, as_frame, compare_rows
 from ..core.question import Question
 from ..core.settings import DEFAULT_EPSILON, Settings
 from ..display.sheet import Sheet, assumption_notes, number, percent
@@ -77,7 +77,7 @@ def _require_kind(kind: str, plot: Path | None, instance: Instance) -> None:
         require_energies(instance)
 
 
-def _draw(rows: list[Row], path: Path, kind: str | None) -> None:
+def _draw(rows: list[ComparedRow], path: Path, kind: str | None) -> None:
     from ..plotting.figure import save
     from ..plotting.kinds import picture_of
 
@@ -104,7 +104,7 @@ def write_rows(
         write_text(path, dumps(as_json, depth=1) + "\n")
 
 
-def sheets_of(question: Question, rows: list[Row]) -> list[Sheet]:
+def sheets_of(question: Question, rows: list[ComparedRow]) -> list[Sheet]:
     asked = rows[-1].result.parameters
     own = [" (the greedy's)" if given is None else "" for given in (question.budget, question.max_edges)]
     titles = {
@@ -121,7 +121,7 @@ def sheets_of(question: Question, rows: list[Row]) -> list[Sheet]:
     return sheets
 
 
-def _cells(row: Row) -> list[object]:
+def _cells(row: ComparedRow) -> list[object]:
     result = row.result
     cost, flow = result.cost, result.flow
     if result.status == "optimal":  # show the optimum itself, not its witness
@@ -136,7 +136,7 @@ def _cells(row: Row) -> list[object]:
     ]
 
 
-def _note(row: Row) -> str:
+def _note(row: ComparedRow) -> str:
     result, notes = row.result, [row.note]
     if row.role == "lp" and result.check:
         notes.insert(0, f"r_V {result.check.r_v:.2f}, r_E {result.check.r_e:.2f}")
@@ -145,5 +145,5 @@ def _note(row: Row) -> str:
     return "; ".join(filter(None, notes))
 
 
-def _name(row: Row) -> str:
+def _name(row: ComparedRow) -> str:
     return NAMES.get(row.role, row.role)

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from ..core.allowance import cores
 from ..core.settings import MOST_THREADS
 from ..core.signals import program_seconds
-from ..engines.answer import METHODS
+from ..dispatch.answer import METHODS
 from ..errors import InputError, brief
 from ..io.guard import note_output
 from ..io.suffixes import require_suffix

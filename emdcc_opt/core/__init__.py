@@ -1,1 +1,1 @@
-"""A question as every solver sees it: its rules, its ties, its graphs, its clock and its incumbent."""
+"""A question, its settings and its run; and the clock, signals and memory that can end a run."""

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from .graphs import pieces
+from ..numerics.graphs import pieces
 from .question import Question
 
 MOST_PACKINGS = 20_000  # the search gives up, proving nothing, after this many partial packings

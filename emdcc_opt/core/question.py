@@ -1,25 +1,30 @@
 """An instance together with the problem asked of it, validated once."""
 
+import logging
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from ..errors import InputError, brief
 from ..instance import Instance
+from ..numerics.masses import FIT, Masses
+from ..numerics.rational import in_units, is_simple
+from ..numerics.ties import assumed_by_generic, looks_rounded, rule_for
 from ..plan import Plan, cost_of, flow_of
 from ..values import validate
-from ..values.masses import FIT, Masses
-from ..values.rational import in_units, is_simple
 
 QUESTION_KEYS = ("problem", "max_edges", "budget", "connectivity", "min_flow", "ties")
-PROBLEMS = ("emd", "cc", "ccc")
-CONNECTIVITIES = ("pairwise", "full")
-TIES = ("auto", "exact", "generic")
+Problem = Literal["emd", "cc", "ccc"]
+Connectivity = Literal["pairwise", "full"]
+Ties = Literal["auto", "exact", "generic"]
+PROBLEMS, CONNECTIVITIES, TIES = get_args(Problem), get_args(Connectivity), get_args(Ties)
 LEAST_SHARE = 1 - Fraction(999, 10**15)  # of min_flow, that a measured flow must reach
+
+log = logging.getLogger("emdcc_opt")
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +84,37 @@ class Question:
     def unconstrained(self) -> "Question":
         """The transport LP behind this question: no connectivity, edge bound or minimum flow."""
         return replace(self, problem="ccc" if self.maximises else "emd", max_edges=None, min_flow=0.0)
+
+    def with_ties_settled(self) -> "Question":
+        """The question under the rule that `auto` stands for."""
+        if self.ties != "auto":
+            return self
+        graphs = self.instance.supply.neighbours, self.instance.demand.neighbours
+        return replace(self, ties=rule_for(self.given_masses, graphs, self.min_flow))
+
+    def assumptions(self, claims_something: bool) -> list[str]:
+        """What a result under settled ties assumes. Without a bound or a proof, it needs no general position."""
+        if self.ties != "generic":
+            return []
+        return assumed_by_generic(self.given_masses, claims_something and self.problem == "cc")
+
+    def note_rounded_masses(self) -> None:
+        """Warn where rounding has left a small surplus, which makes a harder question than the one meant."""
+        given = self.given_masses
+        if self.ties != "auto" or self.problem != "cc" or not given.under_exact_ties.surplus:
+            return
+        if looks_rounded(given):
+            cause = "the masses look rounded"
+        elif given.rescaling and self.with_ties_settled().ties == "exact":
+            cause = "some masses fit about as closely as the totals do"
+        else:
+            return
+        log.warning(
+            "%s: the totals differ by %.2g, and that surplus is taken as real, which is a harder question; "
+            "if the totals are meant to be equal, use --normalize --ties generic",
+            cause,
+            given.real(abs(given.surplus)),
+        )
 
     def value_of(self, plan: Plan) -> float:
         return flow_of(plan) if self.maximises else cost_of(plan, self.cost)

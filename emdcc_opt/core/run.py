@@ -16,7 +16,6 @@ from .clock import Clock
 from .question import Question
 from .settings import Settings
 from .signals import interruption
-from .ties import with_ties_settled
 
 PROMISE = 1e-6  # relative; no admissible plan beats a proved bound by more
 PROOF_GAP = PROMISE / 2
@@ -29,8 +28,8 @@ class Stop(Exception):
     """The time or the memory is up, or a signal came."""
 
 
-class Imprecise(Exception):
-    """Floating point was not enough for the search."""
+class SearchGaveUp(Exception):
+    """The search cannot answer: floating point was not enough, or it cannot be compiled."""
 
 
 class Progress(NamedTuple):
@@ -80,7 +79,7 @@ class Run(Clock):
         memory: Memory | None = None,
     ) -> None:
         super().__init__(settings or Settings())
-        self.question = with_ties_settled(question)
+        self.question = question.with_ties_settled()
         # General position is then only a guess, which a fit in any plan overturns.
         self.ties_are_open = question.ties == "auto" and self.question.ties == "generic"
         self.sign = question.sign

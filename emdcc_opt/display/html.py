@@ -1,4 +1,4 @@
-"""Sheets in a notebook."""
+"""Sheets as HTML, for a notebook or a report."""
 
 from collections.abc import Sequence
 from html import escape
@@ -14,7 +14,9 @@ def as_html(*sheets: Sheet) -> str:
     return f"<div {_TEXT}>{''.join(map(_sheet, sheets))}</div>"
 
 
-def _sheet(sheet: Sheet) -> str:
+def html_table(sheet: Sheet) -> str:
+    """The header and all the rows."""
+
     def line(tag: str, cells: Sequence[object]) -> str:
         sides = ("left" if k < sheet.text_columns else "right" for k in range(len(cells)))
         inner = (
@@ -22,15 +24,23 @@ def _sheet(sheet: Sheet) -> str:
         )
         return f"<tr>{''.join(inner)}</tr>"
 
+    body = "".join(line("td", row) for row in sheet.rows)
+    return f"<table><thead>{line('th', sheet.header)}</thead><tbody>{body}</tbody></table>"
+
+
+def _sheet(sheet: Sheet) -> str:
     notes = list(sheet.notes[:NOTES_SHOWN])
     for hidden, what in ((sheet.notes[NOTES_SHOWN:], "lines"), (sheet.rows[ROWS_SHOWN:], "rows")):
-        notes += [f"and {len(hidden):,} more {what}"] if hidden else []
-    body = "".join(line("td", row) for row in sheet.rows[:ROWS_SHOWN])
-    return (
-        (f"<p><b>{_text(sheet.title)}</b></p>" if sheet.title else "")
-        + (f"<table><thead>{line('th', sheet.header)}</thead><tbody>{body}</tbody></table>" if body else "")
-        + (f"<p>{'<br>'.join(map(_text, notes))}</p>" if notes else "")
-    )
+        if hidden:
+            notes.append(f"and {len(hidden):,} more {what}")
+    parts = []
+    if sheet.title:
+        parts.append(f"<p><b>{_text(sheet.title)}</b></p>")
+    if sheet.rows:
+        parts.append(html_table(sheet._replace(rows=sheet.rows[:ROWS_SHOWN])))
+    if notes:
+        parts.append(f"<p>{'<br>'.join(map(_text, notes))}</p>")
+    return "".join(parts)
 
 
 def _text(value: object) -> str:

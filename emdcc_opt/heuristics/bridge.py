@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterable
 from heapq import heapify, heappop, heappush
 from itertools import combinations
 
-from ..core.graphs import boundary, pieces
 from ..core.question import Question
+from ..numerics.graphs import boundary, pieces
+from ..numerics.ties import fitting_pieces
 from ..plan import Pair
-from ..support.residual import Flows, Residual
-from ..support.witness import fitting_pieces
+from ..valuation.residual import Flows, Residual
 
 MOST_IDLE_PAIRS = 3000  # past this, `full` is met by making the idle vertices ship
 
@@ -161,7 +161,7 @@ class _Images:
                 if all(residual.out[node] <= members for node in members)
             ]
             if not dead_ends and self.question.bans_fits:
-                dead_ends = fitting_pieces(self.question, support)
+                dead_ends = fitting_pieces(self.question.masses, support)
             if not dead_ends:
                 return not residual.blocked
             grown = False

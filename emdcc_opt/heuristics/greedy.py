@@ -8,12 +8,12 @@ from heapq import heappop, heappush
 import numpy as np
 
 from ..check import judge
-from ..core.graphs import boundary, pieces
 from ..core.question import Question
 from ..core.run import Run, Stop
-from ..core.ties import shows_fit
+from ..numerics.graphs import boundary, pieces
+from ..numerics.ties import shows_fit
 from ..plan import Plan, support_of
-from ..support.offer import offer_or_show
+from ..valuation.offer import offer_or_show
 
 Step = tuple[int, int, float]
 STEPS_PER_POLL = 64
@@ -33,7 +33,7 @@ def greedy_plan_for(run: Run, poll: Callable[[], None] = lambda: None) -> Plan:
     question = run.question
     plan = greedy_plan(question, poll)
     may_show = run.ties_are_open and not question.maximises and judge(question, plan).admissible
-    if may_show and shows_fit(question, support_of(plan)):
+    if may_show and shows_fit(question.given_masses, support_of(plan)):
         run.question = replace(question, ties="exact")
         return greedy_plan(run.question, poll)
     return plan

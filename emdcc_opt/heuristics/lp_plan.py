@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.run import Run
-from ..support.offer import offer_plan
-from ..support.witness import CLOSENESS, witness
 from ..transport import Relaxation
+from ..valuation.offer import offer_plan
+from ..valuation.witness import CLOSENESS, witness
 from .bridge import bridged_support
 
 

@@ -8,14 +8,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..core.graphs import pieces
 from ..core.question import Question
 from ..core.run import Run
 from ..errors import SolverError
+from ..numerics.graphs import pieces
+from ..numerics.masses import Masses
 from ..plan import Plan, cost_of, flow_of, plan_of_matrix
-from ..support.offer import offer_or_show
 from ..transport import Relaxation, relax
-from ..values.masses import Masses
+from ..valuation.offer import offer_or_show
 from .start import relaxation_for
 
 MAX_PAIRS = 4_000_000

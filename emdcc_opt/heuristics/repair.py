@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 from ..core.run import Run
 from ..plan import cost_of, support_of
-from ..support.lean import make_lean
-from ..support.offer import offer_or_show, offer_support
 from ..transport import Relaxation
+from ..valuation.lean import make_lean
+from ..valuation.offer import offer_or_show, offer_support
 from .greedy import greedy_plan
 from .lp_plan import offer_bridged_plan, offer_lp_plan
 from .start import POLISHED_EDGES, start

@@ -7,10 +7,10 @@ from ..check import first_of, judge
 from ..core.counting import why_infeasible
 from ..core.question import Question
 from ..core.run import Run
-from ..core.ties import shows_fit
+from ..numerics.ties import shows_fit
 from ..plan import Plan, support_of
-from ..support.offer import offer_plan, offer_support, verdict
 from ..transport import Relaxation, relax
+from ..valuation.offer import offer_plan, offer_support, verdict
 from .greedy import greedy_plan_for
 
 POLISHED_EDGES = 300  # up to here a plan's support is also given its best flows
@@ -25,7 +25,7 @@ def start(run: Run, with_greedy: bool = True) -> Relaxation | None:
         given
         and run.ties_are_open
         and judge(question, given).admissible
-        and shows_fit(question, support_of(given))
+        and shows_fit(question.given_masses, support_of(given))
     ):
         run.question = replace(question, ties="exact")
     if with_greedy and run.settings.warm_start:  # first, so that no limit ends below it
@@ -77,7 +77,7 @@ def relaxation_for(run: Run, poll: Callable[[], None]) -> Relaxation | None:
     run.awaits_lp = True
     question, relaxation = run.question, solved()
     may_show = run.ties_are_open and question.ties == "generic" and not question.maximises
-    if may_show and relaxation and shows_fit(question, relaxation.flows.amount):
+    if may_show and relaxation and shows_fit(question.given_masses, relaxation.flows.amount):
         run.question = replace(question, ties="exact")
         relaxation = solved() if question.given_masses.rescaling else relaxation
     if relaxation:

@@ -11,9 +11,9 @@ from typing import Any, cast
 from ..check import first_of, judge
 from ..core.any_plan import as_plan
 from ..core.question import PROBLEMS, Question
-from ..core.ties import GENERAL_POSITION
 from ..errors import InputError, brief, located
 from ..instance import MAX_PAIRS, Instance
+from ..numerics.ties import GENERAL_POSITION
 from ..plan import ROLES, IndexedPlan, Plan
 from ..result import FORMAT, PROVED, VERSION, Report, Result
 from ..side import hashable_label

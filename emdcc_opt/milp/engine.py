@@ -4,9 +4,9 @@ import numpy as np
 
 from ..core.question import Question
 from ..core.run import Run
-from ..support.offer import offer_valuation
-from ..support.valuation import Valuation
 from ..transport import Relaxation
+from ..valuation.offer import offer_valuation
+from ..valuation.worth import Valuation
 from .cuts import UP_FRONT
 from .cuts.symmetry import add_symmetry_breaking
 from .loop import CutLoop

@@ -11,8 +11,10 @@ import numpy as np
 from ..core.run import Run
 from ..errors import SolverError
 from ..plan import Pair, support_of
-from ..support.offer import offer_valuation
-from ..support.valuation import Clause, Valuation
+from ..valuation.clause import Clause
+from ..valuation.improvement import to_attain, to_improve
+from ..valuation.offer import offer_valuation
+from ..valuation.worth import Valuation
 from .cuts import Cut, violated_cuts
 from .program import Row
 from .rounds import SOLVER_NOISE, Rounds
@@ -86,7 +88,7 @@ class CutLoop(Rounds[Support]):
         return self._violated_cuts(choice) or self._clauses(choice)
 
     def _to_improve(self, choice: Support) -> Clause:
-        return self.valuations[choice].to_improve()
+        return to_improve(self.valuations[choice])
 
     def _violated_cuts(self, support: Support) -> list[Cut]:
         cuts = violated_cuts(self.question, support)
@@ -103,5 +105,5 @@ class CutLoop(Rounds[Support]):
         if not worse and not offer_valuation(run, valuation):
             raise SolverError("the checker rejected a plan that the model accepts")
         if self.seeking_attainment and run.best and not run.best.reached:
-            return [valuation.to_improve()] if worse else valuation.to_attain()
+            return [to_improve(valuation)] if worse else to_attain(valuation)
         return []

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.run import Run, Stop
 from ..errors import SolverError
-from ..support.valuation import Clause
+from ..valuation.clause import Clause
 from .cuts.clauses import clause_row
 from .program import Row
 from .scaling import OBJECTIVE_SIZE, Scaled

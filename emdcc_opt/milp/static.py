@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
 from ..core.question import Question
-from ..core.ties import shows_fit, with_ties_settled
+from ..numerics.ties import shows_fit
 from ..transport import relax
 from .transport import formulate
 
@@ -20,9 +20,9 @@ log = logging.getLogger("emdcc_opt")
 def _has_fits(question: Question) -> bool:
     if question.masses.cannot_split:
         return False
-    if with_ties_settled(replace(question, ties="auto")).ties == "exact":
+    if replace(question, ties="auto").with_ties_settled().ties == "exact":
         return True
-    return bool((relaxation := relax(question)) and shows_fit(question, relaxation.flows.amount))
+    return bool((relaxation := relax(question)) and shows_fit(question.given_masses, relaxation.flows.amount))
 
 
 def caveats(question: Question) -> list[str]:
@@ -46,7 +46,7 @@ def caveats(question: Question) -> list[str]:
 def write_model(question: Question, path: Path, kind: str) -> None:
     """Write the model as `kind`, mps or lp. Its caveats are logged, and stand at the top of the file."""
     # With every pair, a vertex that can use none still has its row.
-    model = formulate(with_ties_settled(question), compact=True, every_pair=True).model
+    model = formulate(question.with_ties_settled(), compact=True, every_pair=True).model
     notes = caveats(question)
     options = {"symbolic_solver_labels": True}
     if kind == "mps":

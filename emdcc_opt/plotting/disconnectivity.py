@@ -9,7 +9,7 @@ from ..landscapes.persistence import heights, merge_tree
 from ..side import Side
 
 
-class Tree(NamedTuple):
+class DisconnectivityTree(NamedTuple):
     """Each minimum rises from its energy to `top`, where it joins the deeper `parent`. A root's parent is itself."""
 
     energy: np.ndarray
@@ -18,7 +18,7 @@ class Tree(NamedTuple):
     place: np.ndarray  # from 0, the nearest to the other tree
 
 
-def tree_of(side: Side, wanted: np.ndarray | None = None) -> Tree:
+def tree_of(side: Side, wanted: np.ndarray | None = None) -> DisconnectivityTree:
     """Branches hang to alternate sides, so that a funnel has its bottom in the middle; or toward `wanted` places."""
     energy, saddle = heights(side)
     saddle = np.maximum(saddle, energy[side.edges].max(axis=1))  # a path is as high as its own minima, too
@@ -39,4 +39,6 @@ def tree_of(side: Side, wanted: np.ndarray | None = None) -> Tree:
     roots = sorted(
         rows, key=lambda root: (pull[root, 0] / pull[root, 1] if pull[root, 1] else np.inf, energy[root])
     )
-    return Tree(energy, top, parent, np.argsort([vertex for root in roots for vertex in rows[root]]))
+    return DisconnectivityTree(
+        energy, top, parent, np.argsort([vertex for root in roots for vertex in rows[root]])
+    )

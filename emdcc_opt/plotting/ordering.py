@@ -6,6 +6,7 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 
+from ..numerics.graphs import outward
 from ..side import Side
 from .scene import Scene
 
@@ -83,7 +84,7 @@ def _facing(side: Side, centre: np.ndarray) -> np.ndarray:
     """Each supply by the middle of its image, unless that would tear a chain apart. An idle one stays by its neighbours."""
     lines, known = _pieces_in_line(side), np.isfinite(centre)
     middle = centre.copy()
-    for vertex, towards in _outward(side, np.flatnonzero(known).tolist()):
+    for vertex, towards in outward(np.flatnonzero(known).tolist(), side.neighbours):
         middle[vertex] = middle[towards]
     rows = []
     for line in lines:
@@ -96,14 +97,3 @@ def _facing(side: Side, centre: np.ndarray) -> np.ndarray:
         else:
             rows.append(line[np.argsort(middle[line], kind="stable")])
     return np.concatenate(sorted(rows, key=lambda line: np.nan_to_num(middle[line].mean(), nan=np.inf)))
-
-
-def _outward(side: Side, sources: list[int]) -> list[tuple[int, int]]:
-    """The other vertices, nearest first, each with the one from which it is reached."""
-    seen, queue, found = set(sources), list(sources), []
-    for vertex in queue:
-        for other in sorted(side.neighbours[vertex] - seen):
-            seen.add(other)
-            queue.append(other)
-            found.append((other, vertex))
-    return found

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from ..errors import InputError
 from ..instance import Instance
 from ..side import Side
-from .disconnectivity import Tree, tree_of
+from .disconnectivity import DisconnectivityTree, tree_of
 from .figure import BLUE, DIM, GREEN, GREY, RED, TALL, axes
 from .labels import Labels, longest_label, worth_a_label
 from .scene import Scene
@@ -116,7 +116,12 @@ def _heading(role: str, side: Side) -> str:
 
 
 def _draw_tree(
-    ax: Axes, tree: Tree, x: np.ndarray, colour: str, areas: np.ndarray, limits: tuple[float, float]
+    ax: Axes,
+    tree: DisconnectivityTree,
+    x: np.ndarray,
+    colour: str,
+    areas: np.ndarray,
+    limits: tuple[float, float],
 ) -> None:
     width, top = float(np.clip(8 / np.sqrt(len(x)), 0.3, 1.4)), np.minimum(tree.top, limits[1])
     branches = np.array([(x, tree.energy), (x, top), (x[tree.parent], top)]).transpose(2, 0, 1)

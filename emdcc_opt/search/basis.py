@@ -1,8 +1,8 @@
 """A basis is a spanning tree, followed by one extra column per side row. Everything is recomputed from it each
 pivot, so rounding never builds up, and with integer masses and no side rows the flows are exact."""
 
-from ..core.compiled import inlined, inner
-from .bits import get, has, none, only, put
+from ..jit.bits import get, has, none, only, put
+from ..jit.decorators import inlined, inner
 from .state import INFINITY, State
 
 

@@ -72,6 +72,7 @@ def _by_set(values: Any, join: Callable[[Any, Any], Any], kind: Any) -> np.ndarr
 
 
 def _are_connected(sets: np.ndarray, near: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """A flood of up to a million sets at once."""
     reached, before = sets & -sets, sets * 0
     while (reached != before).any():
         reached, before = (reached | near(reached)) & sets, reached

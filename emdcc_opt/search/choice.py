@@ -3,8 +3,8 @@
 Violations with few ways out come first, and the tree tries the whole list until it has seen enough of the first.
 """
 
-from ..core.compiled import inlined, inner
-from .bits import get, has, put
+from ..jit.bits import get, has, put
+from ..jit.decorators import inlined, inner
 from .state import OPTIONS, Set, State
 
 OFF, ON, SPLIT_OFF, SPLIT_ON = range(4)  # the kinds of branch

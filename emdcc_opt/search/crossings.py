@@ -1,9 +1,9 @@
 """Without side rows, an arc of the tree can be replaced only by a column that crosses its cut."""
 
-from ..core.compiled import inlined, inner
+from ..jit.bits import get, lowest, rest
+from ..jit.decorators import inlined, inner
+from ..jit.quads import four, put_four, smaller, smallest, where
 from .basis import reduced_cost
-from .bits import get, lowest, rest
-from .quads import four, put_four, smaller, smallest, where
 from .state import INFINITY, State
 
 

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from ..core.compile_ahead import Code
 from ..core.question import Question
-from ..core.run import Imprecise, Run
-from ..support.offer import offer_valuation
-from ..support.valuation import Valuation
+from ..core.run import Run, SearchGaveUp
+from ..jit.ahead import Code
+from ..valuation.offer import offer_valuation
+from ..valuation.worth import Valuation
 from . import setup
 from .cases import Cases, has_cases
 from .choice import CHALLENGER_POWER
-from .lanes import Lane, Tree
+from .lanes import Lane, SearchTree
 from .layouts import list_layouts
 from .scout import FREED, Scout
 from .state import ASKING, FAILED, FULL, INFINITY, RUNNING
@@ -61,7 +61,7 @@ class Search:
                     return
                 # Clipped costs made a plan look cheaper than it is. Start again on the scale now known.
                 if run.question.maximises or run.bound <= 2 * self.size:
-                    raise Imprecise("it cannot resolve costs or masses this far apart")
+                    raise SearchGaveUp("it cannot resolve costs or masses this far apart")
                 self._start()
 
     def decide_attainment(self) -> None:
@@ -78,7 +78,7 @@ class Search:
         self.size, self.slice, self.is_challenged = self.run.bound, 10, self.question.maximises
         self.cases: Cases | None = None  # those that the trees start from
         states, self.unit = setup.new_state(self.question, self.size)
-        self.trees = [Tree(states)]
+        self.trees = [SearchTree(states)]
         self.scout: Scout | None = None
         self.effort_at_best = 0
         self.listing = self._list_cases() if has_cases(states[0]) else iter(())
@@ -95,7 +95,7 @@ class Search:
                 cases.list_until(FIRST_LISTING + LISTING_PER_NODE * self.nodes)
             if cases.is_complete and len(cases) * NODES_PER_CASE <= self.nodes:
                 self.cases, self.run.stats["cases"] = cases, len(cases)
-                self.trees, self.is_challenged = [Tree(states, cases, teacher=self.trees[0])], False
+                self.trees, self.is_challenged = [SearchTree(states, cases, teacher=self.trees[0])], False
                 return
             yield
 
@@ -138,7 +138,7 @@ class Search:
             self.between_slices()
         return bool(finished)
 
-    def _trees_due(self) -> list[Tree]:
+    def _trees_due(self) -> list[SearchTree]:
         """A tree that takes long is challenged by a fresh one, which ranks its branches otherwise.
 
         They share the time evenly until the trial ends, and the one with the higher bound then gets every thread.
@@ -148,7 +148,7 @@ class Search:
             self.is_challenged = True
             states, _ = setup.new_state(self.question, self.size)
             states["rank_power"] = CHALLENGER_POWER
-            trees.append(Tree(states, self.cases, teacher=trees[0]))
+            trees.append(SearchTree(states, self.cases, teacher=trees[0]))
         if len(trees) > 1 and trees[1].nodes >= NODES_ON_TRIAL:
             trees[:] = [max(reversed(trees), key=lambda tree: tree.bound)]
         if len(trees) == 1 and self.is_challenged:
@@ -187,7 +187,7 @@ class Search:
 
     def _hear(self, lanes: list[Lane]) -> None:
         if any(lane.outcome == FAILED for lane in lanes):
-            raise Imprecise("its simplex did not converge")
+            raise SearchGaveUp("its simplex did not converge")
         for lane in lanes:
             if lane.state["best_version"] > lane.seen_version:
                 lane.seen_version = int(lane.state["best_version"])
@@ -203,4 +203,4 @@ class Search:
         valuation = Valuation(self.question, setup.read_pairs(table))
         worse = not valuation.defects and self.run.is_worse(valuation.value)
         if not worse and not offer_valuation(self.run, valuation):
-            raise Imprecise("exact arithmetic rejected a support that it accepted")
+            raise SearchGaveUp("exact arithmetic rejected a support that it accepted")

@@ -1,8 +1,8 @@
 """Branches for a connected support whose trouble lies in the masses: ghosts and exact fits."""
 
-from ..core.compiled import inlined, inner
+from ..jit.bits import get, has, lowest, none, only, put, rest
+from ..jit.decorators import inlined, inner
 from .basis import reduced_cost
-from .bits import get, has, lowest, none, only, put, rest
 from .penalties import carries, is_optional
 from .state import Set, State
 

@@ -56,10 +56,12 @@ class Lane:
             hand_over(self.states, self.pool, other.states, other.pool, nodes)
 
 
-class Tree:
+class SearchTree:
     """Its lanes together hold every open node."""
 
-    def __init__(self, states: np.ndarray, cases: Cases | None = None, teacher: "Tree | None" = None) -> None:
+    def __init__(
+        self, states: np.ndarray, cases: Cases | None = None, teacher: "SearchTree | None" = None
+    ) -> None:
         self.lanes = [Lane(states)]
         if cases is not None:
             if not self.lanes[0].storage.make_room(len(cases) + 4):

@@ -7,25 +7,45 @@ Sets are plain integers here, and tables have an entry for every set.
 
 from typing import Any, NamedTuple
 
-from ..core.compiled import entry, inlined, inner
-from ..core.fields import fields_of
+from ..jit.access import fields_of
+from ..jit.decorators import entry, inlined, inner
 
 MOST_UNDECIDED = 8  # clusters of supplies whose every choice is tried when looking ahead
 
-# The columns of `Lister.levels`, which has a row for each piece chosen so far, and the slots of `Lister.counts`.
-SUPPLIES_LEFT, DEMANDS_LEFT, EDGES, PIVOT, SHAPE, CURSOR, SUPPLIES, DEMANDS = range(8)
-DEPTH, FOUND, WORK = range(3)
+NO_SET = -1  # it has every member, so it is no part of any set
+
+# `Lister.levels` has a row for each piece chosen so far. Its columns are:
+SUPPLIES_LEFT, DEMANDS_LEFT, EDGES = (
+    0,
+    1,
+    2,
+)  # what the earlier pieces have left, and the edges that they need
+PIVOT = 3  # a demand that this piece must hold, so that no layout is listed twice
+SHAPE, CURSOR = 4, 5  # how far the choice of its demands has got, and that of its supplies
+SUPPLIES, DEMANDS = 6, 7  # the piece itself
+UNSTARTED = -1  # a cursor before its first set
+
+# `Lister.shapes` has a row for each connected set of demands. Its columns are:
+MEMBERS, FIRST_FIT, END_OF_FITS, FEWEST_EDGES = range(4)  # the two in the middle are a range of `by_mass`
+
+CLUSTER, HOMES = range(
+    2
+)  # the columns of `Lister.clusters`: connected supplies, and the demands that they may use
+DEPTH, FOUND, WORK = range(3)  # the slots of `Lister.counts`
+WORK_OF_A_PIECE, WORK_OF_LOOKING_AHEAD = 10, 40
 
 
 class Lister(NamedTuple):
+    """The first five are tables with an entry for each set."""
+
     supply_mass: Any
     demand_mass: Any
     near_supplies: Any  # among the supplies that must ship
     near_demands: Any
     count: Any
     by_mass: Any  # the sets of supplies, from the lightest
-    shapes: Any  # rows: a connected set of demands, the range of `by_mass` that fits it, and its fewest edges
-    low: float  # the window
+    shapes: Any
+    low: float  # the least and the most that supply less demand can be in one piece
     high: float
     max_edges: int
     fewest_pieces: int  # layouts with fewer are not listed
@@ -60,74 +80,121 @@ def _fits(t: Lister, excess: float) -> bool:
 
 @inner
 def _next_piece(t: Lister, depth: int) -> bool:
-    """The next fit that holds this level's pivot, among the vertices that are left."""
-    levels, shapes = t.levels, t.shapes
-    demands, shape, cursor = levels[depth, DEMANDS_LEFT], levels[depth, SHAPE], levels[depth, CURSOR]
-    while shape < len(shapes):
-        own = shapes[shape, 0]
+    """Move this level on to its next fit among the vertices that are left. False if there is none."""
+    levels = t.levels
+    shape, cursor = levels[depth, SHAPE], levels[depth, CURSOR]
+    while shape < len(t.shapes):
         t.counts[WORK] += 1
-        edges = levels[depth, EDGES] + shapes[shape, 3] + t.count[demands & ~own] * (t.low >= 0)
-        if own & levels[depth, PIVOT] and not own & ~demands and edges <= t.max_edges:
-            needed, free = _supplies_for(t, depth, own)
-            first, last, chosen = shapes[shape, 1], shapes[shape, 2], -1
-            t.counts[WORK] += depth + min(last - first, 1 << t.count[free]) * (cursor < 0)
-            if needed < 0:
-                pass
-            elif last - first > 1 << t.count[free]:
-                while cursor and chosen < 0:
-                    cursor = free if cursor < 0 else (cursor - 1) & free
-                    if _fits(t, t.supply_mass[cursor | needed] - t.demand_mass[own]):
-                        chosen = cursor | needed
-            else:
-                cursor = max(cursor, first)
-                while cursor < last and chosen < 0:
-                    chosen = t.by_mass[cursor] if t.by_mass[cursor] & ~free == needed else -1
-                    cursor += 1
-            if chosen >= 0:
+        if _may_take(t, depth, shape):
+            supplies, cursor = _next_supplies(t, depth, shape, cursor)
+            if supplies != NO_SET:
                 levels[depth, SHAPE], levels[depth, CURSOR] = shape, cursor
-                levels[depth, SUPPLIES], levels[depth, DEMANDS] = chosen, own
-                t.counts[WORK] += 10
+                levels[depth, SUPPLIES], levels[depth, DEMANDS] = supplies, t.shapes[shape, MEMBERS]
+                t.counts[WORK] += WORK_OF_A_PIECE
                 return True
-        shape, cursor = shape + 1, -1
+        shape, cursor = shape + 1, UNSTARTED
     return False
 
 
 @inlined
+def _may_take(t: Lister, depth: int, shape: int) -> bool:
+    """Are this shape's demands all left, is the pivot among them, and are there edges enough?"""
+    demands, left = t.shapes[shape, MEMBERS], t.levels[depth, DEMANDS_LEFT]
+    if not demands & t.levels[depth, PIVOT] or demands & ~left:
+        return False
+    edges = t.levels[depth, EDGES] + t.shapes[shape, FEWEST_EDGES]
+    if t.low >= 0:  # every other demand must be filled too
+        edges += t.count[left & ~demands]
+    return edges <= t.max_edges
+
+
+@inlined
+def _next_supplies(t: Lister, depth: int, shape: int, cursor: int) -> tuple[int, int]:
+    """The next set of supplies that fits this shape, and the cursor after it.
+
+    It goes through the shorter of two lists: the sets that the graphs allow, or the sets of the right mass.
+    """
+    demands = t.shapes[shape, MEMBERS]
+    needed, free = _supplies_for(t, depth, demands)
+    first, end = t.shapes[shape, FIRST_FIT], t.shapes[shape, END_OF_FITS]
+    allowed_sets = 1 << t.count[free]
+    t.counts[WORK] += depth
+    if cursor == UNSTARTED:
+        t.counts[WORK] += min(end - first, allowed_sets)
+    if needed == NO_SET:
+        return NO_SET, cursor
+    if allowed_sets < end - first:
+        while cursor:  # it runs down through the subsets of `free`
+            cursor = free if cursor == UNSTARTED else (cursor - 1) & free
+            if _fits(t, t.supply_mass[cursor | needed] - t.demand_mass[demands]):
+                return cursor | needed, cursor
+    else:
+        for place in range(max(cursor, first), end):
+            if t.by_mass[place] & ~free == needed:
+                return t.by_mass[place], place + 1
+    return NO_SET, cursor
+
+
+@inlined
 def _supplies_for(t: Lister, depth: int, demands: int) -> tuple[int, int]:
-    """The supplies that a piece on these demands must hold (all if it cannot be), and the others that it may.
+    """The supplies that a piece on these demands must hold (NO_SET if it cannot be), and the others that it may.
 
     A supply next to an earlier piece cannot go here unless the demands touch too, and must if nothing else does.
     """
-    levels, needed, barred = t.levels, 0, 0
-    left = levels[depth, SUPPLIES_LEFT]
-    for other in range(depth):
-        border = t.near_demands[levels[other, DEMANDS]] & levels[depth, DEMANDS_LEFT]
-        neighbours = t.near_supplies[levels[other, SUPPLIES]] & left
-        barred |= 0 if border & demands else neighbours
-        needed |= 0 if border & ~demands else neighbours
-    return -1 if needed & barred else needed, left & ~needed & ~barred
+    needed, barred = 0, 0
+    for earlier in range(depth):
+        border = _demands_next_to(t, earlier, depth)
+        neighbours = _supplies_next_to(t, earlier, depth)
+        if not border & demands:
+            barred |= neighbours
+        if not border & ~demands:
+            needed |= neighbours
+    free = t.levels[depth, SUPPLIES_LEFT] & ~needed & ~barred
+    if needed & barred:
+        return NO_SET, free
+    return needed, free
+
+
+@inlined
+def _demands_next_to(t: Lister, earlier: int, depth: int) -> int:
+    """Of those left at `depth`, the ones next to an earlier piece."""
+    return t.near_demands[t.levels[earlier, DEMANDS]] & t.levels[depth, DEMANDS_LEFT]
+
+
+@inlined
+def _supplies_next_to(t: Lister, earlier: int, depth: int) -> int:
+    return t.near_supplies[t.levels[earlier, SUPPLIES]] & t.levels[depth, SUPPLIES_LEFT]
 
 
 @inlined
 def _take_piece(t: Lister, depth: int) -> bool:
     """Fill in the next level. False if the edges or the masses cannot come out right."""
     levels = t.levels
-    if not levels[depth, SUPPLIES] and t.count[levels[depth, DEMANDS]] > 1:
+    supplies, demands = levels[depth, SUPPLIES], levels[depth, DEMANDS]
+    if not supplies and t.count[demands] > 1:
         return False  # idle demands are a piece each
-    supplies = levels[depth + 1, SUPPLIES_LEFT] = levels[depth, SUPPLIES_LEFT] & ~levels[depth, SUPPLIES]
-    demands = levels[depth + 1, DEMANDS_LEFT] = levels[depth, DEMANDS_LEFT] & ~levels[depth, DEMANDS]
-    tree = t.count[levels[depth, SUPPLIES]] + t.count[levels[depth, DEMANDS]] - 1
-    edges = levels[depth + 1, EDGES] = levels[depth, EDGES] + max(tree, t.shapes[levels[depth, SHAPE], 3])
-    levels[depth + 1, SHAPE], levels[depth + 1, CURSOR] = 0, -1
-    return edges <= t.max_edges and _fits(t, t.supply_mass[supplies] - t.demand_mass[demands])
+    supplies_left = levels[depth, SUPPLIES_LEFT] & ~supplies
+    demands_left = levels[depth, DEMANDS_LEFT] & ~demands
+    edges_of_a_tree = t.count[supplies] + t.count[demands] - 1
+    edges = levels[depth, EDGES] + max(edges_of_a_tree, t.shapes[levels[depth, SHAPE], FEWEST_EDGES])
+    levels[depth + 1, SUPPLIES_LEFT], levels[depth + 1, DEMANDS_LEFT] = supplies_left, demands_left
+    levels[depth + 1, EDGES] = edges
+    levels[depth + 1, SHAPE], levels[depth + 1, CURSOR] = 0, UNSTARTED
+    return edges <= t.max_edges and _fits(t, t.supply_mass[supplies_left] - t.demand_mass[demands_left])
 
 
 @inlined
-def _first_cluster(near: Any, members: int) -> int:
-    cluster, before = members & -members, 0
-    while cluster != before:
-        cluster, before = (cluster | near[cluster]) & members, cluster
-    return cluster
+def _lowest(members: int) -> int:
+    """The set of the lowest member alone."""
+    return members & -members
+
+
+@inlined
+def _reached(near: Any, start: int, inside: int) -> int:
+    before = 0
+    while start != before:
+        start, before = (start | near[start]) & inside, start
+    return start
 
 
 @inner
@@ -136,83 +203,92 @@ def _rest_may_fit(t: Lister, depth: int) -> bool:
 
     Sets the pivot, in the smallest cluster of demands.
     """
-    levels, clusters, count = t.levels, t.clusters, 0
-    supplies, demands = levels[depth, SUPPLIES_LEFT], levels[depth, DEMANDS_LEFT]
-    t.counts[WORK] += 40
-    while supplies:
-        cluster, homes = _first_cluster(t.near_supplies, supplies), demands
-        supplies &= ~cluster
-        for other in range(depth):
-            if t.near_supplies[cluster] & levels[other, SUPPLIES]:
-                homes = _reached(t, t.near_demands[levels[other, DEMANDS]] & homes, homes)
-        if not homes:
-            return False
-        clusters[count, 0], clusters[count, 1] = cluster, homes
-        count += 1
-    smallest = demands
+    t.counts[WORK] += WORK_OF_LOOKING_AHEAD
+    clusters = _list_clusters(t, depth)
+    if clusters < 0:
+        return False
+    demands = smallest = t.levels[depth, DEMANDS_LEFT]
     while demands:
-        home = _first_cluster(t.near_demands, demands)
+        home = _reached(t.near_demands, _lowest(demands), demands)
         demands &= ~home
-        smallest = home if t.count[home] < t.count[smallest] else smallest
-        if not _can_fill(t, count, home):
+        if t.count[home] < t.count[smallest]:
+            smallest = home
+        if not _can_fill(t, clusters, home):
             return False
-    levels[depth, PIVOT] = _most_crowded(t, depth, smallest)
+    t.levels[depth, PIVOT] = _most_crowded(t, depth, smallest)
     return True
+
+
+@inlined
+def _list_clusters(t: Lister, depth: int) -> int:
+    """Fill `clusters`, and return how many there are; or −1 if one has nowhere to go."""
+    levels, count = t.levels, 0
+    supplies = levels[depth, SUPPLIES_LEFT]
+    while supplies:
+        cluster = _reached(t.near_supplies, _lowest(supplies), supplies)
+        supplies &= ~cluster
+        homes = levels[depth, DEMANDS_LEFT]
+        for earlier in range(depth):
+            if t.near_supplies[cluster] & levels[earlier, SUPPLIES]:
+                border = t.near_demands[levels[earlier, DEMANDS]] & homes
+                homes = _reached(t.near_demands, border, homes)
+        if not homes:
+            return -1
+        t.clusters[count, CLUSTER], t.clusters[count, HOMES] = cluster, homes
+        count += 1
+    return count
 
 
 @inlined
 def _most_crowded(t: Lister, depth: int, demands: int) -> int:
     """Of these demands, the one on which the supplies next to earlier pieces press hardest."""
-    levels, pivot, most = t.levels, 0, -1.0
+    pivot, most = 0, -1.0
     while demands:
-        own, pressure = demands & -demands, 0.0
-        demands &= ~own
-        for other in range(depth):
-            border = t.near_demands[levels[other, DEMANDS]] & levels[depth, DEMANDS_LEFT]
-            if border & own:
-                waiting = t.count[t.near_supplies[levels[other, SUPPLIES]] & levels[depth, SUPPLIES_LEFT]]
+        demand, pressure = _lowest(demands), 0.0
+        demands &= ~demand
+        for earlier in range(depth):
+            border = _demands_next_to(t, earlier, depth)
+            if border & demand:
+                waiting = t.count[_supplies_next_to(t, earlier, depth)]
                 pressure += (waiting + 0.1) / t.count[border]
         if pressure > most:
-            pivot, most = own, pressure
+            pivot, most = demand, pressure
     return pivot
 
 
 @inlined
-def _reached(t: Lister, start: int, inside: int) -> int:
-    before = 0
-    while start != before:
-        start, before = (start | t.near_demands[start]) & inside, start
-    return start
-
-
-@inlined
-def _can_fill(t: Lister, count: int, home: int) -> bool:
-    sums, length, bound = t.sums, 1, 0
+def _can_fill(t: Lister, clusters: int, home: int) -> bool:
+    """Does some choice of the clusters that may go to `home`, with those that must, fit it? In doubt, yes."""
+    sums, choices, certain = t.sums, 1, 0
     sums[0] = -t.demand_mass[home]
-    for k in range(count):
-        cluster, homes = t.clusters[k, 0], t.clusters[k, 1]
+    for k in range(clusters):
+        cluster, homes = t.clusters[k, CLUSTER], t.clusters[k, HOMES]
         if homes == home and t.near_supplies[cluster]:  # one without neighbours may be a supply that idles
-            bound |= cluster
+            certain |= cluster
         elif homes & home:
-            if length == 1 << MOST_UNDECIDED:
+            if choices == 1 << MOST_UNDECIDED:
                 return True
-            for place in range(length):
-                sums[length + place] = sums[place] + t.supply_mass[cluster]
-            length *= 2
-    t.counts[WORK] += length
-    for place in range(length):  # noqa: SIM110 (Numba has no generator expressions)
-        if _fits(t, sums[place] + t.supply_mass[bound]):
+            for choice in range(choices):
+                sums[choices + choice] = sums[choice] + t.supply_mass[cluster]
+            choices *= 2
+    t.counts[WORK] += choices
+    for choice in range(choices):  # noqa: SIM110 (Numba has no generator expressions)
+        if _fits(t, sums[choice] + t.supply_mass[certain]):
             return True
     return False
 
 
 @inlined
 def _record(t: Lister, depth: int) -> None:
-    """Any supplies that are still left idle, and are a piece each."""
+    """List a finished layout, if it has pieces enough. Any supplies that are still left idle, and are a piece each."""
     levels, found = t.levels, t.counts[FOUND]
-    t.pieces[found] = depth + t.count[levels[depth, SUPPLIES_LEFT]]
+    pieces = depth + t.count[levels[depth, SUPPLIES_LEFT]]
+    if pieces < t.fewest_pieces:
+        return
+    t.pieces[found] = pieces
     for i in range(t.allowed.shape[1]):
         t.allowed[found, i] = 0
         for piece in range(depth):
-            t.allowed[found, i] |= levels[piece, DEMANDS] * (levels[piece, SUPPLIES] >> i & 1)
-    t.counts[FOUND] += t.pieces[found] >= t.fewest_pieces
+            if levels[piece, SUPPLIES] >> i & 1:
+                t.allowed[found, i] = levels[piece, DEMANDS]
+    t.counts[FOUND] += 1

@@ -1,7 +1,7 @@
 """Process one node: propagate, bound, and either close it or choose a pair to branch on."""
 
-from ..core.compiled import inlined, inner
-from .bits import get, none, put
+from ..jit.bits import get, none, put
+from ..jit.decorators import inlined, inner
 from .choice import consider
 from .ghosts import DEAD_END, NO_TROUBLE, any_free_pair, banned_fit, blocked_ghost, count_ghosts
 from .penalties import forbid_by_penalty, force_by_penalty, read_support

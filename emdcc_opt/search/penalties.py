@@ -1,8 +1,8 @@
 """Read the support off the LP, and bound what losing each of its edges would cost."""
 
-from ..core.compiled import inlined, inner
+from ..jit.bits import get, lowest, only, put, rest
+from ..jit.decorators import inlined, inner
 from .basis import is_forced
-from .bits import get, lowest, only, put, rest
 from .crossings import price_cuts
 from .pricing import price_losses
 from .propagate import forbid, force

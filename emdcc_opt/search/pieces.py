@@ -3,10 +3,11 @@
 A support on N vertices with K pieces and c cycles has N − K + c edges, so c ≤ M − N + K. Each piece is a union of
 *groups*, which are the pieces of the forced pairs, and it *fits*: its supply less its demand lies in the `window`
 from 0 to the surplus. So a bound on how many fits the groups can be split into bounds the cycles.
+This is compiled, and runs at every node, so it cannot be the search for fits in `numerics`.
 """
 
-from ..core.compiled import inlined, inner
-from .bits import get, lowest, none, only, put, rest, size
+from ..jit.bits import get, lowest, none, only, put, rest, size
+from ..jit.decorators import inlined, inner
 from .state import MOST_FITS, Set, State
 from .walks import first_piece
 

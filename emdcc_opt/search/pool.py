@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from ..core.compiled import inlined, inner
-from .bits import get, has, none, put, size
+from ..jit.bits import get, has, none, put, size
+from ..jit.decorators import inlined, inner
 from .state import State
 
 SCRATCH = 0  # the slot that holds a node while its branches are tried

@@ -1,7 +1,7 @@
 """Deduce which further pairs a node must forbid or force."""
 
-from ..core.compiled import inlined, inner
-from .bits import get, has, lowest, none, only, put, rest, size
+from ..jit.bits import get, has, lowest, none, only, put, rest, size
+from ..jit.decorators import inlined, inner
 from .pieces import count_cycles
 from .state import Set, State
 from .walks import exits_for, first_piece, flood_for, neighbourhood

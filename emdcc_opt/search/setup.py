@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from ..core.question import Question
-from ..values.masses import FIT, VISIBLE
+from ..numerics.masses import FIT, VISIBLE
 from .choice import FIRST_POWER, POWER_WITH_SIDE_ROWS
-from .state import FEW_GROUPS, INFINITY, WIDTHS, state_type
+from .state import FEW_GROUPS, INFINITY, WIDTHS, State, state_type
 
 COST_RANGE = 1e6  # costs are clipped to this multiple of the scale, which keeps the duals accurate
 SPEND_RANGE = 1e9
@@ -45,67 +45,98 @@ def _sums_exactly(question: Question) -> bool:
 
 def new_state(question: Question, size: float) -> tuple[np.ndarray, float]:
     """The working memory, and the value of one unit of its objective. `size` estimates the optimum."""
-    (n, m), pairs = question.shape, question.pairs
-    states = np.zeros(1, dtype=state_type(next(width for width in WIDTHS if width >= max(n, m))))
-    s, root = states[0], n + m
-    cost = np.where(question.usable, question.cost, 0.0).ravel()
-    if question.maximises:
-        flow_unit = size or question.total
-        mass = np.minimum(np.concatenate([question.supply, question.demand]) / flow_unit, 2.0)
-        least = question.masses.real(question.lenient_least_flow) / flow_unit
-        spend = cost * (flow_unit / question.budget) if question.budget else np.zeros(pairs)
-        spend = np.minimum(spend, SPEND_RANGE)
-        capacity = np.minimum(np.minimum.outer(mass[:n], mass[n:]).ravel(), 1 / np.maximum(spend, 1e-300))
-        s["cost"][:pairs], s["spend"][:pairs] = -1.0, spend
-        s["per_capacity"][:pairs] = 1 / np.maximum(capacity, 1e-6)
-        s["spend"][pairs + root] = s["weight"][pairs + root + 1] = s["budget"] = 1.0
-        s["sides"], s["flow_tolerance"], objective_unit = 2, 1e-12, -flow_unit
-    else:
-        # If most mass moves for free, the optimum is a small flow at the least price, and the units say so.
-        cheapest = float(cost[cost > 0].min(initial=INFINITY)) if cost.any() else 1.0
-        cost_unit = max(size / question.total, cheapest)
-        paid_flow = size / cost_unit or question.total
-        mass, residue, least, flow_unit = _scaled_masses(question, paid_flow)
-        capacity = np.minimum.outer(mass[:n], mass[n:]).ravel()
-        s["cost"][:pairs] = np.minimum(cost / cost_unit, COST_RANGE)
-        s["balance_residue"][:root] = residue * np.repeat([1, -1], [n, m])
-        s["compensates"] = paid_flow < SMALL_SHARE * question.total
-        s["fit_tolerance"] = _fit_tolerance(question)
-        objective_unit = cost_unit * flow_unit
+    width = next(width for width in WIDTHS if width >= max(question.shape))
+    states = np.zeros(1, dtype=state_type(width))
+    s = states[0]
+    _set_rules(s, question)
+    _set_graphs(s, question)
+    _set_columns(s, question)
+    set_numbers = _set_most_flow if question.maximises else _set_least_cost
+    return states, set_numbers(s, question, size)
 
-    idle = mass * np.repeat([not question.empties_supply, not question.fills_demand], [n, m])
-    s["capacity"][: pairs + root + 2] = np.concatenate([capacity, idle, [1.0, question.edge_limit + 1.0]])
-    s["tail"][: pairs + root + 2] = np.concatenate(
-        [np.repeat(np.arange(n), m), np.arange(n), np.full(m + 2, root)]
-    )
-    s["head"][: pairs + root + 2] = np.concatenate(
-        [np.tile(np.arange(n, root), n), np.full(n, root), np.arange(n, root), [root] * 2]
-    )
-    s["sign"][:root] = np.repeat([1, -1], [n, m])
-    s["balance"][:root] = mass * np.repeat([1, -1], [n, m])
-    _fill_sets(s["allowed"], (np.flatnonzero(row).tolist() for row in question.usable))
+
+def _set_rules(s: State, question: Question) -> None:
+    n, m = question.shape
+    s["n"], s["m"], s["pairs"], s["root"] = n, m, n * m, n + m
+    s["max_edges"], s["full"] = question.edge_limit, question.connectivity == "full"
+    s["empties_supply"], s["fills_demand"] = question.empties_supply, question.fills_demand
+    s["bans_fits"] = question.bans_fits
+    s["best"] = s["cutoff"] = s["floor"] = INFINITY
+    s["has_mass"][: n + m] = [bool(mass) for mass in question.masses.signed]
+    s["vertices"] = vertices = int(s["has_mass"].sum())
+    s["groups_counted"], s["cycles_left"] = vertices + 1, 1
+    if question.spanning_edges is None:
+        s["most_pieces"] = min(vertices, question.masses.most_fits or vertices)
+    else:
+        s["most_pieces"] = 1
+
+
+def _set_graphs(s: State, question: Question) -> None:
+    _fill_sets(s["allowed"], question.targets)
     _fill_sets(s["adjacent"], question.instance.supply.neighbours)
     _fill_sets(s["around"], question.instance.demand.neighbours)
     s["spare_around"] = s["around"]
-    spanning, balanced = question.spanning_edges, question.empties_supply and question.fills_demand
-    s["has_mass"][:root] = [bool(count) for count in (*question.masses.supply, *question.masses.demand)]
-    vertices = int(s["has_mass"].sum())
-    if not question.maximises:
-        s["window"], s["few_groups"] = _window(question, mass, flow_unit)
-    scalars = {
-        **{"n": n, "m": m, "pairs": pairs, "root": root, "max_edges": question.edge_limit, "min_flow": least},
-        **{"empties_supply": question.empties_supply, "fills_demand": question.fills_demand},
-        **{"full": question.connectivity == "full", "bans_fits": question.bans_fits},
-        **dict.fromkeys(("best", "cutoff", "floor"), INFINITY),
-        **{"vertices": vertices, "groups_counted": vertices + 1, "cycles_left": 1},
-        "most_pieces": 1 if spanning is not None else min(vertices, question.masses.most_fits or vertices),
-        "rank_power": POWER_WITH_SIDE_ROWS if question.maximises else FIRST_POWER,
-        # With equal totals one row is redundant. The heaviest vertex's slack stays basic and takes the rounding.
-        "anchor": pairs + int(mass.argmax()) if balanced else -1,
-    }
-    for name, value in scalars.items():
-        s[name] = value
-    return states, objective_unit
+
+
+def _set_columns(s: State, question: Question) -> None:
+    """The two ends of each pair, of each supply's and each demand's slack, and of the two side rows' slacks."""
+    n, m = question.shape
+    root, supplies, demands = n + m, np.arange(n), np.arange(n, n + m)
+    tails = np.concatenate([np.repeat(supplies, m), supplies, np.full(m, root), [root, root]])
+    heads = np.concatenate([np.tile(demands, n), np.full(n, root), demands, [root, root]])
+    s["tail"][: len(tails)], s["head"][: len(heads)] = tails, heads
+    s["sign"][:root] = np.repeat([1, -1], [n, m])
+
+
+def _set_masses(s: State, question: Question, mass: np.ndarray, pair_capacity: np.ndarray) -> None:
+    root = len(mass)
+    may_idle = np.repeat([not question.empties_supply, not question.fills_demand], question.shape)
+    capacity = np.concatenate([pair_capacity, mass * may_idle, [1.0, question.edge_limit + 1.0]])
+    s["capacity"][: len(capacity)] = capacity
+    s["balance"][:root] = mass * s["sign"][:root]
+    # With equal totals one row is redundant. The heaviest vertex's slack stays basic and takes the rounding.
+    is_balanced = question.empties_supply and question.fills_demand
+    s["anchor"] = question.pairs + int(mass.argmax()) if is_balanced else -1
+
+
+def _usable_costs(question: Question) -> np.ndarray:
+    return np.where(question.usable, question.cost, 0.0).ravel()
+
+
+def _set_most_flow(s: State, question: Question, size: float) -> float:
+    """In units in which the optimum is about 1, and the budget is 1."""
+    n, pairs, root = question.shape[0], question.pairs, sum(question.shape)
+    flow_unit = size or question.total
+    mass = np.minimum(np.concatenate([question.supply, question.demand]) / flow_unit, 2.0)
+    spend = np.zeros(pairs)
+    if question.budget:
+        spend = np.minimum(_usable_costs(question) * (flow_unit / question.budget), SPEND_RANGE)
+    affordable = 1 / np.maximum(spend, 1e-300)
+    capacity = np.minimum(np.minimum.outer(mass[:n], mass[n:]).ravel(), affordable)
+    _set_masses(s, question, mass, capacity)
+    s["cost"][:pairs], s["spend"][:pairs] = -1.0, spend
+    s["per_capacity"][:pairs] = 1 / np.maximum(capacity, 1e-6)
+    budget_slack, edges_slack = pairs + root, pairs + root + 1
+    s["spend"][budget_slack] = s["weight"][edges_slack] = s["budget"] = 1.0
+    s["min_flow"] = question.masses.real(question.lenient_least_flow) / flow_unit
+    s["sides"], s["flow_tolerance"], s["rank_power"] = 2, 1e-12, POWER_WITH_SIDE_ROWS
+    return -flow_unit
+
+
+def _set_least_cost(s: State, question: Question, size: float) -> float:
+    """In units in which the optimum is about 1. If most mass moves for free, that is a small flow at the least price."""
+    n, root, cost = question.shape[0], sum(question.shape), _usable_costs(question)
+    cheapest = float(cost[cost > 0].min()) if cost.any() else 1.0
+    cost_unit = max(size / question.total, cheapest)
+    paid_flow = size / cost_unit or question.total
+    mass, residue, least, flow_unit = _scaled_masses(question, paid_flow)
+    _set_masses(s, question, mass, np.minimum.outer(mass[:n], mass[n:]).ravel())
+    s["cost"][: question.pairs] = np.minimum(cost / cost_unit, COST_RANGE)
+    s["balance_residue"][:root] = residue * s["sign"][:root]
+    s["compensates"] = paid_flow < SMALL_SHARE * question.total
+    s["min_flow"], s["fit_tolerance"], s["rank_power"] = least, _fit_tolerance(question), FIRST_POWER
+    s["window"], s["few_groups"] = _window(question, mass, flow_unit)
+    return cost_unit * flow_unit
 
 
 def _window(question: Question, mass: np.ndarray, unit: float) -> tuple[tuple[float, float], int]:

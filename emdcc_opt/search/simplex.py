@@ -1,6 +1,10 @@
-"""The dual network simplex, restarted from whatever basis the state holds."""
+"""The dual network simplex, restarted from whatever basis the state holds.
 
-from ..core.compiled import inlined, inner
+It is compiled into the search, since a call to HiGHS would take longer than a whole node does.
+"""
+
+from ..jit.bits import none, put
+from ..jit.decorators import inlined, inner
 from .basis import (
     compute_flows,
     factor,
@@ -11,7 +15,6 @@ from .basis import (
     release_side_rows,
     upper,
 )
-from .bits import none, put
 from .crossings import cheapest_across_cut
 from .pricing import entering_column, mark_resting, price_pairs
 from .state import INFINITY, State

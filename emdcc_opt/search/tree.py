@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ..core.compiled import entry, inlined, inner
-from ..core.fields import fields_of
+from ..jit.access import fields_of
+from ..jit.bits import get, has, only, put
+from ..jit.decorators import entry, inlined, inner
 from .basis import first_basis
-from .bits import get, has, only, put
 from .choice import OFF, ON, RELIABLE, learn, room, worth
 from .node import BROKE_DOWN, CLOSED, process, set_best
 from .pool import SCRATCH, Pool, pop, push, restore, save

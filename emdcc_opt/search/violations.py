@@ -4,8 +4,8 @@ Each violation is a list of ways out, of which every admissible support takes on
 comes in. The cheapest way out of any violation lifts the node's bound.
 """
 
-from ..core.compiled import inlined, inner
-from .bits import get, has, lowest, none, only, rest, size
+from ..jit.bits import get, has, lowest, none, only, rest, size
+from ..jit.decorators import inlined, inner
 from .choice import consider, room
 from .penalties import cycle_penalty, entry_penalty, is_edge, is_optional
 from .state import INFINITY, Set, State

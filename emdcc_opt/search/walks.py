@@ -1,7 +1,10 @@
-"""What can be reached in the two graphs."""
+"""What can be reached in the two graphs.
 
-from ..core.compiled import inlined, inner
-from .bits import get, lowest, none, rest
+These are compiled, and so cannot be those of `numerics`.
+"""
+
+from ..jit.bits import get, lowest, none, rest
+from ..jit.decorators import inlined, inner
 from .state import Set, State
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..core.question import Question
 from ..plan import Pair
-from ..support.valuation import Valuation
+from ..valuation.improvement import to_improve
+from ..valuation.worth import Valuation
 from .relaxation import CERTAINTY, Relaxation
 
 NEAREST = 4
@@ -23,7 +24,7 @@ def solve_exactly(question: Question, poll: Callable[[], None]) -> Relaxation | 
         if valuation.defects or (question.maximises and not valuation.network.budget_binds):
             if not all(clause.needed for clause in valuation.defects):
                 return None
-            for clause in valuation.defects or [valuation.to_improve()]:
+            for clause in valuation.defects or [to_improve(valuation)]:
                 wanted[tuple(np.array(clause.needed, dtype=int).reshape(-1, 2).T)] = True
         else:
             score, rounding = valuation.reduced_costs

@@ -2,6 +2,7 @@
 
 POT works in floats, so it cannot see a vertex 10¹⁶ times lighter than the total. Here each such vertex joins
 POT's forest as a leaf, and a few pivots mend the flows that this turns negative.
+`Network` would give the same answer, but starts from nothing, which takes minutes at thousands of vertices.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -10,8 +11,8 @@ from heapq import heappop, heappush
 
 import numpy as np
 
+from ..numerics.masses import FIT_DIGITS, VISIBLE, Masses
 from ..plan import Pair
-from ..values.masses import FIT_DIGITS, VISIBLE, Masses
 
 ROOT = -1  # the parent of a root
 MOST_PIVOTS = 20  # per vertex

@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from ..core.question import Question
+from ..numerics.rational import as_multiples
 from ..plan import Pair
-from ..support.residual import Flows
-from ..values.rational import as_multiples
+from ..valuation.residual import Flows
 from .forest import EPSILON, Forest
 from .pot import propose, usual_cost
 from .relaxation import CERTAINTY, Relaxation, row_blocks

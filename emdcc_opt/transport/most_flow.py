@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.question import Question
 from ..plan import Pair
-from ..support.residual import Flows
+from ..valuation.residual import Flows
 from .forest import NoFullFlow
 from .least_cost import least_cost
 from .pot import PRICE_RANGE, propose, usual_cost

@@ -1,8 +1,12 @@
 """Ask POT for a balanced transport plan. Nothing that comes back is trusted yet."""
 
+import importlib
+import os
+import sys
+import threading
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +19,9 @@ DENSE_PAIRS = 4_000_000  # past this, POT sees only the promising pairs
 QUICK_PAIRS = 250_000  # up to here POT is back before a time limit would notice
 NEAREST = 12
 PRICE_RANGE = 1e5  # costs this many times the usual are clipped, so that they cannot swamp the others
+WITHOUT_BACKENDS = [f"POT_BACKEND_DISABLE_{name}" for name in ("PYTORCH", "JAX", "CUPY", "TENSORFLOW")]
+
+_importing = threading.Lock()
 
 
 class Proposal(NamedTuple):
@@ -49,12 +56,30 @@ def propose(
     return Proposal(rows, columns, flows * total, u * usual, v * usual)
 
 
-def _emd(a: np.ndarray, b: np.ndarray, cost: Any) -> tuple[Any, np.ndarray, np.ndarray]:
-    import ot
+@cache
+def _pot() -> Any:
+    """POT, without PyTorch and its kin, which it would import although they may be slow or broken.
 
+    This copy is then forgotten, so that a user's own `import ot` gets one with them.
+    """
+    with _importing:
+        if "ot" in sys.modules:
+            return importlib.import_module("ot")
+        unset = [name for name in WITHOUT_BACKENDS if name not in os.environ]
+        os.environ.update(dict.fromkeys(unset, "1"))
+        try:
+            return importlib.import_module("ot")
+        finally:
+            for name in unset:
+                del os.environ[name]
+            for name in [name for name in list(sys.modules) if name.partition(".")[0] == "ot"]:
+                del sys.modules[name]
+
+
+def _emd(a: np.ndarray, b: np.ndarray, cost: Any) -> tuple[Any, np.ndarray, np.ndarray]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a capped or failed run is caught by the dual bound
-        plan, log = ot.emd(a, b, cost, numItermax=ITERATION_CAP, log=True, check_marginals=False)
+        plan, log = _pot().emd(a, b, cost, numItermax=ITERATION_CAP, log=True, check_marginals=False)
     return plan, log["u"], log["v"]
 
 

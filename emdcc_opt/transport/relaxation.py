@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.question import Question
 from ..plan import Plan, plan_of
-from ..support.residual import Flows
+from ..valuation.residual import Flows
 
 CERTAINTY = 1e-8  # relative gap between plan and dual bound at which the LP counts as solved
 

@@ -1,1 +1,1 @@
-"""What the value classes are made of: validated numbers, exact masses, metrics, and the rules of their dicts."""
+"""What the classes that users hold are made of: validated arrays, labels, edges, metrics and plain dicts."""

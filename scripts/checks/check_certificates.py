@@ -29,11 +29,11 @@ from enumeration import Case, true_answer
 from planting import Planted, plant
 
 import emdcc_opt as emdcc
-from emdcc_opt.audit import AS_STATED, Failed, Question, Refused, audit
+from emdcc_opt.audit import AS_STATED, ExactQuestion, Failed, Refused, audit
+from emdcc_opt.certificates.certificate import claim_and_proof
+from emdcc_opt.certificates.tree import ProofTree
 from emdcc_opt.core.run import PROMISE
 from emdcc_opt.plan import ROLES
-from emdcc_opt.proving.certificate import claim_and_proof
-from emdcc_opt.proving.tree import Tree
 from emdcc_opt.result import PROVED
 
 Document = dict[str, Any]
@@ -256,7 +256,7 @@ def forged_acceptances(seed: int, forgeries: int, path: Path, tally: Counter[tup
 
 def proved_as_stated(document: Document) -> Document:
     """The same statement with a sound proof of its own answer."""
-    tree = Tree(Question(document), None, None)
+    tree = ProofTree(ExactQuestion(document), None, None)
     tree.grow(lambda: None)
     return {**document, **claim_and_proof(tree)[0]}
 

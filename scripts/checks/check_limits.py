@@ -17,7 +17,7 @@ from itertools import product
 from pathlib import Path
 
 import emdcc_opt as emdcc
-from emdcc_opt.engines.answer import METHODS
+from emdcc_opt.dispatch.answer import METHODS
 
 
 def commands(instance: emdcc.Instance) -> Iterator[str]:

@@ -24,8 +24,8 @@ from emdcc_opt import Instance, Result, Side, SolverError, check
 from emdcc_opt.core.allowance import cores
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import EXACT_METHODS, Settings
-from emdcc_opt.engines.answer import METHODS, answer
-from emdcc_opt.engines.verify import disagreement
+from emdcc_opt.dispatch.answer import METHODS, answer
+from emdcc_opt.dispatch.verify import disagreement
 from emdcc_opt.result import PROVED
 
 PROMISE = 1e-6

@@ -16,7 +16,7 @@ from enumeration import Case, true_answer
 from emdcc_opt import Instance, Result, Side
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import EXACT_METHODS, Settings
-from emdcc_opt.engines.answer import METHODS, answer
+from emdcc_opt.dispatch.answer import METHODS, answer
 
 SHAPES = [(1, 1), (1, 4), (4, 1), (2, 3), (2, 4), (2, 5), *[(3, 3), (3, 4), (4, 3)] * 4]
 

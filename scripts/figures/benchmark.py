@@ -16,13 +16,15 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
+from tables import print_table
+
 from emdcc_opt.benchmarking.folder import read_questions
 from emdcc_opt.benchmarking.task import named
 from emdcc_opt.core.allowance import cores
 from emdcc_opt.core.machine import code_digest, hardware, versions
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import Settings
-from emdcc_opt.engines.answer import answer
+from emdcc_opt.dispatch.answer import answer
 from emdcc_opt.result import PROVED
 
 ENGINES = {
@@ -127,15 +129,13 @@ def report(rows: list[Row], outcomes: dict[str, dict[str, Row]], engines: list[s
     def seconds(outcome: Row) -> float:
         return min(outcome["seconds"], limit) if outcome["status"] in PROVED else limit
 
-    print("\n| row | " + " | ".join(engines) + " |\n|---" + "|---" * len(engines) + "|")
+    lines = []
     for row in sorted(rows, key=lambda row: row["problem"]):
-        cells = (describe(outcomes[row["name"]][e]) if e in outcomes[row["name"]] else "–" for e in engines)
-        print(f"| {row['name']} | " + " | ".join(cells) + " |")
-    print(f"\n{hardware()}; {limit:g} s a row; small means up to {SMALL_SIDE} vertices a side\n")
-    print(
-        "| problem | engine | small proved | large proved | large with a plan | worst large gap | against compact |"
-    )
-    print("|---" * 7 + "|")
+        own = outcomes[row["name"]]
+        lines.append([row["name"], *(describe(own[engine]) if engine in own else "–" for engine in engines)])
+    print_table(["row", *engines], lines)
+    print(f"\n{hardware()}; {limit:g} s a row; small means up to {SMALL_SIDE} vertices a side")
+    lines = []
     for problem in sorted({row["problem"] for row in rows}):
         for engine in engines:
             done = [(row["side"], outcomes[row["name"]]) for row in rows if row["problem"] == problem]
@@ -153,9 +153,9 @@ def report(rows: list[Row], outcomes: dict[str, dict[str, Row]], engines: list[s
             ]
             ratio = f"{geometric_mean(ratios):.1f}× on {len(ratios)} rows" if ratios else "–"
             worst = f"{max(gaps):.2%}" if gaps else "–"
-            print(
-                f"| {problem} | {engine} | {' | '.join(proved)} | {len(gaps)} of {len(large)} | {worst} | {ratio} |"
-            )
+            lines.append([problem, engine, *proved, f"{len(gaps)} of {len(large)}", worst, ratio])
+    counts = ["small proved", "large proved", "large with a plan"]
+    print_table(["problem", "engine", *counts, "worst large gap", "against compact"], lines)
 
 
 def main() -> None:

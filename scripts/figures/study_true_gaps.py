@@ -15,7 +15,7 @@ from tables import print_table
 from emdcc_opt.benchmarking.run import select_tasks
 from emdcc_opt.benchmarking.task import Task
 from emdcc_opt.core.settings import Settings
-from emdcc_opt.engines.answer import answer
+from emdcc_opt.dispatch.answer import answer
 from emdcc_opt.result import Result, relative_gap
 
 BANDS = ((1, 8), (9, 15), (16, 24), (25, 256))

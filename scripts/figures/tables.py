@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
+from emdcc_opt.display.markdown import as_markdown
+from emdcc_opt.display.sheet import Sheet
+
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print("\n| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
-    for row in rows:
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print("\n" + as_markdown(Sheet("", header, list(rows))), end="", flush=True)
 
 
 def span(values: Iterable[float], digits: int = 2) -> str:

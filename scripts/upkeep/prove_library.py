@@ -21,8 +21,8 @@ from emdcc_opt.benchmarking.task import Task, ask, name_of
 from emdcc_opt.core.allowance import cores
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import Settings
-from emdcc_opt.engines.answer import answer
-from emdcc_opt.engines.verify import best_of, disagreement, has_searched
+from emdcc_opt.dispatch.answer import answer
+from emdcc_opt.dispatch.verify import best_of, disagreement, has_searched
 from emdcc_opt.io.library import ANSWERS, FOLDER, library_answers, library_files, question_of
 from emdcc_opt.io.text import write_text
 from emdcc_opt.result import PROVED

@@ -16,7 +16,7 @@ def test_the_manuals_heuristic(monkeypatch):
     scope, page = {}, (ROOT / "docs" / "development.md").read_text(encoding="utf-8")
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], scope)
     monkeypatch.setitem(HEURISTICS, "diagonal", Heuristic(scope["run_diagonal"]))
-    monkeypatch.setattr("emdcc_opt.engines.answer.METHODS", tuple(HEURISTICS))  # it is made on import
+    monkeypatch.setattr("emdcc_opt.dispatch.answer.METHODS", tuple(HEURISTICS))  # it is made on import
     result = emdcc.solve(emdcc.read("fig2"), "ccc", "diagonal")
     assert (result.method, result.status, result.objective) == ("diagonal", "feasible", 4 + 3 + 4)
 

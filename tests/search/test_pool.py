@@ -4,7 +4,7 @@ from pytest import approx
 
 import emdcc_opt as emdcc
 from emdcc_opt.core.settings import Settings
-from emdcc_opt.engines.answer import answer
+from emdcc_opt.dispatch.answer import answer
 from emdcc_opt.io.library import library_answers, question_of
 from emdcc_opt.search import engine, lanes, storage
 

@@ -6,8 +6,8 @@ admissible and inadmissible supports. The best admissible ones are recorded for 
 
 import math
 
-from ...core.compiled import entry, inlined, inner
-from ...core.fields import fields_of
+from ...jit.access import fields_of
+from ...jit.decorators import entry, inlined, inner
 from .faults import blocked_ghosts, faults_at, idle_faults, image_faults, masses_allow
 from .moves import price_of, random_below, value_of
 from .pivot import pivot

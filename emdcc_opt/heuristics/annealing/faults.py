@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...core.compiled import inlined, inner
+from ...jit.decorators import inlined, inner
 from .walk import EDGES, FAR, GHOSTS, MOST_PIECES, STAMP, TOGGLES, Rules, Walk
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from ...core.compiled import inlined, inner
+from ...jit.decorators import inlined, inner
 from .faults import faults_at, flip, idle_faults
 from .walk import EDGES, FAULTS, FINE, GHOSTS, IDLE_FAULTS, RANDOM, TOGGLES, Rules, Walk
 

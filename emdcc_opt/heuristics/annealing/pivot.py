@@ -1,8 +1,11 @@
-"""The move that changes the flows: a pivot of the simplex. Compiled."""
+"""The move that changes the flows: a pivot of the simplex. Compiled.
+
+This is compiled, and is a move of the walk: it pivots where it is told, and solves nothing.
+"""
 
 import math
 
-from ...core.compiled import inlined, inner
+from ...jit.decorators import inlined, inner
 from .faults import holds, plan_flip
 from .moves import accept, can_add, price_of, random_below, set_ghost, target_for, value_of
 from .walk import COST, EDGES, FAULTS, FINE, FLOW, GHOSTS, IDLE_FAULTS, STAMP, Rules, Walk

@@ -1,23 +1,31 @@
 """Rounds of annealing, each longer than the last, whose best supports are offered to a run."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ...core.compile_ahead import Code
-from ...core.compiled import interpreted
 from ...core.run import Run, Stop
+from ...jit.ahead import Code
+from ...jit.decorators import interpreted
+from ...jit.gate import Unavailable
 from ...plan import Plan, plan_of
-from ...support.offer import offer_plan, offer_valuation
-from ...support.residual import Flows
-from ...support.valuation import Valuation
-from ...support.witness import witness
 from ...transport import Relaxation
+from ...valuation.offer import offer_plan, offer_valuation
+from ...valuation.residual import Flows
+from ...valuation.witness import witness
+from ...valuation.worth import Valuation
 from .cooling import anneal
 from .walk import FINE, Rules, Walk, new_rules, new_walk
 
 INTERPRETED_PAIRS = 20  # up to here plain Python is quick enough, and nothing has to be compiled
+STEPS_PER_VERTEX, TINY_ROUND = 1500, 60  # in the shortest round
+INTERPRETED_ROUND, LONGEST_INTERPRETED_ROUND = (
+    1500,
+    6000,
+)  # without Numba, a step takes a hundred times as long
 EXACT_VERTICES = 512  # past this, a support is taken with the walk's own flows
 CHUNK_STEPS = 100_000  # between looks at the clock
 # The first and last temperature and the dearest fine, each times the number of vertices.
@@ -34,18 +42,43 @@ class LocalSearch:
         self.run, self.starts, self.seed, self.floor = run, starts, run.settings.seed, relaxation.value
         self.rules = new_rules(question, relaxation)
         self.flow_unit = (relaxation.value if question.maximises else question.total) or 1.0
-        self.anneal: Any = interpreted(anneal) if question.pairs <= INTERPRETED_PAIRS else anneal
-        walk = new_walk(self.rules, starts[0], self.flow_unit, 0)
-        calls = [(anneal, (self.rules, walk, walk, 0, 1.0, 1.0, 1.0, 1.0))] if self.anneal is anneal else []
-        self.code = Code(run, "the local search", *calls)
         self.rounds = self.steps = 0
-        self.shortest_round = 60 if question.pairs <= INTERPRETED_PAIRS else 1500 * sum(question.shape)
+        self.anneal: Any = anneal
+        self.shortest_round = STEPS_PER_VERTEX * sum(question.shape)
+        self.code = Code(run, "the local search")
+        if question.pairs <= INTERPRETED_PAIRS:
+            self._interpret(TINY_ROUND)
+        else:
+            walk = new_walk(self.rules, starts[0], self.flow_unit, 0)
+            with self._interpreted_on_failure():
+                self.code = Code(
+                    run, "the local search", (anneal, (self.rules, walk, walk, 0, 1.0, 1.0, 1.0, 1.0))
+                )
         self.valued: set[bytes] = set()
+
+    def is_ready(self) -> bool:
+        with self._interpreted_on_failure():
+            return self.code.is_ready()
+        return True
+
+    @contextmanager
+    def _interpreted_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except Unavailable:
+            self._interpret(INTERPRETED_ROUND)
+
+    def _interpret(self, shortest_round: int) -> None:
+        self.anneal, self.shortest_round = interpreted(anneal), shortest_round
+        self.code = Code(self.run, "the local search")
 
     def round(self, steps: int) -> None:
         """One cooling from a fresh start."""
         run, rules = self.run, self.rules
-        self.code.wait()
+        with self._interpreted_on_failure():
+            self.code.wait()
+        if self.anneal is not anneal:
+            steps = min(steps, LONGEST_INTERPRETED_ROUND)
         if self.rounds % 4 >= 2:  # a small minimum flow is better left to the exact valuation
             rules = rules._replace(min_flow=0.0)
         start = self.starts[self.rounds % len(self.starts)]

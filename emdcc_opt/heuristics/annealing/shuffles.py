@@ -2,7 +2,7 @@
 
 import math
 
-from ...core.compiled import inlined, inner
+from ...jit.decorators import inlined, inner
 from .faults import faults_at, holds, idle_faults, plan_flip
 from .moves import accept, can_add, price_of, random_below, set_ghost, target_for, value_of
 from .walk import COST, FAULTS, FINE, FLOW, GHOSTS, IDLE_FAULTS, TOGGLES, Rules, Walk

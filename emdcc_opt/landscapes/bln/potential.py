@@ -6,12 +6,11 @@ A conformation is flat: all x, then all y, then all z, which lets the loop over 
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from ...core.compile_cache import with_cache
+from ...jit.decorators import with_fast_math
 
 SEQUENCES = {
     46: "B" * 9 + "NNN" + "LB" * 4 + "NNN" + "B" * 9 + "NNN" + "LB" * 5 + "L",
@@ -21,10 +20,6 @@ BOND_STIFFNESS, ANGLE_STIFFNESS, ANGLE = 231.2, 20.0, math.radians(105)
 MEMORY, LONGEST_STEP, MOST_STEPS = 6, 0.3, 20_000  # of the quench
 
 Vector = tuple[float, float, float]
-
-
-def _compiled(function: Any) -> Any:
-    return with_cache(njit(fastmath={"reassoc", "contract", "arcp", "nsz"}, error_model="numpy")(function))
 
 
 class Chain(NamedTuple):
@@ -45,13 +40,13 @@ def chain_of(sequence: str) -> Chain:
     return Chain(4 * c * apart, 4 * c * d * apart, np.array(torsion))
 
 
-@_compiled
+@with_fast_math
 def _bond(x: np.ndarray, k: int) -> Vector:
     n = len(x) // 3
     return x[k + 1] - x[k], x[n + k + 1] - x[n + k], x[2 * n + k + 1] - x[2 * n + k]
 
 
-@_compiled
+@with_fast_math
 def _pull(gradient: np.ndarray, k: int, force: Vector) -> None:
     """Add a derivative with respect to bond k."""
     n = len(gradient) // 3
@@ -60,22 +55,22 @@ def _pull(gradient: np.ndarray, k: int, force: Vector) -> None:
         gradient[axis * n + k] -= force[axis]
 
 
-@_compiled
+@with_fast_math
 def _dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@_compiled
+@with_fast_math
 def _cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@_compiled
+@with_fast_math
 def _mix(p: float, a: Vector, q: float, b: Vector) -> Vector:
     return p * a[0] + q * b[0], p * a[1] + q * b[1], p * a[2] + q * b[2]
 
 
-@_compiled
+@with_fast_math
 def _cosine(a: Vector, b: Vector) -> tuple[float, Vector, Vector]:
     """The cosine between two vectors, and its derivative with respect to each."""
     aa, bb = _dot(a, a) + 1e-30, _dot(b, b) + 1e-30
@@ -84,7 +79,7 @@ def _cosine(a: Vector, b: Vector) -> tuple[float, Vector, Vector]:
     return cosine, _mix(scale, b, -cosine / aa, a), _mix(scale, a, -cosine / bb, b)
 
 
-@_compiled
+@with_fast_math
 def energy(chain: Chain, x: np.ndarray, gradient: np.ndarray) -> float:
     """The energy at `x`. Its gradient is written into `gradient`."""
     n, total = len(x) // 3, 0.0
@@ -118,7 +113,7 @@ def energy(chain: Chain, x: np.ndarray, gradient: np.ndarray) -> float:
     return total
 
 
-@_compiled
+@with_fast_math
 def _torsion(chain: Chain, gradient: np.ndarray, k: int, a: Vector, b: Vector, c: Vector) -> float:
     once, thrice = chain.torsion[k, 0], chain.torsion[k, 1]
     cosine, by_first, by_second = _cosine(_cross(a, b), _cross(b, c))
@@ -129,7 +124,7 @@ def _torsion(chain: Chain, gradient: np.ndarray, k: int, a: Vector, b: Vector, c
     return once * (1 + cosine) + thrice * (1 + 4 * cosine**3 - 3 * cosine)
 
 
-@_compiled
+@with_fast_math
 def _inner(a: np.ndarray, b: np.ndarray) -> float:
     total = 0.0
     for k in range(len(a)):
@@ -137,13 +132,13 @@ def _inner(a: np.ndarray, b: np.ndarray) -> float:
     return total
 
 
-@_compiled
+@with_fast_math
 def _add(target: np.ndarray, factor: float, source: np.ndarray) -> None:
     for k in range(len(target)):
         target[k] += factor * source[k]
 
 
-@_compiled
+@with_fast_math
 def quench(chain: Chain, start: np.ndarray, tolerance: float) -> tuple[np.ndarray, float, bool]:
     """Descend by L-BFGS in short steps: the end, its energy, and whether its RMS gradient is within tolerance.
 

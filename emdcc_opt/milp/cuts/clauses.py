@@ -4,7 +4,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ...support.valuation import Clause
+from ...valuation.clause import Clause
 from ..transport import Transport
 
 

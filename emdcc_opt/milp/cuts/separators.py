@@ -1,14 +1,13 @@
 """Separator cuts, which enforce connectivity."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Set
 from itertools import combinations
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from ...core.graphs import boundary, flood, pieces
 from ...core.question import Question
+from ...numerics.graphs import boundary, flood, outward, pieces
 from ...plan import Pair
 from ..transport import Transport
 
@@ -99,15 +98,11 @@ def _pairs_joined_by_idle_paths(
     adjacent = question.instance.supply.neighbours
     for piece in pieces((i for i, targets in enumerate(image) if not targets), adjacent):
         rim = sorted(boundary(piece, adjacent))
-        paths = {}
+        paths: dict[int, dict[int, tuple[int, ...]]] = {}
         for i in rim:
-            path = paths[i] = {k: (k,) for k in sorted(adjacent[i] & piece)}
-            queue = deque(path)
-            while queue:
-                k = queue.popleft()
-                for step in sorted(adjacent[k] & piece - path.keys()):
-                    path[step] = (*path[k], step)  # type: ignore[assignment]
-                    queue.append(step)
+            paths[i] = {i: ()}
+            for vertex, parent in outward([i], adjacent, piece):
+                paths[i][vertex] = (*paths[i][parent], vertex)
         for i, l in combinations(rim, 2):
             if l not in adjacent[i]:
                 yield i, l, min((paths[i][k] for k in adjacent[l] & piece), key=len)

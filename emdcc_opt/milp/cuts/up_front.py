@@ -3,15 +3,17 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from ...core.graphs import is_sparse
 from ..formulation import add_touching_images
 from ..transport import Transport
+
+SPARSE = 1.6  # edges per vertex, as in real transition graphs
 
 
 def add_rows_for_sparse_demands(transport: Transport) -> None:
     question = transport.question
     demand = question.instance.demand
-    if is_sparse(demand) and len(demand.edges) < len(demand) * (len(demand) - 1) // 2:
+    is_complete = len(demand.edges) == len(demand) * (len(demand) - 1) // 2
+    if len(demand.edges) <= SPARSE * len(demand) and not is_complete:
         transport.state(add_touching_images)
         _add_forest_rows(transport)
         if question.empties_supply:

@@ -3,6 +3,7 @@
 With the integers fixed, the solutions form a polyhedron. If it holds a point that is positive on the whole support,
 mixing that point in comes as close as one likes to any other, so the infimum is the LP's optimum. If it holds none,
 some edge is an illegitimate ghost. Either LP's multipliers say which integers must move for its verdict to change.
+`Valuation` cannot do this, since it knows only our own rows.
 """
 
 import math
@@ -12,7 +13,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...errors import InputError
-from ...values.masses import FIT_DIGITS, VISIBLE
+from ...numerics.masses import FIT_DIGITS, VISIBLE
 from .escape import Escape, Move
 from .exact_rows import ExactRow, ExactRows
 from .tableau import Multipliers, Number, Tableau, Unbounded, size_of

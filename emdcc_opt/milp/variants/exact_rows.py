@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from ...values.rational import as_fraction, is_simple
+from ...numerics.rational import as_fraction, is_simple
 from ..program import Row
 from .reading import Reading
 from .tableau import Number, plain

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ...support.valuation import Clause
+from ...valuation.clause import Clause
 from ..cuts.clauses import clause_row
 from ..transport import Transport, pair_capacities
 from .escape import Escape

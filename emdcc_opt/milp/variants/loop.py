@@ -16,8 +16,8 @@ import numpy as np
 from ...core.run import PROOF_GAP, Incumbent, Run
 from ...errors import InputError, SolverError
 from ...plan import Pair, plan_of
-from ...support.offer import verdict
-from ...support.valuation import Valuation
+from ...valuation.offer import verdict
+from ...valuation.worth import Valuation
 from ..cuts import UP_FRONT
 from ..program import Row
 from ..rounds import Rounds

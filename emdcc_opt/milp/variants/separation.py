@@ -5,7 +5,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...plan import Pair
-from ...support.valuation import Valuation
+from ...valuation.worth import Valuation
 from ..cuts import violated_cuts
 from ..transport import never
 from .assignment import Assignment

@@ -2,6 +2,7 @@
 
 Some variables are defined as sums of the others. Each answer comes with its reason: multipliers y such that
 Σ y·x is identically zero, where a positive y stands for a variable's upper bound and a negative for its lower.
+A user's rows make the LP no network, and HiGHS and SciPy work only in floats.
 """
 
 from collections.abc import Callable

@@ -1,0 +1,120 @@
+"""A node of the certificate's tree, and what its relaxation must offer."""
+
+import math
+from collections.abc import Callable
+from copy import copy
+from fractions import Fraction
+from typing import Any, Protocol
+
+from ..audit import ExactQuestion, Node, Prices
+from ..numerics.bit_graphs import mask_of, members
+from ..plan import Pair
+from ..valuation.network import left_after
+
+Step = tuple[Any, ...]  # as it stands in the file
+EDGES: Step = ("edges",)
+OVERFULL: Step = ("overfull",)
+FAR = 0.2  # of the bound; a gain past this is no better for branching
+
+
+class NodeLP(Protocol):
+    """The LP of a node. Gains are in its own units, of which `room` are left before the claim."""
+
+    bound: float
+    room: float
+    losses: dict[Pair, float]
+    """For each pair that has flow and is not chosen, the least gain if it is excluded."""
+
+    def child(self) -> "NodeLP": ...
+
+    def exclude(self, i: int, j: int) -> None: ...
+
+    def choose(self, i: int, j: int) -> None: ...
+
+    def solve(self, node: "ProofNode", claim: Fraction | None, poll: Callable[[], None]) -> Step | None:
+        """A leaf, if the node cannot beat the claim."""
+
+    def tighten(self, node: "ProofNode") -> None:
+        """Set `losses`, and decide each pair whose other choice would close the node."""
+
+    def entry(self, i: int, j: int, closes_cycle: bool) -> float:
+        """The least gain if this pair is chosen."""
+
+    def thin(self) -> list[Pair]:
+        """The pairs whose flow is below the minimum."""
+
+    def crowded(self, node: "ProofNode") -> dict[Pair, float]:
+        """With too many edges: the pairs of which one should go, each with the gain if it stays."""
+
+    def blocked(self, node: "ProofNode") -> tuple[list[Pair], Step] | None:
+        """For a chosen pair that can get no flow: the pairs that would free it, and the leaf if there are none."""
+
+    def prices(self) -> Step:
+        """The present prices, as a leaf."""
+
+    def last_resort(self, node: "ProofNode", claim: Fraction | None) -> Step | None:
+        """A leaf in exact arithmetic, where rounding may have kept the node open."""
+
+
+class ProofNode:
+    """`open` and `chosen` are a set of demands for each supply. `steps` is its part of the proof."""
+
+    def __init__(self, question: ExactQuestion, lp: NodeLP) -> None:
+        self.open, self.chosen = list(map(mask_of, question.usable)), [0] * question.n
+        self.lp, self.edges, self.decisions = lp, 0, 0
+        self.dirty = (1 << question.n) - 1  # the supplies whose images need another look
+        self.counted, self.spare_cycles = -1, 0  # the number of edges at which these were last counted
+        self.steps: list[Any] = []  # a list among them stands for a child's steps
+        self.lesson: tuple[int, int, bool, float, float] | None = None
+
+    def child(self, i: int, j: int, is_in: bool) -> "ProofNode":
+        child = copy(self)
+        child.open, child.chosen, child.lp, child.steps = (
+            list(self.open),
+            list(self.chosen),
+            self.lp.child(),
+            [],
+        )
+        (child.choose if is_in else child.exclude)(i, j)
+        return child
+
+    def twins(self, j: int, alike: int) -> tuple[int, ...]:
+        """Those of the demands `alike` about which the same has been decided as about j."""
+        for row in (*self.open, *self.chosen) if alike else ():
+            alike &= row if row >> j & 1 else ~row
+        return members(alike)
+
+    def exclude(self, i: int, j: int) -> None:
+        self.open[i] &= ~(1 << j)
+        self.dirty |= 1 << i
+        self.decisions += 1
+        self.lp.exclude(i, j)
+
+    def choose(self, i: int, j: int) -> None:
+        self.chosen[i] |= 1 << j
+        self.dirty |= 1 << i
+        self.decisions += 1
+        self.edges += 1
+        self.lp.choose(i, j)
+
+    def rule_out(self, i: int, demands: int, leaf: Step) -> None:
+        """Exclude these pairs, since `leaf` closes the child in which one is chosen."""
+        for j in members(demands & self.open[i] & ~self.chosen[i]):
+            self.steps += (("in", i, j), leaf)
+            self.exclude(i, j)
+
+    def rule_in(self, i: int, j: int, leaf: Step) -> None:
+        self.steps += (("out", i, j), leaf)
+        self.choose(i, j)
+
+    def exact_bound(self, question: ExactQuestion, leaf: Step) -> Fraction | float:
+        """What the auditor will make of these prices here."""
+        own, prices = Node(question, None), Prices(question, *leaf[1:])
+        own.open, own.chosen = ([set(members(row)) for row in rows] for rows in (self.open, self.chosen))
+        own.left = left_after(question.mass, question.n, pairs_of(self.chosen), question.least)
+        total = prices.total(own)
+        return math.inf if total is None or min(own.left) < 0 else Fraction(total, prices.unit)
+
+
+def pairs_of(rows: list[int]) -> list[Pair]:
+    return [(i, j) for i, row in enumerate(rows) for j in members(row)]

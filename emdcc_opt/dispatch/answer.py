@@ -1,0 +1,70 @@
+"""One question, one method, one result. Every verb comes through `answer`."""
+
+from functools import partial
+
+from ..core.limits import TooLarge
+from ..core.question import Question
+from ..core.run import Memory, OnProgress, Run
+from ..core.settings import EXACT_METHODS, Settings
+from ..core.signals import interruptible
+from ..errors import InputError
+from ..heuristics import HEURISTICS
+from ..result import Result
+from ..valuation.lean import make_lean
+from ..valuation.offer import offer_plan
+from ..values import validate
+from .brief_search import search_briefly
+from .conclude import build_result
+from .exact import run_exact
+from .supervision import supervised
+from .verify import verified
+
+METHODS = (*EXACT_METHODS, *HEURISTICS)
+
+
+def answer(
+    question: Question, settings: Settings, progress: OnProgress = None, memory: Memory | None = None
+) -> Result:
+    heuristic = HEURISTICS.get(validate.choice(settings.method, "method", METHODS))
+    if heuristic and question.problem == "emd":
+        raise InputError(f"method {settings.method} does not solve problem emd; choose problem cc or ccc")
+    if heuristic and settings.start is not None and not heuristic.takes_start:
+        raise InputError(
+            f"method {settings.method} takes no start; drop it, or choose repair or an exact method"
+        )
+    if settings.steers_a_solver:
+        from ..milp.solvers import require_solver
+
+        require_solver(settings.solver, settings.solver_options)
+    with interruptible():
+        if settings.verify:
+            rivals = memory.rivals if memory else {}
+            return verified(
+                question, settings, lambda own: answer(question, own, progress, Memory(rivals=rivals))
+            )
+        run, refusal = Run(question, settings, progress, memory), None
+        run.outside_help = partial(search_briefly, run)
+        try:
+            run = supervised(run, partial(heuristic.solve if heuristic else run_exact, run))
+        except TooLarge as error:
+            refusal, run.message, run.stats["stopped"] = error, str(error), "size limit"
+        if not run.infeasible:
+            run.tighten(run.lp_bound)
+        _match_rivals(run)
+        if not heuristic or heuristic.is_lean:
+            make_lean(run)
+        if refusal and not (run.best and (settings.method == "exact" or run.memory.rivals)):
+            raise refusal
+        return build_result(run)
+
+
+def _match_rivals(run: Run) -> None:
+    """Take over a better plan that another method found. It comes last, so it helps no proof and tests each."""
+    question, taken = run.question, None
+    for name, plan in run.memory.rivals.items():
+        value = question.value_of(plan)
+        if not (run.best_reached and run.sign * run.best_reached.value <= run.sign * value):
+            offer_plan(run, plan)
+            taken = name if run.best and run.best.plan is plan else taken
+    if taken and not run.proved:
+        run.notes.append(f"the plan is that of {taken}")

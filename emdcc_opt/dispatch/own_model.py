@@ -1,0 +1,155 @@
+"""Answer a model from `build_model`, as its user has left it."""
+
+import math
+from dataclasses import replace
+from itertools import takewhile
+from typing import Any
+
+from ..core.counting import why_infeasible
+from ..core.run import PROMISE, SAME_VALUE, Memory, OnProgress, Run
+from ..core.settings import Settings
+from ..core.signals import interruptible
+from ..errors import SolverError
+from ..milp.solvers import require_solver
+from ..milp.variants import loading
+from ..milp.variants.escape import Escape
+from ..milp.variants.ledger import keep_cuts, kept_cuts, withdraw_stale_cuts
+from ..milp.variants.loop import VariantLoop, VariantRun
+from ..milp.variants.reading import Reading
+from ..milp.variants.record import record_of
+from ..plan import support_of
+from ..result import Result
+from ..valuation.clause import Clause
+from .answer import answer
+from .conclude import build_result, message_of, parameters_of
+from .supervision import supervised, until_stopped
+
+SEEDED_PAIRS = (
+    100  # past this, the plain problem's heuristic is worth its time as a source of a first support
+)
+SEED_SECONDS = 1.0
+
+
+def answer_model(model: Any, settings: Settings, progress: OnProgress) -> Result:
+    record = record_of(model)
+    require_solver(settings.solver, settings.solver_options)
+    settings = replace(settings, method="compact" if record.compact else "milp")
+    clock = Run(record.question, settings)
+    with interruptible():
+        reading = None
+        with until_stopped(clock):  # at 240 a side, reading a model takes seconds
+            reading = Reading(model, clock.poll_in_overtime)
+        if reading is None:
+            loading.clear(record.variables)
+            clock.bound, clock.message = math.nan, "the model was still being read"
+            return build_result(clock)
+        result = _answer_reading(reading, clock, progress)
+    return replace(result, seconds=clock.elapsed)
+
+
+def _answer_reading(reading: Reading, clock: Run, progress: OnProgress) -> Result:
+    reading.require_whole()
+    withdraw_stale_cuts(reading)
+    known = [
+        cut
+        for cut in kept_cuts(reading)
+        if isinstance(cut, Clause | Escape) or cut.applies_to(reading.question)
+    ]
+    solve = _answer_plain if reading.is_plain else _answer_variant
+    result, cuts, columns = solve(reading, clock.share(), progress, known)
+    old = set(known)
+    in_time = takewhile(lambda _: not clock.is_overtime_up, cuts)
+    keep_cuts(reading, (cut for cut in in_time if cut not in old))
+    if result.plan is not None and result.objective is not None:
+        loading.load(reading, result.plan, columns)
+    else:
+        loading.clear(reading.program.variables[: reading.own_columns.stop])
+    return result
+
+
+def _answer_plain(
+    reading: Reading, settings: Settings, progress: OnProgress, known: list[Any]
+) -> tuple[Result, list[Any], dict[int, float]]:
+    """With nothing added, every shortcut holds and attainment can be decided."""
+    memory = Memory(
+        {cut for cut in known if not isinstance(cut, Clause | Escape)},
+        {cut for cut in known if isinstance(cut, Clause)},
+    )
+    result = answer(reading.question, settings, progress, memory)
+    return result, [*memory.cuts, *memory.defects], {}
+
+
+def _answer_variant(
+    reading: Reading, settings: Settings, progress: OnProgress, known: list[Any]
+) -> tuple[Result, list[Any], dict[int, float]]:
+    run = VariantRun(reading.question, settings, progress)
+    run.aim_at(reading)
+    run.message = why_infeasible(run.question)
+    program = reading.program
+    run.infeasible = bool(run.message) or any(
+        program.lower[k] > program.upper[k] for k in reading.own_columns
+    )
+    loops: list[VariantLoop] = []
+
+    def prove() -> None:
+        loops.append(loop := VariantLoop(run, reading, known))
+        _seed(run, loop)
+        loop.prove()
+
+    ended = run if run.infeasible else supervised(run, prove)
+    return (
+        _result(ended, reading),
+        list(loops[0].known) if loops else [],
+        ended.best.columns if ended.best else {},
+    )
+
+
+def _seed(run: VariantRun, loop: VariantLoop) -> None:
+    """Plans from elsewhere lend only their edges. The user's model decides what those are worth."""
+    question, start = run.question, run.settings.start
+    if start is not None and not loop.try_support(support_of(start)):
+        run.notes.append("the start was not used: the model has no solution on exactly its edges")
+    if question.pairs > SEEDED_PAIRS and question.problem != "emd" and loop.eager:
+        found = answer(
+            question,
+            Settings("repair", time_limit=min(SEED_SECONDS, run.remaining / 10), last_moment=run.last_moment),
+        )
+        if found.plan and found.objective is not None:
+            loop.try_support(support_of(found.plan))
+
+
+def _result(run: VariantRun, reading: Reading) -> Result:
+    question, best, proved = run.question, run.best, run.proved
+    status = ("optimal" if proved else "feasible") if best else "infeasible" if proved else "unknown"
+    bound = run.bound if math.isfinite(run.bound) and status != "infeasible" else None
+    if (
+        best
+        and bound is not None
+        and run.sign * (bound - best.value) > PROMISE * best.size + SAME_VALUE * abs(bound)
+    ):
+        raise SolverError(f"the proved bound is {bound:.9g}, but a solution has the value {best.value:.9g}")
+    is_limit = bool(best and (proved or best.reached))
+    history = [[seconds, value, low if math.isfinite(low) else None] for seconds, value, low in run.history]
+    changes = {"constraints": len(reading.rows), "variables": len(reading.own_columns)}
+    return Result(
+        question.instance,
+        question.problem,
+        run.settings.method,
+        parameters_of(question, run.settings),
+        status,
+        objective=(best.value if is_limit else best.own_value) if best else None,
+        bound=best.value
+        if best and proved and abs(best.value - run.bound) <= 1e-7 * abs(best.value)
+        else bound,
+        attained=True if best and proved and best.reached else None,
+        plan=best.plan if best else None,
+        check=best.report if best else None,
+        objective_exact=best.exact if best and is_limit else None,
+        message=message_of(run, status, []),
+        stats={
+            **run.stats,
+            "history": history,
+            "variant": {**changes, "objective": reading.goal != reading.record.goal},
+        },
+        assumes=question.assumptions(claims_something=proved or bound is not None),
+    )

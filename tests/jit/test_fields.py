@@ -1,0 +1,26 @@
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from emdcc_opt.jit.access import fields_of
+from emdcc_opt.jit.decorators import entry
+
+
+class Parts(NamedTuple):
+    cube: Any
+    flags: Any
+    scale: float
+
+
+@entry
+def _fill(records, given):
+    record, parts = fields_of(records), fields_of(given)
+    for k in range(len(parts.flags)):
+        record.small[k] = parts.cube[k, 2, parts.cube.shape[2] - 1] * parts.flags[k] - 3
+        record.total += record.small[k] * parts.scale
+
+
+def test_compiled_code_reads_and_writes_what_numpy_sees():
+    records = np.zeros(1, np.dtype([("small", "i2", 3), ("total", "f8")], align=True))
+    _fill(records, Parts(np.arange(24).reshape(2, 3, 4), np.array([False, True]), 0.5))
+    assert (records["small"].tolist(), records["total"].tolist()) == ([[-3, 20, 0]], [8.5])
