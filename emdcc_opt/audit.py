@@ -717,7 +717,23 @@ def least_squares(a: Structure, b: Structure) -> Decimal:
 
 @dataclass(frozen=True)
 class Verdict:
-    """What an audit found. The optimum lies from `lower` to `upper`; None is no bound."""
+    """What an audit found. `print` explains it in words.
+
+    Attributes:
+        valid: Whether every step of the proof holds.
+        status: What it proves: "optimal", "feasible", "infeasible" or "unknown".
+        lower: The optimum is at least this fraction. None is no bound.
+        upper: The optimum is at most this fraction. None is no bound.
+        assumes: What the proof takes on trust.
+        failure: The step that fails, if one does.
+        lines: The lines of `summary`.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> _ = emdcc.certify(emdcc.read("fig2"), "proof.json", max_edges=4)
+        >>> emdcc.audit("proof.json").lower
+        Fraction(29, 1)
+    """
 
     valid: bool
     status: str | None = None
@@ -728,6 +744,7 @@ class Verdict:
     lines: list[str] = field(default_factory=list, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """The verdict as `emdcc audit --json` prints it."""
         return {
             key: float(x) if isinstance(x, Fraction) else x for key, x in vars(self).items() if key != "lines"
         }

@@ -29,6 +29,7 @@ from .io.library import read
 from .io.text import PathLike
 from .result import Result
 from .valuation.offer import offer_plan
+from .values.choices import Connectivity, Method, Problem, Ties
 
 SOLVER_SHARE = 0.4  # of the time limit; what the solver cannot prove in that, the slower tree cannot either
 PAIRS_READ_PER_SECOND = 100_000  # by the auditor, before its first look at the clock
@@ -37,14 +38,14 @@ PAIRS_READ_PER_SECOND = 100_000  # by the auditor, before its first look at the 
 def certify(
     instance: Instance,
     path: PathLike,
-    problem: str = "cc",
-    method: str = "exact",
+    problem: Problem = "cc",
+    method: Method = "exact",
     *,
     max_edges: int | None = None,
     budget: float | None = None,
-    connectivity: str = "pairwise",
+    connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
-    ties: str = "auto",
+    ties: Ties = "auto",
     normalize: bool = False,
     epsilon: float = DEFAULT_EPSILON,
     time_limit: float | None = None,
@@ -57,10 +58,51 @@ def certify(
     start: Any = None,
     progress: OnProgress = None,
 ) -> Result:
-    """Solve as `solve` does, and write to `path` (.json or .json.gz) a proof that `audit` can check.
+    """Solve as `solve` does, and write a proof that `audit` can check in exact arithmetic.
 
-    The result's status, bound and assumptions are the certificate's. At the time limit, or after Ctrl-C, the
-    certificate proves the bound reached so far. docs/certificates.md has the format.
+    At the time limit, or after Ctrl-C, the file proves the bound reached so far. docs/certificates.md has its
+    format.
+
+    Args:
+        instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
+        path: The file for the proof, ending in .json or .json.gz.
+        problem: "emd" is the least cost of shipping everything. "cc" is the same with connected images, and
+            "ccc" is the most flow that a budget buys with connected images.
+        method: "exact" takes the fastest route to a proof. "milp" (Pyomo with lazy cuts), "compact" (the
+            textbook model) and "search" (branch and bound) are single routes. "greedy", "ptas" and "repair"
+            are heuristics.
+        max_edges: M, the most pairs that a plan may use. By default the instance's own, or no limit.
+        budget: C, the most that a "ccc" plan may cost. By default the instance's own, or no limit.
+        connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
+            connected set of demands. "full" asks that of every connected set of supplies.
+        min_flow: The least flow on a pair that is used.
+        ties: Whether some supplies may exactly fill some demands. "exact" takes the masses to the last digit,
+            "generic" takes them as measurements that never match exactly, and "auto" chooses.
+        normalize: Scale each side's masses to sum to 1 first.
+        epsilon: How far above the EMD "ptas" and "repair" may end, as a share, where M leaves them room.
+        time_limit: Seconds for the whole call, or None. At the limit you get the best plan and a proved
+            bound.
+        solver: The MILP solver: "highs", "scip", or another that Pyomo knows.
+        threads: How many threads to use.
+        seed: The seed of the local search.
+        verify: Prove the answer twice, by "milp" and by "search".
+        solver_options: Options for the MILP solver, in its own words.
+        log: True for the solver's log on standard error, or a text stream to write it to.
+        start: A plan to begin from, in any form that `check` takes.
+        progress: A function that is called now and then with a named tuple of `seconds`, `incumbent` (the
+            best value so far), `bound` and `stats`.
+
+    Returns:
+        A `Result`, whose status, bound and assumptions are those of the proof.
+
+    Raises:
+        InputError: An argument is wrong, the file cannot be written, or the instance is past 256 × 256.
+        SolverError: A solver broke down, or the proof contradicts it.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> emdcc.certify(emdcc.read("fig2"), "proof.json", max_edges=4).status
+        'optimal'
     """
     question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
     plan = None if start is None else as_plan(start, instance, "start")
@@ -123,10 +165,24 @@ def audit(
     *,
     progress: Callable[[int, int], None] | None = None,
 ) -> Verdict:
-    """Check a certificate in exact arithmetic and, with `instance`, that it is about that instance.
+    """Check a proof from `certify`, in exact arithmetic.
 
-    A proof that fails gives a verdict whose `valid` is false. A file that is no certificate raises InputError.
-    `progress` gets the number of steps checked, and their total.
+    Args:
+        path: The file of the proof.
+        instance: An instance, its file or its name in the library. If given, the proof must be about it.
+        progress: A function that is called with the number of steps checked, and their total.
+
+    Returns:
+        A `Verdict`. A proof that fails gives one whose `valid` is false.
+
+    Raises:
+        InputError: The file cannot be read, or is no certificate.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> _ = emdcc.certify(emdcc.read("fig2"), "proof.json", max_edges=4)
+        >>> emdcc.audit("proof.json", "fig2").valid
+        True
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path is {brief(path)}; give the certificate's file name")

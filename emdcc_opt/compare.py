@@ -17,6 +17,7 @@ from .instance import Instance
 from .result import Result, relative_gap
 from .valuation.offer import verdict
 from .values import validate
+from .values.choices import Connectivity, ExactMethod, Ties
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,11 +56,11 @@ def compare(
     *,
     max_edges: int | None = None,
     budget: float | None = None,
-    connectivity: str = "pairwise",
+    connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
-    ties: str = "auto",
+    ties: Ties = "auto",
     normalize: bool = False,
-    method: str = "exact",
+    method: ExactMethod = "exact",
     epsilon: float = DEFAULT_EPSILON,
     time_limit: float | None = None,
     solver: str = "highs",
@@ -68,10 +69,44 @@ def compare(
     verify: bool = False,
     progress: OnProgress = None,
 ) -> "pd.DataFrame":
-    """One row per method: least cost at full flow (table `cc`), then most flow within a budget (`ccc`).
+    """Put the exact optima beside the heuristics.
 
-    Where neither the keywords nor the instance give M or C, the `ccc` table takes the greedy's own.
-    `method` is the exact method to use, and `time_limit` covers both tables.
+    Table "cc" has the least cost of shipping everything, and table "ccc" the most flow within a budget. Where
+    neither you nor the instance give M or C, the second takes those of the greedy's own plan.
+
+    Args:
+        instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
+        max_edges: M, the most pairs that a plan may use. By default the instance's own, or no limit.
+        budget: C, the most that a "ccc" plan may cost. By default the instance's own, or no limit.
+        connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
+            connected set of demands. "full" asks that of every connected set of supplies.
+        min_flow: The least flow on a pair that is used.
+        ties: Whether some supplies may exactly fill some demands. "exact" takes the masses to the last digit,
+            "generic" takes them as measurements that never match exactly, and "auto" chooses.
+        normalize: Scale each side's masses to sum to 1 first.
+        method: The exact method: "exact", "milp", "compact" or "search".
+        epsilon: How far above the EMD "ptas" and "repair" may end, as a share, where M leaves them room.
+        time_limit: Seconds for both tables together, or None.
+        solver: The MILP solver: "highs", "scip", or another that Pyomo knows.
+        threads: How many threads to use.
+        seed: The seed of the local search.
+        verify: Prove the answer twice, by "milp" and by "search".
+        progress: A function that is called now and then with a named tuple of `seconds`, `incumbent` (the
+            best value so far), `bound` and `stats`.
+
+    Returns:
+        A DataFrame with a row for each `table` and `role` (the method). `gap` is the share by which the row's
+        plan misses the optimum. If `gap_is_bound`, no optimum was proved, and it misses by at most that.
+
+    Raises:
+        InputError: An argument is wrong. The message names it, and gives the remedy.
+        SolverError: A solver broke down, or two proofs disagree.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> rows = emdcc.compare(emdcc.read("fig2"), max_edges=4).set_index(["table", "role"])
+        >>> float(rows.objective["cc", "lp"]), float(rows.objective["cc", "exact"])
+        (13.0, 29.0)
     """
     question = Question.of(instance, "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)
     settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify)

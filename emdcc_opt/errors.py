@@ -26,11 +26,30 @@ OUT_OF_MEMORY = ("can't start new thread", "failed to map segment", "cannot allo
 
 
 class InputError(ValueError):
-    """The input is wrong. The message is one line: the place, the cause and the remedy."""
+    """The input is wrong. The message is one line: the place, the cause and the remedy.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> try:
+        ...     emdcc.solve(emdcc.read("fig2"), "emd", max_edges=4)
+        ... except emdcc.InputError as error:
+        ...     print(error)
+        max_edges does not apply to problem emd; drop it, or choose problem cc or ccc
+    """
 
 
 class SolverError(RuntimeError):
-    """A solver broke down, or two independent methods disagree."""
+    """A solver broke down, or two independent methods disagree. Please report it, with the instance.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> try:
+        ...     status = emdcc.solve(emdcc.read("fig2"), max_edges=4, verify=True).status
+        ... except emdcc.SolverError:
+        ...     status = "the two proofs disagree"
+        >>> status
+        'optimal'
+    """
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Trade-off curves: least cost against the edge bound, or most flow against the budget."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from .core.question import Question
 from .core.run import OnProgress
@@ -16,6 +16,7 @@ from .instance import Instance
 from .plan import Plan
 from .result import Result, relative_gap
 from .values import validate
+from .values.choices import Connectivity, ExactMethod, Ties
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,17 +26,30 @@ MOST_POINTS = 10_000
 
 @dataclass(frozen=True)
 class Frontier:
-    """The results along a curve. A count of edges is None unless it was proved."""
+    """The results along a curve, from `frontier`. A count of edges is None unless it was proved.
+
+    Attributes:
+        problem: "cc" or "ccc".
+        results: For "cc", a `Result` for each M. For "ccc", three for each budget: the LP's, the greedy's and
+            the exact one.
+        emd: For "cc", the least cost without connectivity.
+        fewest_edges: For "cc", the fewest edges that admit a plan.
+        fewest_edges_for_emd: For "cc", the fewest edges with which the optimum is the EMD.
+        edges_to_add: For "cc", how many more that is than the EMD's own plan has.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> curve = emdcc.frontier(emdcc.read("fig2"))
+        >>> curve.emd, curve.fewest_edges, curve.fewest_edges_for_emd
+        (13.0, 3, 5)
+    """
 
     problem: str
     results: list[Result]
     emd: float | None = None
     fewest_edges: int | None = None
-    """For cc: the fewest edges that admit a plan."""
     fewest_edges_for_emd: int | None = None
-    """For cc: the fewest edges with which the optimum is the EMD."""
     edges_to_add: int | None = None
-    """For cc: how many more that is than the LP plan has."""
     _greedy: tuple[Question, list[Step]] | None = field(default=None, repr=False)
 
     @property
@@ -44,13 +58,24 @@ class Frontier:
         return [] if self._greedy is None else greedy_corners(*self._greedy)
 
     def greedy_plan(self, budget: float) -> Plan:
-        """For ccc: the greedy's plan at any budget, from the one run."""
+        """The greedy's plan at any budget, without running it again.
+
+        Args:
+            budget: The most that the plan may cost.
+
+        Returns:
+            A `Plan`.
+
+        Raises:
+            InputError: This is no frontier of "ccc", or the budget is negative.
+        """
         if self._greedy is None:
             raise InputError("only the frontier of problem ccc has a greedy curve")
         question = replace(self._greedy[0], budget=validate.amount(budget, "budget"))
         return greedy_result(question, self._greedy[1]).plan or Plan()
 
     def to_frame(self) -> "pd.DataFrame":
+        """A DataFrame with a row for each result."""
         import pandas as pd
 
         columns = ("method", "status", "objective", "bound", "attained", "cost", "flow", "edges", "seconds")
@@ -61,6 +86,7 @@ class Frontier:
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The curve as `emdcc frontier --json` prints it."""
         names = (
             ("emd", "fewest_edges", "fewest_edges_for_emd", "edges_to_add")
             if self.problem == "cc"
@@ -74,24 +100,53 @@ class Frontier:
 
 def frontier(
     instance: Instance,
-    problem: str = "cc",
-    method: str = "exact",
+    problem: Literal["cc", "ccc"] = "cc",
+    method: ExactMethod = "exact",
     *,
     max_edges: int | None = None,
     budget: float | None = None,
     points: int = 8,
-    connectivity: str = "pairwise",
+    connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
-    ties: str = "auto",
+    ties: Ties = "auto",
     normalize: bool = False,
     time_limit: float | None = None,
     solver: str = "highs",
     threads: int = 1,
     progress: OnProgress = None,
 ) -> Frontier:
-    """For cc, the optimum at each M up to `max_edges`; for ccc, at `points` budgets up to `budget`.
+    """Trace the least cost against the edge bound, or the most flow against the budget.
 
-    `time_limit` covers the whole curve.
+    Args:
+        instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
+        problem: "cc" solves for each M, and "ccc" for several budgets.
+        method: The exact method: "exact", "milp", "compact" or "search".
+        max_edges: For "cc", the largest M to try. For "ccc", the M of every point.
+        budget: For "ccc", the largest budget to try.
+        points: For "ccc", the number of budgets.
+        connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
+            connected set of demands. "full" asks that of every connected set of supplies.
+        min_flow: The least flow on a pair that is used.
+        ties: Whether some supplies may exactly fill some demands. "exact" takes the masses to the last digit,
+            "generic" takes them as measurements that never match exactly, and "auto" chooses.
+        normalize: Scale each side's masses to sum to 1 first.
+        time_limit: Seconds for the whole curve, or None.
+        solver: The MILP solver: "highs", "scip", or another that Pyomo knows.
+        threads: How many threads to use.
+        progress: A function that is called now and then with a named tuple of `seconds`, `incumbent` (the
+            best value so far), `bound` and `stats`.
+
+    Returns:
+        A `Frontier`.
+
+    Raises:
+        InputError: An argument is wrong. The message names it, and gives the remedy.
+        SolverError: A solver broke down, or two proofs disagree.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> [result.objective for result in emdcc.frontier(emdcc.read("fig2")).results]
+        [45.0, 29.0, 13.0]
     """
     validate.choice(problem, "problem", ("cc", "ccc"))
     question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)

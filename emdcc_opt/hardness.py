@@ -16,6 +16,7 @@ from .instance import Instance
 from .plan import Plan, plan_of
 from .result import Result
 from .values import validate
+from .values.choices import ExactMethod
 
 REDUCTION_SHARE = 0.8  # of the time limit; the direct search has the rest
 MOST_FLOW_SECONDS = 5.0
@@ -23,24 +24,39 @@ MOST_FLOW_SECONDS = 5.0
 
 @dataclass(frozen=True)
 class Demonstration:
-    """A reduction, solved. `splits` and `ships_everything` are None if a limit left them undecided."""
+    """A question of 3-Partition, answered through EMD-CC by `hardness`.
+
+    Attributes:
+        numbers: The numbers to split.
+        ratio: That of Theorem 2, or None for Theorem 1.
+        instance: The instance that the numbers became.
+        result: Its EMD-CC result.
+        splits: Whether the numbers split. None if a limit left that open.
+        partition: The groups, read off the plan.
+        confirmed: Whether the direct search finished too. It then agreed.
+        most_flow: The EMD-CCC result on the same graphs (Corollary 1).
+        ships_everything: Whether that can ship everything. None if a limit left that open.
+        heuristics: The results of the greedy and the PTAS.
+        direct_only: Whether the answer is the direct search's alone, since EMD-CC did not finish.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> shown = emdcc.hardness([4, 4, 4, 6, 6, 6])
+        >>> shown.splits, shown.result.status
+        (False, 'infeasible')
+    """
 
     numbers: list[int]
     ratio: float | None
     instance: Instance
     result: Result
-    """The EMD-CC solve."""
     splits: bool | None
     partition: list[list[int]] | None
-    """The groups, read off the plan."""
     confirmed: bool
-    """Whether the direct search finished too. It then agreed: a disagreement raises."""
     most_flow: Result
-    """Corollary 1: EMD-CCC on the same graphs."""
     ships_everything: bool | None
     heuristics: dict[str, Result]
     direct_only: bool = False
-    """Whether the answer is the direct search's alone, since EMD-CC did not finish."""
 
     @property
     def threshold(self) -> float | None:
@@ -49,6 +65,7 @@ class Demonstration:
         return None if self.ratio is None else self.ratio * (whole + whole // (len(self.numbers) // 3))
 
     def to_dict(self) -> dict[str, Any]:
+        """The demonstration as `emdcc hardness --json` prints it."""
         plain = ("numbers", "ratio", "threshold", "splits", "partition", "confirmed", "direct_only")
         return {
             **{name: getattr(self, name) for name in plain},
@@ -63,16 +80,38 @@ def hardness(
     numbers: Any,
     ratio: float | None = None,
     *,
-    method: str = "exact",
+    method: ExactMethod = "exact",
     time_limit: float | None = None,
     solver: str = "highs",
     threads: int = 1,
     progress: OnProgress = None,
 ) -> Demonstration:
-    """Decide 3-Partition through EMD-CC, and check the answer against a direct search.
+    """Decide by EMD-CC whether 3k numbers split into k groups of equal sum (3-Partition).
 
-    >>> hardness([4, 5, 6, 4, 4, 7]).partition
-    [[4, 4, 7], [4, 5, 6]]
+    A direct search checks the answer.
+
+    Args:
+        numbers: 3k positive integers.
+        ratio: A number above 1, to run the report's Theorem 2 in place of Theorem 1: without a split, the
+            optimum is then more than this many times what a split would cost.
+        method: The exact method: "exact", "milp", "compact" or "search".
+        time_limit: Seconds for the whole call, or None.
+        solver: The MILP solver: "highs", "scip", or another that Pyomo knows.
+        threads: How many threads to use.
+        progress: A function that is called now and then with a named tuple of `seconds`, `incumbent` (the
+            best value so far), `bound` and `stats`.
+
+    Returns:
+        A `Demonstration`.
+
+    Raises:
+        InputError: An argument is wrong. The message names it, and gives the remedy.
+        SolverError: A solver broke down, or the direct search disagrees.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> emdcc.hardness([4, 5, 6, 4, 4, 7]).partition
+        [[4, 4, 7], [4, 5, 6]]
     """
     values = clean_numbers(numbers)
     instance = reduction(values, ratio)

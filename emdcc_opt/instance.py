@@ -36,10 +36,27 @@ def require_size(supplies: int, demands: int) -> None:
 
 
 class Instance:
-    """A supply graph, a demand graph and a read-only n × m cost matrix.
+    """Two graphs with masses, and the cost of shipping a unit from the one to the other.
 
-    `cost` is a matrix or the name of a metric. None, a mask, infinity and any cost of 1e30 or more forbid a
-    pair; all are stored as infinity. A DataFrame is matched to the sides' labels. `max_edges` and `budget` are the instance's own defaults.
+    Args:
+        supply: The graph that ships.
+        demand: The graph that receives.
+        cost: An n × m matrix, or a metric: "euclidean" or "lrmsd" (least RMSD) on the sides' `coords`, or
+            "energy". None, a mask, infinity and 1e30 or more forbid a pair. A DataFrame is matched to the
+            sides' labels. The attribute `cost` is always a read-only array, with infinity where a pair is
+            forbidden.
+        name: A name for results and pictures.
+        max_edges: The M to use where a call gives none.
+        budget: The C to use where a call gives none.
+
+    Raises:
+        InputError: An argument is wrong. The message names it, and gives the remedy.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> supply, demand = emdcc.Side([3, 1], [(0, 1)]), emdcc.Side([2, 2], [(0, 1)])
+        >>> emdcc.solve(emdcc.Instance(supply, demand, [[1, 5], [7, 2]])).objective
+        9.0
     """
 
     def __init__(
@@ -84,13 +101,26 @@ class Instance:
     ) -> "Instance":
         """Build an instance from two networkx graphs, whose nodes become the labels.
 
-        `mass` and `coords` name node attributes (`pos` serves where `coords` is absent). `cost` is a
-        matrix in node order, a DataFrame indexed by nodes, a metric's name, or a function of two nodes.
+        Args:
+            supply: The graph that ships.
+            demand: The graph that receives.
+            mass: The node attribute that holds the masses.
+            cost: A matrix in the order of the nodes, a DataFrame indexed by them, the name of a metric, or a
+                function of two nodes.
+            coords: The node attribute that holds the coordinates. `pos` serves where it is absent.
+            name: A name for results and pictures.
 
-        >>> path = nx.path_graph("ab")
-        >>> nx.set_node_attributes(path, 1, "mass")
-        >>> Instance.from_graphs(path, path, cost=lambda u, v: float(u != v)).cost.tolist()
-        [[0.0, 1.0], [1.0, 0.0]]
+        Returns:
+            An `Instance`.
+
+        Raises:
+            InputError: A node has no mass, or the costs do not match the graphs.
+
+        Example:
+            >>> path = nx.path_graph("ab")
+            >>> nx.set_node_attributes(path, 1, "mass")
+            >>> Instance.from_graphs(path, path, cost=lambda u, v: float(u != v)).cost.tolist()
+            [[0.0, 1.0], [1.0, 0.0]]
         """
         with located("supply graph"):
             first = _side_from_graph(supply, mass, coords)
@@ -130,7 +160,17 @@ class Instance:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
-        """An instance from its JSON format."""
+        """Build an instance from its JSON format.
+
+        Args:
+            data: A dict as from `to_dict`. docs/formats.md lists the keys.
+
+        Returns:
+            An `Instance`.
+
+        Raises:
+            InputError: A key is missing or wrong, or the version is newer than this release.
+        """
         return instance_from_dict(data)
 
     @cached_property

@@ -1,7 +1,7 @@
 """The Pyomo models, for you to extend. models/README.md is their manual."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, get_args
 
 from .core.any_plan import as_plan
 from .core.limits import require_model_size
@@ -12,32 +12,52 @@ from .heuristics.start import with_fits_found
 from .instance import Instance
 from .result import Result
 from .values import validate
+from .values.choices import Connectivity, Formulation, Problem, Ties
 
-FORMULATIONS = ("cuts", "compact")
+FORMULATIONS = get_args(Formulation)
 
 
 def build_model(
     instance: Instance,
-    problem: str = "cc",
+    problem: Problem = "cc",
     *,
     max_edges: int | None = None,
     budget: float | None = None,
-    connectivity: str = "pairwise",
+    connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
-    ties: str = "auto",
+    ties: Ties = "auto",
     normalize: bool = False,
-    formulation: str = "cuts",
+    formulation: Formulation = "cuts",
 ) -> Any:
-    """A Pyomo ConcreteModel with `flow[i, j]` in your units and the binary `edge[i, j]`, for indices from 0.
+    """State a problem as a Pyomo model, for you to read or extend.
 
-    The formulation "cuts" starts without connectivity, and "compact" has pairwise connectivity up front.
-    `solve_model` and `separate` add what is missing to `model.cuts`.
+    Args:
+        instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
+        problem: "emd" is the least cost of shipping everything. "cc" is the same with connected images, and
+            "ccc" is the most flow that a budget buys with connected images.
+        max_edges: M, the most pairs that a plan may use. By default the instance's own, or no limit.
+        budget: C, the most that a "ccc" plan may cost. By default the instance's own, or no limit.
+        connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
+            connected set of demands. "full" asks that of every connected set of supplies.
+        min_flow: The least flow on a pair that is used.
+        ties: Whether some supplies may exactly fill some demands. "exact" takes the masses to the last digit,
+            "generic" takes them as measurements that never match exactly, and "auto" chooses.
+        normalize: Scale each side's masses to sum to 1 first.
+        formulation: "cuts" starts without connectivity, and "compact" has pairwise connectivity from the
+            start. `solve_model` and `separate` add what is missing to `model.cuts`.
 
-    >>> import emdcc_opt as emdcc
-    >>> model = emdcc.build_model(emdcc.read("fig2"), max_edges=4)
-    >>> model.edge[1, 2].fix(0)
-    >>> emdcc.solve_model(model).objective
-    39.0
+    Returns:
+        A ConcreteModel with `flow[i, j]` in your units and the binary `edge[i, j]`, for indices from 0.
+        models/README.md lists its other parts.
+
+    Raises:
+        InputError: An argument is wrong, or the instance is past 256 × 256.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> model = emdcc.build_model(emdcc.read("fig2"), max_edges=4)
+        >>> len(model.edge), model.max_edges.value
+        (9, 4)
     """
     from .milp.variants.record import new_model
 
@@ -60,9 +80,37 @@ def solve_model(
     start: Any = None,
     progress: OnProgress = None,
 ) -> Result:
-    """The optimum of the model over admissible plans, with whatever linear parts you added, fixed or replaced.
+    """Solve a model from `build_model`, with whatever linear parts you added, fixed or replaced.
 
-    The model's variables then hold the solution, and `model.cuts` the cuts, for the next call.
+    The model's variables then hold the solution, and `model.cuts` the cuts, which the next call starts from.
+
+    Args:
+        model: The model.
+        time_limit: Seconds for the whole call, or None. At the limit you get the best plan and a proved
+            bound.
+        solver: The MILP solver: "highs", "scip", or another that Pyomo knows.
+        threads: How many threads to use.
+        seed: The seed of the local search.
+        solver_options: Options for the MILP solver, in its own words.
+        log: True for the solver's log on standard error, or a text stream to write it to.
+        start: A plan to begin from, in any form that `check` takes.
+        progress: A function that is called now and then with a named tuple of `seconds`, `incumbent` (the
+            best value so far), `bound` and `stats`.
+
+    Returns:
+        A `Result` for your objective, over the connected plans that obey your constraints.
+
+    Raises:
+        InputError: An argument is wrong, or the model is not linear, is unbounded or lacks a part that
+            defines the problem.
+        SolverError: The solver broke down.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> model = emdcc.build_model(emdcc.read("fig2"), max_edges=4)
+        >>> model.edge[1, 2].fix(0)
+        >>> emdcc.solve_model(model).objective
+        39.0
     """
     from .dispatch.own_model import answer_model
     from .milp.variants.record import record_of
@@ -83,9 +131,26 @@ def solve_model(
 
 
 def separate(model: Any) -> int:
-    """Add to `model.cuts` the cuts that the solution in the model's variables violates. Return how many.
+    """Add to `model.cuts` the cuts that its current solution violates, for a loop of your own.
 
-    0 means that admissible plans on these edges come as close to that solution as you like.
+    Args:
+        model: A model from `build_model`, whose variables hold a solution.
+
+    Returns:
+        The number of cuts added. 0 ends the loop: connected plans come as close to that solution as you like.
+
+    Raises:
+        InputError: The model is not from `build_model`, or holds no solution.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> import pyomo.environ as pyo
+        >>> model = emdcc.build_model(emdcc.read("fig2"), max_edges=4)
+        >>> highs = pyo.SolverFactory("highs")
+        >>> while highs.solve(model) and emdcc.separate(model):
+        ...     pass
+        >>> round(pyo.value(model.objective))
+        29
     """
     from .milp.variants import separation
 

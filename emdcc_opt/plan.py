@@ -32,10 +32,23 @@ class IndexedPlan(list[Any]):
 
 
 class Plan(Sequence[tuple[int, int, float]]):
-    """A sequence of (supply index, demand index, flow), sorted, with every flow positive.
+    """A transport plan: a sorted sequence of (supply index, demand index, flow).
 
     The three columns are also the read-only arrays `supply`, `demand` and `flow`. The plan of a result knows
     the size and the labels of its instance, and its conversions use them.
+
+    Args:
+        supply: The supply's index, for each edge.
+        demand: The demand's index, for each edge.
+        flow: The amount shipped, for each edge. An edge with none is dropped.
+
+    Raises:
+        InputError: The three differ in length, or an index is not whole.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> emdcc.Plan([1, 0], [1, 0], [3, 4]).to_matrix().tolist()
+        [[4.0, 0.0], [0.0, 3.0]]
     """
 
     _names: tuple[Sequence[Hashable], ...] | None = None  # of all the supplies, and of all the demands
@@ -72,13 +85,29 @@ class Plan(Sequence[tuple[int, int, float]]):
         return f"Plan({list(self)})" if len(self) <= 20 else f"<Plan of {len(self)} edges>"
 
     def to_matrix(self, shape: tuple[int, int] | None = None) -> np.ndarray:
-        """The plan as a dense matrix of the instance's `shape`."""
+        """Convert to a dense matrix.
+
+        Args:
+            shape: The numbers of supplies and demands. By default the instance's, or the least that hold the
+                plan.
+
+        Returns:
+            A NumPy array, with a row for each supply.
+        """
         dense = np.zeros(shape or self._shape)
         np.add.at(dense, (self.supply, self.demand), self.flow)
         return dense
 
     def to_sparse(self, shape: tuple[int, int] | None = None) -> Any:
-        """The same as a SciPy CSR array."""
+        """Convert to a sparse matrix.
+
+        Args:
+            shape: The numbers of supplies and demands. By default the instance's, or the least that hold the
+                plan.
+
+        Returns:
+            A SciPy CSR array, with a row for each supply.
+        """
         from scipy.sparse import csr_array
 
         return csr_array((self.flow, (self.supply, self.demand)), shape=shape or self._shape)

@@ -6,9 +6,10 @@ from fractions import Fraction
 from typing import Any
 
 from .display.html import as_html
-from .display.sheet import Sheet, number, yes_or_no
+from .display.sheet import Sheet, in_words, number, yes_or_no
 from .instance import Instance
 from .plan import LabelledPlan, Plan, with_names
+from .values.choices import Status
 from .values.documents import json_label
 
 FORMAT = "emdcc-result"
@@ -18,7 +19,27 @@ PROVED = ("optimal", "infeasible")
 
 @dataclass(frozen=True)
 class Report:
-    """The verdict on a plan. `pairwise` and `full` are both given, whichever was asked for."""
+    """The checker's verdict on a plan.
+
+    Attributes:
+        admissible: Whether the plan obeys every rule of the question.
+        pairwise: Whether each supply, and each two neighbouring supplies, ship to a connected set of demands.
+        full: Whether every connected set of supplies does.
+        r_v: The share of the supplies that do.
+        r_e: The share of the supply graph's edges whose two ends together do.
+        violations: What is wrong, in words.
+        cost: The plan's cost.
+        flow: How much it ships.
+        edges: How many pairs it uses.
+        broken: The groups of supplies, by index, that ship to a set that is not connected.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> instance = emdcc.read("fig2")
+        >>> report = emdcc.check(instance, emdcc.solve(instance, "emd"))
+        >>> report.admissible, report.broken
+        (False, [(0,)])
+    """
 
     admissible: bool
     pairwise: bool
@@ -30,9 +51,9 @@ class Report:
     flow: float | None = None
     edges: int | None = None
     broken: list[tuple[int, ...]] = field(default_factory=list, repr=False)
-    """The groups of supply vertices, by index, whose image is not connected."""
 
     def to_dict(self) -> dict[str, Any]:
+        """The report as `emdcc check --json` prints it."""
         return {key: value for key, value in asdict(self).items() if key != "broken"}
 
     def _repr_html_(self) -> str:
@@ -49,13 +70,40 @@ class Report:
 
 @dataclass(frozen=True)
 class Result:
-    """The answer to one question. docs/formats.md describes every field."""
+    """The answer to one question. `summary()` explains it in words.
+
+    Attributes:
+        instance: The instance that was solved.
+        problem: "emd", "cc" or "ccc".
+        method: What ran. "lp" means that the transport LP, or counting, was enough.
+        parameters: The rest of the question: M, C, the connectivity and so on.
+        status: "optimal" (proved, to a relative 1e-6), "feasible" (a plan, not proved best), "infeasible"
+            (proved to have no plan) or "unknown".
+        objective: The cost or, for "ccc", the flow.
+        bound: A proved value that no plan beats.
+        attained: Whether some plan reaches the optimum. If false, plans only come ever closer, and `plan` is
+            within 1e-6 of it. None if that was not decided.
+        plan: The best plan found.
+        check: The independent checker's report on it.
+        objective_exact: The objective as a fraction, where the data are whole numbers or short decimals.
+        resolution: The smallest difference of mass that the proof tells apart.
+        message: Why there is no plan, or which limit ended the solve.
+        seconds: How long it took.
+        stats: Counts and a history, which vary by method and release.
+        assumes: What the proof takes on trust. docs/formulation.md explains each entry.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> result = emdcc.solve(emdcc.read("fig2"), max_edges=4)
+        >>> result.status, result.cost, result.flow, result.edges
+        ('optimal', 29.0, 13.0, 4)
+    """
 
     instance: Instance
     problem: str
     method: str
     parameters: dict[str, Any]
-    status: str
+    status: Status
     objective: float | None = None
     bound: float | None = None
     attained: bool | None = None
@@ -79,14 +127,17 @@ class Result:
 
     @property
     def cost(self) -> float | None:
+        """The plan's cost."""
         return self.check.cost if self.check else None
 
     @property
     def flow(self) -> float | None:
+        """How much the plan ships."""
         return self.check.flow if self.check else None
 
     @property
     def edges(self) -> int | None:
+        """How many pairs the plan uses."""
         return self.check.edges if self.check else None
 
     @property
@@ -146,13 +197,15 @@ class Result:
             if self.objective_exact is not None and self.objective_exact.denominator > 1:
                 line += f" = {self.objective_exact}"
             if self.attained is False:
-                line += ", not attained: plans come arbitrarily close, and the one given is a witness"
+                line += (
+                    ", not attained: plans come arbitrarily close, and the one given is within a millionth"
+                )
             lines.append(line)
         if self.bound is not None and self.status != "optimal":
             gap = "" if self.gap is None else f", gap at most {self.gap:.2%}"
             lines.append(f"proved bound {self.bound:.9g}{gap}")
         if self.assumes:
-            lines.append(f"assumes {' and '.join(self.assumes)}")
+            lines.append(f"assumes {' and '.join(map(in_words, self.assumes))}")
         if self.check and self.cost is not None:
             lines.append(
                 f"plan: {self.edges} edges, flow {self.flow:.9g}, cost {self.cost:.9g}, "

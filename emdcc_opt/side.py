@@ -19,16 +19,29 @@ DESCRIPTIVE_KEYS = ("saddle", "source")  # no solver reads these
 
 
 class Side:
-    """A graph with a mass on each vertex. Its arrays are read-only.
+    """A graph with a mass on each vertex. Vertices are numbered from 0.
 
-    Vertices are numbered from 0. `edges` are pairs of indices or of labels, or a networkx graph's `edges`. Or give
-    `adjacency`, a matrix from NumPy, SciPy or pandas. Directions, weights, loops and repeated edges are dropped.
-    `saddle` has an energy for each of `edges`, and `source` is a dict that says where the side came from.
+    Each argument but `adjacency` becomes a read-only attribute. A pandas Series or DataFrame is matched to
+    `labels` by its index, and gives the labels if there are none.
 
-    A pandas Series or DataFrame is matched to `labels` by its index, and gives the labels if there are none.
+    Args:
+        mass: A number, zero or more, for each vertex.
+        edges: Pairs of indices or of labels, or a networkx graph's `edges`. Directions, weights, loops and
+            repeats are dropped.
+        labels: Your own name for each vertex.
+        coords: A point, or a list of atoms' positions, for each vertex.
+        energy: An energy for each vertex.
+        adjacency: A matrix from NumPy, SciPy or pandas, in place of `edges`.
+        saddle: An energy for each of `edges`.
+        source: A dict that says where the side came from.
 
-    >>> Side([1, 2], adjacency=np.ones((2, 2))).edges.tolist()
-    [[0, 1]]
+    Raises:
+        InputError: An argument is wrong. The message names it, and gives the remedy.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> emdcc.Side([1, 2, 3], [("a", "b"), ("b", "c")], labels=["a", "b", "c"]).edges.tolist()
+        [[0, 1], [1, 2]]
     """
 
     saddle: np.ndarray | None = None
@@ -89,7 +102,14 @@ class Side:
         return len(self.mass)
 
     def label(self, vertex: int) -> Hashable:
-        """The user's name for a vertex, or else its index."""
+        """Look up your own name for a vertex.
+
+        Args:
+            vertex: Its index.
+
+        Returns:
+            Its label, or the index if the side has no labels.
+        """
         return vertex if self.labels is None else self.labels[vertex]
 
     def graph(self) -> nx.Graph:

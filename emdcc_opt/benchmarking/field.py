@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from ..generators import generate
 from ..solve import solve
+from ..values.choices import Family
 from .task import Task, ask
 
 
-def field_tasks(family: str, size: int, seed: int) -> Iterator[Task]:
+def field_tasks(family: Family, size: int, seed: int) -> Iterator[Task]:
     plain, rounded, counts, uniform = (
         generate(family, size, seed, masses=kind) for kind in ("measured", "rounded", "counts", "uniform")
     )

@@ -47,12 +47,36 @@ def bench(
     progress: Callable[[int, int], None] | None = None,
     **keywords: Any,
 ) -> "pd.DataFrame":
-    """One row per question and method, with its gap to the proved optimum. docs/benchmarking.md has the details.
+    """Run several methods on many questions, and measure each against the optimum.
 
-    `suite` is a path, "library", an Instance, or a list of these. A method is one of our names, a function,
-    "module:function", or a folder of plans. With `output`, that folder gets the tables, the report and the finished
-    rows, from which the same call resumes; a name in .md or .tex gets the summary alone. `keywords` are those of
-    `solve` that state the question, and those of `pair`.
+    docs/benchmarking.md has the details.
+
+    Args:
+        suite: "library", a file or a folder, an `Instance`, or a list of these.
+        methods: Each is one of our names, a function, "module:function", or a folder of plans. By default
+            "greedy" and "repair".
+        output: A folder for the tables, the report and the finished rows, from which the same call resumes. A
+            name in .md or .tex gets the summary alone.
+        family: Take only the questions of this family.
+        max_size: Take only those with up to this many vertices a side.
+        time_limit: Seconds for each row: 60, unless the suite says otherwise.
+        seed: The methods' random seed.
+        jobs: How many rows run at a time. By default one for each core.
+        scheduler: The address of a Dask scheduler, to run the rows on its cluster.
+        progress: A function that is called with the number of rows done, and their total.
+        **keywords: Those of `solve` that state the question, and those of `pair`.
+
+    Returns:
+        A DataFrame with a row for each question and method. A method that crashes gets a row that says so.
+
+    Raises:
+        InputError: An argument is wrong. The message names it, and gives the remedy.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> rows = emdcc.bench(emdcc.read("fig2"), ["exact"], problem="cc", max_edges=4, jobs=1)
+        >>> rows.objective.tolist()
+        [29.0]
     """
     from .table import build_table, summary_sheet
 

@@ -77,7 +77,7 @@ def _row(task: Task, reference: Known, method: str, found: Outcome, settings: Se
     if beats or (objective is not None and reference.status == "infeasible"):
         gap, note = (
             None,
-            "contradicts the reference: the plan rests on an exact fit or on the checker's tolerance, or the reference is wrong",
+            "contradicts the reference: some supplies exactly fill some demands in this plan, or it uses the checker's tolerance, or the reference is wrong",
         )
     cost, flow = found.get("cost"), found.get("flow")
     return {

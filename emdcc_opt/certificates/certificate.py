@@ -14,6 +14,7 @@ from ..core.run import REPORT_SECONDS, Run, Stop
 from ..core.signals import interrupted
 from ..instance import Instance
 from ..result import Result
+from ..values.choices import Status
 from ..values.documents import json_numbers
 from .fitting import Fit, decimal_masses, near_fits
 from .plans import Plans, as_rows, plans_on
@@ -37,7 +38,7 @@ class Certificate(NamedTuple):
     stopped: str | None
 
     @property
-    def status(self) -> str:
+    def status(self) -> Status:
         return self.document["claim"]["status"]
 
 

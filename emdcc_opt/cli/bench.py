@@ -28,7 +28,7 @@ def bench(
             help="The folder for the tables and the report, or a .md or .tex file for the summary alone.",
         ),
     ] = Path("bench-out"),
-    problem: Annotated[str | None, Option(help="Only this problem: cc, ccc or emd.")] = None,
+    problem: Annotated[str | None, Option(help=f"Only this problem. {o.PROBLEMS}")] = None,
     family: Annotated[str | None, Option(help="Only this family.")] = None,
     max_size: Annotated[int | None, Option(help="Only up to this many vertices a side.")] = None,
     time_limit: Annotated[
@@ -46,11 +46,11 @@ def bench(
     budget: Annotated[
         float | None, Option("--budget", "-C", help="The budget C.", rich_help_panel=PANEL)
     ] = None,
-    connectivity: Annotated[str | None, Option(help="pairwise or full.", rich_help_panel=PANEL)] = None,
+    connectivity: Annotated[str | None, Option(help=o.CONNECTIVITIES, rich_help_panel=PANEL)] = None,
     min_flow: Annotated[
         float | None, Option(help="The least flow on any edge.", rich_help_panel=PANEL)
     ] = None,
-    ties: Annotated[str | None, Option(help="auto, exact or generic.", rich_help_panel=PANEL)] = None,
+    ties: Annotated[str | None, Option(help=o.TIES, rich_help_panel=PANEL)] = None,
     temperature: o.Temperature = None,
     masses: o.Masses = None,
     cost: o.Cost = None,

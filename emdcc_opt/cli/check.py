@@ -20,10 +20,10 @@ VIOLATIONS_SHOWN = 20
 def check(
     instance: o.InstanceName,
     plan: Annotated[Path, typer.Argument(help="A result file, or CSV rows of supply, demand, flow.")],
-    problem: Annotated[str | None, typer.Option(help="emd, cc or ccc.")] = None,
+    problem: Annotated[str | None, typer.Option(help=o.PROBLEMS)] = None,
     max_edges: o.MaxEdges = None,
     budget: o.Budget = None,
-    connectivity: Annotated[str | None, typer.Option(help="pairwise or full.")] = None,
+    connectivity: Annotated[str | None, typer.Option(help=o.CONNECTIVITIES)] = None,
     min_flow: Annotated[float | None, typer.Option(help="The least flow on any edge.")] = None,
     normalize: o.Normalize = False,
     json: o.Json = False,

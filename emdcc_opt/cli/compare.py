@@ -46,7 +46,11 @@ def compare(
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
-    """The main job: exact optima beside the heuristics. -o writes the rows (.json, .csv, .md or .tex)."""
+    """Put the exact optima beside the heuristics.
+
+    One table has the least cost of shipping everything (cc), and the other the most flow for a budget (ccc).
+    -o writes the rows as .json, .csv, .md or .tex.
+    """
     o.require_writable(output, *o.TABLES)
     o.require_picture(plot)
     question = Question.of(read(instance), "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)

@@ -15,7 +15,10 @@ from .terminal import print_json, print_sheets, status_line
 
 def frontier(
     instance: o.InstanceName,
-    problem: Annotated[str, Option(help="cc: cost against M. ccc: flow against the budget.")] = "cc",
+    problem: Annotated[
+        o.Word,
+        Option(help="cc: least cost, against the number of edges. ccc: most flow, against the budget."),
+    ] = "cc",
     method: o.ExactMethod = "exact",
     max_edges: o.MaxEdges = None,
     budget: o.Budget = None,

@@ -15,12 +15,15 @@ from ..core.signals import defer_signals, exit_status, unwind_on_signals
 from ..errors import InputError, SolverError, is_out_of_memory, remedy_for
 from ..io.guard import guarding_inputs
 from . import audit, bench, bln, check, compare, frontier, hardness, making, plot, solve
+from .help import Command, Program, example_for
 from .streams import protect_streams
 from .terminal import WarningsToStandardError, say, warn
 
 BAD_INPUT, SOLVER_ERROR = 2, 3
 
 app = typer.Typer(
+    cls=Program,
+    epilog=example_for("compare"),
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -30,7 +33,7 @@ for _command in (
     *(solve.certify, audit.audit),
     *(making.pair, making.generate, making.instances, making.export, bench.bench, plot.plot, bln.bln),
 ):
-    app.command()(_command)
+    app.command(cls=Command, epilog=example_for(_command.__name__))(_command)
 
 
 @app.callback(invoke_without_command=True)
@@ -40,7 +43,11 @@ def emdcc(
         bool, typer.Option("--version", help="Show versions and hardware, for bug reports.")
     ] = False,
 ) -> None:
-    """Exact mass transport between two graphs under connectivity constraints. Try: emdcc compare fig2"""
+    """Exact mass transport between two graphs under connectivity constraints.
+
+    Connected supplies must land on connected demands. Problem cc asks for the least cost of shipping everything,
+    and ccc for the most flow within a budget.
+    """
     if version:
         say(*(f"{name} {number}" for name, number in versions().items()), hardware())
         raise typer.Exit

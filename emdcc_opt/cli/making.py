@@ -63,7 +63,7 @@ def pair(
 
 
 def generate(
-    family: Annotated[str, Argument(help=", ".join(FAMILIES))],
+    family: Annotated[o.Word, Argument(help=", ".join(FAMILIES))],
     size: Annotated[
         int, Option(help="Points (voronoi adds a fifth), a grid's side, or 3-partition's groups.")
     ] = 10,
@@ -73,7 +73,7 @@ def generate(
     nested: Annotated[bool, Option(help="For voronoi: add the small dense square.")] = True,
     splits: Annotated[bool, Option("--yes/--no", help="For 3-partition: whether a split exists.")] = True,
     masses: Annotated[
-        str, Option(help="measured, rounded (to six decimals), counts or uniform.")
+        o.Word, Option(help="measured, rounded (to six decimals), counts or uniform.")
     ] = "measured",
     json: o.Json = False,
     output: o.Output = None,
@@ -107,7 +107,9 @@ def _deliver(instance: Instance, json: bool, output: Path | None) -> None:
 
 def instances(
     family: Annotated[str | None, Option(help="Only this family.")] = None,
-    problem: Annotated[str | None, Option(help="Only cc or ccc.")] = None,
+    problem: Annotated[
+        str | None, Option(help="Only cc (least cost) or ccc (most flow for a budget).")
+    ] = None,
     status: Annotated[str | None, Option(help="Only optimal, infeasible or open.")] = None,
     max_size: Annotated[int | None, Option(help="Only up to this many vertices a side.")] = None,
     verified: Annotated[bool, Option("--verified", help="Only those that both engines proved.")] = False,

@@ -3,15 +3,15 @@
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from ..core.allowance import cores
 from ..core.settings import MOST_THREADS
 from ..core.signals import program_seconds
-from ..dispatch.answer import METHODS
 from ..errors import InputError, brief
+from ..heuristics import HEURISTICS
 from ..io.guard import note_output
 from ..io.suffixes import require_suffix
 
@@ -21,31 +21,54 @@ CORES = min(cores(), MOST_THREADS)
 TABLES = (".json", ".csv", ".md", ".tex")
 PICTURES = (".png", ".svg", ".pdf")
 _QUESTION, _SOLVING, _LANDSCAPES = "The question", "Solving", "Landscapes"
+PROBLEMS = (
+    "emd: least cost. cc: least cost, with connected supplies landing on connected demands. "
+    "ccc: most flow for a budget, under the same rule."
+)
+CONNECTIVITIES = (
+    "Which supplies must land on connected demands. pairwise: each one, and each two neighbours. "
+    "full: every connected set."
+)
+TIES = (
+    "May some supplies exactly fill some demands? exact: yes, every digit counts. "
+    "generic: no, the masses are measurements. auto: choose."
+)
+METHODS_HELP = (
+    "exact takes the fastest route to a proof, and milp, compact and search one route each. "
+    f"{', '.join(HEURISTICS)} are heuristics."
+)
+
+if TYPE_CHECKING:
+    Word = Any  # one of a few choices. The verb checks it, and words the error.
+else:
+    Word = str
 
 InstanceName = Annotated[
     str, Argument(metavar="INSTANCE", help="An instance file, or a library name such as fig2.")
 ]
-Problem = Annotated[str, Option(help="emd, cc or ccc.", rich_help_panel=_QUESTION)]
+Problem = Annotated[Word, Option(help=PROBLEMS, rich_help_panel=_QUESTION)]
 MaxEdges = Annotated[
-    int | None, Option("--max-edges", "-M", help="The edge bound M.", rich_help_panel=_QUESTION)
+    int | None,
+    Option("--max-edges", "-M", help="The most pairs that a plan may use.", rich_help_panel=_QUESTION),
 ]
 Budget = Annotated[
-    float | None, Option("--budget", "-C", help="The budget C, for ccc.", rich_help_panel=_QUESTION)
+    float | None,
+    Option("--budget", "-C", help="For ccc, the most that a plan may cost.", rich_help_panel=_QUESTION),
 ]
-Connectivity = Annotated[str, Option(help="pairwise or full.", rich_help_panel=_QUESTION)]
+Connectivity = Annotated[Word, Option(help=CONNECTIVITIES, rich_help_panel=_QUESTION)]
 MinFlow = Annotated[float, Option(help="The least flow on any edge.", rich_help_panel=_QUESTION)]
-Ties = Annotated[
-    str, Option(help="Whether exact fits count: auto, exact or generic.", rich_help_panel=_QUESTION)
-]
+Ties = Annotated[Word, Option(help=TIES, rich_help_panel=_QUESTION)]
 Normalize = Annotated[
     bool, Option("--normalize", help="Scale each side's masses to sum to 1.", rich_help_panel=_QUESTION)
 ]
 
-Method = Annotated[str, Option(help=f"One of {', '.join(METHODS)}.", rich_help_panel=_SOLVING)]
+Method = Annotated[Word, Option(help=METHODS_HELP, rich_help_panel=_SOLVING)]
 ExactMethod = Annotated[
-    str, Option(help="The exact method: exact, milp, compact or search.", rich_help_panel=_SOLVING)
+    Word, Option(help="The exact method: exact, milp, compact or search.", rich_help_panel=_SOLVING)
 ]
-Epsilon = Annotated[float, Option(help="The guarantee of ptas and repair.", rich_help_panel=_SOLVING)]
+Epsilon = Annotated[
+    float, Option(help="The share by which ptas and repair may exceed the EMD.", rich_help_panel=_SOLVING)
+]
 TimeLimit = Annotated[
     float, Option(help="Seconds for the whole command; inf for no limit.", rich_help_panel=_SOLVING)
 ]
@@ -66,18 +89,18 @@ Start = Annotated[
     Path | None, Option(help="A plan to start from: a result file, or CSV.", rich_help_panel=_SOLVING)
 ]
 Threads = Annotated[
-    int, Option(help="Threads for the exact methods; with 1 the search repeats.", rich_help_panel=_SOLVING)
+    int, Option(help="With 1, the search takes the same steps on every run.", rich_help_panel=_SOLVING)
 ]
 Seed = Annotated[int, Option(help="The random seed.")]
 Verify = Annotated[
-    bool, Option("--verify", help="Solve with both engines; they must agree.", rich_help_panel=_SOLVING)
+    bool, Option("--verify", help="Prove it twice, by milp and by search.", rich_help_panel=_SOLVING)
 ]
 
 Temperature = Annotated[
     float | None, Option(help="In the units of the energies.", rich_help_panel=_LANDSCAPES)
 ]
 Masses = Annotated[
-    str | None, Option(help="given, harmonic, boltzmann or uniform.", rich_help_panel=_LANDSCAPES)
+    Word | None, Option(help="given, harmonic, boltzmann or uniform.", rich_help_panel=_LANDSCAPES)
 ]
 Cost = Annotated[
     str | None,
@@ -95,7 +118,7 @@ Keep = Annotated[
     int | None, Option(help="Keep this many of the most persistent minima.", rich_help_panel=_LANDSCAPES)
 ]
 Permute = Annotated[
-    str,
+    Word,
     Option(
         help="Atoms that lrmsd may exchange: none, allowed (perm.allow) or all.", rich_help_panel=_LANDSCAPES
     ),

@@ -24,7 +24,7 @@ def plot(
     output: Annotated[Path, Option("--output", "-o", help="A file ending in .png, .svg or .pdf.")],
     plan: Annotated[Path | None, Argument(help="A result file, or CSV rows of supply, demand, flow.")] = None,
     kind: Annotated[str | None, Option(help=KIND, show_default=False)] = None,
-    connectivity: Annotated[str | None, Option(help="Which violations to mark: pairwise or full.")] = None,
+    connectivity: Annotated[o.Word | None, Option(help="Which violations to mark: pairwise or full.")] = None,
 ) -> None:
     """Draw the two graphs, with a plan between them if one is given."""
     validate.choice("plan" if kind is None else kind, "kind", KINDS)

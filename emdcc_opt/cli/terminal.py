@@ -93,7 +93,7 @@ class StatusLine:
         )
         stage = f"{progress.stats['stage']}, " if "stage" in progress.stats else ""
         self.show(
-            f"{progress.seconds:.0f} s, {stage}incumbent {number(progress.incumbent)}, bound {number(progress.bound)}{counts}"
+            f"{progress.seconds:.0f} s, {stage}best plan {number(progress.incumbent)}, bound {number(progress.bound)}{counts}"
         )
 
 

@@ -18,7 +18,9 @@ def why_infeasible(question: Question) -> str | None:
         return None
     needed = fewest_edges(question)
     if question.edge_limit < needed:
-        spanning = " (with generic ties the support must be connected)" if question.spanning_edges else ""
+        spanning = (
+            " (as no group of supplies exactly fills a group of demands)" if question.spanning_edges else ""
+        )
         return f"every plan needs at least {needed} edges{spanning}, and at most {question.edge_limit} are allowed"
     return why_pieces_do_not_fit(question)
 

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 import numpy as np
 
@@ -16,11 +16,9 @@ from ..numerics.rational import in_units, is_simple
 from ..numerics.ties import assumed_by_generic, looks_rounded, rule_for
 from ..plan import Plan, cost_of, flow_of
 from ..values import validate
+from ..values.choices import Connectivity, Problem, Ties
 
 QUESTION_KEYS = ("problem", "max_edges", "budget", "connectivity", "min_flow", "ties")
-Problem = Literal["emd", "cc", "ccc"]
-Connectivity = Literal["pairwise", "full"]
-Ties = Literal["auto", "exact", "generic"]
 PROBLEMS, CONNECTIVITIES, TIES = get_args(Problem), get_args(Connectivity), get_args(Ties)
 LEAST_SHARE = 1 - Fraction(999, 10**15)  # of min_flow, that a measured flow must reach
 
@@ -33,7 +31,7 @@ class Question:
     problem: str
     max_edges: int | None = None
     budget: float | None = None
-    connectivity: str = "pairwise"
+    connectivity: Connectivity = "pairwise"
     min_flow: float = 0.0
     ties: str = "auto"
     normalize: bool = False  # if set, `instance` is already the scaled copy

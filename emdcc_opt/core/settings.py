@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, get_args
 
 from ..errors import InputError, brief
 from ..plan import Plan
 from ..values import validate
+from ..values.choices import ExactMethod
 
-EXACT_METHODS = ("exact", "milp", "compact", "search")
+EXACT_METHODS = get_args(ExactMethod)
 MOST_THREADS = 1024
 DEFAULT_EPSILON = 0.001
 LEAST_EPSILON = 1e-7  # the LP itself is confirmed to 1e-8

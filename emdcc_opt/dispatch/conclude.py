@@ -12,6 +12,7 @@ from ..heuristics import HEURISTICS
 from ..numerics.masses import FIT
 from ..result import Result
 from ..valuation.witness import smallest_cost_scale
+from ..values.choices import Status
 
 
 def build_result(run: Run) -> Result:
@@ -24,7 +25,7 @@ def build_result(run: Run) -> Result:
         )
     best = run.best if proved else _best_at_own_value(run)
     require_order(run, best)
-    status = ("optimal" if proved else "feasible") if best else "infeasible" if proved else "unknown"
+    status = status_for(best is not None, proved)
     attained = None
     if best and proved:
         attained = True if best.reached else False if run.unattained else None
@@ -54,6 +55,12 @@ def build_result(run: Run) -> Result:
         stats=stats,
         assumes=question.assumptions(claims_something=proved or bound is not None),
     )
+
+
+def status_for(has_plan: bool, proved: bool) -> Status:
+    if has_plan:
+        return "optimal" if proved else "feasible"
+    return "infeasible" if proved else "unknown"
 
 
 def parameters_of(question: Question, settings: Settings) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from ..plan import support_of
 from ..result import Result
 from ..valuation.clause import Clause
 from .answer import answer
-from .conclude import build_result, message_of, parameters_of
+from .conclude import build_result, message_of, parameters_of, status_for
 from .supervision import supervised, until_stopped
 
 SEEDED_PAIRS = (
@@ -120,7 +120,7 @@ def _seed(run: VariantRun, loop: VariantLoop) -> None:
 
 def _result(run: VariantRun, reading: Reading) -> Result:
     question, best, proved = run.question, run.best, run.proved
-    status = ("optimal" if proved else "feasible") if best else "infeasible" if proved else "unknown"
+    status = status_for(best is not None, proved)
     bound = run.bound if math.isfinite(run.bound) and status != "infeasible" else None
     if (
         best

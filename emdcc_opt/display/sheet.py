@@ -4,6 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+MEANINGS = {
+    "general position": "no group of supplies exactly fills a group of demands",
+    "equal totals": "the heavier side was scaled down to match the other",
+}
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -35,6 +39,14 @@ def yes_or_no(answer: bool | None) -> str:
     return "-" if answer is None else "yes" if answer else "no"
 
 
+def in_words(assumption: str) -> str:
+    return f"{assumption} ({MEANINGS[assumption]})" if assumption in MEANINGS else assumption
+
+
 def assumption_notes(assumptions: Iterable[Iterable[str]]) -> list[str]:
-    names = " and ".join(dict.fromkeys(name for assumed in assumptions for name in assumed))
-    return [f"This table assumes {names}; exact ties assume nothing."] if names else []
+    names = dict.fromkeys(name for assumed in assumptions for name in assumed)
+    if not names:
+        return []
+    return [
+        f"This table assumes {' and '.join(map(in_words, names))}. --ties exact takes the masses as given."
+    ]

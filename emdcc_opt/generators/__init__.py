@@ -1,21 +1,24 @@
 """Seeded instances."""
 
+from typing import get_args
+
 import numpy as np
 
 from ..errors import InputError
 from ..instance import Instance, require_size
 from ..side import Side
 from ..values import validate
+from ..values.choices import Family, GeneratedMasses
 from . import families
 from .masses import KINDS, as_kind
 from .reductions import reduction
 from .three_partition import seeded_numbers
 
-FAMILIES = ("voronoi", "sparse", "grid", "path", "3-partition")
+FAMILIES = get_args(Family)
 
 
 def generate(
-    family: str,
+    family: Family,
     size: int,
     seed: int = 0,
     *,
@@ -23,15 +26,32 @@ def generate(
     demand_total: float = 1.0,
     nested: bool = True,
     splits: bool = True,
-    masses: str = "measured",
+    masses: GeneratedMasses = "measured",
 ) -> Instance:
-    """A seeded instance. docs/benchmarking.md defines the families and what `size` means for each.
+    """Make an instance from a seed. docs/benchmarking.md defines the families.
 
-    Supplies sum to 1 and demands to `demand_total`, before `masses` makes them rounded, counts or uniform.
-    `nested` applies to voronoi, `splits` to 3-partition.
+    Args:
+        family: The kind of graph: "voronoi", "sparse", "grid", "path" or "3-partition".
+        size: The number of points ("voronoi" adds a fifth), the side of a grid, or the groups of
+            "3-partition".
+        seed: The same seed gives the same instance.
+        demand_size: The size of the demand graph, if it differs.
+        demand_total: The sum of the demands. The supplies sum to 1.
+        nested: For "voronoi", whether to add the small dense square.
+        splits: For "3-partition", whether the numbers split.
+        masses: "measured" keeps every digit, "rounded" six decimals, "counts" samples whole numbers, and
+            "uniform" makes all 1.
 
-    >>> generate("voronoi", 10, seed=1).shape
-    (12, 12)
+    Returns:
+        An `Instance`.
+
+    Raises:
+        InputError: An argument is wrong, or does not apply to the family.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> emdcc.generate("voronoi", 10, seed=1).shape
+        (12, 12)
     """
     validate.choice(family, "family", FAMILIES)
     validate.choice(masses, "masses", KINDS)

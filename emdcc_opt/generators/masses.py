@@ -1,10 +1,13 @@
 """Masses as people bring them."""
 
+from typing import get_args
+
 import numpy as np
 
 from ..errors import InputError
+from ..values.choices import GeneratedMasses
 
-KINDS = ("measured", "rounded", "counts", "uniform")
+KINDS = get_args(GeneratedMasses)
 DECIMALS = 6
 LEAST_SAMPLES, SAMPLES_PER_VERTEX = 200, 8
 

@@ -24,7 +24,22 @@ def library_files() -> dict[str, Path]:
 
 
 def read(source: PathLike) -> Instance:
-    """Read an instance file, or the library's instance of that name."""
+    """Read an instance.
+
+    Args:
+        source: A JSON file, or a name that `emdcc instances` lists.
+
+    Returns:
+        An `Instance`.
+
+    Raises:
+        InputError: There is no such file, or it is no instance. The message names the place.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> emdcc.read("fig2")
+        <Instance 'fig2': 3 × 3>
+    """
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"source is {brief(source)}; give a path or a name from the library")
     path = Path(source)

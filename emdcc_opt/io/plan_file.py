@@ -22,7 +22,19 @@ RULES = ("max_edges", "budget", "connectivity", "min_flow", "normalize")
 
 
 def write_result(result: Result, path: PathLike) -> None:
-    """Write a result as JSON or, if the name ends in .csv, its plan with the user's labels."""
+    """Write a result, or its plan alone.
+
+    Args:
+        result: The result to write.
+        path: A .json file gets the whole result, and a .csv file the plan with your labels.
+
+    Raises:
+        InputError: The name has another suffix, or the file cannot be written.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> emdcc.write_result(emdcc.solve(emdcc.read("fig2"), max_edges=4), "plan.csv")
+    """
     require_suffix(path, ".json", ".csv")
     if Path(path).suffix.lower() != ".csv":
         return write_text(path, dumps(result.to_dict(), depth=1) + "\n")
@@ -37,7 +49,26 @@ def write_result(result: Result, path: PathLike) -> None:
 
 
 def read_plan(path: PathLike, instance: Instance) -> list[Any]:
-    """The edges in a plan file, as (supply index, demand index, flow)."""
+    """Read a plan from any program. It is not judged; `check` does that.
+
+    Args:
+        path: A result file, a JSON list, or CSV rows of supply, demand and flow.
+        instance: The instance whose labels or indices the file uses.
+
+    Returns:
+        A list of (supply index, demand index, flow).
+
+    Raises:
+        InputError: The file cannot be read as a plan. The message names the place.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> instance = emdcc.read("fig2")
+        >>> result = emdcc.solve(instance, max_edges=4)
+        >>> emdcc.write_result(result, "plan.csv")
+        >>> emdcc.check(instance, emdcc.read_plan("plan.csv", instance)).cost
+        29.0
+    """
     return read_plan_and_question(path, instance)[0]
 
 

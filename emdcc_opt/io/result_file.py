@@ -60,8 +60,24 @@ class Outline:
 def read_result(path: PathLike, instance: Instance | None = None) -> Result:
     """Read what `write_result` wrote.
 
-    With `instance`, the checker judges the plan again. Without it, the verdict is the file's own, and
-    `result.instance` has only a name, a shape and labels. A CSV file gives its plan, which is judged as `cc`.
+    Args:
+        path: A result file. A CSV file gives only its plan, which is judged as "cc".
+        instance: If given, the checker judges the plan again. If not, the verdict is the file's own, and
+            `result.instance` has only a name, a shape and labels.
+
+    Returns:
+        A `Result`.
+
+    Raises:
+        InputError: The file is no result, or is that of another instance.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> instance = emdcc.read("fig2")
+        >>> result = emdcc.solve(instance, max_edges=4)
+        >>> emdcc.write_result(result, "result.json")
+        >>> emdcc.read_result("result.json", instance).objective
+        29.0
     """
     question = None if instance is None else Question.of(instance)
     if is_table(path):

@@ -8,8 +8,7 @@ from typing import Any, TypeVar
 from . import gate
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-# The loops allocate nothing, so reference counting (`_nrt`) is switched off.
-OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+OPTIONS = {"error_model": "numpy"}
 
 
 def entry(function: Function) -> Function:

@@ -3,14 +3,15 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from ..errors import InputError
+from ..values.choices import LandscapeMasses
 from .space import Space
 
-MASSES = ("given", "harmonic", "boltzmann", "uniform")
+MASSES = get_args(LandscapeMasses)
 
 
 class Structures(NamedTuple):

@@ -2,15 +2,16 @@
 
 import os
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 from ..errors import InputError, brief
 from ..values import validate
+from ..values.choices import Permute
 from ..values.metrics import METRICS
 from .atoms import atom_list
 from .landscape import MASSES
 
-PERMUTATIONS = ("none", "allowed", "all")
+PERMUTATIONS = get_args(Permute)
 
 
 @dataclass(frozen=True)

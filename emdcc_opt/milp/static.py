@@ -31,7 +31,7 @@ def caveats(question: Question) -> list[str]:
     has_ghosts = not question.min_flow or question.ties == "generic"
     if question.problem == "cc" and has_ghosts and _has_fits(question):
         found.append(
-            f"the masses may have exact fits, which this model ignores: its optimum is only {bound} bound"
+            f"some supplies may exactly fill some demands, and this model lacks the cuts for such exact fits: its optimum is only {bound} bound"
         )
     if question.problem != "emd" and question.connectivity == "full":
         found.append(f"this model states pairwise connectivity: for full, its optimum is only {bound} bound")

@@ -11,7 +11,23 @@ from .figure import axes
 
 
 def plot_cells(side: Side, *, ax: Axes | None = None) -> Axes:
-    """Each vertex's Voronoi cell, shaded by its mass, under the graph."""
+    """Draw each vertex's Voronoi cell, shaded by its mass, under the graph.
+
+    Args:
+        side: The supply or the demand of an instance.
+        ax: The Matplotlib axes to draw on. By default those of a new pyplot figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The side has no distinct coordinates in the plane.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> from emdcc_opt.plotting import plot_cells
+        >>> plot_cells(emdcc.generate("voronoi", 10).supply).figure.savefig("cells.png")
+    """
     points = side.coords
     if points is None or points.shape[1] != 2 or len(np.unique(points, axis=0)) < len(points):
         raise InputError("cells need distinct coordinates in the plane; draw the graphs instead")

@@ -15,7 +15,25 @@ ANNOTATED = 12
 
 
 def plot_distances(matrix: "pd.DataFrame", *, title: str = "", ax: Axes | None = None) -> Axes:
-    """Rows are supplies and columns demands. A missing value stays blank."""
+    """Draw a table of distances as a heat map.
+
+    Args:
+        matrix: A DataFrame, with supplies as rows and demands as columns. A missing value stays blank.
+        title: The text above the picture.
+        ax: The Matplotlib axes to draw on. By default those of a new pyplot figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        ValueError: The table holds something other than numbers.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> from emdcc_opt.plotting import plot_distances
+        >>> import pandas as pd
+        >>> plot_distances(pd.DataFrame([[0, 2], [3, 0]])).figure.savefig("distances.png")
+    """
     ax, values = axes(ax, (6.4, 5.4)), matrix.to_numpy(dtype=float)
     known = np.isfinite(values)
     top = values[known].max(initial=0.0) or 1.0

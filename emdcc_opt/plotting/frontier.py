@@ -10,7 +10,22 @@ from .fonts import with_fonts
 
 
 def plot_frontier(curve: Frontier, *, ax: Axes | None = None) -> Axes:
-    """Cost against the edge bound, or flow against the budget. Unproved points are hollow, with their bounds."""
+    """Draw cost against the edge bound, or flow against the budget.
+
+    Points that are not proved are hollow, and have their bounds.
+
+    Args:
+        curve: What `frontier` returned.
+        ax: The Matplotlib axes to draw on. By default those of a new pyplot figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> from emdcc_opt.plotting import plot_frontier
+        >>> plot_frontier(emdcc.frontier(emdcc.read("fig2"))).figure.savefig("frontier.png")
+    """
     ax = axes(ax)
     if curve.problem == "cc":
         _draw_points(

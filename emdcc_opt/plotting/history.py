@@ -12,7 +12,23 @@ from .fonts import with_fonts
 
 
 def plot_history(result: Result | Mapping[str, Any], *, ax: Axes | None = None) -> Axes:
-    """The best plan and the proved bound against time, from a result or its `to_dict()`."""
+    """Draw the best plan and the proved bound against time.
+
+    Args:
+        result: A result, or its `to_dict()`.
+        ax: The Matplotlib axes to draw on. By default those of a new pyplot figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The result has no history, like that of the greedy.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> from emdcc_opt.plotting import plot_history
+        >>> plot_history(emdcc.solve(emdcc.read("fig2"), max_edges=4)).figure.savefig("history.png")
+    """
     data = result.to_dict() if isinstance(result, Result) else result
     try:
         history = [(float(seconds), best, bound) for seconds, best, bound in data["stats"]["history"]]

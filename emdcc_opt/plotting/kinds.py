@@ -5,6 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from ..instance import Instance
+from ..values.choices import Connectivity
 from .figure import SQUARE, TALL, WIDE, blank
 from .matrix import plot_matrix
 from .plan import plot_plan
@@ -18,7 +19,7 @@ def picture_of(
     instance: Instance,
     plan: Any,
     kind: str | None = None,
-    connectivity: str | None = None,
+    connectivity: Connectivity | None = None,
     scale: float = 1.0,
 ) -> Axes:
     is_large = plan is not None and max(instance.shape) > LARGEST_AS_GRAPHS

@@ -11,6 +11,7 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.lines import Line2D
 
 from ..instance import Instance
+from ..values.choices import Connectivity
 from .figure import DIM, GREY, RED, SQUARE, axes
 from .labels import Labels, longest_label, worth_a_label
 from .ordering import orders
@@ -23,12 +24,31 @@ CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 
 
 def plot_matrix(
-    instance: Instance, plan: Any = None, *, connectivity: str | None = None, ax: Axes | None = None
+    instance: Instance, plan: Any = None, *, connectivity: Connectivity | None = None, ax: Axes | None = None
 ) -> Axes:
     """A row for each supply and a column for each demand, shaded by flow, with the masses along the margins.
 
-    Both sides are ordered so that neighbours are close, and a connected image is a run as far as one order allows.
-    Images that are not connected are marked in red.
+    Both sides are ordered so that neighbours are close, and a connected image is a run as far as one order
+    allows. Images that are not connected are marked in red.
+
+    Args:
+        instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
+        plan: Anything that `check` takes, or None for the masses alone.
+        connectivity: Which rule's violations to mark. By default the result's own, or "pairwise".
+        ax: The Matplotlib axes to draw on. By default those of a new pyplot figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The plan is not one of this instance.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> from emdcc_opt.plotting import plot_matrix
+        >>> instance = emdcc.read("fig2")
+        >>> result = emdcc.solve(instance, max_edges=4)
+        >>> plot_matrix(instance, result).figure.savefig("matrix.png")
     """
     ax, scene = axes(ax, SQUARE), Scene.of(instance, plan, connectivity)
     (n, m), edges = instance.shape, scene.plan

@@ -16,7 +16,20 @@ Stacks = list[list[tuple[int, float]]]  # for each group, the numbers in it and 
 
 
 def plot_packing(shown: Demonstration, *, ax: Axes | None = None) -> Axes:
-    """The split, or without one the best packing found, beside the greedy's attempt on Theorem 1's instance."""
+    """Draw the split, or without one the best packing found, beside the greedy's attempt.
+
+    Args:
+        shown: What `hardness` returned.
+        ax: The Matplotlib axes to draw on. By default those of a new pyplot figure.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> from emdcc_opt.plotting import plot_packing
+        >>> plot_packing(emdcc.hardness([4, 5, 6, 4, 4, 7])).figure.savefig("packing.png")
+    """
     ax, groups, whole = axes(ax, WIDE), len(shown.numbers) // 3, sum(shown.numbers)
     if shown.partition:
         exact, verdict = (

@@ -13,6 +13,7 @@ from matplotlib.patches import Rectangle
 
 from ..instance import Instance
 from ..side import Side
+from ..values.choices import Connectivity
 from .figure import BLUE, DIM, GREEN, GREY, RED, WIDE, axes
 from .labels import Labels, worth_a_label
 from .layout import is_laid_out, positions, turned_toward
@@ -24,12 +25,31 @@ MOST_LABELS, LABELS_IN_A_CROWD = 60, 25
 
 
 def plot_plan(
-    instance: Instance, plan: Any = None, *, connectivity: str | None = None, ax: Axes | None = None
+    instance: Instance, plan: Any = None, *, connectivity: Connectivity | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Supplies on the left, demands on the right, and `plan` (anything that `check` takes) between them.
+    """Supplies on the left, demands on the right, and `plan` between them.
 
-    Areas follow masses and widths follow flows. A flow has its supply's colour, and a demand the blend of what
-    it gets. Vertices and edges whose image is not connected are red.
+    Areas follow masses and widths follow flows. A flow has its supply's colour, and a demand the blend of
+    what it gets. Vertices and edges whose image is not connected are red.
+
+    Args:
+        instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
+        plan: Anything that `check` takes, or None for the masses alone.
+        connectivity: Which rule's violations to mark. By default the result's own, or "pairwise".
+        ax: The Matplotlib axes to draw on. By default those of a new pyplot figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The plan is not one of this instance.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> from emdcc_opt.plotting import plot_plan
+        >>> instance = emdcc.read("fig2")
+        >>> result = emdcc.solve(instance, max_edges=4)
+        >>> plot_plan(instance, result).figure.savefig("plan.png")
     """
     ax, scene = axes(ax, WIDE), Scene.of(instance, plan, connectivity)
     sides, edges = (scene.instance.supply, scene.instance.demand), scene.plan

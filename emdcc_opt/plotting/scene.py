@@ -17,6 +17,7 @@ from ..display.source import source_lines
 from ..instance import Instance
 from ..plan import Plan
 from ..result import Result
+from ..values.choices import Connectivity
 from .figure import DIM, RED, literal
 from .fonts import with_fonts
 
@@ -41,8 +42,9 @@ class Scene:
     broken: Sequence[tuple[int, ...]] = ()
 
     @classmethod
-    def of(cls, instance: Instance, plan: Any, connectivity: str | None) -> "Scene":
-        title, asked = literal(instance.name, 60), "pairwise"
+    def of(cls, instance: Instance, plan: Any, connectivity: Connectivity | None) -> "Scene":
+        title = literal(instance.name, 60)
+        asked: Connectivity = "pairwise"
         attained = getattr(plan, "attained", None)
         if isinstance(plan, Result):
             title += f": {plan.problem} by {literal(plan.method)}, {plan.status}"

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from ..errors import InputError
 from ..instance import Instance
 from ..side import Side
+from ..values.choices import Connectivity
 from .disconnectivity import DisconnectivityTree, tree_of
 from .figure import BLUE, DIM, GREEN, GREY, RED, TALL, axes
 from .labels import Labels, longest_label, worth_a_label
@@ -24,12 +25,30 @@ FLOW = "#5b4b9a"
 
 
 def plot_tree(
-    instance: Instance, plan: Any = None, *, connectivity: str | None = None, ax: Axes | None = None
+    instance: Instance, plan: Any = None, *, connectivity: Connectivity | None = None, ax: Axes | None = None
 ) -> Axes:
     """The supply's disconnectivity tree on the left, the demand's on the right, and `plan` as arcs beneath.
 
-    A leaf ends at its minimum's energy, and two branches meet at the lowest energy at which a path joins them.
-    Areas follow masses and widths follow flows. Minima whose image is not connected are red.
+    A leaf ends at its minimum's energy, and two branches meet at the lowest energy at which a path joins
+    them. Areas follow masses and widths follow flows. Minima whose image is not connected are red.
+
+    Args:
+        instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
+        plan: Anything that `check` takes, or None for the masses alone.
+        connectivity: Which rule's violations to mark. By default the result's own, or "pairwise".
+        ax: The Matplotlib axes to draw on. By default those of a new pyplot figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: A side has no energies, or the plan is not one of this instance.
+
+    Example:
+        >>> import emdcc_opt as emdcc
+        >>> from emdcc_opt.plotting import plot_tree
+        >>> instance = emdcc.pair("bln69-01", "bln69-02", keep=5)
+        >>> plot_tree(instance, emdcc.solve(instance, "emd")).figure.savefig("tree.png")
     """
     scene = Scene.of(instance, plan, connectivity)
     sides, edges = (scene.instance.supply, scene.instance.demand), scene.plan

@@ -56,7 +56,7 @@ def _banned_fit(question: Question, plan: Plan) -> str | None:
         and len(plan) < question.pairs
         and fitting_pieces(question.masses, support_of(plan))
     ):
-        return "the plan rests on an exact fit, which generic ties rule out"
+        return "some supplies exactly fill some demands in this plan, which only --ties exact allows"
     return None
 
 

@@ -47,7 +47,7 @@ def flag(value: Any, place: str) -> bool:
     return bool(value)
 
 
-def choice(value: Any, place: str, options: Collection[str]) -> str:
+def choice(value: Any, place: str, options: Collection[str]) -> Any:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{place} is {brief(value)}; choose from {', '.join(options)}")
     return value

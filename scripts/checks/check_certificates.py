@@ -35,6 +35,7 @@ from emdcc_opt.certificates.tree import ProofTree
 from emdcc_opt.core.run import PROMISE
 from emdcc_opt.plan import ROLES
 from emdcc_opt.result import PROVED
+from emdcc_opt.values.choices import Method
 
 Document = dict[str, Any]
 
@@ -53,7 +54,7 @@ def disagreement(seed: int, path: Path) -> str | None:
     """On odd seeds the tree must find the optimum itself. Where it says that it may miss a fit, the solver helps."""
     case = plain_case(seed)
     truth, (question, factor) = true_answer(case), disguised(case, seed)
-    method = "greedy" if seed % 2 and case.problem != "emd" else "exact"
+    method: Method = "greedy" if seed % 2 and case.problem != "emd" else "exact"
     result = emdcc.certify(question.instance, path, method=method, **question.keywords)
     verdict = emdcc.audit(path, question.instance)
     if verdict.valid and AS_STATED in result.assumes:

@@ -21,6 +21,7 @@ from cross_check import random_case
 from enumeration import Case, connected_supports
 
 import emdcc_opt as emdcc
+from emdcc_opt.values.choices import Formulation
 
 MOST_PAIRS = 9
 RANGES = {
@@ -192,7 +193,7 @@ def own_loop(model: Any) -> float | None:
     raise RuntimeError("the loop does not end")
 
 
-def build(case: Case, unit: float, cost_unit: float, blur: float, formulation: str) -> Any:
+def build(case: Case, unit: float, cost_unit: float, blur: float, formulation: Formulation) -> Any:
     rng = random.Random(0)
     sides = (
         emdcc.Side([mass * unit * (1 + blur * rng.uniform(-1, 1)) for mass in masses], edges)
@@ -214,7 +215,8 @@ def build(case: Case, unit: float, cost_unit: float, blur: float, formulation: s
 
 def disagreements(seed: int, solver: str = "highs") -> list[str]:
     rng, found, steps = random.Random(-seed), [], list(variants(seed))
-    case, formulation = steps[0].case, "compact" if seed % 4 == 0 else "cuts"
+    case = steps[0].case
+    formulation: Formulation = "compact" if seed % 4 == 0 else "cuts"
     unit, cost_unit = (rng.choice([1, 1, 1e-9, 1e12, 1 / 7, 0.1, np.pi]) for _ in range(2))
     blur = 1e-14 if rng.random() < 0.25 and case.ties == "exact" and not case.min_flow else 0.0
     model = build(case, unit, cost_unit, blur, formulation)

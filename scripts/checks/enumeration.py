@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, product
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -21,12 +22,12 @@ class Case:
     supply_edges: list[tuple[int, int]]
     demand_edges: list[tuple[int, int]]
     cost: list[list[int | None]]
-    problem: str
+    problem: Any
     max_edges: int | None = None
     budget: int | None = None
-    connectivity: str = "pairwise"
+    connectivity: Any = "pairwise"
     min_flow: int = 0
-    ties: str = "exact"
+    ties: Any = "exact"
 
 
 def true_answer(case: Case) -> tuple[Fraction, bool] | None:

@@ -10,12 +10,13 @@ from emdcc_opt import generate
 from emdcc_opt.benchmarking.field import field_tasks
 from emdcc_opt.benchmarking.folder import write_questions
 from emdcc_opt.benchmarking.task import Task, ask, named
+from emdcc_opt.values.choices import Family
 
-SIZES = {"voronoi": (10, 15, 20, 30, 50), "sparse": (6, 9, 12, 16)}
-FIELD_SIZES = {"voronoi": (10, 15, 20), "sparse": (9, 12, 16)}
+SIZES: dict[Family, tuple[int, ...]] = {"voronoi": (10, 15, 20, 30, 50), "sparse": (6, 9, 12, 16)}
+FIELD_SIZES: dict[Family, tuple[int, ...]] = {"voronoi": (10, 15, 20), "sparse": (9, 12, 16)}
 
 
-def plain_tasks(family: str, size: int, seed: int) -> list[Task]:
+def plain_tasks(family: Family, size: int, seed: int) -> list[Task]:
     instance = generate(family, size, seed)
     return [*ask(instance, "cc", "tree"), *ask(instance, "ccc")]
 

@@ -8,9 +8,10 @@ import argparse
 from tables import print_table
 
 import emdcc_opt as emdcc
+from emdcc_opt.values.choices import Method
 
 
-def seconds(size: int, splits: bool, seeds: int, method: str, limit: float) -> str:
+def seconds(size: int, splits: bool, seeds: int, method: Method, limit: float) -> str:
     cells = []
     for seed in range(seeds):
         result = emdcc.solve(

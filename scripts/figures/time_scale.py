@@ -18,8 +18,13 @@ import numpy as np
 from tables import print_table
 
 import emdcc_opt as emdcc
+from emdcc_opt.values.choices import Method, Problem
 
-METHODS = {"emd": ("emd", "exact"), "greedy": ("ccc", "greedy"), "repair": ("cc", "repair")}
+METHODS: dict[str, tuple[Problem, Method]] = {
+    "emd": ("emd", "exact"),
+    "greedy": ("ccc", "greedy"),
+    "repair": ("cc", "repair"),
+}
 
 
 def once(name: str, size: int, seed: int) -> tuple[float, str]:

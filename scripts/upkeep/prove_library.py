@@ -26,14 +26,15 @@ from emdcc_opt.dispatch.verify import best_of, disagreement, has_searched
 from emdcc_opt.io.library import ANSWERS, FOLDER, library_answers, library_files, question_of
 from emdcc_opt.io.text import write_text
 from emdcc_opt.result import PROVED
+from emdcc_opt.values.choices import Family
 
-SIZES = {
+SIZES: dict[Family, tuple[int, ...]] = {
     "voronoi": (5, 10, 15, 20, 30, 50),
     "sparse": (4, 6, 9, 12, 16),
     "grid": (2, 3, 4),
     "path": (5, 8, 12),
 }
-FIELD_SIZES = {"voronoi": (10, 15), "sparse": (9, 12)}
+FIELD_SIZES: dict[Family, tuple[int, ...]] = {"voronoi": (10, 15), "sparse": (9, 12)}
 # Draws of 24 to 60 vertices a side that are proved in seconds. Most of the largest are not, so these are no sample.
 LARGE_SEEDS = {
     (20, "cc"): (4, 5, 6),

@@ -1,0 +1,15 @@
+"""The words that the public functions take, as types, so that editors offer them."""
+
+from typing import Literal
+
+Problem = Literal["emd", "cc", "ccc"]
+Connectivity = Literal["pairwise", "full"]
+Ties = Literal["auto", "exact", "generic"]
+ExactMethod = Literal["exact", "milp", "compact", "search"]
+Method = Literal[ExactMethod, "greedy", "ptas", "repair"]
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Formulation = Literal["cuts", "compact"]
+Family = Literal["voronoi", "sparse", "grid", "path", "3-partition"]
+GeneratedMasses = Literal["measured", "rounded", "counts", "uniform"]
+LandscapeMasses = Literal["given", "harmonic", "boltzmann", "uniform"]
+Permute = Literal["none", "allowed", "all"]
