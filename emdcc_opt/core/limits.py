@@ -1,9 +1,11 @@
-"""The size past which no exact model is built."""
+"""The sizes at which the methods change."""
 
 from ..errors import InputError
 from .question import Question
 
 MAX_MODEL_PAIRS = 256 * 256
+LARGE_VERTICES = 64  # of both sides; past this, `exact` and `repair` work on patches and regions
+UNLIMITED_SECONDS = 60.0  # what such work gets, if there is no time limit
 
 
 class TooLarge(InputError):
@@ -15,5 +17,9 @@ def require_model_size(question: Question) -> None:
         n, m = question.shape
         raise TooLarge(
             f"{n} × {m} is past the limit of {MAX_MODEL_PAIRS:,} pairs (256 × 256) for an exact model; "
-            "use method repair or greedy, or simplify the graphs"
+            "use method exact, repair or greedy, or simplify the graphs"
         )
+
+
+def is_large(question: Question) -> bool:
+    return sum(question.shape) > LARGE_VERTICES

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..errors import SolverError
 from ..plan import Plan
 from ..result import Report
 from .allowance import spare_memory
@@ -186,6 +187,14 @@ class Run(Clock):
             bound = self.best.value
         if math.isfinite(bound) and self.sign * bound > self.sign * self.bound:
             self.bound = bound
+
+    def note_bound(self, bound: float) -> None:
+        """Note that no plan at all is better than `bound`. A plan that is, shows a fault, which must not pass as a proof."""
+        if self.best and self.sign * (bound - self.best.value) > PROMISE * self.best.value:
+            raise SolverError(
+                f"a bound is {bound:.9g}, but an admissible plan has the value {self.best.value:.9g}"
+            )
+        self.tighten(bound)
 
     def exhausted(self) -> None:
         """Note that nothing is left that could beat the incumbent."""

@@ -53,7 +53,7 @@ def answer(
         _match_rivals(run)
         if not heuristic or heuristic.is_lean:
             make_lean(run)
-        if refusal and not (run.best and (settings.method == "exact" or run.memory.rivals)):
+        if refusal and not (run.best and run.memory.rivals):
             raise refusal
         return build_result(run)
 

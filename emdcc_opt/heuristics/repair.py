@@ -1,7 +1,9 @@
 """Repair the LP plan: bridge its broken images if M allows, and search locally if it does not."""
 
+import math
 from typing import TYPE_CHECKING
 
+from ..core.limits import is_large
 from ..core.run import Run
 from ..plan import cost_of, support_of
 from ..transport import Relaxation
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 ROUNDS = (1, 1, 2, 2, 4, 4, 4, 4, 8, 8, 8, 8)  # lengths, in multiples of the shortest
 ROUNDS_BEFORE_HELP = 4
 LONGEST_ROUND = 2_000_000
+MOST_FOR_ROUNDS = 128  # vertices of both sides; more are annealed only in patches
+STEPS_FOR_EACH_VERTEX, MOST_STEPS = 30_000, 60_000_000
 
 
 def run_repair(run: Run) -> None:
@@ -40,17 +44,41 @@ def run_repair(run: Run) -> None:
         return
     if question.usable.any() and question.edge_limit:
         polish_greedy_plan(run)
-        search = new_local_search(run, relaxation)
-        for number, length in enumerate(ROUNDS):
-            if number == ROUNDS_BEFORE_HELP and not run.proved:
-                run.outside_help()
-            if not run.proved and search.steps < 3 * LONGEST_ROUND:
-                search.round(min(length * search.shortest_round, LONGEST_ROUND))
+        if sum(question.shape) <= MOST_FOR_ROUNDS:
+            _anneal_as_a_whole(run, relaxation)
+        if is_large(question) and not run.proved:
+            _anneal_in_patches(run, relaxation)
     if run.best is None and not run.infeasible:
         offer_or_show(run, relaxation.plan)
         run.message = (
             "the local search found no admissible plan; an exact method can decide whether one exists"
         )
+
+
+def _anneal_as_a_whole(run: Run, relaxation: Relaxation) -> None:
+    search = new_local_search(run, relaxation)
+    for number, length in enumerate(ROUNDS):
+        if number == ROUNDS_BEFORE_HELP and not run.proved:
+            run.outside_help()
+        if not run.proved and search.steps < 3 * LONGEST_ROUND:
+            search.round(min(length * search.shortest_round, LONGEST_ROUND))
+
+
+def _anneal_in_patches(run: Run, relaxation: Relaxation) -> None:
+    """Until the time limit. Without one, or on a smaller instance, a number of steps ends it, so that it repeats."""
+    from .annealing.legs import LEG_STEPS, PatchSearch
+
+    search, vertices = PatchSearch(run, relaxation), sum(run.question.shape)
+    search.wait_for_code()
+    uses_its_time = run.remaining < math.inf and vertices > MOST_FOR_ROUNDS
+    legs = math.inf if uses_its_time else min(STEPS_FOR_EACH_VERTEX * vertices, MOST_STEPS) / LEG_STEPS
+    try:
+        while legs > 0 and not run.proved:
+            run.poll()
+            search.leg(run.settings.threads)
+            legs -= run.settings.threads
+    finally:
+        search.offer()
 
 
 def polish_greedy_plan(run: Run) -> None:

@@ -3,8 +3,8 @@
     emd, cc:  min Σ c·F  with row sums ≤ X, column sums ≤ Y, Σ F = min(ΣX, ΣY)
     ccc:      max Σ F    with row sums ≤ X, column sums ≤ Y, Σ c·F ≤ C
 
-POT proposes a plan, which is finished in exact flows. It is kept only if a dual bound computed here confirms it; otherwise the LP is
-solved in exact arithmetic. So no limit or tolerance inside POT can pass for an optimum.
+POT proposes a plan or, under a budget, HiGHS does. It is kept only if a dual bound computed here confirms it; otherwise the LP is
+solved in exact arithmetic. So no limit or tolerance inside either can pass for an optimum.
 """
 
 from collections.abc import Callable

@@ -9,7 +9,7 @@ import math
 from ...jit.access import fields_of
 from ...jit.decorators import entry, inlined, inner
 from .faults import blocked_ghosts, faults_at, idle_faults, image_faults, masses_allow
-from .moves import price_of, random_below, value_of
+from .moves import charge_for_edges, price_of, random_below, value_of
 from .pivot import pivot
 from .shuffles import exchange_ghosts, move_ghost, swap_equals
 from .walk import (
@@ -44,31 +44,13 @@ def anneal(
 ) -> None:
     """Take this many steps while the temperature falls from `hot` to `cold`. `spare` is room to undo a move."""
     rules, walk, saved = fields_of(given), fields_of(current), fields_of(spare)
-    _recount(rules, walk)
-    _copy(walk, saved)
+    recount(rules, walk)
+    copy_walk(walk, saved)
     counts, reals = walk.counts, walk.reals
     temperature, cooling = hot, (cold / hot) ** (WINDOW / max(steps, 1))
     for step in range(steps):
-        counts[TOGGLES] = 0
-        allowance = -temperature * math.log((random_below(walk, 1 << 30) + 1) / (1 << 30))
-        before = _energy(rules, walk)
-        hope = min(counts[BLOCKED], 2) * BLOCKED_FINES * reals[FINE]  # the move may free that many ghosts
-        has_room = counts[GHOSTS] > 0 or counts[EDGES] < rules.max_edges or rules.maximises
-        kind = random_below(walk, 100)
-        if kind < rules.swap_percent:
-            moved = swap_equals(rules, walk, allowance)
-        elif kind < rules.swap_percent + rules.exchange_percent:
-            moved = exchange_ghosts(rules, walk, allowance + hope)
-        elif has_room and random_below(walk, 4) == 0:
-            moved = move_ghost(rules, walk, allowance + hope)
-        else:
-            moved = pivot(rules, walk, allowance + hope, has_room)
-        if moved and rules.fines_blocked:
-            if kind >= rules.swap_percent:
-                counts[BLOCKED] = blocked_ghosts(rules, walk)
-            moved = _energy(rules, walk) - before <= allowance
-            _copy(walk if moved else saved, saved if moved else walk)
-        if counts[FAULTS] + counts[IDLE_FAULTS] + counts[BLOCKED] == 0 and counts[EDGES] <= rules.max_edges:
+        moved = try_move(rules, walk, saved, temperature)
+        if fines_due(walk) == 0 and counts[EDGES] <= rules.max_edges:
             counts[FEASIBLE_STEPS] += 1
             if moved or step == 0:
                 _record(rules, walk)
@@ -80,16 +62,49 @@ def anneal(
 
 
 @inlined
+def try_move(rules: Rules, walk: Walk, saved: Walk, temperature: float) -> bool:
+    """One step of Metropolis. Say whether the plan changed."""
+    counts, reals = walk.counts, walk.reals
+    counts[TOGGLES] = 0
+    allowance = -temperature * math.log((random_below(walk, 1 << 30) + 1) / (1 << 30))
+    before = _energy(rules, walk) if rules.fines_blocked else 0.0
+    hope = min(counts[BLOCKED], 2) * BLOCKED_FINES * reals[FINE]  # the move may free that many ghosts
+    has_room = (
+        counts[GHOSTS] > 0 or counts[EDGES] < rules.max_edges or rules.maximises or rules.edge_stiffness > 0
+    )
+    kind = random_below(walk, 100)
+    if kind < rules.swap_percent:
+        moved = swap_equals(rules, walk, allowance)
+    elif kind < rules.swap_percent + rules.exchange_percent:
+        moved = exchange_ghosts(rules, walk, allowance + hope)
+    elif has_room and random_below(walk, 4) == 0:
+        moved = move_ghost(rules, walk, allowance + hope)
+    else:
+        moved = pivot(rules, walk, allowance + hope, has_room)
+    if moved and rules.fines_blocked:
+        if kind >= rules.swap_percent:
+            counts[BLOCKED] = blocked_ghosts(rules, walk)
+        moved = _energy(rules, walk) - before <= allowance
+        copy_walk(walk if moved else saved, saved if moved else walk)
+    return moved
+
+
+@inlined
+def fines_due(walk: Walk) -> int:
+    return walk.counts[FAULTS] + walk.counts[IDLE_FAULTS] + BLOCKED_FINES * walk.counts[BLOCKED]
+
+
+@inlined
 def _energy(rules: Rules, walk: Walk) -> float:
-    counts = walk.counts
-    fined = counts[FAULTS] + BLOCKED_FINES * counts[BLOCKED] + max(0, counts[EDGES] - rules.max_edges)
-    return walk.reals[COST] + (fined + counts[IDLE_FAULTS]) * walk.reals[FINE]
+    fines = fines_due(walk) * walk.reals[FINE]
+    return walk.reals[COST] + fines + charge_for_edges(rules, walk, walk.counts[EDGES])
 
 
 @inner
-def _copy(walk: Walk, to: Walk) -> None:
+def copy_walk(walk: Walk, to: Walk) -> None:
     for node in range(len(walk.parent)):
         to.parent[node], to.flow[node] = walk.parent[node], walk.flow[node]
+        to.price[node] = walk.price[node]
     for i in range(len(walk.image_size)):
         to.image_size[i] = walk.image_size[i]
         for k in range(walk.image_size[i]):
@@ -102,12 +117,13 @@ def _copy(walk: Walk, to: Walk) -> None:
 
 
 @inlined
-def _recount(rules: Rules, walk: Walk) -> None:
+def recount(rules: Rules, walk: Walk) -> None:
     root, twice = len(walk.parent) - 1, 0
     walk.reals[COST] = walk.reals[FLOW] = 0.0
     for node in range(root):
+        walk.price[node] = price_of(rules, node, walk.parent[node])
         if walk.parent[node] < root and walk.flow[node] > 0:
-            walk.reals[COST] += walk.flow[node] * price_of(rules, node, walk.parent[node])
+            walk.reals[COST] += walk.flow[node] * walk.price[node]
             walk.reals[FLOW] += walk.flow[node]
             twice += 2 * (walk.flow[node] < rules.min_flow)
     for i in range(len(walk.image_size)):

@@ -7,11 +7,30 @@ from .walk import EDGES, FAR, GHOSTS, MOST_PIECES, STAMP, TOGGLES, Rules, Walk
 
 
 @inlined
+def _is_connected(rules: Rules, walk: Walk, i: int) -> bool:
+    """The members that are reached gather at the front of a copy of the image."""
+    members, size, reached = walk.scratch, walk.image_size[i], 1
+    for k in range(size):
+        members[k] = walk.image[i, k]
+    for done in range(size):
+        if done == reached or reached == size:
+            break
+        j = members[done]
+        for k in range(reached, size):
+            if rules.distance[j, members[k]] == 1:
+                members[reached], members[k] = members[k], members[reached]
+                reached += 1
+    return reached == size
+
+
+@inlined
 def image_faults(rules: Rules, walk: Walk, i: int) -> int:
     """The vertices missing from a shortest tree through the image of `i` (Prim's algorithm)."""
     image, size, nearest = walk.image, walk.image_size[i], walk.scratch
     if size < 3:
         return 0 if size < 2 else int(rules.distance[image[i, 0], image[i, 1]]) - 1
+    if _is_connected(rules, walk, i):
+        return 0
     for k in range(size):
         nearest[k] = FAR + 1
     faults = newest = nearest[0] = 0
@@ -33,6 +52,8 @@ def pair_faults(rules: Rules, walk: Walk, i: int, k: int) -> int:
     for a in range(walk.image_size[i]):
         for b in range(walk.image_size[k]):
             least = min(least, int(rules.distance[walk.image[i, a], walk.image[k, b]]))
+        if least <= 1:
+            return 0
     return max(least - 1, 0)
 
 

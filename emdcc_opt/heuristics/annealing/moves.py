@@ -4,7 +4,7 @@ import math
 
 from ...jit.decorators import inlined, inner
 from .faults import faults_at, flip, idle_faults
-from .walk import EDGES, FAULTS, FINE, GHOSTS, IDLE_FAULTS, RANDOM, TOGGLES, Rules, Walk
+from .walk import EDGES, FAULTS, FINE, FOCUSED, GHOSTS, IDLE_FAULTS, RANDOM, TOGGLES, Rules, Walk
 
 OVERSPEND, UNDERSPEND = 1.1, 0.6  # the flow that a unit of budget is taken to be worth, on either side of C
 
@@ -20,10 +20,31 @@ def random_below(walk: Walk, below: int) -> int:
 
 
 @inlined
+def random_supply(walk: Walk) -> int:
+    return walk.focus[random_below(walk, walk.counts[FOCUSED])]
+
+
+@inlined
+def _charge(price: float, stiffness: float, excess: float) -> float:
+    """For being this far past a limit, as in an augmented Lagrangian."""
+    price_there = max(0.0, price + stiffness * excess)
+    return (price_there * price_there - price * price) / (2 * stiffness)
+
+
+@inlined
+def charge_for_edges(rules: Rules, walk: Walk, edges: int) -> float:
+    if rules.edge_stiffness:
+        return _charge(rules.edge_price, rules.edge_stiffness, float(edges - rules.max_edges))
+    return max(0, edges - rules.max_edges) * walk.reals[FINE]
+
+
+@inlined
 def value_of(rules: Rules, cost: float, flow: float) -> float:
     """What a vertex of the polytope is worth; lower is better."""
     if not rules.maximises:
         return cost
+    if rules.cost_stiffness:
+        return _charge(rules.cost_price, rules.cost_stiffness, cost - rules.budget) - flow
     if cost > rules.budget:
         over = cost - rules.budget
         return OVERSPEND * over * (1 + 4 * over) - flow
@@ -54,19 +75,19 @@ def target_for(rules: Rules, walk: Walk, i: int) -> int:
 def accept(rules: Rules, walk: Walk, allowance: float, thin_change: int) -> bool:
     """Make the planned flips if the fines that they add stay within `allowance`."""
     counts = walk.counts
-    change, over = thin_change, max(0, counts[EDGES] - rules.max_edges)
+    faults, edges = counts[FAULTS] + thin_change, counts[EDGES]
     for k in range(counts[TOGGLES]):
         i = walk.toggles[k, 0]
-        change -= faults_at(rules, walk, i)
+        if faults > thin_change:  # with none anywhere, there are none here
+            faults -= faults_at(rules, walk, i)
         flip(walk, i, walk.toggles[k, 1])
-        change += faults_at(rules, walk, i)
-    fined = change + max(0, counts[EDGES] - rules.max_edges) - over
-    idle = 0
-    if rules.full and (fined - counts[IDLE_FAULTS]) * walk.reals[FINE] <= allowance:
+        faults += faults_at(rules, walk, i)
+    allowance -= charge_for_edges(rules, walk, counts[EDGES]) - charge_for_edges(rules, walk, edges)
+    change, idle = faults - counts[FAULTS] - counts[IDLE_FAULTS], 0
+    if rules.full and change * walk.reals[FINE] <= allowance:
         idle = idle_faults(rules, walk)
-    if (fined + idle - counts[IDLE_FAULTS]) * walk.reals[FINE] <= allowance:
-        counts[FAULTS] += change
-        counts[IDLE_FAULTS] = idle
+    if (change + idle) * walk.reals[FINE] <= allowance:
+        counts[FAULTS], counts[IDLE_FAULTS] = faults, idle
         return True
     for k in range(counts[TOGGLES] - 1, -1, -1):
         flip(walk, walk.toggles[k, 0], walk.toggles[k, 1])

@@ -6,8 +6,17 @@ This is compiled, and is a move of the walk: it pivots where it is told, and sol
 import math
 
 from ...jit.decorators import inlined, inner
+from .aims import aim
 from .faults import holds, plan_flip
-from .moves import accept, can_add, price_of, random_below, set_ghost, target_for, value_of
+from .moves import (
+    accept,
+    can_add,
+    charge_for_edges,
+    price_of,
+    random_below,
+    set_ghost,
+    value_of,
+)
 from .walk import COST, EDGES, FAULTS, FINE, FLOW, GHOSTS, IDLE_FAULTS, STAMP, Rules, Walk
 
 
@@ -16,26 +25,20 @@ def pivot(rules: Rules, walk: Walk, allowance: float, may_leave_ghost: bool) -> 
     """Bring an arc into the tree, and push as much around its cycle as will go."""
     parent, flow, counts, reals = walk.parent, walk.flow, walk.counts, walk.reals
     n, root = len(walk.image_size), len(parent) - 1
-    node = random_below(walk, root)
+    tail, target = aim(rules, walk)
+    head = n + target
+    node = tail if random_below(walk, root) < n else head
     if rules.may_idle[node] and random_below(walk, 4) == 0:
         tail, head = (node, root) if node < n else (root, node)
         price = gain = 0.0
     else:
-        tail = random_below(walk, n)
-        head = n + target_for(rules, walk, tail)
         if not can_add(rules, walk, tail, head - n):
             return False
         price, gain = price_of(rules, tail, head), 1.0
     if parent[tail] == head or parent[head] == tail:
         return False
 
-    counts[STAMP] += 1
-    node = tail
-    while node != root:
-        walk.mark[node], node = counts[STAMP], parent[node]
-    apex = head
-    while apex != root and walk.mark[apex] != counts[STAMP]:
-        apex = parent[apex]
+    apex = _meeting_point(walk, tail, head)
     # Flow runs up from the head and down to the tail; an arc points up exactly when its lower end is a supply.
     amount, leaving, leaves_above_tail = math.inf, -1, False
     for above_tail in (False, True):
@@ -43,7 +46,7 @@ def pivot(rules: Rules, walk: Walk, allowance: float, may_leave_ghost: bool) -> 
         while node != apex:
             way = 1.0 if (node < n) != above_tail else -1.0
             real = parent[node] != root
-            price += way * price_of(rules, node, parent[node])
+            price += way * walk.price[node]
             gain += way * real
             room = flow[node] if way < 0 else math.inf if real or rules.may_idle[node] else 0.0
             if room < amount:
@@ -53,8 +56,10 @@ def pivot(rules: Rules, walk: Walk, allowance: float, may_leave_ghost: bool) -> 
         return False
     cost, shipped = reals[COST] + (amount * price if amount else 0.0), reals[FLOW] + amount * gain
     allowance -= value_of(rules, cost, shipped) - value_of(rules, reals[COST], reals[FLOW])
-    fined = counts[FAULTS] + counts[IDLE_FAULTS] + max(0, counts[EDGES] - rules.max_edges)
-    if allowance + min(fined, 4) * reals[FINE] < 0:
+    for_one_edge = charge_for_edges(rules, walk, counts[EDGES]) - charge_for_edges(
+        rules, walk, counts[EDGES] - 1
+    )
+    if allowance + min(counts[FAULTS] + counts[IDLE_FAULTS], 4) * reals[FINE] + for_one_edge < 0:
         return False
 
     is_pair = max(tail, head) < root
@@ -101,8 +106,28 @@ def pivot(rules: Rules, walk: Walk, allowance: float, may_leave_ghost: bool) -> 
         if ghostly:
             set_ghost(walk, min(leaving, parent[leaving]), max(leaving, parent[leaving]) - n, True)
         reals[COST], reals[FLOW] = cost, shipped
-    _rehang(walk, tail if leaves_above_tail else head, head if leaves_above_tail else tail, leaving, amount)
+    _rehang(
+        rules, walk, tail if leaves_above_tail else head, head if leaves_above_tail else tail, leaving, amount
+    )
     return amount > 0
+
+
+@inlined
+def _meeting_point(walk: Walk, one: int, other: int) -> int:
+    """Where the paths up from two nodes meet. The root is its own parent."""
+    mark, counts = walk.mark, walk.counts
+    counts[STAMP] += 2
+    own, theirs = counts[STAMP] - 1, counts[STAMP]
+    mark[one], mark[other] = own, theirs
+    while True:
+        one = walk.parent[one]
+        if mark[one] == theirs:
+            return one
+        mark[one] = own
+        other = walk.parent[other]
+        if mark[other] == own:
+            return other
+        mark[other] = theirs
 
 
 @inlined
@@ -111,11 +136,12 @@ def _pushed(flow: float, amount: float, forward: bool) -> float:
 
 
 @inlined
-def _rehang(walk: Walk, node: int, above: int, leaving: int, amount: float) -> None:
+def _rehang(rules: Rules, walk: Walk, node: int, above: int, leaving: int, amount: float) -> None:
     """Cut the arc above `leaving`, and hang that subtree by `node` from `above`."""
+    price = price_of(rules, min(node, above), max(node, above))
     while True:
-        next_node, next_amount = walk.parent[node], walk.flow[node]
-        walk.parent[node], walk.flow[node] = above, amount
+        next_node, next_amount, next_price = walk.parent[node], walk.flow[node], walk.price[node]
+        walk.parent[node], walk.flow[node], walk.price[node] = above, amount, price
         if node == leaving:
             return
-        node, above, amount = next_node, node, next_amount
+        node, above, amount, price = next_node, node, next_amount, next_price

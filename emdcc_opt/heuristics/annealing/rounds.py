@@ -11,14 +11,14 @@ from ...core.run import Run, Stop
 from ...jit.ahead import Code
 from ...jit.decorators import interpreted
 from ...jit.gate import Unavailable
-from ...plan import Plan, plan_of
+from ...plan import Plan
 from ...transport import Relaxation
-from ...valuation.offer import offer_plan, offer_valuation
-from ...valuation.residual import Flows
-from ...valuation.witness import witness
+from ...valuation.offer import offer_valuation
 from ...valuation.worth import Valuation
 from .cooling import anneal
-from .walk import FINE, Rules, Walk, new_rules, new_walk
+from .offering import EXACT_VERTICES, offer_as_found
+from .trees import new_walk, twin_of
+from .walk import FINE, Rules, Walk, new_rules
 
 INTERPRETED_PAIRS = 20  # up to here plain Python is quick enough, and nothing has to be compiled
 STEPS_PER_VERTEX, TINY_ROUND = 1500, 60  # in the shortest round
@@ -26,7 +26,6 @@ INTERPRETED_ROUND, LONGEST_INTERPRETED_ROUND = (
     1500,
     6000,
 )  # without Numba, a step takes a hundred times as long
-EXACT_VERTICES = 512  # past this, a support is taken with the walk's own flows
 CHUNK_STEPS = 100_000  # between looks at the clock
 # The first and last temperature and the dearest fine, each times the number of vertices.
 FOR_FLOW, FOR_COST = (0.2, 0.01, 8.0), (0.3, 0.02, 8.0)
@@ -83,7 +82,7 @@ class LocalSearch:
             rules = rules._replace(min_flow=0.0)
         start = self.starts[self.rounds % len(self.starts)]
         walk = new_walk(rules, start, self.flow_unit, self.seed * 100_003 + self.rounds)
-        saved = Walk(*(array.copy() for array in walk))
+        saved = twin_of(walk)
         self.rounds += 1
         self.steps += steps
         vertices = len(rules.mass)
@@ -123,27 +122,9 @@ class LocalSearch:
             if (key := np.sort(pairs @ [len(rules.mass), 1]).tobytes()) not in self.valued:
                 self.valued.add(key)
                 if len(rules.mass) > EXACT_VERTICES:
-                    return self._offer_as_found(pairs, walk.record_flow[k, : len(pairs)] * self.flow_unit)
+                    return offer_as_found(run, pairs, walk.record_flow[k, : len(pairs)] * self.flow_unit)
                 valuation = Valuation(run.question, map(tuple, pairs.tolist()))
                 if not valuation.defects:
                     most -= 1
                     if run.improves(valuation.value):
                         offer_valuation(run, valuation)
-
-    def _offer_as_found(self, pairs: np.ndarray, flows: np.ndarray) -> None:
-        question, n = self.run.question, self.run.question.shape[0]
-        if question.masses.rational:
-            flows = question.masses.reals([round(flow / question.masses.unit) for flow in flows.tolist()])
-        prices = question.cost[tuple(pairs.T)]
-        if question.budget:  # take what is overspent off the dearest edges
-            order = np.argsort(prices)
-            spent_before = np.cumsum((prices * flows)[order]) - (prices * flows)[order]
-            affordable = (question.budget - spent_before) / np.maximum(prices[order], 1e-300)
-            flows[order] = np.clip(affordable, 0, flows[order])
-        mass = np.concatenate([question.supply, question.demand])
-        left = mass - np.bincount((pairs + np.array([0, n])).ravel(), np.repeat(flows, 2), len(mass))
-        support = [(i, j) for i, j in pairs.tolist()]
-        amount = {pair: flow for pair, flow in zip(support, flows.tolist()) if flow > 0}
-        found, limit = Flows(amount, np.where(left > 1e-9 * mass, left, 0.0)), plan_of(amount)
-        value = question.value_of(limit)
-        offer_plan(self.run, witness(question, found, support), value if len(amount) < len(support) else None)

@@ -4,18 +4,17 @@ import math
 
 from ...jit.decorators import inlined, inner
 from .faults import faults_at, holds, idle_faults, plan_flip
-from .moves import accept, can_add, price_of, random_below, set_ghost, target_for, value_of
-from .walk import COST, FAULTS, FINE, FLOW, GHOSTS, IDLE_FAULTS, TOGGLES, Rules, Walk
+from .moves import accept, can_add, price_of, random_below, random_supply, set_ghost, target_for, value_of
+from .walk import COST, FAULTS, FINE, FLOW, FOCUSED, GHOSTS, IDLE_FAULTS, TOGGLES, Rules, Walk
 
 
 @inlined
 def move_ghost(rules: Rules, walk: Walk, allowance: float) -> bool:
     """Remove a ghost, add one, or both."""
     kind, count = random_below(walk, 3), walk.counts[GHOSTS]
-    removes, adds = count > 0 and kind > 0, kind < 2 and count < len(walk.ghost) and rules.min_flow == 0
-    chosen = random_below(walk, count)
-    old_i, old_j = walk.ghost[chosen, 0], walk.ghost[chosen, 1]
-    i = old_i if removes and random_below(walk, 2) else random_below(walk, len(walk.image_size))
+    old_i, old_j = _some_ghost(walk)
+    removes, adds = old_i >= 0 and kind > 0, kind < 2 and count < len(walk.ghost) and rules.min_flow == 0
+    i = old_i if removes and random_below(walk, 2) else random_supply(walk)
     j = target_for(rules, walk, i)
     if not (adds or removes) or (adds and (holds(walk, i, j) or not can_add(rules, walk, i, j))):
         return False
@@ -24,13 +23,29 @@ def move_ghost(rules: Rules, walk: Walk, allowance: float) -> bool:
     if adds:
         plan_flip(walk, i, j)
     # A slight charge keeps useless ghosts from piling up.
-    if not accept(rules, walk, allowance - 0.4 * walk.reals[FINE] * (int(adds) - int(removes)), 0):
+    charge = 0.0 if rules.edge_price else 0.4 * walk.reals[FINE]
+    if not accept(rules, walk, allowance - charge * (int(adds) - int(removes)), 0):
         return False
     if removes:
         set_ghost(walk, old_i, old_j, False)
     if adds:
         set_ghost(walk, i, j, True)
     return True
+
+
+@inlined
+def _some_ghost(walk: Walk) -> tuple[int, int]:
+    """One at a supply in focus, or (−1, −1) if a few tries find none."""
+    if walk.counts[GHOSTS] and walk.counts[FOCUSED] == len(walk.focus):
+        chosen = random_below(walk, walk.counts[GHOSTS])
+        return walk.ghost[chosen, 0], walk.ghost[chosen, 1]
+    for _ in range(4 if walk.counts[GHOSTS] else 0):
+        i = random_supply(walk)
+        if walk.image_size[i]:
+            j = _loose_end(walk, i)
+            if not _carries(walk, i, j):
+                return i, j
+    return -1, -1
 
 
 @inlined
@@ -71,7 +86,7 @@ def exchange_ghosts(rules: Rules, walk: Walk, allowance: float) -> bool:
 
     Between exact fits, ghosts get flow only in cycles. This makes, joins, splits and ends such cycles in one step.
     """
-    i = random_below(walk, len(walk.image_size))
+    i = random_supply(walk)
     k = _supplier(walk, target_for(rules, walk, i))
     if k < 0 or k == i or not walk.image_size[i] or walk.counts[GHOSTS] + 2 > len(walk.ghost):
         return False
@@ -115,8 +130,8 @@ def _extra_cost(rules: Rules, walk: Walk, i: int, k: int) -> float:
 def swap_equals(rules: Rules, walk: Walk, allowance: float) -> bool:
     """Two supplies of the same mass exchange all their edges, which keeps every flow and every ghost possible."""
     n, counts, reals = len(walk.image_size), walk.counts, walk.reals
-    i = random_below(walk, n)
-    k = _supplier(walk, target_for(rules, walk, i)) if random_below(walk, 2) else random_below(walk, n)
+    i = random_supply(walk)
+    k = _supplier(walk, target_for(rules, walk, i)) if random_below(walk, 2) else random_supply(walk)
     if k < 0 or k == i or rules.mass[i] != rules.mass[k]:
         return False
     cost = reals[COST] + _extra_cost(rules, walk, i, k) + _extra_cost(rules, walk, k, i)
@@ -134,7 +149,10 @@ def swap_equals(rules: Rules, walk: Walk, allowance: float) -> bool:
     walk.parent[i], walk.parent[k] = walk.parent[k], walk.parent[i]
     walk.flow[i], walk.flow[k] = walk.flow[k], walk.flow[i]
     for node in range(n, len(walk.parent)):
-        walk.parent[node] = _swapped(walk.parent[node], i, k)
+        if walk.parent[node] == i or walk.parent[node] == k:
+            walk.parent[node] = _swapped(walk.parent[node], i, k)
+            walk.price[node] = price_of(rules, node, walk.parent[node])
+    walk.price[i], walk.price[k] = price_of(rules, i, walk.parent[i]), price_of(rules, k, walk.parent[k])
     for ghost in range(counts[GHOSTS]):
         walk.ghost[ghost, 0] = _swapped(walk.ghost[ghost, 0], i, k)
     return True

@@ -5,11 +5,10 @@ Nodes are supplies 0…n−1, demands n…n+m−1 and a root n+m, to which a ver
 
 from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from ...core.question import Question
-from ...plan import Pair, Plan
+from ...plan import Plan
 from ...transport import Relaxation
 from ...transport.relaxation import row_blocks
 
@@ -23,7 +22,9 @@ COARSE = 100  # units of mass for each vertex
 MOST_PIECES = 63  # among which blocked ghosts are counted, with a set of pieces in one integer
 
 # The slots of `Walk.counts` and `Walk.reals`.
-EDGES, GHOSTS, FAULTS, IDLE_FAULTS, BLOCKED, RANDOM, TOGGLES, STAMP, FEASIBLE_STEPS = range(9)
+EDGES, GHOSTS, FAULTS, IDLE_FAULTS, BLOCKED, RANDOM, TOGGLES, STAMP, FEASIBLE_STEPS, FOCUSED, SUSPECTS = (
+    range(11)
+)
 COST, FLOW, FINE = range(3)
 
 
@@ -38,6 +39,7 @@ class Rules(NamedTuple):
     around_start: Any
     around: Any
     nearest: Any  # for each supply, the demands of least reduced cost
+    rivals: Any  # for each supply, a few that want the same demands
     mass: Any
     may_idle: Any
     per_cost: float
@@ -50,11 +52,17 @@ class Rules(NamedTuple):
     fines_blocked: bool  # whether ghosts that cannot get flow count as faults, which costs time at each move
     swap_percent: int  # of the moves
     exchange_percent: int
+    # With a stiffness, a limit is no wall: each unit of it has a price, which rises by that much for each unit past it.
+    edge_price: float = 0.0
+    edge_stiffness: float = 0.0
+    cost_price: float = 0.0
+    cost_stiffness: float = 0.0
 
 
 class Walk(NamedTuple):
     parent: Any
     flow: Any  # on the arc to the parent
+    price: Any  # of that arc, since the matrix of costs does not fit the cache
     image: Any
     image_size: Any
     ghost: Any
@@ -63,6 +71,9 @@ class Walk(NamedTuple):
     scratch: Any
     queue: Any
     reach: Any
+    focus: Any  # the supplies at which moves start: the first counts[FOCUSED] of these
+    suspects: Any  # supplies that had a fault when last seen: the first counts[SUSPECTS] of these
+    is_suspect: Any
     counts: Any
     reals: Any
     record_value: Any
@@ -117,6 +128,7 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
         around_start=graphs[1].indptr.astype(np.int64),
         around=graphs[1].indices.astype(np.int64),
         nearest=np.ascontiguousarray(nearest, dtype=np.int64),
+        rivals=_rivals(question, relaxation.plan, nearest),
         mass=mass,
         may_idle=np.repeat([not question.empties_supply, not question.fills_demand], [n, m]),
         per_cost=float(per_cost),
@@ -130,6 +142,15 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
         swap_percent=round(MOST_SWAPS * alike),
         exchange_percent=round(MOST_EXCHANGES * alike) * fines_blocked,
     )
+
+
+def _rivals(question: Question, lp_plan: Plan, nearest: np.ndarray) -> np.ndarray:
+    """In a sparse graph, the supplies that compete for a demand are often no neighbours."""
+    n, m = question.shape
+    supplier = np.zeros(m, dtype=np.int64)
+    supplier[nearest] = np.arange(n)[:, None]
+    supplier[lp_plan.demand] = lp_plan.supply
+    return np.ascontiguousarray(supplier[nearest])
 
 
 def _meets_fits(question: Question, relaxation: Relaxation) -> bool:
@@ -146,57 +167,3 @@ def _read_only(array: np.ndarray) -> np.ndarray:
     view = np.ascontiguousarray(array).view()
     view.flags.writeable = False
     return view
-
-
-def new_walk(rules: Rules, plan: Plan, flow_unit: float, seed: int) -> Walk:
-    """A walk that starts at `plan`, made a vertex by dropping the lightest edges that close cycles."""
-    n, m = rules.cost.shape
-    root = n + m
-    flows = plan.flow / flow_unit
-    left = rules.mass - np.bincount(np.concatenate([plan.supply, n + plan.demand]), np.tile(flows, 2), root)
-    graph = nx.Graph()
-    graph.add_weighted_edges_from(
-        (node, root, max(0.0, left[node]) if rules.may_idle[node] else rules.mass[node] - 1e9)
-        for node in range(root)
-    )
-    graph.add_weighted_edges_from(zip(plan.supply.tolist(), (n + plan.demand).tolist(), flows.tolist()))
-    parent, flow = np.full(root + 1, root, dtype=np.int64), np.zeros(root + 1)
-    excess = np.append(rules.mass * np.repeat([1, -1], [n, m]), 0.0)
-    edges: list[Pair] = []
-    for above, node in reversed(list(nx.bfs_edges(nx.maximum_spanning_tree(graph), root))):
-        amount = excess[node] if node < n else -excess[node]
-        parent[node] = above
-        flow[node] = (
-            amount
-            if amount > 1e-13 * min(rules.mass[node], 1.0) and (above < root or rules.may_idle[node])
-            else 0.0
-        )
-        excess[above] += excess[node]
-        if above < root and flow[node]:
-            edges.append((min(node, above), max(node, above) - n))
-    degree = np.bincount([i for i, _ in edges], minlength=n).max()
-    most = min(rules.max_edges, 3 * root) + root
-    walk = Walk(
-        parent,
-        flow,
-        image=np.zeros((n, min(m, degree + IMAGE_ROOM) + 1), dtype=np.int64),
-        image_size=np.zeros(n, dtype=np.int64),
-        ghost=np.zeros((most, 2), dtype=np.int64),
-        toggles=np.zeros((root + 4, 3), dtype=np.int64),
-        mark=np.zeros(root + 1, dtype=np.int64),
-        scratch=np.zeros(root + 2, dtype=np.int64),
-        queue=np.zeros(root + 2, dtype=np.int64),
-        reach=np.zeros(MOST_PIECES, dtype=np.int64),
-        counts=np.zeros(9, dtype=np.int64),
-        reals=np.zeros(3),
-        record_value=np.full(KEPT, np.inf),
-        record_size=np.zeros(KEPT, dtype=np.int64),
-        record_pairs=np.zeros((KEPT, most + root, 2), dtype=np.int64),
-        record_flow=np.zeros((KEPT, most + root)),
-    )
-    for i, j in edges:
-        walk.image[i, walk.image_size[i]] = j
-        walk.image_size[i] += 1
-    walk.counts[EDGES] = len(edges)
-    walk.counts[RANDOM] = np.random.default_rng(seed).integers(1, 2**32)
-    return walk

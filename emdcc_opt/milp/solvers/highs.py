@@ -15,6 +15,7 @@ import numpy as np
 
 from ...core.run import Run, Stop
 from ...errors import SolverError
+from ...numerics.highs import run_alone
 from ..scaling import Scaled
 from .interface import RELATIVE_GAP, Hooks, Round, bad_value, is_loose, unknown_option, unvetted
 
@@ -90,8 +91,6 @@ class HighsBackend:
         status, info = highs.getModelStatus(), highs.getInfo()
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kUnbounded):
             return Round(finished=True, infeasible=True, maybe_unbounded=status != Status.kInfeasible)
-        if status == Status.kMemoryLimit:
-            raise MemoryError
         limited = bool(self.options) and (status in LIMITS or time.perf_counter() >= self.own_deadline)
         if not limited and status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
             raise SolverError(f"HiGHS stopped with status '{highs.modelStatusToString(status)}'")
@@ -163,16 +162,14 @@ class HighsBackend:
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(run.remaining <= 0))
         if run.settings.log:
             highs.cbLogging.subscribe(lambda event: run.log(event.message, end=""))
-        # HiGHS keeps a pool of workers for each calling thread, and refuses to run with another count than the
-        # pool's. So we start without the caller's pool, and leave none of ours behind.
-        highs.resetGlobalScheduler(True)
         try:
-            highs.run()
+            run_alone(highs)
+        except MemoryError:
+            raise
         except Exception as error:
             raise SolverError(f"HiGHS broke down: {error}") from error
         finally:
             highs.clearCallbacks()
-            highs.resetGlobalScheduler(True)
         for failure in failures:
             if not isinstance(failure, Stop):
                 raise failure

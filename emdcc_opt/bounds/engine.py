@@ -1,0 +1,139 @@
+"""Raise the bound in steps: rounds of cuts first, then ever larger regions, and at last the whole."""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ..core.question import Question
+from ..core.run import Stop
+from ..plan import Pair
+from ..transport import Relaxation
+from .cutting import CuttingPlanes
+from .partition import partition
+from .program import NEAR_PAIRS_PER_VERTEX, Program
+from .regions import Region, Split
+
+STALLED = 0.015  # of all that cuts have gained; if three rounds gain less, they end
+FIRST_REGION, GROWTH = 24, 1.6  # vertices of both sides
+WHOLE_FROM = 3  # once the regions would be fewer than this, the whole is solved
+ROUNDS_A_REGION = 2
+SECONDS_FOR_EACH_VERTEX = 0.03  # of a region; the whole gets three times what it had before
+FIRST_TOLL = 1.2  # times the LP's price of an edge
+DELICATE = 1e-5  # of the heaviest mass; with a lighter one, HiGHS's word on whole numbers is not taken
+
+
+class Bounds:
+    """`steps` may run in any thread, since it leaves the run alone. Its caller reads `bound` and `supports`."""
+
+    def __init__(
+        self,
+        question: Question,
+        relaxation: Relaxation,
+        seconds_left: Callable[[], float] = lambda: math.inf,
+        seed: int = 0,
+    ) -> None:
+        self.question, self.relaxation, self.seconds_left, self.seed = (
+            question,
+            relaxation,
+            seconds_left,
+            seed,
+        )
+        self.bound = relaxation.bound
+        self.threads = 1
+        self.start: set[Pair] = set()  # the edges of the best known plan
+        self.supports: list[list[Pair]] = []  # that may be optimal
+        self.stats = {"bound_cuts": 0, "regions": 0}
+        self.is_cutting = True
+
+    def steps(self, largest: int = FIRST_REGION, per_vertex: float = NEAR_PAIRS_PER_VERTEX) -> Iterator[None]:
+        while True:
+            program = Program(self.question, self.relaxation, per_vertex)
+            if not program.pairs:
+                return
+            planes = CuttingPlanes(program, self.seed, self._poll)
+            yield from self._cut(planes)
+            self.is_cutting = False
+            if planes.prices is None or program.mass[program.mass > 0].min() < DELICATE * program.mass.max():
+                return
+            toll = FIRST_TOLL * float(planes.prices.duals[0])
+            while WHOLE_FROM * largest <= program.size:
+                planes.charge(toll)
+                yield from self._cut(planes, most_rounds=3)
+                split = Split(
+                    program, planes.prices, partition(program, planes.prices, largest, planes.random)
+                )
+                yield from self._solve_regions(planes, split)
+                toll = _better_toll(toll, split, self.question.edge_limit)
+                largest = math.ceil(GROWTH * largest)
+            yield from self._solve_whole(planes)
+            if program.pairs == np.count_nonzero(self.question.usable):
+                return
+            per_vertex *= 3  # what is left of the gap lies in the far pairs
+
+    def _poll(self) -> None:
+        if self._is_late():
+            raise Stop
+
+    def _is_late(self) -> bool:
+        return self.seconds_left() <= 0
+
+    def _note(self, program: Program, objective: float) -> None:
+        bound, sign = program.bound_from(objective), self.question.sign
+        if sign * bound > sign * self.bound:
+            self.bound = bound
+
+    def _cut(self, planes: CuttingPlanes, most_rounds: float = math.inf) -> Iterator[None]:
+        values: list[float] = []
+        while (value := planes.solve()) is not None:
+            values.append(value)
+            self._note(planes.program, value)
+            yield
+            is_stalled = len(values) > 6 and value - values[-4] <= STALLED * (value - values[0])
+            if is_stalled or len(values) >= most_rounds or not (added := planes.cut()):
+                return
+            self.stats["bound_cuts"] += added
+
+    def _solve_regions(self, planes: CuttingPlanes, split: Split) -> Iterator[None]:
+        def solve(region: Region) -> None:
+            region.solve(
+                min(SECONDS_FOR_EACH_VERTEX * len(region.vertices), self.seconds_left()), self._is_late
+            )
+
+        due = [(region, 1) for region in split.regions]
+        while due:
+            self._poll()
+            batch, due = due[: self.threads], due[self.threads :]
+            with ThreadPoolExecutor(len(batch)) as threads:
+                list(threads.map(solve, (region for region, _ in batch)))
+            for region, rounds in batch:
+                if region.cut(planes.walls) and rounds < ROUNDS_A_REGION:
+                    due.append((region, rounds + 1))
+            self.stats["regions"] += len(batch)
+            self._note(planes.program, split.bound)
+            yield
+        planes.add([row for region in split.regions for row in region.new_rows])
+
+    def _solve_whole(self, planes: CuttingPlanes) -> Iterator[None]:
+        planes.charge(0.0)
+        yield from self._cut(planes, most_rounds=1)
+        assert planes.prices
+        program = planes.program
+        split = Split(program, planes.prices, np.zeros(program.size, dtype=int))
+        (whole,), seconds = split.regions, 10 * SECONDS_FOR_EACH_VERTEX * program.size
+        while True:
+            self._poll()
+            whole.solve(min(seconds, self.seconds_left()), self._is_late, self.start)
+            self._note(program, split.bound)
+            self.supports.append(whole.edges())
+            yield
+            if not whole.cut(planes.walls) and not whole.is_late:
+                return
+            seconds *= 3 if whole.is_late else 1
+
+
+def _better_toll(toll: float, split: Split, edge_limit: int) -> float:
+    """Higher if the regions used more than M edges in all, and lower if fewer."""
+    excess = sum(len(region.edges()) for region in split.regions) / edge_limit - 1
+    return toll * float(np.clip(1 + 4 * excess, 0.9, 1.2))

@@ -1,0 +1,121 @@
+"""Method `exact` on large instances: close in on the optimum from both sides, with better plans and better bounds."""
+
+import math
+import time
+from bisect import bisect_right
+from concurrent.futures import Future, wait
+
+from ..bounds.engine import Bounds
+from ..bounds.program import can_bound
+from ..core.background import POLL_SECONDS, started
+from ..core.run import Run, Stop
+from ..errors import is_out_of_memory
+from ..heuristics.annealing.legs import PatchSearch
+from ..plan import support_of
+from ..transport import Relaxation
+from ..valuation.offer import offer_support
+
+LEAST_SHARE = 0.15  # of the work, for the side that gains less
+LAST_STEP_SECONDS = 0.15  # the bounds stop this much early, so that their last step counts
+
+
+class Gains:
+    """How a value has moved with the seconds of work spent on it."""
+
+    def __init__(self) -> None:
+        self.seconds, self.values = [0.0], [math.nan]
+
+    def note(self, seconds: float, value: float) -> None:
+        self.seconds.append(self.spent + seconds)
+        self.values.append(value)
+
+    @property
+    def spent(self) -> float:
+        return self.seconds[-1]
+
+    @property
+    def rate(self) -> float:
+        """Over the later half of the work. It is infinite until that half has a value to start from."""
+        half = bisect_right(self.seconds, self.spent / 2) - 1
+        gain = abs(self.values[-1] - self.values[half])
+        return math.inf if math.isnan(gain) else gain / (self.spent - self.seconds[half])
+
+
+class Interval:
+    """The threads go mostly to the side that has lately gained more."""
+
+    def __init__(self, run: Run, relaxation: Relaxation, seconds: float) -> None:
+        self.run, self.end = run, time.perf_counter() + seconds
+        self.plans = PatchSearch(run, relaxation)
+        self.bounds = Bounds(run.question, relaxation, self._seconds_for_bounds, run.settings.seed)
+        self.steps = self.bounds.steps() if can_bound(run.question, relaxation) else None
+        self.step: Future[float | None] | None = None
+        self.plan_gains, self.bound_gains = Gains(), Gains()
+
+    def _seconds_for_bounds(self) -> float:
+        return max(0.0, min(self.run.remaining - LAST_STEP_SECONDS, self.end - time.perf_counter()))
+
+    def narrow(self) -> None:
+        run = self.run
+        try:
+            while not run.proved and time.perf_counter() < self.end:
+                run.poll()
+                self._hear_bounds()
+                if self.step is None and self.steps and (threads := self._threads_for_bounds()):
+                    self.bounds.threads = threads
+                    self.bounds.start = support_of(run.best.plan) if run.best else set()
+                    self.step = started(self._timed_step)
+                free = run.settings.threads - (self.bounds.threads if self.step else 0)
+                if free and self.plans.is_ready():
+                    self._look_for_plans(free)
+                elif self.step:
+                    wait([self.step], POLL_SECONDS)
+                else:
+                    self.plans.wait_for_code()
+        finally:
+            self.end = -math.inf
+            self.plans.offer()
+            if self.step:
+                wait([self.step], LAST_STEP_SECONDS)
+            self._hear_bounds()
+
+    def _threads_for_bounds(self) -> int:
+        plans, bounds, threads = self.plan_gains, self.bound_gains, self.run.settings.threads
+        share = bounds.spent / (bounds.spent + plans.spent or 1.0)
+        if not self.plans.is_ready():
+            return 1
+        if threads == 1 and share > 1 - LEAST_SHARE:
+            return 0
+        if self.bounds.is_cutting:
+            return int(threads > 1 or share < 0.5)
+        return max(1, threads // 2) if share < LEAST_SHARE or bounds.rate >= plans.rate else 0
+
+    def _look_for_plans(self, threads: int) -> None:
+        begun = time.perf_counter()
+        self.plans.leg(threads)
+        self.plan_gains.note(threads * (time.perf_counter() - begun), self.plans.estimate)
+
+    def _timed_step(self) -> float | None:
+        """The seconds that it took, or None if there was none left."""
+        assert self.steps
+        begun = time.perf_counter()
+        for _ in self.steps:
+            return time.perf_counter() - begun
+        return None
+
+    def _hear_bounds(self) -> None:
+        run, bounds = self.run, self.bounds
+        if self.step and self.step.done():
+            step, self.step = self.step, None
+            error = step.exception()
+            if error and not isinstance(error, Stop):
+                cause = "out of memory" if is_out_of_memory(error) else f"{type(error).__name__}: {error}"
+                run.notes.append(f"the work on the bound failed ({cause}), so it stays where it was")
+            if error or (seconds := step.result()) is None:
+                self.steps = None
+            else:
+                self.bound_gains.note(bounds.threads * seconds, bounds.bound)
+            while bounds.supports and run.remaining:
+                offer_support(run, bounds.supports.pop())
+            run.stats.update(bounds.stats)
+        run.note_bound(bounds.bound)

@@ -1,0 +1,51 @@
+"""Which pair a pivot tries to bring in. Compiled."""
+
+from ...jit.decorators import inlined, inner
+from .faults import faults_at, pair_faults
+from .moves import random_below, random_supply, target_for
+from .walk import SUSPECTS, Rules, Walk
+
+MENDING_PERCENT = 40  # of the pivots, while a fault is known
+
+
+@inlined
+def suspect(rules: Rules, walk: Walk, i: int) -> None:
+    """Remember a supply if it has a fault."""
+    if not walk.is_suspect[i] and faults_at(rules, walk, i):
+        walk.suspects[walk.counts[SUSPECTS]], walk.is_suspect[i] = i, 1
+        walk.counts[SUSPECTS] += 1
+
+
+@inlined
+def aim(rules: Rules, walk: Walk) -> tuple[int, int]:
+    if walk.counts[SUSPECTS] and random_below(walk, 100) < MENDING_PERCENT:
+        return _aim_at_fault(rules, walk)
+    i = random_supply(walk)
+    return i, target_for(rules, walk, i)
+
+
+@inner
+def _aim_at_fault(rules: Rules, walk: Walk) -> tuple[int, int]:
+    """Reach from one image toward another that it should touch, or stir the plan around them."""
+    place = random_below(walk, walk.counts[SUSPECTS])
+    i = walk.suspects[place]
+    start, degree = rules.adjacent_start[i], rules.adjacent_start[i + 1] - rules.adjacent_start[i]
+    other, turn = i, random_below(walk, degree)
+    for step in range(degree):
+        k = rules.adjacent[start + (turn + step) % degree]
+        if pair_faults(rules, walk, i, k):
+            other = k
+            break
+    if other == i and not faults_at(rules, walk, i):
+        walk.counts[SUSPECTS] -= 1
+        walk.suspects[place], walk.is_suspect[i] = walk.suspects[walk.counts[SUSPECTS]], 0
+        return i, target_for(rules, walk, i)
+    if random_below(walk, 2):
+        i, other = other, i
+    if random_below(walk, 2):
+        for _ in range(random_below(walk, 4)):
+            i = rules.rivals[i, random_below(walk, rules.rivals.shape[1])]
+        return i, target_for(rules, walk, i)
+    j = walk.image[other, random_below(walk, walk.image_size[other])]
+    degree = rules.around_start[j + 1] - rules.around_start[j]
+    return i, rules.around[rules.around_start[j] + random_below(walk, degree)] if degree else j

@@ -1,0 +1,31 @@
+"""Offer a walk's plan with its own flows, where working out the best ones would take too long."""
+
+import numpy as np
+
+from ...core.run import Run
+from ...plan import plan_of
+from ...valuation.offer import offer_plan
+from ...valuation.residual import Flows
+from ...valuation.witness import witness
+
+EXACT_VERTICES = 512  # up to here, a support is valued exactly
+
+
+def offer_as_found(run: Run, pairs: np.ndarray, flows: np.ndarray) -> None:
+    """`pairs` has a row for each edge, and a ghost has a flow of 0."""
+    question, n = run.question, run.question.shape[0]
+    if question.masses.rational:
+        flows = question.masses.reals([round(flow / question.masses.unit) for flow in flows.tolist()])
+    prices = question.cost[tuple(pairs.T)]
+    if question.budget:  # take what is overspent off the dearest edges
+        order = np.argsort(prices)
+        spent_before = np.cumsum((prices * flows)[order]) - (prices * flows)[order]
+        affordable = (question.budget - spent_before) / np.maximum(prices[order], 1e-300)
+        flows[order] = np.clip(affordable, 0, flows[order])
+    mass = np.concatenate([question.supply, question.demand])
+    left = mass - np.bincount((pairs + np.array([0, n])).ravel(), np.repeat(flows, 2), len(mass))
+    support = [(i, j) for i, j in pairs.tolist()]
+    amount = {pair: flow for pair, flow in zip(support, flows.tolist()) if flow > 0}
+    found, limit = Flows(amount, np.where(left > 1e-9 * mass, left, 0.0)), plan_of(amount)
+    value = question.value_of(limit)
+    offer_plan(run, witness(question, found, support), value if len(amount) < len(support) else None)
