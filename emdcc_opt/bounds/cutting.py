@@ -78,6 +78,9 @@ class CuttingPlanes:
         flow, edge = x[: program.pairs], x[program.pairs : program.first_idle]
         unpaid = np.flatnonzero(flow > program.capacity * (edge + 1e-6) + 1e-7).tolist()
         rows = [*map(program.flow_needs_edge, unpaid), *self.exits.cuts(x, VIOLATION)]
+        limit = program.edge_limit_by_flows(x)
+        if limit.values @ x[limit.columns] < limit.least - 1:
+            rows.append(limit)
         x = x.copy()
         x[program.pairs : program.first_idle] = np.maximum(edge, np.minimum(flow / program.capacity, 1.0))
         rows += [*cycle_cuts(program, x, VIOLATION), *self.walls.cuts(x, VIOLATION)]

@@ -9,10 +9,9 @@ from scipy.sparse import coo_array, csr_array, vstack
 
 from ..numerics.masses import FIT
 from .forest import Forest
-from .program import Program
+from .program import LIGHT, Program
 from .rows import Row
 
-LEAST_SURPLUS = 1e-3  # of a mean supply; a smaller one would put huge numbers into the row
 LARGEST_SET, BOTH_SIDES_UP_TO = 300, 60
 
 
@@ -51,7 +50,7 @@ class Exits:
         sets = sets[np.unique(sets @ self.fingerprint, return_index=True)[1]]
         surplus = sets @ (program.mass * program.sign)
         surplus -= np.sign(surplus) * np.minimum(abs(surplus), 10 * FIT * program.mass.sum())
-        kept = np.flatnonzero(abs(surplus) > LEAST_SURPLUS)
+        kept = np.flatnonzero(abs(surplus) > LIGHT)
         return sets[kept], surplus[kept]
 
     def _promising_sets(self, x: np.ndarray) -> list[list[int]]:

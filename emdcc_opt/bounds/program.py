@@ -21,6 +21,7 @@ from .rows import EVERYWHERE, Row
 NEAR_PAIRS_PER_VERTEX = 5
 LP_VALUE = 1000.0  # in the units of the objective
 DEAREST = 1e5  # a reduced cost counts as at most this many times the usual cost
+LIGHT = 1e-3  # of a mean supply; dividing by less would put huge numbers into a row
 MARGIN = 1e-9 * LP_VALUE
 
 
@@ -101,6 +102,17 @@ class Program:
     def edge_limit(self) -> Row:
         columns = np.array(list(self.edge_columns.values()), dtype=int)
         return Row(columns, -np.ones(len(columns)), -float(self.question.edge_limit), EVERYWHERE)
+
+    def edge_limit_by_flows(self, x: np.ndarray) -> Row:
+        """A flow over its capacity is at most one edge, and so is a far flow over its supply's mass.
+
+        A near pair counts by its z where that is larger at `x`. A far z might be the edge of a far flow, so it does not count.
+        """
+        near, heavy = np.arange(self.pairs), np.flatnonzero(self.mass[: self.n] > LIGHT)
+        by_flow = (x[near] >= self.capacity * x[self.pairs + near]) & (self.capacity > LIGHT)
+        columns = np.concatenate([np.where(by_flow, near, self.pairs + near), self.first_far + heavy])
+        per_edge = np.concatenate([np.where(by_flow, self.capacity, 1.0), self.mass[heavy]])
+        return Row(columns, -(1 - 1e-10) / per_edge, -float(self.question.edge_limit), EVERYWHERE)
 
     def flow_needs_edge(self, k: int) -> Row:
         return Row.of({self.pairs + k: float(self.capacity[k]), k: -1.0}, 0.0, int(self.tail[k]))

@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ..numerics.graphs import boundary, pieces
-from .program import Program
+from .program import LIGHT, Program
 from .rows import Row
 
 LEVELS = (0.0, 0.3, 0.7)  # an inside is a piece of the demands whose edges sum to more than one of these,
@@ -104,6 +104,6 @@ class Walls:
             j = max(used, key=image.__getitem__)
             options.append((image[j], {program.edge(i, j): 1.0}))
         if flows := [k for j, k in self.near[i] if j in demands]:
-            most = max(1e-3, min(program.mass[i], program.capacity[flows].sum())) * (1 + 1e-10)
+            most = max(LIGHT, min(program.mass[i], program.capacity[flows].sum())) * (1 + 1e-10)
             options.append((x[flows].sum() / most - 1e-6, dict.fromkeys(flows, 1 / most)))
         return max(options, key=lambda option: option[0], default=(0.0, {}))

@@ -1,7 +1,5 @@
 """The exact methods: shortcuts first, then an engine for the value, then the question of attainment."""
 
-import math
-
 from ..core.limits import MAX_MODEL_PAIRS, UNLIMITED_SECONDS, is_large, require_model_size
 from ..core.run import Run
 from ..errors import SolverError
@@ -10,13 +8,9 @@ from ..heuristics.lp_plan import offer_bridged_plan, offer_lp_plan
 from ..heuristics.repair import polish_greedy_plan
 from ..heuristics.start import start
 from ..plan import Plan, support_of
-from ..transport import Relaxation
 from ..valuation.offer import offer_plan, offer_support
 from .attainment import decide_attainment
-from .brief_search import search_briefly
 from .choice import open_engine
-
-WITHIN_REACH = 128  # vertices of both sides, for a proof of cc by the search
 
 
 def run_exact(run: Run) -> None:
@@ -48,7 +42,13 @@ def run_exact(run: Run) -> None:
                 offer_plan(run, plan)
     is_default = settings.method == "exact" and (oversized or not settings.steers_a_solver)
     if not run.proved and helped and is_default and is_large(question):
-        _narrow_interval(run, relaxation)
+        from .interval import narrow_interval
+
+        if settings.steers_a_solver:
+            run.notes.append(
+                "solver and solver_options were not used, since the instance is too large for a model"
+            )
+        narrow_interval(run, relaxation)
         if oversized and not run.proved:
             run.message = f"without a time limit, an instance this large gets {UNLIMITED_SECONDS:.0f} s"
             return
@@ -60,25 +60,6 @@ def run_exact(run: Run) -> None:
     run.stats["proof_seconds"] = run.elapsed
     if run.attainment_open and settings.decide_attained:
         decide_attainment(run, relaxation, engine, helped)
-
-
-def _narrow_interval(run: Run, relaxation: Relaxation) -> None:
-    """For all of the time limit, or for a part of it where the search may still find a proof afterwards."""
-    from .interval import Interval
-
-    question = run.question
-    if run.settings.steers_a_solver:
-        run.notes.append(
-            "solver and solver_options were not used, since the instance is too large for a model"
-        )
-    search_briefly(run, to_prove=True)
-    if run.proved:
-        return
-    seconds = UNLIMITED_SECONDS if run.remaining == math.inf else math.inf
-    if sum(question.shape) <= WITHIN_REACH and not question.maximises:
-        seconds = min(run.remaining / 4, sum(question.shape) / 10)
-    run.method = "interval"
-    Interval(run, relaxation, seconds).narrow()
 
 
 def _prove_emd(run: Run) -> None:

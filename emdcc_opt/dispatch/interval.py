@@ -8,15 +8,36 @@ from concurrent.futures import Future, wait
 from ..bounds.engine import Bounds
 from ..bounds.program import can_bound
 from ..core.background import POLL_SECONDS, started
+from ..core.limits import UNLIMITED_SECONDS
 from ..core.run import Run, Stop
 from ..errors import is_out_of_memory
 from ..heuristics.annealing.legs import PatchSearch
+from ..heuristics.repair import MOST_FOR_ROUNDS, anneal_as_a_whole
 from ..plan import support_of
 from ..transport import Relaxation
 from ..valuation.offer import offer_support
+from .brief_search import search_briefly
 
 LEAST_SHARE = 0.15  # of the work, for the side that gains less
 LAST_STEP_SECONDS = 0.15  # the bounds stop this much early, so that their last step counts
+SECONDS_FOR_EACH_VERTEX = 0.025  # before the search gets its turn
+WITHIN_REACH = 0.005  # a wider gap is seldom closed by the search
+
+
+def narrow_interval(run: Run, relaxation: Relaxation) -> None:
+    """For all of the time limit, or for a part of it where the search may still find a proof afterwards."""
+    search_briefly(run, to_prove=True)
+    if run.proved:
+        return
+    run.method, vertices = "interval", sum(run.question.shape)
+    is_unlimited = run.remaining == math.inf
+    if vertices > MOST_FOR_ROUNDS or run.question.maximises:
+        return Interval(run, relaxation, UNLIMITED_SECONDS if is_unlimited else math.inf).narrow()
+    Interval(run, relaxation, SECONDS_FOR_EACH_VERTEX * vertices).narrow()
+    if not run.best or run.best.value - run.bound > WITHIN_REACH * run.bound:
+        anneal_as_a_whole(run, relaxation)
+        seconds = max(run.remaining / 2, 4 * SECONDS_FOR_EACH_VERTEX * vertices)
+        Interval(run, relaxation, min(seconds, UNLIMITED_SECONDS) if is_unlimited else seconds).narrow()
 
 
 class Gains:
@@ -87,8 +108,14 @@ class Interval:
         if threads == 1 and share > 1 - LEAST_SHARE:
             return 0
         if self.bounds.is_cutting:
-            return int(threads > 1 or share < 0.5)
-        return max(1, threads // 2) if share < LEAST_SHARE or bounds.rate >= plans.rate else 0
+            return int(threads > 1 or share < (0.5 if self.run.question.maximises else LEAST_SHARE))
+        return max(1, threads // 2) if share < LEAST_SHARE or self._do_bounds_gain_more() else 0
+
+    def _do_bounds_gain_more(self) -> bool:
+        """A cooling of everything shows its gain only at its end. Under cc it is worth more than any region."""
+        if self.plans.cooling and not self.run.question.maximises:
+            return False
+        return self.bound_gains.rate >= self.plan_gains.rate
 
     def _look_for_plans(self, threads: int) -> None:
         begun = time.perf_counter()

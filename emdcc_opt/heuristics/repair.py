@@ -45,7 +45,7 @@ def run_repair(run: Run) -> None:
     if question.usable.any() and question.edge_limit:
         polish_greedy_plan(run)
         if sum(question.shape) <= MOST_FOR_ROUNDS:
-            _anneal_as_a_whole(run, relaxation)
+            anneal_as_a_whole(run, relaxation)
         if is_large(question) and not run.proved:
             _anneal_in_patches(run, relaxation)
     if run.best is None and not run.infeasible:
@@ -55,7 +55,7 @@ def run_repair(run: Run) -> None:
         )
 
 
-def _anneal_as_a_whole(run: Run, relaxation: Relaxation) -> None:
+def anneal_as_a_whole(run: Run, relaxation: Relaxation) -> None:
     search = new_local_search(run, relaxation)
     for number, length in enumerate(ROUNDS):
         if number == ROUNDS_BEFORE_HELP and not run.proved:
@@ -66,17 +66,17 @@ def _anneal_as_a_whole(run: Run, relaxation: Relaxation) -> None:
 
 def _anneal_in_patches(run: Run, relaxation: Relaxation) -> None:
     """Until the time limit. Without one, or on a smaller instance, a number of steps ends it, so that it repeats."""
-    from .annealing.legs import LEG_STEPS, PatchSearch
+    from .annealing.legs import PatchSearch
 
-    search, vertices = PatchSearch(run, relaxation), sum(run.question.shape)
-    search.wait_for_code()
+    vertices = sum(run.question.shape)
     uses_its_time = run.remaining < math.inf and vertices > MOST_FOR_ROUNDS
-    legs = math.inf if uses_its_time else min(STEPS_FOR_EACH_VERTEX * vertices, MOST_STEPS) / LEG_STEPS
+    steps = math.inf if uses_its_time else min(STEPS_FOR_EACH_VERTEX * vertices, MOST_STEPS)
+    search = PatchSearch(run, relaxation, steps)
+    search.wait_for_code()
     try:
-        while legs > 0 and not run.proved:
+        while search.steps < steps and not run.proved:
             run.poll()
             search.leg(run.settings.threads)
-            legs -= run.settings.threads
     finally:
         search.offer()
 

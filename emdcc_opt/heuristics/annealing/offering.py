@@ -1,14 +1,25 @@
-"""Offer a walk's plan with its own flows, where working out the best ones would take too long."""
+"""Offer a walk's plan to a run: with the best flows on its edges, or with its own if that would take too long."""
 
 import numpy as np
 
 from ...core.run import Run
 from ...plan import plan_of
-from ...valuation.offer import offer_plan
+from ...valuation.offer import offer_plan, offer_support
 from ...valuation.residual import Flows
 from ...valuation.witness import witness
+from .trees import flows_of, ghosts_of, refresh
+from .walk import Rules, Walk
 
 EXACT_VERTICES = 512  # up to here, a support is valued exactly
+
+
+def offer_walk(run: Run, rules: Rules, walk: Walk, flow_unit: float) -> None:
+    refresh(rules, walk)
+    flows = {**flows_of(walk), **dict.fromkeys(sorted(ghosts_of(walk)), 0.0)}
+    if len(rules.mass) <= EXACT_VERTICES and run.remaining:
+        offer_support(run, flows)
+    elif flows:
+        offer_as_found(run, np.array(list(flows)), np.array(list(flows.values())) * flow_unit)
 
 
 def offer_as_found(run: Run, pairs: np.ndarray, flows: np.ndarray) -> None:

@@ -18,6 +18,7 @@ STAGES = 16  # of one cooling
 # The columns of a table of patches.
 CENTRE, SIZE, STEPS, HOT, COLD, FIRST_FINE, LAST_FINE = range(7)
 AT_A_FAULT = -1  # as a centre
+KEEP_ALL = 0.0  # as a fine: no patch is undone
 
 
 @entry
@@ -43,7 +44,8 @@ def anneal_patches(
             walk.reals[FINE] = _between(patches[k, FIRST_FINE], patches[k, LAST_FINE], share)
             temperature = _between(patches[k, HOT], patches[k, COLD], share)
             _stir(rules, walk, saved, temperature, int(patches[k, STEPS]) // STAGES)
-        if _energy(rules, walk, fine) <= energy and (fines_due(walk) or _can_flow(rules, walk)):
+        is_better = fine == KEEP_ALL or _energy(rules, walk, fine) <= energy
+        if is_better and (fines_due(walk) or _can_flow(rules, walk)):
             energy = _energy(rules, walk, fine)
             _record(rules, walk, best)
             copy_walk(walk, before)
