@@ -14,7 +14,7 @@ from .core.signals import interruptible
 from .dispatch.answer import answer
 from .dispatch.conclude import parameters_of
 from .instance import Instance
-from .result import Result, relative_gap
+from .result import Result, least_gap, relative_gap
 from .valuation.offer import verdict
 from .values import validate
 from .values.choices import Connectivity, ExactMethod, Ties
@@ -45,10 +45,11 @@ class ComparedRow:
     gap: float | None
     gap_is_bound: bool  # the reference is a bound, so the true gap is at most this
     note: str | None
+    gap_at_least: float | None  # against the best known plan
 
     def to_dict(self) -> dict[str, Any]:
         own = {"table": self.table, "role": self.role, "gap_is_bound": self.gap_is_bound, "note": self.note}
-        return {**self.result.to_dict(), "gap": self.gap, **own}
+        return {**self.result.to_dict(), "gap": self.gap, "gap_at_least": self.gap_at_least, **own}
 
 
 def compare(
@@ -96,7 +97,7 @@ def compare(
 
     Returns:
         A DataFrame with a row for each `table` and `role` (the method). `gap` is the share by which the row's
-        plan misses the optimum. If `gap_is_bound`, no optimum was proved, and it misses by at most that.
+        plan misses the optimum. If `gap_is_bound`, no optimum was proved, and it misses by at most that and at least `gap_at_least`.
 
     Raises:
         InputError: An argument is wrong. The message names it, and gives the remedy.
@@ -128,9 +129,12 @@ def as_frame(rows: list[ComparedRow]) -> "pd.DataFrame":
             **{key: result.parameters[key] for key in ("max_edges", "budget")},
             "note": row.note,
             "assumes": ", ".join(result.assumes),
+            "gap_at_least": row.gap_at_least,
         }
 
-    return pd.DataFrame(map(record, rows)).astype({"edges": "Int64", "max_edges": "Int64", "gap": float})
+    return pd.DataFrame(map(record, rows)).astype(
+        {"edges": "Int64", "max_edges": "Int64", "gap": float, "gap_at_least": float}
+    )
 
 
 def compare_rows(
@@ -206,5 +210,8 @@ def _table(question: Question, results: dict[str, Result]) -> list[ComparedRow]:
         gap = (
             relative_gap(result.objective, reference) if admissible and exact.status != "infeasible" else None
         )
-        rows.append(ComparedRow(question.problem, role, result, gap, gap is not None and not proved, note))
+        least = gap if proved or gap is None else least_gap(result.objective, exact.objective)
+        rows.append(
+            ComparedRow(question.problem, role, result, gap, gap is not None and not proved, note, least)
+        )
     return rows

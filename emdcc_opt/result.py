@@ -226,3 +226,8 @@ class Result:
 
 def relative_gap(objective: float | None, reference: float | None) -> float | None:
     return None if objective is None or not reference else abs((objective - reference) / reference)
+
+
+def least_gap(objective: float | None, best: float | None) -> float | None:
+    """The gap to the best known plan, which the true gap is at least."""
+    return 0.0 if objective is not None and objective == best else relative_gap(objective, best)

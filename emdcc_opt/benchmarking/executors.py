@@ -10,14 +10,14 @@ from .isolation import end_workers
 from .methods import Method, Outcome, outcome_of
 from .task import Task
 
-Jobs = dict[str, tuple[Task, Method]]
+Jobs = dict[str, tuple[Task, Method, Settings]]
 CONNECT_SECONDS = 10
 
 
-def run_locally(jobs: Jobs, settings: Settings, workers: int) -> Generator[tuple[str, Outcome], None, None]:
+def run_locally(jobs: Jobs, workers: int) -> Generator[tuple[str, Outcome], None, None]:
     pool = ThreadPoolExecutor(workers)  # the threads only wait for worker processes
     try:
-        futures = {pool.submit(outcome_of, *job, settings): key for key, job in jobs.items()}
+        futures = {pool.submit(outcome_of, *job): key for key, job in jobs.items()}
         for future in as_completed(futures):
             yield futures[future], future.result()
     finally:
@@ -25,9 +25,7 @@ def run_locally(jobs: Jobs, settings: Settings, workers: int) -> Generator[tuple
         end_workers()
 
 
-def run_on_cluster(
-    jobs: Jobs, settings: Settings, address: str
-) -> Generator[tuple[str, Outcome], None, None]:
+def run_on_cluster(jobs: Jobs, address: str) -> Generator[tuple[str, Outcome], None, None]:
     """Dask itself hands the jobs of a lost worker to the others."""
     try:
         import distributed
@@ -40,7 +38,7 @@ def run_on_cluster(
     with client:
         if not client.nthreads():
             log.warning("the scheduler has no workers yet; waiting for some")
-        futures = {client.submit(outcome_of, *job, settings, pure=False): key for key, job in jobs.items()}
+        futures = {client.submit(outcome_of, *job, pure=False): key for key, job in jobs.items()}
         for future in distributed.as_completed(futures, loop=client.loop):
             try:
                 yield futures[future], future.result()

@@ -37,6 +37,8 @@ def read_questions(folder: Path) -> list[Task]:
             question = Question.of(instances[name], **asked)
         status, objective = row.get("status", "").lower(), row.get("objective")
         known = Known(status, objective, objective) if status in PROVED else None
+        if status == "open" and None not in (objective, row.get("bound")):
+            known = Known(status, objective, row["bound"])
         if status == "optimal" and objective is None:
             raise InputError(f"{table.path}: line {line} is optimal but has no objective; fill it in")
         own_name = file_name(row["question"]) if "question" in row else ""

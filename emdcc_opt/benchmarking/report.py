@@ -8,14 +8,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..display.html import html_table
-from ..display.sheet import Sheet
+from ..display.sheet import Sheet, percent_range
 from ..display.source import source_in_words
 from ..plan import IndexedPlan
 from ..plotting import plot_distances
 from ..plotting.figure import blank, rendered
 from ..plotting.kinds import picture_of
-from .profiles import GOOD_GAP, draw_gap_profile, draw_time_profile
-from .table import AT_OPTIMUM, Outcomes, distance_matrices, reference_of, summarise, symmetry_ratios
+from .profiles import GOOD_GAP, charts_of
+from .references import reference_of
+from .table import AT_OPTIMUM, Outcomes, distance_matrices, gaps_sheet, symmetry_ratios
 from .task import Task
 
 WORST_CASES = 2  # for each method
@@ -48,9 +49,10 @@ def _sections(table: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -
     yield (
         f"<p>{len(tasks)} questions: {answers.get('optimal', 0)} with a proved optimum, {answers.get('open', 0)} open, and "
         f"{answers.get('infeasible', 0)} proved infeasible, which the summaries leave out. Every plan went through the "
-        "checker. Gaps are relative to proved optima, over the admissible plans alone: read them beside the count of plans.</p>"
+        "checker. Gaps are over the admissible plans alone: read them beside the count of plans. For an open question a gap "
+        "is a range, from the best known plan to the best proved bound.</p>"
     )
-    yield _table(summarise(table, ["problem", "method"]))
+    yield _sheet(gaps_sheet(table, ["problem", "method"]))
     if len(leaning := table[table["assumes"] != ""].drop_duplicates("question")):
         yield f"<details><summary>{len(leaning)} questions rest on an assumption</summary>"
         yield _table(leaning[["question", "assumes"]]) + "</details>"
@@ -68,11 +70,11 @@ def _sections(table: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -
         yield f"<details><summary>Symmetry ratios</summary>{_table(symmetry_ratios(table))}</details>"
     for problem, rows in table.groupby("problem"):
         yield f"<h2>{PROBLEMS[problem]}</h2>"
-        proved = rows[rows["reference_status"] == "optimal"]
-        yield from _profiles(proved)
-        yield "<h3>Gaps by family</h3>" + _table(summarise(rows, ["family", "method"]))
-        yield f"<details><summary>By family and size</summary>{_table(summarise(rows, ['family', 'size', 'method']))}</details>"
-        yield from _worst_cases(proved, tasks, outcomes)
+        yield from _charts(rows)
+        yield "<h3>Gaps by size</h3>" + _sheet(gaps_sheet(rows, ["method", "size"]))
+        yield "<h3>Gaps by family</h3>" + _sheet(gaps_sheet(rows, ["family", "method"]))
+        yield f"<details><summary>By family and size</summary>{_sheet(gaps_sheet(rows, ['family', 'size', 'method']))}</details>"
+        yield from _worst_cases(rows, tasks, outcomes)
     troubles = table[
         (table["objective"].isna() & (table["reference_status"] != "infeasible"))
         | table["note"].astype(str).str.startswith("contradicts")
@@ -85,16 +87,14 @@ def _sections(table: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -
     )
 
 
-def _profiles(proved: pd.DataFrame) -> Iterator[str]:
+def _charts(rows: pd.DataFrame) -> Iterator[str]:
     """A sentence takes the place of a chart that would show nothing."""
-    if proved["gap"].isna().all():
-        cause = "no plan has a gap to a proved optimum" if len(proved) else "no question has a proved optimum"
-        yield f"<p>There are no profiles, since {cause}.</p>"
-        return
-    yield _figure(draw_gap_profile(proved, blank()), "Higher is better")
-    if ((proved["gap"] <= GOOD_GAP) & proved["seconds"].notna()).any():
-        yield _figure(draw_time_profile(proved, blank()), "Higher is better")
-    else:
+    charts = charts_of(rows)
+    for name, ax in charts.items():
+        yield _figure(ax, "Lower is better" if name == "sizes" else "Higher is better")
+    if not charts:
+        yield "<p>There are no profiles, since no plan has a gap to an optimum or a bound.</p>"
+    elif "times" not in charts:
         yield f"<p>There is no profile of times, since no timed plan is within {GOOD_GAP:.0%} of its optimum.</p>"
 
 
@@ -109,17 +109,19 @@ def _sources(tasks: Iterable[Task]) -> Iterator[str]:
 
 
 def _worst_cases(rows: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -> Iterator[str]:
-    worst = (
-        rows[rows["gap"] > AT_OPTIMUM].sort_values("gap", ascending=False).groupby("method").head(WORST_CASES)
-    )
+    surely_worse = rows[rows["gap_at_least"] > AT_OPTIMUM]
+    worst = surely_worse.sort_values("gap_at_least", ascending=False).groupby("method").head(WORST_CASES)
     if len(worst):
         yield "<h3>The worst cases</h3>"
     for row in worst.itertuples():
         task, found = tasks[row.question], outcomes[row.question]
-        yield f"<p><b>{escape(row.method)}</b> is {row.gap:.2%} from the optimum on {escape(row.question)}.</p>"
+        yield f"<p><b>{escape(row.method)}</b> is {percent_range(row.gap_at_least, row.gap)} from the optimum on {escape(row.question)}.</p>"
         for caption, plan in (
             (row.method, found[row.method]["plan"]),
-            ("An optimal plan", reference_of(task, found).plan),
+            (
+                "An optimal plan" if row.reference_status == "optimal" else "The best known plan",
+                reference_of(task, found).plan,
+            ),
         ):
             if plan is not None:
                 ax = picture_of(
@@ -134,15 +136,18 @@ def _figure(ax: Axes, caption: str) -> str:
 
 
 def _table(frame: pd.DataFrame) -> str:
-    def cell(column: str, value: object) -> object:
+    def cell(value: object) -> object:
         if pd.isna(value):
             return "–"
         if isinstance(value, float):
-            return f"{value:.2%}" if column.endswith("gap") else f"{value:.3g}"
+            return f"{value:.3g}"
         return value
 
     header = [column.replace("_", " ") for column in frame]
-    rows = [[cell(*item) for item in row.items()] for row in frame.to_dict("records")]
+    rows = [list(map(cell, row.values())) for row in frame.to_dict("records")]
     is_number = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
-    sheet = Sheet("", header, rows, text_columns=[*is_number, True].index(True))
+    return _sheet(Sheet("", header, rows, text_columns=[*is_number, True].index(True)))
+
+
+def _sheet(sheet: Sheet) -> str:
     return f'<div class="scroll">{html_table(sheet)}</div>'

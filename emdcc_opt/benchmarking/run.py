@@ -1,6 +1,7 @@
 """Run a suite across methods."""
 
 import hashlib
+import math
 import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
@@ -20,7 +21,8 @@ from ..io.text import PathLike, write_text
 from ..landscapes.recipe import Recipe
 from ..values import validate
 from .executors import Jobs, run_locally, run_on_cluster
-from .methods import Method, as_method, outcome_of
+from .methods import Method, Outcome, as_method, outcome_of
+from .references import REFERENCE, reference_key, still_serves
 from .store import Store
 from .suite import Source, load_suite
 from .task import Task, file_name, named
@@ -30,7 +32,7 @@ if TYPE_CHECKING:
 
 DEFAULT_METHODS = ("greedy", "repair")
 TIME_LIMIT = 60.0
-FILES = ("results.csv", "symmetry.csv", "report.html")
+FILES = ("results.csv", "symmetry.csv", "report.html", "sizes.md", "sizes.tex")
 
 
 def bench(
@@ -41,6 +43,7 @@ def bench(
     family: str | None = None,
     max_size: int | None = None,
     time_limit: float | None = None,
+    reference_time: float | None = None,
     seed: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -52,7 +55,7 @@ def bench(
     docs/benchmarking.md has the details.
 
     Args:
-        suite: "library", a file or a folder, an `Instance`, or a list of these.
+        suite: "library", "large", a file or a folder, an `Instance`, or a list of these.
         methods: Each is one of our names, a function, "module:function", or a folder of plans. By default
             "greedy" and "repair".
         output: A folder for the tables, the report and the finished rows, from which the same call resumes. A
@@ -60,6 +63,8 @@ def bench(
         family: Take only the questions of this family.
         max_size: Take only those with up to this many vertices a side.
         time_limit: Seconds for each row: 60, unless the suite says otherwise.
+        reference_time: Seconds for `exact` on each question without a stored answer, to get what the methods are
+            measured against. By default `time_limit`. The folder keeps it for later calls.
         seed: The methods' random seed.
         jobs: How many rows run at a time. By default one for each core.
         scheduler: The address of a Dask scheduler, to run the rows on its cluster.
@@ -98,31 +103,40 @@ def bench(
     names = [method.name for method in chosen]
     if repeated := [name for k, name in enumerate(names) if name in names[:k]]:
         raise InputError(f"two methods are named {repeated[0]}; rename or drop one")
-    prover = [] if any(name in EXACT_METHODS for name in names) else [as_method("exact")]
+    if reference_time is None:
+        reference_time = own.get("reference_time")
+    for_references = settings if reference_time is None else _reference_settings(reference_time)
     wanted: Jobs = {
-        _key(task, method, settings): (task, method)
-        for task in tasks
-        for method in chosen + prover * (task.known is None)
+        _key(task, method, settings): (task, method, settings) for task in tasks for method in chosen
     }
+    references: Jobs = {}
+    if reference_time is not None or not any(name in EXACT_METHODS for name in names):
+        prover = as_method("exact")
+        references = {
+            reference_key(task): (task, prover, for_references) for task in tasks if task.known is None
+        }
     if output:
         summaries = [Path(output, f"summary{suffix}") for suffix in RENDERERS]
     for path in (*summaries, *(Path(output, name) for name in FILES if output)):
         require_no_input(path)
     store = Store(Path(output) / "rows.jsonl" if output else None)
     due = {key: job for key, job in wanted.items() if key not in store.outcomes and not job[1].folder}
-    finished = (
-        run_on_cluster(due, settings, scheduler) if scheduler and due else run_locally(due, settings, workers)
-    )
+    seconds = float(for_references.time_limit or 0)
+    due |= {key: job for key, job in references.items() if not still_serves(store.outcomes.get(key), seconds)}
+    finished = run_on_cluster(due, scheduler) if scheduler and due else run_locally(due, workers)
+    total = len(wanted) + len(references)
     with closing(finished):
-        for count, (key, outcome) in enumerate(finished, len(wanted) - len(due) + 1):
-            store.add(key, outcome, {"question": due[key][0].name, "method": due[key][1].name})
+        for count, (key, outcome) in enumerate(finished, total - len(due) + 1):
+            _keep(store, key, outcome, *due[key])
             if progress:
-                progress(count, len(wanted))
+                progress(count, total)
     outcomes: dict[str, dict[str, Any]] = {task.name: {} for task in tasks}
-    for key, (task, method) in wanted.items():  # plans in a folder are read afresh each time
+    for key, (task, method, _) in wanted.items():  # plans in a folder are read afresh each time
         outcomes[task.name][method.name] = (
             outcome_of(task, method, settings) if method.folder else store.outcomes[key]
         )
+    for key, (task, *_) in references.items():
+        outcomes[task.name][REFERENCE if "exact" in names else "exact"] = store.outcomes[key]
     table = build_table(tasks, outcomes, settings)
     table.attrs["rows_run"] = len(due)
     if output:
@@ -130,6 +144,20 @@ def bench(
     for path in summaries:
         write_sheets(path, [summary_sheet(table)])
     return table
+
+
+def _reference_settings(seconds: Any) -> Settings:
+    return Settings(time_limit=seconds if seconds == math.inf else validate.amount(seconds, "reference_time"))
+
+
+def _keep(store: Store, key: str, outcome: Outcome, task: Task, method: Method, settings: Settings) -> None:
+    """A row of `exact` also serves later calls as the question's reference."""
+    about, seconds = {"question": task.name, "method": method.name}, float(settings.time_limit or 0)
+    outcome, as_reference = {**outcome, "time_limit": seconds}, reference_key(task)
+    store.add(key, outcome, about)
+    is_new = key != as_reference and not still_serves(store.outcomes.get(as_reference), seconds)
+    if method.name == "exact" and task.known is None and is_new:
+        store.add(as_reference, outcome, about)
 
 
 def is_one_table(output: PathLike) -> bool:
@@ -164,10 +192,17 @@ def _write_all(
 ) -> None:
     from ..plotting import plot_distances
     from ..plotting.figure import blank, save
+    from .profiles import charts_of
     from .report import build_report
-    from .table import distance_matrices, symmetry_ratios
+    from .table import distance_matrices, sizes_sheet, symmetry_ratios
 
     write_frame(folder / "results.csv", table)
+    for suffix in RENDERERS:
+        write_sheets(folder / f"sizes{suffix}", [sizes_sheet(table)])
+    for problem, rows in table.groupby("problem"):
+        for name, ax in charts_of(rows).items():
+            for suffix in (".pdf", ".svg"):
+                save(ax, folder / "figures" / f"{problem}-{name}{suffix}")
     for (problem, method), matrix in distance_matrices(table).items():
         stem = f"distances-{problem}-{file_name(method)}"
         write_frame(folder / f"{stem}.csv", matrix, index=True)

@@ -22,11 +22,12 @@ from ..landscapes.prepare import prepare
 from ..landscapes.recipe import Recipe
 from ..values import validate
 from .folder import TABLE, read_questions
+from .large import large_tasks, with_stored_interval
 from .task import Known, Task, ask, named
 
 Source = PathLike | Instance
 
-SETTINGS = ("methods", "time_limit", "seed")
+SETTINGS = ("methods", "time_limit", "reference_time", "seed")
 GENERATOR_KEYS = ("demand_size", "demand_total", "nested", "splits", "masses")
 GROUP_KEYS = (*QUESTION_KEYS, "normalize", "instances", "family", "sizes", "seeds", *GENERATOR_KEYS)
 
@@ -55,6 +56,8 @@ def load_suite(
             tasks += ask(path, **asked)
         elif path == "library" and not os.path.exists(path):
             tasks += _fixed([_library_task(record) for record in library_answers()], asked, path)
+        elif path == "large" and not os.path.exists(path):
+            tasks += _fixed(large_tasks(), asked, path)
         elif os.path.isdir(path):
             tasks += _fixed(read_questions(Path(path)), asked, path)
         elif path.lower().endswith(".toml"):
@@ -64,7 +67,7 @@ def load_suite(
             settings.update({key: data[key] for key in SETTINGS if key in data})
         else:
             tasks += ask(read(path), **asked)
-    return named(tasks), settings
+    return named(map(with_stored_interval, tasks)), settings
 
 
 def _contents(name: str) -> list[str]:

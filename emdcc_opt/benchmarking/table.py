@@ -5,36 +5,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.run import PROMISE
-from ..core.settings import EXACT_METHODS, Settings
-from ..display.sheet import Sheet, number, percent
-from ..result import PROVED, relative_gap
+from ..core.settings import Settings
+from ..display.sheet import Sheet, number, percent_range
+from ..result import least_gap
 from .methods import MEASURES, Outcome
+from .references import beats, reference_of
 from .task import Known, Task
 
 Outcomes = dict[str, dict[str, Outcome]]  # by task, then by method
 AT_OPTIMUM = 1e-6
-
-
-def reference_of(task: Task, outcomes: dict[str, Outcome]) -> Known:
-    """The proved answer, or else the tightest proved bound."""
-    stored = task.known or Known()
-    proofs = [
-        found for name, found in outcomes.items() if name in EXACT_METHODS and found["status"] in PROVED
-    ]
-    if stored.status in PROVED:
-        return stored
-    if proofs:
-        status, objective, plan = (proofs[0][key] for key in ("status", "objective", "plan"))
-        return Known(status, objective, objective, plan, tuple(proofs[0].get("assumes", ())))
-    bounds = [
-        bound
-        for bound in (stored.bound, *(found.get("bound") for found in outcomes.values()))
-        if bound is not None
-    ]
-    assumes = (*stored.assumes, *(name for found in outcomes.values() for name in found.get("assumes", ())))
-    tightest = (min if task.question.maximises else max)(bounds, default=None)
-    return Known("open", None, tightest, stored.plan, assumes)
+CONTRADICTS = (
+    "contradicts the reference: some supplies exactly fill some demands in this plan, or it uses the checker's "
+    "tolerance, or the reference is wrong"
+)
 
 
 def build_table(tasks: list[Task], outcomes: Outcomes, settings: Settings) -> pd.DataFrame:
@@ -50,6 +33,8 @@ def build_table(tasks: list[Task], outcomes: Outcomes, settings: Settings) -> pd
         "bound",
         "reference",
         "gap",
+        "gap_at_least",
+        "best_known",
         "cost",
         "flow",
         "distance",
@@ -63,22 +48,12 @@ def build_table(tasks: list[Task], outcomes: Outcomes, settings: Settings) -> pd
 
 
 def _row(task: Task, reference: Known, method: str, found: Outcome, settings: Settings) -> dict[str, Any]:
-    objective, note, sign = found.get("objective"), found.get("note"), task.question.sign
-    gap = (
-        0.0
-        if objective is not None and objective == reference.bound
-        else relative_gap(objective, reference.bound)
-    )
-    beats = (
-        objective is not None
-        and reference.bound is not None
-        and sign * (reference.bound - objective) > PROMISE * objective
-    )
-    if beats or (objective is not None and reference.status == "infeasible"):
-        gap, note = (
-            None,
-            "contradicts the reference: some supplies exactly fill some demands in this plan, or it uses the checker's tolerance, or the reference is wrong",
-        )
+    objective, note = found.get("objective"), found.get("note")
+    gap, at_least = least_gap(objective, reference.bound), least_gap(objective, reference.objective)
+    if objective is not None and (
+        reference.status == "infeasible" or beats(task, objective, reference.bound)
+    ):
+        gap, at_least, note = None, None, CONTRADICTS
     cost, flow = found.get("cost"), found.get("flow")
     return {
         "question": task.name,
@@ -100,31 +75,51 @@ def _row(task: Task, reference: Known, method: str, found: Outcome, settings: Se
         "note": note,
         "assumes": ", ".join(dict.fromkeys([*found.get("assumes", ()), *reference.assumes])),
         "seed": settings.seed,
-        "time_limit": settings.time_limit,
+        "time_limit": found.get("time_limit", settings.time_limit),
         **{key: found[key] for key in ("hardware", "versions")},
+        "gap_at_least": at_least,
+        "best_known": reference.objective,
     }
 
 
 def summarise(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """Counts and gaps for each group. Gaps are taken only against proved optima."""
+    """Counts and gaps for each group. Each gap has two ends, which meet where the optima are proved."""
     solvable = table[table["reference_status"] != "infeasible"]
-    gap = solvable["gap"].where(solvable["reference_status"] == "optimal")
-    groups = solvable.assign(gap=gap, best=gap <= AT_OPTIMUM).groupby(by, sort=True)
+    at_least = solvable["gap_at_least"].where(
+        solvable["gap"].notna()
+    )  # so that both means are of the same rows
+    groups = solvable.assign(gap_at_least=at_least, best=solvable["gap"] <= AT_OPTIMUM).groupby(by, sort=True)
     return groups.agg(
         questions=("question", "size"),
         plans=("objective", "count"),
         at_optimum=("best", "sum"),
-        mean_gap=("gap", "mean"),
-        worst_gap=("gap", "max"),
+        mean_at_least=("gap_at_least", "mean"),
+        mean_at_most=("gap", "mean"),
+        worst_at_least=("gap_at_least", "max"),
+        worst_at_most=("gap", "max"),
         median_seconds=("seconds", "median"),
     ).reset_index()
 
 
-def summary_sheet(table: pd.DataFrame) -> Sheet:
+def gaps_sheet(table: pd.DataFrame, by: list[str], title: str = "") -> Sheet:
     rows = [
-        [*row[:5], percent(row.mean_gap), percent(row.worst_gap), number(row.median_seconds, 2)]
-        for row in summarise(table, ["problem", "method"]).itertuples(index=False)
+        [
+            *row[: len(by) + 3],
+            percent_range(row.mean_at_least, row.mean_at_most),
+            percent_range(row.worst_at_least, row.worst_at_most),
+            number(row.median_seconds, 2),
+        ]
+        for row in summarise(table, by).itertuples(index=False)
     ]
+    header = (*by, "questions", "plans", "at optimum", "mean gap", "worst gap", "median s")
+    return Sheet(title, header, rows, text_columns=len(by))
+
+
+def sizes_sheet(table: pd.DataFrame) -> Sheet:
+    return gaps_sheet(table, ["problem", "method", "size"], "Gaps to the optimum, by vertices a side")
+
+
+def summary_sheet(table: pd.DataFrame) -> Sheet:
     failures = table[table["status"].isin(["rejected", "crashed", "timeout", "missing"])]
     notes = [
         f"{name}: {len(failed)} {status}, such as {failed['question'].iloc[0]}: {failed['note'].iloc[0]}"
@@ -133,11 +128,13 @@ def summary_sheet(table: pd.DataFrame) -> Sheet:
     if len(leaning := table[table["assumes"] != ""].drop_duplicates("question")):
         assumed = dict.fromkeys(", ".join(leaning["assumes"]).split(", "))
         notes.append(f"{len(leaning)} of the questions assume {' or '.join(assumed)}.")
-    notes.append("Gaps are over admissible plans, against proved optima. Infeasible questions are left out.")
-    header = ("problem", "method", "questions", "plans", "at optimum", "mean gap", "worst gap", "median s")
-    return Sheet(
-        f"Gaps to the optimum, with {table['time_limit'].iloc[0]:g} s for each question", header, rows, notes
-    )
+    if (table["reference_status"] == "open").any():
+        notes.append(
+            "Where no optimum is proved, a gap is a range: from the best known plan to the best proved bound."
+        )
+    notes.append("Gaps are over admissible plans. Infeasible questions are left out.")
+    title = f"Gaps to the optimum, with {table['time_limit'].iloc[0]:g} s for each question"
+    return gaps_sheet(table, ["problem", "method"], title)._replace(notes=notes)
 
 
 def distance_matrices(table: pd.DataFrame) -> dict[tuple[str, str], pd.DataFrame]:

@@ -18,7 +18,7 @@ from ..values import validate
 
 @dataclass(frozen=True)
 class Known:
-    """A stored answer. For an open question, `bound` is the best proved bound."""
+    """A stored answer. For an open question, `objective` is the best known plan's, and `bound` the best proved bound."""
 
     status: str = "open"
     objective: float | None = None

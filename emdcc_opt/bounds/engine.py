@@ -135,5 +135,5 @@ class Bounds:
 
 def _better_toll(toll: float, split: Split, edge_limit: int) -> float:
     """Higher if the regions used more than M edges in all, and lower if fewer."""
-    excess = sum(len(region.edges()) for region in split.regions) / edge_limit - 1
+    excess = sum(len(region.edges()) for region in split.regions) / max(1, edge_limit) - 1
     return toll * float(np.clip(1 + 4 * excess, 0.9, 1.2))

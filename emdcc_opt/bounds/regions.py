@@ -99,8 +99,10 @@ class Region:
         """Only the whole can take the edges of a plan as a `start`."""
         chosen = [self.program.edge(*pair) for pair in start]
         highs, columns = self._model()
+        whole = np.flatnonzero(self.program.is_edge[columns]).astype(np.int32)
+        if not len(whole):  # the LP has proved all there is, and HiGHS would report a bound of 0
+            return
         if chosen:
-            whole = np.flatnonzero(self.program.is_edge[columns]).astype(np.int32)
             highs.setSolution(len(whole), whole, np.isin(columns[whole], chosen).astype(float))
         found = []
 
@@ -111,15 +113,12 @@ class Region:
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
         run_alone(highs)
         self.is_late = highs.getModelStatus().name in ("kTimeLimit", "kInterrupt")
-        if self.is_late or is_optimal(highs):
-            self._note_bound(highs.getInfo().mip_dual_bound)
+        info = highs.getInfo()
+        if info.valid and (self.is_late or is_optimal(highs)) and math.isfinite(info.mip_dual_bound):
+            self.bound = max(self.bound, info.mip_dual_bound - SOLVER_NOISE)
         self.solutions = [
             np.bincount(columns, values, self.program.width) for values in found[-KEPT_SOLUTIONS:]
         ]
-
-    def _note_bound(self, bound: float) -> None:
-        if math.isfinite(bound):
-            self.bound = max(self.bound, bound - SOLVER_NOISE)
 
     def cut(self, walls: Walls) -> int:
         """Add the cuts that the solutions violate. Say how many."""

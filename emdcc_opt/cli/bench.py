@@ -10,10 +10,13 @@ from ..errors import InputError
 from . import options as o
 from .terminal import print_sheets, say, status_line, warn
 
-SUITE = "library, a folder, instance files, a .toml file, or two or more landscapes."
+SUITE = (
+    "library, large (60 to 1,200 a side), a folder, instance files, a .toml file, or two or more landscapes."
+)
 METHOD = (
     "One of ours, module:function, or a folder of plans. Repeat it for several. [default: greedy, repair]"
 )
+MOST_SIZES_SHOWN = 8
 PANEL = "The question, where the suite states none"
 
 
@@ -33,6 +36,10 @@ def bench(
     max_size: Annotated[int | None, Option(help="Only up to this many vertices a side.")] = None,
     time_limit: Annotated[
         float | None, Option(help="Seconds for each row; 60 unless the suite says.")
+    ] = None,
+    reference_time: Annotated[
+        float | None,
+        Option(help="Seconds to bound each optimum that is not stored; the time limit by default."),
     ] = None,
     seed: Annotated[int | None, Option(help="The methods' random seed.")] = None,
     jobs: Annotated[int | None, Option(help="Rows at a time; one per core by default.")] = None,
@@ -65,7 +72,7 @@ def bench(
 ) -> None:
     """Run a suite across methods, into a table and a report. The same command resumes."""
     from ..benchmarking import folder, run
-    from ..benchmarking.table import summary_sheet
+    from ..benchmarking.table import sizes_sheet, summary_sheet
 
     keywords: dict[str, Any] = {
         "problem": problem,
@@ -98,6 +105,7 @@ def bench(
                 family=family,
                 max_size=max_size,
                 time_limit=time_limit,
+                reference_time=reference_time,
                 seed=seed,
                 jobs=jobs,
                 scheduler=scheduler,
@@ -113,6 +121,9 @@ def bench(
             raise
     if json:
         return print('{"rows": ' + table.to_json(orient="records", double_precision=15) + "}")
-    print_sheets([summary_sheet(table)._replace(title="")])
+    sheets = [summary_sheet(table)._replace(title="")]
+    if 1 < table["size"].nunique() <= MOST_SIZES_SHOWN:
+        sheets.append(sizes_sheet(table))
+    print_sheets(sheets)
     files = output if run.is_one_table(output) else f"{output / 'results.csv'}, {output / 'report.html'}"
     say(f"{len(table)} rows, {table.attrs['rows_run']} of them run now: {files}")

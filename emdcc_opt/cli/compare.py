@@ -8,7 +8,7 @@ from typer import Option
 from ..compare import ComparedRow, as_frame, compare_rows
 from ..core.question import Question
 from ..core.settings import DEFAULT_EPSILON, Settings
-from ..display.sheet import Sheet, assumption_notes, number, percent
+from ..display.sheet import Sheet, assumption_notes, number, percent_range
 from ..errors import InputError
 from ..instance import Instance
 from ..io.json_values import dumps
@@ -130,7 +130,7 @@ def _cells(row: ComparedRow) -> list[object]:
     cost, flow = result.cost, result.flow
     if result.status == "optimal":  # show the optimum itself, not its witness
         cost, flow = (cost, result.objective) if row.table == "ccc" else (result.objective, flow)
-    gap = percent(row.gap, row.gap_is_bound)
+    gap = percent_range(row.gap_at_least, row.gap)
     return [
         _name(row),
         result.status,

@@ -12,12 +12,13 @@ from ..generators import generate as generate_instance
 from ..instance import Instance
 from ..io.instance_json import write_instance
 from ..io.json_values import dumps
-from ..io.library import library_answers, read
+from ..io.library import library_answers, library_intervals, read
 from ..landscapes.pair import pair as pair_landscapes
 from ..values import validate
 from . import options as o
 from .terminal import print_json, print_table, say, warn
 
+NO_PROOFS = {"proved_by": [], "verified": False, "certified": False}
 LANDSCAPE = (
     "A PATHSAMPLE or TopSearch folder, a .graphml file, or a CSV of vertices with one of edges beside it."
 )
@@ -114,13 +115,17 @@ def instances(
     max_size: Annotated[int | None, Option(help="Only up to this many vertices a side.")] = None,
     verified: Annotated[bool, Option("--verified", help="Only those that both engines proved.")] = False,
     certified: Annotated[bool, Option("--certified", help="Only those with an audited certificate.")] = False,
+    large: Annotated[
+        bool, Option("--large", help="List the questions of 60 to 1,200 a side instead.")
+    ] = False,
     json: o.Json = False,
 ) -> None:
     """List the library's questions and their proved answers."""
-    answers = library_answers()
+    library = [{**NO_PROOFS, **record} for record in library_intervals()] if large else library_answers()
+    answers = library
     for key, wanted in {"family": family, "problem": problem, "status": status}.items():
         if wanted is not None:
-            validate.choice(wanted, key, sorted({answer[key] for answer in library_answers()}))
+            validate.choice(wanted, key, sorted({answer[key] for answer in library}))
             answers = [answer for answer in answers if answer[key] == wanted]
     answers = [
         a

@@ -28,11 +28,20 @@ def number(value: float | None, digits: int = 7) -> str:
     return "-" if value is None or value != value else f"{value:.{digits}g}"
 
 
-def percent(share: float | None, at_most: bool = False) -> str:
+def percent(share: float | None) -> str:
     if share is None or share != share:
         return "-"
-    text = "0%" if share < 1e-6 else f"{share:.2%}" if share >= 1e-4 else f"{share * 100:.1g}%"
-    return f"at most {text}" if at_most else text
+    return "0%" if share < 1e-6 else f"{share:.2%}" if share >= 1e-4 else f"{share * 100:.1g}%"
+
+
+def percent_range(least: float | None, most: float | None) -> str:
+    """An interval of shares, whose ends may be unknown."""
+    low, high = percent(least), percent(most)
+    if high == "-":
+        return low if low == "-" else f"at least {low}"
+    if low == high:
+        return high
+    return f"at most {high}" if low in ("-", "0%") else f"{low} to {high}"
 
 
 def yes_or_no(answer: bool | None) -> str:

@@ -17,6 +17,7 @@ _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the folder inside the package; a checkout has it beside the package.
 FOLDER = _PACKAGE / "instances" if (_PACKAGE / "instances").is_dir() else _PACKAGE.parent / "instances"
 ANSWERS = FOLDER / "answers.jsonl"
+INTERVALS = FOLDER / "intervals.jsonl"
 
 
 def library_files() -> dict[str, Path]:
@@ -61,6 +62,12 @@ def read(source: PathLike) -> Instance:
 def library_answers() -> list[dict[str, Any]]:
     """One record per question in the library, with its answer, its plan and the engines that proved it."""
     return [json.loads(line) for line in ANSWERS.read_text(encoding="utf-8").splitlines()]
+
+
+@cache
+def library_intervals() -> list[dict[str, Any]]:
+    """One record for each large question: the seed of its instance, its best known value and its proved bound."""
+    return [json.loads(line) for line in INTERVALS.read_text(encoding="utf-8").splitlines()]
 
 
 def question_of(record: dict[str, Any]) -> Question:

@@ -94,7 +94,7 @@ def test_rows_are_reused_until_something_changes(home):
 
     data = emdcc.read("fig2").to_dict()
     Path("a.json").write_text(json.dumps(data))
-    assert [rows_run(), rows_run(), rows_run(seed=1)] == [2, 0, 2]
+    assert [rows_run(), rows_run(), rows_run(seed=1)] == [2, 0, 1]
     with open("out/rows.jsonl", "a") as file:
         file.write('{"format": "emdcc-bench-row", "vers')
     Path("mine.py").write_text(HEURISTICS + "# edited\n")

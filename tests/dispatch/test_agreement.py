@@ -90,5 +90,5 @@ def test_verify_reports_agreement_and_raises_on_disagreement(monkeypatch):
 def test_a_large_model_is_refused_unless_a_shortcut_answers():
     instance = emdcc.generate("voronoi", 250, 1)
     with pytest.raises(emdcc.InputError, match="repair"):
-        emdcc.solve(instance, max_edges=599)
+        emdcc.solve(instance, method="milp", max_edges=599)
     assert outcome(emdcc.solve(instance)) == ("optimal", emdcc.solve(instance, "emd").objective, False)

@@ -3,9 +3,10 @@
 from ...jit.decorators import inlined, inner
 from .faults import faults_at, pair_faults
 from .moves import random_below, random_supply, target_for
-from .walk import SUSPECTS, Rules, Walk
+from .walk import FOCUSED, SUSPECTS, Rules, Walk
 
-MENDING_PERCENT = 40  # of the pivots, while a fault is known
+MENDING_SHARE = 0.4  # of the pivots, at most
+ATTENTION = 10  # a supply with a fault gets as many pivots as this many others
 
 
 @inlined
@@ -18,7 +19,10 @@ def suspect(rules: Rules, walk: Walk, i: int) -> None:
 
 @inlined
 def aim(rules: Rules, walk: Walk) -> tuple[int, int]:
-    if walk.counts[SUSPECTS] and random_below(walk, 100) < MENDING_PERCENT:
+    focused = walk.counts[FOCUSED]
+    if walk.counts[SUSPECTS] and random_below(walk, focused) < min(
+        ATTENTION * walk.counts[SUSPECTS], MENDING_SHARE * focused
+    ):
         return _aim_at_fault(rules, walk)
     i = random_supply(walk)
     return i, target_for(rules, walk, i)

@@ -22,11 +22,12 @@ from ...transport import Relaxation
 from .offering import offer_walk
 from .patches import KEEP_ALL, STEPS, anneal_patches
 from .prices import Prices
-from .tables import FOR_COST, FOR_FLOW, NO_PATCHES, small_patches, whole_patch
+from .tables import FOR_COST, FOR_FLOW, NO_PATCHES, kick, small_patches, whole_patch
 from .trees import carrying_arcs, copy_plan, graft, new_walk, twin_of
 from .walk import BLOCKED, COST, FAULTS, FLOW, IDLE_FAULTS, RANDOM, Rules, Walk, new_rules
 
 LOSS_RANGE = 0.003, 0.5
+USUAL_LOSS = 0.008  # a larger one often comes from a few hard places, and says little about the rest
 FINE_TO_KEEP = 1e4  # times the loss for each vertex: whatever mends a fault is kept
 HOTTEST = 100.0  # faults that stay are heated ever more, up to this many times
 LEG_STEPS = 25_000, 100_000
@@ -75,7 +76,6 @@ class PatchSearch:
         self.cooling: Cooling | None = None
         self.standing: tuple[float, float]  # the best value since the last start, and the fewest faults
         self._start_at(relaxation.plan)
-        self.threads = ThreadPoolExecutor(run.settings.threads)
         self.anneal: Any = anneal_patches
         with self._interpreted_on_failure():
             self.code = Code(
@@ -150,7 +150,7 @@ class PatchSearch:
         steps = min(COOLING_SHARE * (self.most_steps - self.steps), COOLING[1] * n)
         if min(steps, seconds * self.legs / self.busy_seconds * self._leg_steps) >= COOLING[0] * n:
             self.offer()
-            scale = self._scale()
+            scale = self._scale(is_whole_loss=self.starts % 3 == 0 or self._best_value == math.inf)
             self._start_at(self.relaxation.plan)
             self.cooling = Cooling(self.legs, steps / self._leg_steps, time.perf_counter(), seconds, scale)
 
@@ -172,8 +172,10 @@ class PatchSearch:
 
     def _anneal_patches(self, rules: Rules, lanes: list[Lane]) -> None:
         """All threads start from one plan. The best outcome is kept, and the others' changes are grafted onto it."""
-        scale, faults, losses = self._scale(), self.faults, self._losses()
+        scale, faults, losses = self._scale(is_whole_loss=self.legs % 2 == 0), self.faults, self._losses()
         fine, steps, heat = FINE_TO_KEEP * scale, self._leg_steps // self.slowness, self.heat * bool(faults)
+        if heat == HOTTEST:
+            self._kick(rules, lanes[0], scale)
         for lane in lanes:
             copy_plan(self.walk, lane.walk)
         at_start = self.anneal(rules, *lanes[0], NO_PATCHES, fine)
@@ -191,15 +193,23 @@ class PatchSearch:
         copy_plan(winner.walk, self.walk)
         self.heat = min(HOTTEST, 1.2 * self.heat) if 0 < faults <= self.faults else max(1.0, self.heat / 2)
 
+    def _kick(self, rules: Rules, lane: Lane, scale: float) -> None:
+        """No patch mends these faults. Stir one up at any cost, so that it turns into others."""
+        copy_plan(self.walk, lane.walk)
+        self.anneal(rules, *lane, kick(self.mix, scale, self.random), KEEP_ALL)
+        copy_plan(lane.walk, self.walk)
+        self.heat = math.sqrt(HOTTEST)
+
     def _in_parallel(
         self, rules: Rules, lanes: list[Lane], tables: list[np.ndarray], fine: float
     ) -> list[float]:
-        others = [
-            self.threads.submit(self.anneal, rules, *lane, own, fine)
-            for lane, own in zip(lanes[1:], tables[1:])
-        ]
         self.steps += self.slowness * int(sum(table[:, STEPS].sum() for table in tables))
-        return [self.anneal(rules, *lanes[0], tables[0], fine), *(future.result() for future in others)]
+        with ThreadPoolExecutor(len(lanes)) as threads:
+            others = [
+                threads.submit(self.anneal, rules, *lane, own, fine)
+                for lane, own in zip(lanes[1:], tables[1:])
+            ]
+            return [self.anneal(rules, *lanes[0], tables[0], fine), *(future.result() for future in others)]
 
     # How the walk stands.
 
@@ -211,12 +221,13 @@ class PatchSearch:
     def faults(self) -> int:
         return int(self.walk.counts[[FAULTS, IDLE_FAULTS, BLOCKED]].sum())
 
-    def _scale(self) -> float:
+    def _scale(self, is_whole_loss: bool) -> float:
         """How much worse the walk's plan is than the LP's, for each vertex."""
         cost, flow = self.walk.reals[COST], self.walk.reals[FLOW]
         value = max(0.0, cost - self.rules.budget) - flow if self.rules.maximises else cost
         loss = min(value, self._best_value) - self.relaxation.value / self.value_unit if flow else 0.0
-        return float(np.clip(loss, *LOSS_RANGE)) / len(self.rules.mass)
+        loss = float(np.clip(loss, *LOSS_RANGE))
+        return (loss if is_whole_loss else min(loss, USUAL_LOSS)) / len(self.rules.mass)
 
     def _losses(self) -> np.ndarray:
         """What each supply's flows lose at the LP's prices."""

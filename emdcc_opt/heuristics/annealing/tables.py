@@ -56,6 +56,13 @@ def small_patches(
     return table[: 1 + np.searchsorted(table[:, STEPS].cumsum(), steps)]
 
 
+def kick(mix: Mix, scale: float, random: np.random.Generator) -> np.ndarray:
+    """One patch at a fault, which begins without fines and so forgets how the images lay."""
+    hot, size = scale * mix.hot[1], mix.supplies[1]
+    last_fine = hot * STERNER_AT_FAULTS ** random.uniform(0.5, 2.5)
+    return np.array([[AT_A_FAULT, size, size * mix.steps_per_supply[1], hot, hot, hot / 10, last_fine]])
+
+
 def whole_patch(mix: Mix, steps: int, scale: float, supplies: int, progress: float) -> np.ndarray:
     """A stretch of one cooling of everything, which has come this far from 0 to 1."""
     table = np.zeros((1, LAST_FINE + 1))
