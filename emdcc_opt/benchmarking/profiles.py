@@ -48,7 +48,7 @@ def draw_gaps_by_size(rows: pd.DataFrame, ax: Axes) -> Axes:
     ax.set_xscale("log")
     ax.set_xticks(sizes[:: 1 + len(sizes) // 9], labels=map(str, sizes[:: 1 + len(sizes) // 9]))
     ax.set_yscale("symlog", linthresh=1.0)
-    ax.set_ylim(0, max(1.0, 130 * means["mean_at_most"].max()))
+    ax.set_ylim(0, max(1.0, 160 * means["mean_at_most"].max()))
     ax.set_yticks([tick for tick in GAP_TICKS if tick <= ax.get_ylim()[1]])
     ax.yaxis.set_major_formatter("{x:g}%")
     ax.minorticks_off()

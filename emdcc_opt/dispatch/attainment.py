@@ -30,6 +30,8 @@ def decide_attainment(run: Run, relaxation: Relaxation, engine: Engine | None, h
         if oversized:
             run.deadline = min(run.deadline, time.perf_counter() + FACE_SECONDS)
         engine = open_engine(run, replace(run.question, only=tight), relaxation)
+    elif oversized:
+        return
     (engine or open_engine(run, run.question, relaxation)).decide_attainment()
 
 

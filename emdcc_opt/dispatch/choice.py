@@ -55,13 +55,13 @@ def why_no_search(question: Question) -> str | None:
     return why_unsuited(question)
 
 
-def _is_symmetric(question: Question) -> bool:
+def is_symmetric(question: Question) -> bool:
     classes = [*twin_classes(question, of_demands=False), *twin_classes(question, of_demands=True)]
     return math.prod(math.factorial(len(twins)) for twins in classes) >= MANY_SYMMETRIES
 
 
 def _suits_search(question: Question) -> bool:
-    return question.pairs > TINY_PAIRS and not _is_symmetric(question)
+    return question.pairs > TINY_PAIRS and not is_symmetric(question)
 
 
 def _open_model(run: Run, question: Question, relaxation: Relaxation) -> Engine:

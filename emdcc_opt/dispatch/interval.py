@@ -8,7 +8,7 @@ from concurrent.futures import Future, wait
 from ..bounds.engine import Bounds
 from ..bounds.program import can_bound
 from ..core.background import POLL_SECONDS, started
-from ..core.limits import UNLIMITED_SECONDS
+from ..core.limits import MAX_MODEL_PAIRS, UNLIMITED_SECONDS
 from ..core.run import Run, Stop
 from ..errors import is_out_of_memory
 from ..heuristics.annealing.legs import PatchSearch
@@ -16,7 +16,8 @@ from ..heuristics.repair import MOST_FOR_ROUNDS, anneal_as_a_whole
 from ..plan import support_of
 from ..transport import Relaxation
 from ..valuation.offer import offer_support
-from .brief_search import search_briefly
+from .brief_search import try_for_a_quick_proof
+from .choice import is_symmetric
 
 LEAST_SHARE = 0.15  # of the work, for the side that gains less
 LAST_STEP_SECONDS = 0.15  # the bounds stop this much early, so that their last step counts
@@ -26,13 +27,18 @@ WITHIN_REACH = 0.005  # a wider gap is seldom closed by the search
 
 def narrow_interval(run: Run, relaxation: Relaxation) -> None:
     """For all of the time limit, or for a part of it where the search may still find a proof afterwards."""
-    search_briefly(run, to_prove=True)
+    question, is_unlimited = run.question, run.remaining == math.inf
+    has_model, vertices = question.pairs <= MAX_MODEL_PAIRS, sum(question.shape)
+    if has_model and not question.maximises and is_symmetric(question):
+        return  # such as the reductions from 3-Partition, on which the model is far ahead
+    try_for_a_quick_proof(run)
     if run.proved:
         return
-    run.method, vertices = "interval", sum(run.question.shape)
-    is_unlimited = run.remaining == math.inf
-    if vertices > MOST_FOR_ROUNDS or run.question.maximises:
-        return Interval(run, relaxation, UNLIMITED_SECONDS if is_unlimited else math.inf).narrow()
+    run.method = "interval"
+    if vertices > MOST_FOR_ROUNDS or question.maximises:
+        # Only a model or the search can prove that there is no plan.
+        for_a_plan = run.remaining / 2 if has_model else math.inf
+        return Interval(run, relaxation, UNLIMITED_SECONDS if is_unlimited else math.inf).narrow(for_a_plan)
     Interval(run, relaxation, SECONDS_FOR_EACH_VERTEX * vertices).narrow()
     if not run.best or run.best.value - run.bound > WITHIN_REACH * run.bound:
         anneal_as_a_whole(run, relaxation)
@@ -76,10 +82,12 @@ class Interval:
     def _seconds_for_bounds(self) -> float:
         return max(0.0, min(self.run.remaining - LAST_STEP_SECONDS, self.end - time.perf_counter()))
 
-    def narrow(self) -> None:
-        run = self.run
+    def narrow(self, seconds_for_a_plan: float = math.inf) -> None:
+        run, last_hope = self.run, time.perf_counter() + seconds_for_a_plan
         try:
-            while not run.proved and time.perf_counter() < self.end:
+            while not run.proved and time.perf_counter() < (
+                self.end if run.best else min(self.end, last_hope)
+            ):
                 run.poll()
                 self._hear_bounds()
                 if self.step is None and self.steps and (threads := self._threads_for_bounds()):

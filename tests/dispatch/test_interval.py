@@ -69,9 +69,15 @@ def test_without_a_time_limit_it_ends_and_says_why(monkeypatch):
 
 
 def test_it_proves_what_the_library_has(monkeypatch):
-    monkeypatch.setattr(interval, "search_briefly", lambda *_, **__: None)
+    monkeypatch.setattr(interval, "try_for_a_quick_proof", lambda run: None)
     record = next(r for r in library_answers() if (r["instance"], r["problem"]) == ("voronoi-30-2", "ccc"))
     before = threading.active_count()
     result = answer(question_of(record), Settings(compile_first=True, decide_attained=False))
     assert (result.status, result.method) == ("optimal", "interval")
     assert result.objective == approx(record["objective"], rel=1e-6) and threading.active_count() <= before
+
+
+def test_a_reduction_goes_straight_to_the_model(monkeypatch):
+    monkeypatch.setattr(interval, "Interval", None)
+    result = emdcc.solve(emdcc.generate("3-partition", 17, 1), time_limit=1)
+    assert result.method == "milp"

@@ -19,6 +19,7 @@ ASKED = {"problem": "ccc", "budget": 0.7, "max_edges": 55}
 def ample_overtime(monkeypatch):
     """So that a busy machine still gets as far as the engine."""
     monkeypatch.setattr(clock, "SHORTEST_SECONDS", 3.0)
+    monkeypatch.setattr(exact, "is_large", lambda question: False)
     emdcc.solve(LARGE, "emd")
 
 

@@ -72,3 +72,16 @@ def test_without_a_time_limit_repair_repeats_itself(monkeypatch):
     monkeypatch.setattr(repair, "MOST_STEPS", 1_500_000)
     first, second = (emdcc.solve(INSTANCE, "cc", "repair", max_edges=143, threads=2) for _ in range(2))
     assert first.status == "feasible" and first.plan == second.plan
+
+
+def test_it_goes_on_from_a_start():
+    run, search = searching(INSTANCE, "cc", 143)
+    for _ in range(150):
+        search.leg(1)
+    search.offer()
+    again = Run(run.question, Settings(start=run.best.plan))
+    search = PatchSearch(again, start(again))
+    search.leg(1)
+    assert (
+        search.faults == 0 and len(flows_of(search.walk).keys() & {(i, j) for i, j, _ in run.best.plan}) > 120
+    )

@@ -72,7 +72,10 @@ class PatchSearch:
         self.slowness = 1 + len(rules.mass) // 100 * (rules.full or rules.fines_blocked)  # of a step
         self.steps = self.legs = self.starts = 0
         self.busy_seconds, self.heat = 0.0, 1.0
-        self.offered_value, self.next_offer, self.known = math.inf, 0.0, run.best
+        self.offered_value, self.next_offer = math.inf, 0.0
+        self.known = (
+            run.best if run.settings.start is None else None
+        )  # the LP is a better start than the greedy
         self.cooling: Cooling | None = None
         self.standing: tuple[float, float]  # the best value since the last start, and the fewest faults
         self._start_at(relaxation.plan)
