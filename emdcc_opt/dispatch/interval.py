@@ -153,4 +153,5 @@ class Interval:
             while bounds.supports and run.remaining:
                 offer_support(run, bounds.supports.pop())
             run.stats.update(bounds.stats)
-        run.note_bound(bounds.bound)
+        if bounds.bound != bounds.relaxation.bound:
+            run.note_bound(bounds.bound)
