@@ -12,7 +12,7 @@ from ..plan import Pair
 from ..transport import Relaxation
 from .cutting import CuttingPlanes
 from .partition import partition
-from .program import NEAR_PAIRS_PER_VERTEX, Program
+from .program import LP_VALUE, NEAR_PAIRS_PER_VERTEX, Program
 from .regions import Region, Split
 
 STALLED = 0.015  # of all that cuts have gained; if three rounds gain less, they end
@@ -21,7 +21,9 @@ WHOLE_FROM = 3  # once the regions would be fewer than this, the whole is solved
 ROUNDS_A_REGION = 2
 SECONDS_FOR_EACH_VERTEX = 0.03  # of a region; the whole gets three times what it had before
 FIRST_TOLL = 1.2  # times the LP's price of an edge
-DELICATE = 1e-5  # of the heaviest mass; with a lighter one, HiGHS's word on whole numbers is not taken
+# HiGHS's word on whole edges is not taken with an amount this small beside the heaviest mass,
+# or with a price this many times the plan's mean cost.
+LEAST_AMOUNT, DEAREST_PRICE = 1e-5, 100.0
 
 
 class Bounds:
@@ -55,7 +57,7 @@ class Bounds:
             planes = CuttingPlanes(program, self.seed, self._poll)
             yield from self._cut(planes)
             self.is_cutting = False
-            if planes.prices is None or program.mass[program.mass > 0].min() < DELICATE * program.mass.max():
+            if planes.prices is None or _is_delicate(program):
                 return
             toll = FIRST_TOLL * float(planes.prices.duals[0])
             while WHOLE_FROM * largest <= program.size:
@@ -131,6 +133,15 @@ class Bounds:
             if not whole.cut(planes.walls) and not whole.is_late:
                 return
             seconds *= 3 if whole.is_late else 1
+
+
+def _is_delicate(program: Program) -> bool:
+    """Could the optimum turn on flows near a solver's tolerances?"""
+    question, amounts = program.question, program.mass
+    if not question.maximises:
+        amounts = np.append(amounts, question.masses.real(abs(question.masses.surplus)) / program.mass_unit)
+    has_small_amount = amounts[amounts > 0].min() < LEAST_AMOUNT * amounts.max()
+    return bool(has_small_amount or abs(program.cost).max() > DEAREST_PRICE * LP_VALUE / program.n)
 
 
 def _better_toll(toll: float, split: Split, edge_limit: int) -> float:

@@ -96,3 +96,8 @@ def test_far_flows_count_toward_the_edge_bound():
     greedy = emdcc.solve(instance, "ccc", "greedy")
     result = emdcc.solve(instance, "ccc", max_edges=greedy.edges, budget=greedy.cost, time_limit=60)
     assert (result.status, result.objective) == ("optimal", greedy.edges)
+
+
+def test_an_optimum_made_of_tiny_flows_is_left_to_the_cuts():
+    fault, tally = examine(("planted", 591))
+    assert fault is None and tally["bounded"] and not tally["split"]
