@@ -141,7 +141,8 @@ def _is_delicate(program: Program) -> bool:
     if not question.maximises:
         amounts = np.append(amounts, question.masses.real(abs(question.masses.surplus)) / program.mass_unit)
     has_small_amount = amounts[amounts > 0].min() < LEAST_AMOUNT * amounts.max()
-    return bool(has_small_amount or abs(program.cost).max() > DEAREST_PRICE * LP_VALUE / program.n)
+    dearest = abs(program.cost[program.most > 0]).max()
+    return bool(has_small_amount or dearest > DEAREST_PRICE * LP_VALUE / program.n)
 
 
 def _better_toll(toll: float, split: Split, edge_limit: int) -> float:
