@@ -14,7 +14,7 @@ from ..plan import IndexedPlan
 from ..plotting import plot_distances
 from ..plotting.figure import blank, rendered
 from ..plotting.kinds import picture_of
-from .profiles import GOOD_GAP, charts_of
+from .profiles import GOOD_GAP
 from .references import reference_of
 from .table import AT_OPTIMUM, Outcomes, distance_matrices, gaps_sheet, symmetry_ratios
 from .task import Task
@@ -37,13 +37,18 @@ figcaption{color:#57606a;text-align:center}
 """
 
 
-def build_report(table: pd.DataFrame, tasks: list[Task], outcomes: Outcomes) -> str:
+Charts = dict[str, dict[str, Axes]]  # by problem and name
+
+
+def build_report(table: pd.DataFrame, tasks: list[Task], outcomes: Outcomes, charts: Charts) -> str:
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>emdcc benchmark</title>'
-    body = "\n".join(_sections(table, {task.name: task for task in tasks}, outcomes))
+    body = "\n".join(_sections(table, {task.name: task for task in tasks}, outcomes, charts))
     return f'<!doctype html>\n<html lang="en"><head>{head}<style>{STYLE}</style></head><body>\n{body}\n</body></html>\n'
 
 
-def _sections(table: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -> Iterator[str]:
+def _sections(
+    table: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes, charts: Charts
+) -> Iterator[str]:
     answers = table.drop_duplicates("question")["reference_status"].value_counts()
     yield "<h1>emdcc benchmark</h1>"
     yield (
@@ -70,7 +75,7 @@ def _sections(table: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -
         yield f"<details><summary>Symmetry ratios</summary>{_table(symmetry_ratios(table))}</details>"
     for problem, rows in table.groupby("problem"):
         yield f"<h2>{PROBLEMS[problem]}</h2>"
-        yield from _charts(rows)
+        yield from _charts(charts[problem])
         yield "<h3>Gaps by size</h3>" + _sheet(gaps_sheet(rows, ["method", "size"]))
         yield "<h3>Gaps by family</h3>" + _sheet(gaps_sheet(rows, ["family", "method"]))
         yield f"<details><summary>By family and size</summary>{_sheet(gaps_sheet(rows, ['family', 'size', 'method']))}</details>"
@@ -87,9 +92,8 @@ def _sections(table: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -
     )
 
 
-def _charts(rows: pd.DataFrame) -> Iterator[str]:
+def _charts(charts: dict[str, Axes]) -> Iterator[str]:
     """A sentence takes the place of a chart that would show nothing."""
-    charts = charts_of(rows)
     for name, ax in charts.items():
         yield _figure(ax, "Lower is better" if name == "sizes" else "Higher is better")
     if not charts:

@@ -199,8 +199,9 @@ def _write_all(
     write_frame(folder / "results.csv", table)
     for suffix in RENDERERS:
         write_sheets(folder / f"sizes{suffix}", [sizes_sheet(table)])
-    for problem, rows in table.groupby("problem"):
-        for name, ax in charts_of(rows).items():
+    charts = {problem: charts_of(rows) for problem, rows in table.groupby("problem")}
+    for problem in charts:
+        for name, ax in charts[problem].items():
             for suffix in (".pdf", ".svg"):
                 save(ax, folder / "figures" / f"{problem}-{name}{suffix}")
     for (problem, method), matrix in distance_matrices(table).items():
@@ -212,4 +213,4 @@ def _write_all(
         )
     if "supply" in table:
         write_frame(folder / "symmetry.csv", symmetry_ratios(table))
-    write_text(folder / "report.html", build_report(table, tasks, outcomes))
+    write_text(folder / "report.html", build_report(table, tasks, outcomes, charts))

@@ -33,14 +33,13 @@ class CuttingPlanes:
         self.rows: list[Row] = []
         self.toll = 0.0
         self.idle_rounds = np.zeros(0, dtype=int)
+        add_columns(self.highs, program.cost, program.most)
         self.add([program.edge_limit(), *program.fixed_rows])
         self.fixed = len(self.rows)
         self.prices: Prices | None = None
 
     def add(self, rows: list[Row]) -> None:
         program, highs = self.program, self.highs
-        if not self.rows:
-            add_columns(highs, program.cost, program.most)
         for _ in range(highs.getNumCol(), program.width):  # new edges count toward M, which is the first row
             highs.addCol(self.toll, 0.0, 1.0, 1, np.zeros(1, dtype=np.int32), -np.ones(1))
         add_rows(highs, rows, as_matrix(rows, program.width))

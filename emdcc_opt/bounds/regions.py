@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
-from ..numerics.highs import is_optimal, quiet_highs, run_alone
+from ..numerics.highs import QUICK_NODES, WITHOUT_HEURISTICS, is_optimal, quiet_highs, run_alone
 from ..plan import Pair
 from .cutting import Prices
 from .program import LP_VALUE, Program
@@ -23,14 +23,8 @@ KEPT_SOLUTIONS = 3
 OPTIONS = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-7 * LP_VALUE,
-    "mip_allow_restart": False,
-    "mip_pscost_minreliable": 1,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_heuristic_effort": 0.0,
-    **{
-        f"mip_heuristic_run_{name}": False
-        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
-    },
+    **QUICK_NODES,
+    **WITHOUT_HEURISTICS,
 }
 
 

@@ -18,6 +18,7 @@ class Clock:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.started = settings, time.perf_counter()
         self.deadline = self.started + (math.inf if settings.time_limit is None else settings.time_limit)
+        self.pause_at = math.inf  # an earlier end, for one step of the work
 
     @property
     def elapsed(self) -> float:
@@ -25,7 +26,7 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if interrupted() else max(0.0, self.deadline - time.perf_counter())
+        return 0.0 if interrupted() else max(0.0, min(self.deadline, self.pause_at) - time.perf_counter())
 
     @property
     def last_moment(self) -> float:

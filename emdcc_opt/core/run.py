@@ -102,6 +102,7 @@ class Run(Clock):
             None
         )  # a short tree search, for a heuristic that is stuck
         self.when_stopped: dict[Any, Callable[[], None]] = {}  # what to end along with the solve
+        self.at_end: list[Callable[[], None]] = []  # what the method's own thread does last
         self.history: list[tuple[float, float | None, float]] = []
         self._progress = progress
         self._reported = self.started

@@ -1,13 +1,16 @@
 """Decide whether a proved optimum is reached by a plan without ghosts."""
 
+import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from ..core.limits import MAX_MODEL_PAIRS
 from ..core.question import Question
-from ..core.run import Run
+from ..core.run import Run, Stop
 from ..heuristics.lp_plan import offer_lp_plan
 from ..plan import Plan, cost_of
 from ..transport import Relaxation
@@ -19,6 +22,7 @@ ROUNDING = 1e-14
 MOST_TIGHT_PAIRS = 200_000
 MAX_FACE_PAIRS = 5000  # past the model limit, ties among this many LP-optimal pairs are still explored,
 FACE_SECONDS = 30.0  # for this long
+AFTER_INTERVAL_SECONDS = 5.0  # or as long as the proof took; the other engines seldom reach that size
 
 
 def decide_attainment(run: Run, relaxation: Relaxation, engine: Engine | None, helped: bool) -> None:
@@ -27,12 +31,31 @@ def decide_attainment(run: Run, relaxation: Relaxation, engine: Engine | None, h
     if helped and (tight := _try_other_lp_optima(run, relaxation)) is not None:
         if not run.attainment_open or (oversized and tight.sum() > MAX_FACE_PAIRS):
             return
-        if oversized:
-            run.deadline = min(run.deadline, time.perf_counter() + FACE_SECONDS)
-        engine = open_engine(run, replace(run.question, only=tight), relaxation)
-    elif oversized:
+        with _for_at_most(run, FACE_SECONDS if oversized else math.inf):
+            open_engine(run, replace(run.question, only=tight), relaxation).decide_attainment()
+    elif engine:
+        engine.decide_attainment()
+    elif not oversized:
+        seconds = max(AFTER_INTERVAL_SECONDS, run.elapsed) if run.method == "interval" else math.inf
+        with _for_at_most(run, seconds):
+            open_engine(run, run.question, relaxation).decide_attainment()
+
+
+@contextmanager
+def _for_at_most(run: Run, seconds: float) -> Iterator[None]:
+    """Running out of these seconds is not the user's time limit."""
+    method, end = run.method, time.perf_counter() + seconds
+    if end >= run.deadline:
+        yield
         return
-    (engine or open_engine(run, run.question, relaxation)).decide_attainment()
+    run.pause_at = end
+    try:
+        yield
+    except Stop:
+        run.pause_at = math.inf
+        run.poll()
+    finally:
+        run.pause_at, run.method = math.inf, method
 
 
 def _try_other_lp_optima(run: Run, relaxation: Relaxation) -> np.ndarray | None:

@@ -3,12 +3,11 @@
 from ..core.limits import MAX_MODEL_PAIRS, UNLIMITED_SECONDS, is_large, require_model_size
 from ..core.run import Run
 from ..errors import SolverError
-from ..heuristics.annealing.offering import EXACT_VERTICES
 from ..heuristics.lp_plan import offer_bridged_plan, offer_lp_plan
 from ..heuristics.repair import polish_greedy_plan
 from ..heuristics.start import start
 from ..plan import Plan, support_of
-from ..valuation.offer import offer_plan, offer_support
+from ..valuation.offer import EXACT_VERTICES, offer_plan, offer_support
 from .attainment import decide_attainment
 from .choice import open_engine
 

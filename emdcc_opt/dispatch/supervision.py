@@ -30,15 +30,22 @@ def supervised(run: AnyRun, method: Callable[[], None]) -> AnyRun:
         else:
             run.poll_in_overtime()
 
+    def work() -> None:
+        try:
+            method()
+        finally:
+            while run.at_end:
+                run.at_end.pop()()
+
     if is_small and not 0 < run.deadline - run.started < SHORT_SECONDS:
         with until_stopped(run):
-            method()
+            work()
         return run
     try:
         with until_stopped(run):
             if not is_small:
                 poll()
-            in_background(method, poll)
+            in_background(work, poll)
     except BaseException:
         run.abandon()
         raise

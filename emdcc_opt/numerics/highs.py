@@ -4,6 +4,20 @@ from collections.abc import Callable
 from typing import Any
 
 SLICE_SECONDS = 0.2
+# Where each round of cuts starts a new tree, plain, quick nodes beat restarts, node cuts and strong branching.
+QUICK_NODES = {
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 1,
+}
+# Once there is an incumbent, HiGHS's own heuristics cost more than they find.
+WITHOUT_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    **{
+        f"mip_heuristic_run_{name}": False
+        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+    },
+}
 
 
 def quiet_highs(**options: Any) -> Any:

@@ -44,6 +44,7 @@ class Search:
         self.nodes = 0
         run.stats.setdefault("nodes", 0)
         self._start()
+        run.at_end.append(self._free_nodes)
         lane = self.trees[0].lanes[0]
         memory = lane.states, lane.pool
         self.code = Code(
@@ -82,6 +83,10 @@ class Search:
         self.scout: Scout | None = None
         self.effort_at_best = 0
         self.listing = self._list_cases() if has_cases(states[0]) else iter(())
+
+    def _free_nodes(self) -> None:
+        """Python would keep them until it next collects cycles, which can be many solves later."""
+        self.trees.clear()
 
     def _list_cases(self) -> Iterator[None]:
         """Take a small share of each slice. Start again from the cases, if they prove few beside the nodes spent."""

@@ -16,6 +16,7 @@ from ..result import Report
 from .worth import Valuation
 
 ROUNDING = 1e-15
+EXACT_VERTICES = 512  # past this, valuing each support exactly takes too long
 
 
 def verdict(question: Question, plan: Plan, poll: Callable[[], None] = lambda: None) -> Report:

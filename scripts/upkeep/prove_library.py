@@ -143,7 +143,9 @@ def main() -> None:
         "--unverified", action="store_true", help="skip questions that both engines have proved"
     )
     parser.add_argument("--unproved", action="store_true", help="skip questions that any engine has proved")
-    parser.add_argument("--engines", nargs="+", choices=("search", "milp"), default=["search", "milp"])
+    parser.add_argument(
+        "--engines", nargs="+", choices=("search", "milp", "exact"), default=["search", "milp"]
+    )
     parser.add_argument(
         "--write", action="store_true", help="add the planned questions, and store the answers"
     )

@@ -10,7 +10,7 @@ from emdcc_opt.bounds.cutting import CuttingPlanes
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.run import Run, Stop
 from emdcc_opt.core.settings import Settings
-from emdcc_opt.dispatch import interval
+from emdcc_opt.dispatch import attainment, interval
 from emdcc_opt.dispatch.answer import answer
 from emdcc_opt.io.library import library_answers, question_of
 
@@ -81,3 +81,14 @@ def test_a_reduction_goes_straight_to_the_model(monkeypatch):
     monkeypatch.setattr(interval, "Interval", None)
     result = emdcc.solve(emdcc.generate("3-partition", 17, 1), time_limit=1)
     assert result.method == "milp"
+
+
+def test_attainment_gets_only_a_while_after_a_proof_by_regions(monkeypatch):
+    monkeypatch.setattr(interval, "try_for_a_quick_proof", lambda run: None)
+    monkeypatch.setattr(attainment, "AFTER_INTERVAL_SECONDS", 0.0)
+    monkeypatch.setattr(Run, "attainment_open", property(lambda run: run.proved))
+    monkeypatch.setattr(Run, "elapsed", 0.0)
+    record = next(r for r in library_answers() if (r["instance"], r["problem"]) == ("voronoi-30-2", "ccc"))
+    result = answer(question_of(record), Settings(compile_first=True))
+    assert (result.status, result.method) == ("optimal", "interval") and "stopped" not in result.stats
+    assert result.message == "attainment was left undecided"

@@ -44,7 +44,9 @@ def test_the_walk_keeps_its_books_and_the_checker_agrees(instance, question, rul
     search.offer()
     assert run.best.value == approx(search.estimate, rel=0.01) == approx(run.lp_bound, rel=0.15)
     flows = flows_of(search.walk)
-    shipped = np.bincount([i for i, _ in flows], list(flows.values()), instance.shape[0]) * search.flow_unit
+    shipped = (
+        np.bincount([i for i, _ in flows], list(flows.values()), instance.shape[0]) * search.rules.flow_unit
+    )
     assert (shipped <= instance.supply.mass * (1 + 1e-9)).all() and not ghosts_of(search.walk) & flows.keys()
 
 
@@ -61,7 +63,7 @@ def test_a_graft_joins_two_changes_that_lie_apart():
 
     def walk(first, second):
         pairs = flows(first, second)
-        return new_walk(rules, emdcc.Plan(*zip(*pairs), list(pairs.values())), 8.0, 0)
+        return new_walk(rules, emdcc.Plan(*zip(*pairs), list(pairs.values())), 0)
 
     mine = walk(1, 0)
     assert graft(rules, mine, walk(0, 0), walk(0, 1))

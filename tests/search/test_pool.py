@@ -1,8 +1,12 @@
+import gc
+import weakref
+
 import pytest
 from builders import outcome, unaided
 from pytest import approx
 
 import emdcc_opt as emdcc
+from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.dispatch.answer import answer
 from emdcc_opt.io.library import library_answers, question_of
@@ -61,3 +65,21 @@ def test_memory_is_taken_as_needed_and_a_shortage_is_said(monkeypatch):
     monkeypatch.setattr(storage, "spare_memory", lambda: 0)
     starved = unaided(instance, "search", max_edges=23)
     assert starved.stats["stopped"] == "memory limit" and starved.bound <= roomy.objective
+
+
+@pytest.mark.parametrize("time_limit", [None, 5])
+def test_the_open_nodes_are_freed_when_a_solve_ends(monkeypatch, time_limit):
+    stores, begin = [], storage.Storage.__init__
+
+    def remember(self, state):
+        begin(self, state)
+        stores.append(weakref.ref(self))
+
+    monkeypatch.setattr(storage.Storage, "__init__", remember)
+    question = Question.of(emdcc.read("sparse-9-1"), "cc", 17)
+    gc.disable()
+    try:
+        answer(question, Settings("search", time_limit=time_limit, compile_first=True))
+        assert stores and stores[0]() is None
+    finally:
+        gc.enable()

@@ -6,17 +6,13 @@ now and then: one slow cooling of everything, and patches again.
 
 import math
 import time
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.run import Run
-from ...jit.ahead import Code
-from ...jit.decorators import interpreted
-from ...jit.gate import Unavailable
+from ...jit.either import CompiledOrPlain
 from ...plan import Plan
 from ...transport import Relaxation
 from .offering import offer_walk
@@ -35,6 +31,7 @@ INTERPRETED = 100  # times as slow, without Numba
 # Steps for each supply: of patches after the first start, of patches in vain, and of a cooling of everything.
 FIRST_PATCHES, PATIENCE, COOLING = 6_000, 20_000, (8_000, 80_000)
 COOLING_SHARE = 0.65  # of what is left
+LEAST_GAIN = 2e-7  # of the LP's value
 OFFERING_SHARE = 0.08  # of the time
 
 
@@ -64,12 +61,10 @@ class PatchSearch:
         question = run.question
         self.run, self.relaxation, self.most_steps = run, relaxation, most_steps
         self.rules = rules = new_rules(question, relaxation)
-        self.flow_unit = (relaxation.value if question.maximises else question.total) or 1.0
-        self.value_unit = -self.flow_unit if question.maximises else self.flow_unit / rules.per_cost
+        self.value_unit = -rules.flow_unit if question.maximises else rules.flow_unit / rules.per_cost
         self.random = np.random.default_rng(run.settings.seed)
         self.mix = FOR_FLOW if question.maximises else FOR_COST
         self.prices = Prices(rules, len(relaxation.flows.amount))
-        self.slowness = 1 + len(rules.mass) // 100 * (rules.full or rules.fines_blocked)  # of a step
         self.steps = self.legs = self.starts = 0
         self.busy_seconds, self.heat = 0.0, 1.0
         self.offered_value, self.next_offer = math.inf, 0.0
@@ -77,30 +72,23 @@ class PatchSearch:
             run.best if run.settings.start is None else None
         )  # the LP is a better start than the greedy
         self.cooling: Cooling | None = None
-        self.standing: tuple[float, float]  # the best value since the last start, and the fewest faults
+        self.value_at_best = self.faults_at_best = math.inf  # since the last start
         self._start_at(relaxation.plan)
-        self.anneal: Any = anneal_patches
-        with self._interpreted_on_failure():
-            self.code = Code(
-                run, "the local search", (anneal_patches, (rules, *self.lanes[0], NO_PATCHES, 1.0))
-            )
+        sample = rules, *self.lanes[0], NO_PATCHES, 1.0
+        self.anneal = CompiledOrPlain(run, "the local search", anneal_patches, sample)
 
     def is_ready(self) -> bool:
-        with self._interpreted_on_failure():
-            return self.code.is_ready()
-        return True
+        return self.anneal.is_ready()
 
     def wait_for_code(self) -> None:
-        with self._interpreted_on_failure():
-            self.code.wait()
+        self.anneal.wait()
 
-    @contextmanager
-    def _interpreted_on_failure(self) -> Iterator[None]:
-        try:
-            yield
-        except Unavailable:
-            self.anneal, self.code = interpreted(anneal_patches), Code(self.run, "the local search")
-            self.slowness *= INTERPRETED
+    @property
+    def slowness(self) -> int:
+        """Of a step."""
+        rules = self.rules
+        slowness = 1 + len(rules.mass) // 100 * (rules.full or rules.fines_blocked)
+        return slowness if self.anneal.is_compiled else slowness * INTERPRETED
 
     def leg(self, threads: int) -> None:
         begun = time.perf_counter()
@@ -116,18 +104,20 @@ class PatchSearch:
         self.prices.learn(self.walk)
         self.legs += 1
         self.busy_seconds += time.perf_counter() - begun
-        standing = self._record.record_value[0] + 1e-7, self.faults
-        if self.cooling or standing < (self.standing[0] - 1e-7, self.standing[1]):
-            self.standing, self.steps_at_best = standing, self.steps
+        value = self._record.record_value[0]
+        has_gained = value < self.value_at_best - LEAST_GAIN
+        has_mended = value == math.inf and self.faults < self.faults_at_best
+        if self.cooling or has_gained or has_mended:
+            self.value_at_best, self.faults_at_best, self.steps_at_best = value, self.faults, self.steps
         if time.perf_counter() >= self.next_offer:
             self.offer()
 
     # Starting.
 
     def _start_at(self, plan: Plan) -> None:
-        self.walk = new_walk(self.rules, plan, self.flow_unit, 0, keeps_ghosts=not self.rules.min_flow)
+        self.walk = new_walk(self.rules, plan, 0, keeps_ghosts=not self.rules.min_flow)
         self.lanes, self.cooling = [self._new_lane()], None
-        self.standing = math.inf, math.inf
+        self.value_at_best = self.faults_at_best = math.inf
         self.steps_at_best = self.steps
         self.starts += 1
 
@@ -258,6 +248,6 @@ class PatchSearch:
         record, begun = self._record, time.perf_counter()
         if record.record_value[0] < self.offered_value - 1e-12:
             self.offered_value = record.record_value[0]
-            offer_walk(self.run, self.rules, record, self.flow_unit)
+            offer_walk(self.run, self.rules, record)
             self.known = self.run.best
             self.next_offer = begun + (time.perf_counter() - begun) / OFFERING_SHARE

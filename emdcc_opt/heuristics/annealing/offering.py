@@ -4,22 +4,20 @@ import numpy as np
 
 from ...core.run import Run
 from ...plan import plan_of
-from ...valuation.offer import offer_plan, offer_support
+from ...valuation.offer import EXACT_VERTICES, offer_plan, offer_support
 from ...valuation.residual import Flows
 from ...valuation.witness import witness
 from .trees import flows_of, ghosts_of, refresh
 from .walk import Rules, Walk
 
-EXACT_VERTICES = 512  # up to here, a support is valued exactly
 
-
-def offer_walk(run: Run, rules: Rules, walk: Walk, flow_unit: float) -> None:
+def offer_walk(run: Run, rules: Rules, walk: Walk) -> None:
     refresh(rules, walk)
     flows = {**flows_of(walk), **dict.fromkeys(sorted(ghosts_of(walk)), 0.0)}
     if len(rules.mass) <= EXACT_VERTICES and run.remaining:
         offer_support(run, flows)
     elif flows:
-        offer_as_found(run, np.array(list(flows)), np.array(list(flows.values())) * flow_unit)
+        offer_as_found(run, np.array(list(flows)), np.array(list(flows.values())) * rules.flow_unit)
 
 
 def offer_as_found(run: Run, pairs: np.ndarray, flows: np.ndarray) -> None:

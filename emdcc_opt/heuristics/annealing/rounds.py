@@ -1,22 +1,17 @@
 """Rounds of annealing, each longer than the last, whose best supports are offered to a run."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from ...core.run import Run, Stop
-from ...jit.ahead import Code
-from ...jit.decorators import interpreted
-from ...jit.gate import Unavailable
+from ...jit.either import CompiledOrPlain
 from ...plan import Plan
 from ...transport import Relaxation
-from ...valuation.offer import offer_valuation
+from ...valuation.offer import EXACT_VERTICES, offer_valuation
 from ...valuation.worth import Valuation
 from .cooling import anneal
-from .offering import EXACT_VERTICES, offer_as_found
+from .offering import offer_as_found
 from .trees import new_walk, twin_of
 from .walk import FINE, Rules, Walk, new_rules
 
@@ -40,48 +35,33 @@ class LocalSearch:
         question = run.question
         self.run, self.starts, self.seed, self.floor = run, starts, run.settings.seed, relaxation.value
         self.rules = new_rules(question, relaxation)
-        self.flow_unit = (relaxation.value if question.maximises else question.total) or 1.0
         self.rounds = self.steps = 0
-        self.anneal: Any = anneal
-        self.shortest_round = STEPS_PER_VERTEX * sum(question.shape)
-        self.code = Code(run, "the local search")
-        if question.pairs <= INTERPRETED_PAIRS:
-            self._interpret(TINY_ROUND)
-        else:
-            walk = new_walk(self.rules, starts[0], self.flow_unit, 0)
-            with self._interpreted_on_failure():
-                self.code = Code(
-                    run, "the local search", (anneal, (self.rules, walk, walk, 0, 1.0, 1.0, 1.0, 1.0))
-                )
+        self.is_tiny, sample = question.pairs <= INTERPRETED_PAIRS, None
+        if not self.is_tiny:
+            walk = new_walk(self.rules, starts[0], 0)
+            sample = self.rules, walk, walk, 0, 1.0, 1.0, 1.0, 1.0
+        self.anneal = CompiledOrPlain(run, "the local search", anneal, sample)
         self.valued: set[bytes] = set()
 
     def is_ready(self) -> bool:
-        with self._interpreted_on_failure():
-            return self.code.is_ready()
-        return True
+        return self.anneal.is_ready()
 
-    @contextmanager
-    def _interpreted_on_failure(self) -> Iterator[None]:
-        try:
-            yield
-        except Unavailable:
-            self._interpret(INTERPRETED_ROUND)
-
-    def _interpret(self, shortest_round: int) -> None:
-        self.anneal, self.shortest_round = interpreted(anneal), shortest_round
-        self.code = Code(self.run, "the local search")
+    @property
+    def shortest_round(self) -> int:
+        if self.anneal.is_compiled:
+            return STEPS_PER_VERTEX * len(self.rules.mass)
+        return TINY_ROUND if self.is_tiny else INTERPRETED_ROUND
 
     def round(self, steps: int) -> None:
         """One cooling from a fresh start."""
         run, rules = self.run, self.rules
-        with self._interpreted_on_failure():
-            self.code.wait()
-        if self.anneal is not anneal:
+        self.anneal.wait()
+        if not self.anneal.is_compiled:
             steps = min(steps, LONGEST_INTERPRETED_ROUND)
         if self.rounds % 4 >= 2:  # a small minimum flow is better left to the exact valuation
             rules = rules._replace(min_flow=0.0)
         start = self.starts[self.rounds % len(self.starts)]
-        walk = new_walk(rules, start, self.flow_unit, self.seed * 100_003 + self.rounds)
+        walk = new_walk(rules, start, self.seed * 100_003 + self.rounds)
         saved = twin_of(walk)
         self.rounds += 1
         self.steps += steps
@@ -115,14 +95,14 @@ class LocalSearch:
         run = self.run
         for k in np.argsort(walk.record_value).tolist():
             pairs = walk.record_pairs[k, : walk.record_size[k]]
-            estimate = walk.record_value[k] * self.flow_unit / (-1 if rules.maximises else rules.per_cost)
+            estimate = walk.record_value[k] * rules.flow_unit / (-1 if rules.maximises else rules.per_cost)
             promise = estimate * (1.002 if rules.maximises else 1 + 1e-9)
             if not most or not np.isfinite(estimate) or not run.improves(promise):
                 return
             if (key := np.sort(pairs @ [len(rules.mass), 1]).tobytes()) not in self.valued:
                 self.valued.add(key)
                 if len(rules.mass) > EXACT_VERTICES:
-                    return offer_as_found(run, pairs, walk.record_flow[k, : len(pairs)] * self.flow_unit)
+                    return offer_as_found(run, pairs, walk.record_flow[k, : len(pairs)] * rules.flow_unit)
                 valuation = Valuation(run.question, map(tuple, pairs.tolist()))
                 if not valuation.defects:
                     most -= 1

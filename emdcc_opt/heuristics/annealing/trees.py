@@ -13,11 +13,11 @@ from .walk import EDGES, FOCUSED, GHOSTS, IMAGE_ROOM, KEPT, MOST_PIECES, RANDOM,
 ROUNDING = 1e-12  # of the full flow
 
 
-def new_walk(rules: Rules, plan: Plan, flow_unit: float, seed: int, keeps_ghosts: bool = False) -> Walk:
+def new_walk(rules: Rules, plan: Plan, seed: int, keeps_ghosts: bool = False) -> Walk:
     """A walk that starts at `plan`, made a vertex by taking the flow off the lightest edges that close cycles."""
     n, m = rules.cost.shape
     root = n + m
-    flows = plan.flow / flow_unit
+    flows = plan.flow / rules.flow_unit
     left = rules.mass - np.bincount(np.concatenate([plan.supply, n + plan.demand]), np.tile(flows, 2), root)
     graph = nx.Graph()
     graph.add_weighted_edges_from(

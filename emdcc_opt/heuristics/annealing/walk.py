@@ -42,6 +42,7 @@ class Rules(NamedTuple):
     rivals: Any  # for each supply, a few that want the same demands
     mass: Any
     may_idle: Any
+    flow_unit: float  # in the user's units
     per_cost: float
     budget: float
     min_flow: float
@@ -131,6 +132,7 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
         rivals=_rivals(question, relaxation.plan, nearest),
         mass=mass,
         may_idle=np.repeat([not question.empties_supply, not question.fills_demand], [n, m]),
+        flow_unit=float(flow_unit),
         per_cost=float(per_cost),
         budget=float(question.budget * per_cost / flow_unit) if question.budget else np.inf,
         min_flow=float(question.min_flow / flow_unit),

@@ -15,22 +15,12 @@ import numpy as np
 
 from ...core.run import Run, Stop
 from ...errors import SolverError
-from ...numerics.highs import run_alone
+from ...numerics.highs import QUICK_NODES, WITHOUT_HEURISTICS, run_alone
 from ..scaling import Scaled
 from .interface import RELATIVE_GAP, Hooks, Round, bad_value, is_loose, unknown_option, unvetted
 
 Status = highspy.HighsModelStatus
 LIMITS = (Status.kSolutionLimit, Status.kIterationLimit, Status.kObjectiveBound, Status.kObjectiveTarget)
-# Every round starts a new tree, so plain, quick nodes beat restarts, node cuts and strong branching.
-TUNED = {"mip_allow_restart": False, "mip_allow_cut_separation_at_nodes": False, "mip_pscost_minreliable": 1}
-# Once there is an incumbent, HiGHS's own heuristics cost more than they find.
-WITHOUT_HEURISTICS = {
-    "mip_heuristic_effort": 0.0,
-    **{
-        f"mip_heuristic_run_{name}": False
-        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
-    },
-}
 
 
 def require_options(solver: str, options: Mapping[str, Any]) -> None:
@@ -72,7 +62,7 @@ class HighsBackend:
                 "threads": run.settings.threads,
                 "mip_rel_gap": RELATIVE_GAP,
                 "mip_abs_gap": 0.0,
-                **(TUNED if tuned else {}),
+                **(QUICK_NODES if tuned else {}),
                 # Its reductions are not safe this near the tolerances.
                 **({"presolve": "off"} if scaled.room else {}),
             }
