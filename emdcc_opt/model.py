@@ -89,9 +89,9 @@ def solve_model(
         time_limit: Seconds for the whole call, or None. At the limit you get the best plan and a proved
             bound.
         solver: The MILP solver: "highs", "scip", or another that Pyomo knows.
-        threads: How many threads to use.
+        threads: How many threads to use. Our branch and cut takes one; the MILP solver and `exact` take all.
         seed: The seed of the local search.
-        solver_options: Options for the MILP solver, in its own words.
+        solver_options: Options for the MILP solver, in its own words. With any, that solver does all the work.
         log: True for the solver's log on standard error, or a text stream to write it to.
         start: A plan to begin from, in any form that `check` takes.
         progress: A function that is called now and then with a named tuple of `seconds`, `incumbent` (the

@@ -1,27 +1,25 @@
 """Choose and start the engine for a method. docs/performance.md has the measurements behind the choice."""
 
-import math
 from collections.abc import Callable
 from functools import cache
 from typing import Protocol
 
+from ..core.limits import TINY_PAIRS
 from ..core.question import Question
 from ..core.run import Run, SearchGaveUp
-from ..core.twins import twin_classes
+from ..core.twins import is_symmetric
 from ..errors import InputError, SolverError
-from ..heuristics.repair import LONGEST_ROUND, new_local_search
+from ..heuristics.repair import LONGEST_ROUND, ROUNDS, new_local_search
 from ..jit import gate
 from ..search.state import WIDTHS
 from ..transport import Relaxation
 from .rival import Rival, note_failure
 
-TINY_PAIRS = 20  # the model answers these in milliseconds, with nothing to compile
-MANY_SYMMETRIES = 6  # only the model breaks symmetry
 STEPS_PER_NODE = 2  # of local search, beside the search: about a tenth of the time
 STEPS_WORTH_STARTING, STEPS_FOR_A_FIRST_PLAN = 10_000, 1_000_000
 SEARCH_WORK_FOR_CCC = 25_000_000  # nodes × pairs, a few seconds; past that, the model's cuts win
 POLISH_BEFORE_THE_MODEL = 300  # nodes for each supply; HiGHS gains much from a good plan
-MODEL_WARM_ROUNDS = (1, 1, 2, 2)
+ROUNDS_BEFORE_HIGHS = 4  # of local search
 
 
 class _HandOver(Exception):
@@ -55,26 +53,30 @@ def why_no_search(question: Question) -> str | None:
     return why_unsuited(question)
 
 
-def is_symmetric(question: Question) -> bool:
-    classes = [*twin_classes(question, of_demands=False), *twin_classes(question, of_demands=True)]
-    return math.prod(math.factorial(len(twins)) for twins in classes) >= MANY_SYMMETRIES
-
-
 def _suits_search(question: Question) -> bool:
     return question.pairs > TINY_PAIRS and not is_symmetric(question)
 
 
 def _open_model(run: Run, question: Question, relaxation: Relaxation) -> Engine:
     from ..milp.engine import compact_engine, milp_engine
+    from ..milp.schedule import suits_tree
 
     if run.settings.method == "compact":
         return compact_engine(run, question)
     run.method = "milp"
-    if run.settings.warm_start and not run.proved and _suits_search(question):
-        search = new_local_search(run, relaxation)
-        for length in MODEL_WARM_ROUNDS if search.is_ready() else ():
-            search.round(length * search.shortest_round)
-    return milp_engine(run, question, relaxation)
+    if not run.settings.warm_start or run.proved or not _suits_search(question):
+        return milp_engine(run, question, relaxation)
+    search = new_local_search(run, relaxation)
+
+    def anneal(rounds: int) -> None:
+        """Up to this many rounds in all."""
+        while search.rounds < min(rounds, len(ROUNDS)) and search.is_ready():
+            search.round(min(ROUNDS[search.rounds] * search.shortest_round, LONGEST_ROUND))
+
+    anneal(1 if suits_tree(question, run.settings) else ROUNDS_BEFORE_HIGHS)
+    engine = milp_engine(run, question, relaxation)
+    engine.schedule.help = lambda tree: anneal(search.rounds + 1 if tree else ROUNDS_BEFORE_HIGHS)
+    return engine
 
 
 def _open_search(run: Run, question: Question, relaxation: Relaxation, alone: bool) -> Engine:

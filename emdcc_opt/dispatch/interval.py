@@ -10,6 +10,7 @@ from ..bounds.program import can_bound
 from ..core.background import POLL_SECONDS, started
 from ..core.limits import MAX_MODEL_PAIRS, UNLIMITED_SECONDS
 from ..core.run import Run, Stop
+from ..core.twins import is_symmetric
 from ..errors import is_out_of_memory
 from ..heuristics.annealing.legs import PatchSearch
 from ..heuristics.repair import MOST_FOR_ROUNDS, anneal_as_a_whole
@@ -17,7 +18,6 @@ from ..plan import support_of
 from ..transport import Relaxation
 from ..valuation.offer import offer_support
 from .brief_search import try_for_a_quick_proof
-from .choice import is_symmetric
 
 LEAST_SHARE = 0.15  # of the work, for the side that gains less
 LAST_STEP_SECONDS = 0.15  # the bounds stop this much early, so that their last step counts

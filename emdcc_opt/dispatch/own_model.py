@@ -6,28 +6,28 @@ from itertools import takewhile
 from typing import Any
 
 from ..core.counting import why_infeasible
+from ..core.question import Question
 from ..core.run import PROMISE, SAME_VALUE, Memory, OnProgress, Run
 from ..core.settings import Settings
 from ..core.signals import interruptible
 from ..errors import SolverError
+from ..milp.cuts import Cut, violated_cuts
+from ..milp.schedule import Schedule
 from ..milp.solvers import require_solver
 from ..milp.variants import loading
 from ..milp.variants.escape import Escape
 from ..milp.variants.ledger import keep_cuts, kept_cuts, withdraw_stale_cuts
-from ..milp.variants.loop import VariantLoop, VariantRun
 from ..milp.variants.reading import Reading
 from ..milp.variants.record import record_of
+from ..milp.variants.referee import VariantReferee, VariantRun
 from ..plan import support_of
 from ..result import Result
+from ..transport import relax
 from ..valuation.clause import Clause
 from .answer import answer
+from .borrowing import Lender, plain_question
 from .conclude import build_result, message_of, parameters_of, status_for
 from .supervision import supervised, until_stopped
-
-SEEDED_PAIRS = (
-    100  # past this, the plain problem's heuristic is worth its time as a source of a first support
-)
-SEED_SECONDS = 1.0
 
 
 def answer_model(model: Any, settings: Settings, progress: OnProgress) -> Result:
@@ -70,13 +70,26 @@ def _answer_reading(reading: Reading, clock: Run, progress: OnProgress) -> Resul
 def _answer_plain(
     reading: Reading, settings: Settings, progress: OnProgress, known: list[Any]
 ) -> tuple[Result, list[Any], dict[int, float]]:
-    """With nothing added, every shortcut holds and attainment can be decided."""
+    """With nothing added, every method and shortcut holds, and attainment can be decided."""
+    question = plain_question(reading)
     memory = Memory(
         {cut for cut in known if not isinstance(cut, Clause | Escape)},
-        {cut for cut in known if isinstance(cut, Clause)},
+        {cut for cut in known if isinstance(cut, Clause) and not reading.rows},
     )
-    result = answer(reading.question, settings, progress, memory)
-    return result, [*memory.cuts, *memory.defects], {}
+    if settings.method == "milp" and not settings.steers_a_solver:
+        settings = replace(settings, method="exact")
+    result = answer(question, settings, progress, memory)
+    if not memory.cuts and result.status == "optimal" and question.problem != "emd":
+        memory.cuts.update(_cuts_of_the_lp(question))  # the search finds none
+    if not reading.rows:
+        return result, [*memory.cuts, *memory.defects], {}
+    result = replace(result, instance=reading.question.instance, stats=result.stats | _changes(reading))
+    return result, [*memory.cuts], {}  # the defects lean on the closed pairs
+
+
+def _cuts_of_the_lp(question: Question) -> list[Cut]:
+    relaxation = relax(question)
+    return violated_cuts(question, list(relaxation.flows.amount)) if relaxation else []
 
 
 def _answer_variant(
@@ -89,33 +102,30 @@ def _answer_variant(
     run.infeasible = bool(run.message) or any(
         program.lower[k] > program.upper[k] for k in reading.own_columns
     )
-    loops: list[VariantLoop] = []
+    referees: list[VariantReferee] = []
 
     def prove() -> None:
-        loops.append(loop := VariantLoop(run, reading, known))
-        _seed(run, loop)
-        loop.prove()
+        referees.append(referee := VariantReferee(run, reading, known))
+        schedule = Schedule(referee, uses_tree=referee.eager, in_tree=False)
+        if referee.eager:
+            schedule.help = Lender(referee, schedule).help
+        if settings.start is not None:
+            schedule.guides.append(support_of(settings.start))
+            if not referee.try_support(support_of(settings.start)):
+                run.notes.append("the start was not used: the model has no solution on exactly its edges")
+        schedule.solve()
 
     ended = run if run.infeasible else supervised(run, prove)
     return (
         _result(ended, reading),
-        list(loops[0].known) if loops else [],
+        list(referees[0].known) if referees else [],
         ended.best.columns if ended.best else {},
     )
 
 
-def _seed(run: VariantRun, loop: VariantLoop) -> None:
-    """Plans from elsewhere lend only their edges. The user's model decides what those are worth."""
-    question, start = run.question, run.settings.start
-    if start is not None and not loop.try_support(support_of(start)):
-        run.notes.append("the start was not used: the model has no solution on exactly its edges")
-    if question.pairs > SEEDED_PAIRS and question.problem != "emd" and loop.eager:
-        found = answer(
-            question,
-            Settings("repair", time_limit=min(SEED_SECONDS, run.remaining / 10), last_moment=run.last_moment),
-        )
-        if found.plan and found.objective is not None:
-            loop.try_support(support_of(found.plan))
+def _changes(reading: Reading) -> dict[str, Any]:
+    counts = {"constraints": len(reading.rows), "variables": len(reading.own_columns)}
+    return {"variant": {**counts, "objective": reading.goal != reading.record.goal}}
 
 
 def _result(run: VariantRun, reading: Reading) -> Result:
@@ -130,7 +140,6 @@ def _result(run: VariantRun, reading: Reading) -> Result:
         raise SolverError(f"the proved bound is {bound:.9g}, but a solution has the value {best.value:.9g}")
     is_limit = bool(best and (proved or best.reached))
     history = [[seconds, value, low if math.isfinite(low) else None] for seconds, value, low in run.history]
-    changes = {"constraints": len(reading.rows), "variables": len(reading.own_columns)}
     return Result(
         question.instance,
         question.problem,
@@ -146,10 +155,6 @@ def _result(run: VariantRun, reading: Reading) -> Result:
         check=best.report if best else None,
         objective_exact=best.exact if best and is_limit else None,
         message=message_of(run, status, []),
-        stats={
-            **run.stats,
-            "history": history,
-            "variant": {**changes, "objective": reading.goal != reading.record.goal},
-        },
+        stats={**run.stats, "history": history, **_changes(reading)},
         assumes=question.assumptions(claims_something=proved or bound is not None),
     )

@@ -70,7 +70,7 @@ class Race:
         self.rival_due &= search.cases is None  # within a case, too, the search counts cycles
         if self.rival_due and now - self.started > HEAD_START:
             self.rival_due, self.rival_started = False, now
-            rival.start(lambda loop: loop.prove())
+            rival.start(lambda engine: engine.prove())
         self._hear_rival()
         if run.proved:
             raise _Settled

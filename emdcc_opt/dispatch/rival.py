@@ -12,7 +12,7 @@ from ..errors import is_out_of_memory
 from ..transport import Relaxation
 
 if TYPE_CHECKING:
-    from ..milp.loop import CutLoop
+    from ..milp.engine import ModelEngine
 
 log = logging.getLogger("emdcc_opt")
 
@@ -26,7 +26,9 @@ def note_failure(run: Run, error: Exception) -> None:
 
 class _OwnRun(Run):
     def __init__(self, main: Run) -> None:
-        super().__init__(main.question, replace(main.settings, threads=1), memory=main.memory)
+        super().__init__(
+            main.question, replace(main.settings, threads=1, compile_first=False), memory=main.memory
+        )
         self.main, self.started = main, main.started
 
     def poll(self) -> None:
@@ -40,7 +42,7 @@ class _OwnRun(Run):
 class Rival:
     def __init__(self, main: Run, question: Question, relaxation: Relaxation) -> None:
         self.main, self.question, self.relaxation, self.run = main, question, relaxation, _OwnRun(main)
-        self.loop: CutLoop | None = None
+        self.engine: ModelEngine | None = None
         self.thread: threading.Thread | None = None
         self.failure: Exception | None = None
 
@@ -48,7 +50,7 @@ class Rival:
     def is_running(self) -> bool:
         return bool(self.thread and self.thread.is_alive())
 
-    def start(self, work: Callable[["CutLoop"], None]) -> None:
+    def start(self, work: Callable[["ModelEngine"], None]) -> None:
         run, main = self.run, self.main
         if self.failure:
             return
@@ -56,12 +58,12 @@ class Rival:
         self.thread = threading.Thread(target=self._work, args=(work,), name="emdcc milp", daemon=True)
         self.thread.start()
 
-    def _work(self, work: Callable[["CutLoop"], None]) -> None:
+    def _work(self, work: Callable[["ModelEngine"], None]) -> None:
         try:
             from ..milp.engine import milp_engine
 
-            self.loop = self.loop or milp_engine(self.run, self.question, self.relaxation)
-            work(self.loop)
+            self.engine = self.engine or milp_engine(self.run, self.question, self.relaxation)
+            work(self.engine)
         except Stop:
             pass
         except Exception as error:

@@ -1,33 +1,49 @@
-"""Build the model for a method, and run the cut loop on it."""
+"""Build the model for a method, and solve it by our tree or by rounds."""
 
 import numpy as np
 
 from ..core.question import Question
 from ..core.run import Run
+from ..core.twins import is_symmetric
 from ..transport import Relaxation
 from ..valuation.offer import offer_valuation
 from ..valuation.worth import Valuation
 from .cuts import UP_FRONT
 from .cuts.symmetry import add_symmetry_breaking
-from .loop import CutLoop
-from .rounds import SOLVER_NOISE
+from .plain import PlainReferee
+from .referee import SOLVER_NOISE
 from .scaling import scaled_model
+from .schedule import Schedule
 from .solvers import open_backend
 from .solvers.interface import Hooks
 from .transport import formulate, pair_capacities
 
 
-def compact_engine(run: Run, question: Question) -> CutLoop:
-    return CutLoop(run, formulate(question, compact=True, poll=run.poll), eager=False)
+class ModelEngine:
+    def __init__(self, referee: PlainReferee, uses_tree: bool) -> None:
+        self.referee, self.schedule = referee, Schedule(referee, uses_tree, in_tree=referee.eager)
+
+    def prove(self) -> None:
+        self.schedule.solve()
+
+    def decide_attainment(self) -> None:
+        self.referee.seek_attainment()
+        self.schedule.solve()
 
 
-def milp_engine(run: Run, question: Question, relaxation: Relaxation) -> CutLoop:
-    transport = formulate(question, _tightened_capacities(run, question, relaxation), poll=run.poll)
-    for add_rows in (add_symmetry_breaking, *UP_FRONT):
-        add_rows(transport)
-    loop = CutLoop(run, transport, eager=True)
-    loop.add_cuts_from([frozenset(pair for pair in relaxation.flows.amount if question.usable[pair])])
-    return loop
+def compact_engine(run: Run, question: Question) -> ModelEngine:
+    transport = formulate(question, compact=True, poll=run.poll)
+    return ModelEngine(PlainReferee(run, transport, eager=False), uses_tree=False)
+
+
+def milp_engine(run: Run, question: Question, relaxation: Relaxation) -> ModelEngine:
+    # Where supports span, the tree is quickest if the masses alone bound the flows.
+    capacity = None if question.spanning_edges else _tightened_capacities(run, question, relaxation)
+    transport = formulate(question, capacity, poll=run.poll)
+    referee = PlainReferee(run, transport, True, (add_symmetry_breaking, *UP_FRONT))
+    lp_support = frozenset(pair for pair in relaxation.flows.amount if question.usable[pair])
+    referee.add_cuts_from([lp_support])
+    return ModelEngine(referee, uses_tree=not is_symmetric(question))
 
 
 def _tightened_capacities(run: Run, question: Question, relaxation: Relaxation) -> np.ndarray:

@@ -27,6 +27,14 @@ class Goal(NamedTuple):
     sign: float
 
 
+class Move(NamedTuple):
+    """An integer column leaves a value."""
+
+    column: int
+    value: int
+    way: int  # 1 for above that value, and −1 for below
+
+
 class Program:
     """The columns, numbered in the order in which their variables are met."""
 
@@ -69,6 +77,12 @@ class Program:
         columns, coefficients, constant = self._linear(constraint.body, constraint)
         lower, upper = _or_infinite(constraint.lb, constraint.ub)
         return Row(columns, coefficients, less(lower, constant), less(upper, constant))
+
+    def inequality(self, expression: Any) -> Row:
+        """One of ours, left ≤ right, that is in no model."""
+        left, right = expression.args
+        columns, coefficients, constant = self._linear(left - right, expression)
+        return Row(columns, coefficients, upper=-constant)
 
     def goal(self, objective: Any) -> Goal:
         return Goal(

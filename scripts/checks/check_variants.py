@@ -1,12 +1,15 @@
 """Hold `solve_model`, and a user's own loop on `separate`, to enumeration under random side constraints.
 
-    python scripts/checks/check_variants.py [--count 1000] [--start 0] [--solver highs]
+    python scripts/checks/check_variants.py [--count 1000] [--start 0] [--solver highs] [--larger]
 
 Each model is changed and solved three times, so that the cuts it keeps are tested too. The enumeration tries every
 support and every value of the user's integers with an LP, on small whole numbers. The model gets other units.
+
+With --larger, the models have 4 to 7 vertices a side, and our tree is held to rounds of HiGHS's own MILP search.
 """
 
 import argparse
+import logging
 import random
 import sys
 from collections.abc import Callable, Iterator
@@ -17,13 +20,16 @@ from typing import Any
 import highspy
 import numpy as np
 import pyomo.environ as pyo
-from cross_check import random_case
+from additions import ADDITIONS
+from cross_check import random_case, tiny_models_in_the_tree
 from enumeration import Case, connected_supports
 
 import emdcc_opt as emdcc
-from emdcc_opt.values.choices import Formulation
+from emdcc_opt.values.choices import Family, Formulation, GeneratedMasses
 
 MOST_PAIRS = 9
+LARGER_SECONDS = 2.0
+KINDS_OF_MASS: list[GeneratedMasses] = ["measured", "measured", "measured", "counts", "rounded", "uniform"]
 RANGES = {
     "switch": range(2),
     "count": range(4),
@@ -223,7 +229,8 @@ def disagreements(seed: int, solver: str = "highs") -> list[str]:
     for step, variant in enumerate(steps):
         truth = true_value(variant)
         apply(variant, model, unit, cost_unit, rng)
-        result = emdcc.solve_model(model, solver=solver, time_limit=60)
+        with tiny_models_in_the_tree(seed):
+            result = emdcc.solve_model(model, solver=solver, time_limit=60)
         factor = unit if variant.objective or case.problem == "ccc" else unit * cost_unit
         answers = {"solve_model": None if result.objective is None else result.objective / factor}
         if result.objective is not None:
@@ -242,20 +249,70 @@ def disagreements(seed: int, solver: str = "highs") -> list[str]:
     return found
 
 
+def larger_model(seed: int) -> Any:
+    """Additions such as a user might invent, on measured masses or on counts."""
+    rng = random.Random(seed)
+    family: Family = rng.choice(["sparse", "sparse", "voronoi", "path"])
+    size, masses = rng.randint(4, 5 if family == "voronoi" else 7), rng.choice(KINDS_OF_MASS)
+    instance = emdcc.generate(
+        family, size, seed, masses=masses, demand_size=rng.choice([size, size, size - 1])
+    )
+    vertices, greedy = sum(instance.shape), emdcc.solve(instance, "ccc", "greedy")
+    asked: dict[str, Any] = rng.choice(
+        [
+            {"problem": "cc", "max_edges": vertices - 1},
+            {"problem": "cc", "max_edges": rng.choice([vertices - 2, vertices, vertices + 1, None])},
+            {"problem": "ccc", "max_edges": greedy.edges, "budget": greedy.cost},
+        ]
+    )
+    mean_mass = float(instance.supply.mass.mean())
+    asked["min_flow"] = rng.choice([0, 0, 0, mean_mass / 20])
+    asked["connectivity"] = "full" if rng.random() < 0.25 else "pairwise"
+    model = emdcc.build_model(instance, **asked)
+    relaxed = emdcc.solve(instance, "emd")
+    for _ in range(rng.randint(1, 2)):
+        rng.choice(ADDITIONS)(model, relaxed, rng)
+    return model
+
+
+def larger_disagreements(seed: int) -> list[str]:
+    """Any option for HiGHS leaves the model to its MILP search."""
+    with tiny_models_in_the_tree(seed):
+        results = [
+            emdcc.solve_model(larger_model(seed), time_limit=LARGER_SECONDS, solver_options=options)
+            for options in ({}, {"random_seed": 1})
+        ]
+    (objective,) = larger_model(seed).component_data_objects(pyo.Objective, active=True)
+    return [
+        f"seed {seed}: one way proves {proof.bound} ({proof.status}), and the other has {plan.objective}"
+        for proof, plan in (results, results[::-1])
+        if plan.objective is not None and _contradicts(proof, plan.objective, float(objective.sense))
+    ]
+
+
+def _contradicts(proof: emdcc.Result, value: float, sign: float) -> bool:
+    is_past_bound = proof.bound is not None and sign * (proof.bound - value) > 2e-6 * abs(value) + 1e-9
+    return proof.status == "infeasible" or is_past_bound
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--start", type=int, default=0)
     parser.add_argument("--solver", default="highs")
+    parser.add_argument("--larger", action="store_true")
     arguments, faults = parser.parse_args(), 0
+    logging.getLogger("emdcc_opt").setLevel(logging.ERROR)
     for seed in range(arguments.start, arguments.start + arguments.count):
         try:
-            found = disagreements(seed, arguments.solver)
+            found = larger_disagreements(seed) if arguments.larger else disagreements(seed, arguments.solver)
         except Exception as error:
             found = [f"seed {seed}: {error!r}"]
         print(*found, sep="\n", end="\n" if found else "", flush=True)
         faults += len(found)
-    print(f"{arguments.count} models, each solved three times: {faults} disagreements")
+    print(
+        f"{arguments.count} models, each solved {'twice' if arguments.larger else 'three times'}: {faults} disagreements"
+    )
     sys.exit(bool(faults))
 
 

@@ -9,7 +9,9 @@ import argparse
 import random
 import sys
 from collections import Counter
+from contextlib import AbstractContextManager, nullcontext
 from itertools import combinations
+from unittest.mock import patch
 
 from enumeration import Case, true_answer
 
@@ -17,6 +19,7 @@ from emdcc_opt import Instance, Result, Side
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import EXACT_METHODS, Settings
 from emdcc_opt.dispatch.answer import METHODS, answer
+from emdcc_opt.milp import schedule
 
 SHAPES = [(1, 1), (1, 4), (4, 1), (2, 3), (2, 4), (2, 5), *[(3, 3), (3, 4), (4, 3)] * 4]
 
@@ -78,6 +81,11 @@ def disguised(case: Case, seed: int) -> tuple[Question, float]:
     return question, mass_unit if case.problem == "ccc" else mass_unit * cost_unit
 
 
+def tiny_models_in_the_tree(seed: int) -> AbstractContextManager[object]:
+    """On two seeds in three. What enumeration can reach is otherwise left to the rounds."""
+    return patch.object(schedule, "TINY_PAIRS", 0) if seed % 3 else nullcontext()
+
+
 def disagreements(seed: int, methods: list[str]) -> list[str]:
     case = random_case(seed)
     truth = true_answer(case)
@@ -88,12 +96,11 @@ def disagreements(seed: int, methods: list[str]) -> list[str]:
         if case.problem == "emd" and method not in EXACT_METHODS:
             continue
         # On every other seed the engines get no shortcut and no warm start.
-        result = answer(
-            question,
-            Settings(
-                method, warm_start=method == "exact" or seed % 2 == 0, time_limit=60, compile_first=True
-            ),
-        )
+        warm_start = method == "exact" or seed % 2 == 0
+        with tiny_models_in_the_tree(seed):
+            result = answer(
+                question, Settings(method, warm_start=warm_start, time_limit=60, compile_first=True)
+            )
         if not _agrees(result, expected, exact=method in EXACT_METHODS):
             found.append(f"seed {seed}, {method}: {result}, attained {result.attained}; expected {expected}")
     return found

@@ -3,6 +3,8 @@
     python scripts/figures/make_benchmark.py out/suite
     python scripts/figures/benchmark.py out/suite [--subset] [--engines exact search] [--report-only]
 
+A folder from make_benchmark.py --variants is solved by solve_model: as it is (milp), or by rounds alone (milp-rounds).
+
 Finished rows are kept in --store, so the same command resumes. Baseline rows are reused for as long as
 the machine and the solver are the same; the others are measured again when the package's code changes.
 """
@@ -16,10 +18,12 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
+import variants
 from tables import print_table
 
+import emdcc_opt as emdcc
 from emdcc_opt.benchmarking.folder import read_questions
-from emdcc_opt.benchmarking.task import named
+from emdcc_opt.benchmarking.task import Known, Task, named
 from emdcc_opt.core.allowance import cores
 from emdcc_opt.core.machine import code_digest, hardware, versions
 from emdcc_opt.core.question import Question
@@ -31,17 +35,33 @@ ENGINES = {
     "compact": ("compact", "highs"),
     "compact-scip": ("compact", "scip"),
     "milp": ("milp", "highs"),
+    "milp-rounds": ("milp", "highs"),  # without our tree
     "milp-scip": ("milp", "scip"),
     "search": ("search", "highs"),
     "exact": ("exact", "highs"),
     "exact-cores": ("exact", "highs"),  # on every core; the others have one thread
 }
 DEFAULT_ENGINES = ["compact", "milp", "exact"]
+ROUNDS_ALONE = {"random_seed": 0}  # the default; any option leaves a model to HiGHS's own search
 SMALL_SIDE = 24
 SUBSET_SECONDS = 12.0
 TOLERANCE = 2e-6
 
 Row = dict[str, Any]
+
+
+def read_variants(folder: Path) -> list[Row]:
+    rows = []
+    for line in variants.read_lines(folder):
+        instance = emdcc.read(folder / f"{line['instance']}.json")
+        optimum = float(line.get("optimum", math.nan))
+        known = None if math.isnan(optimum) else Known("optimal", optimum, optimum)
+        digest = Task(Question.of(instance), "").digest + repr(line)
+        rows.append(
+            {"name": f"{line['instance']}-{line['problem']}-{line['kind']}", "digest": digest, "known": known}
+            | {"instance": instance, "line": line, "problem": line["problem"], "side": max(instance.shape)}
+        )
+    return sorted(rows, key=lambda row: row["side"])
 
 
 def read_rows(folder: Path) -> list[Row]:
@@ -68,21 +88,21 @@ def fingerprint(engine: str) -> str:
     return code_digest()
 
 
-def measure(question: Question, engine: str, seconds: float) -> Row:
-    """Seconds run to the proof of the value. Attainment is left out, for every engine alike."""
+def measure(row: Row, engine: str, seconds: float) -> Row:
+    """Seconds run to the proof of the value. Attainment is left out, for every engine alike, except by solve_model."""
     method, solver = ENGINES[engine]
-    threads = cores() if engine.endswith("cores") else 1
-    result = answer(
-        question,
-        Settings(
-            method,
-            time_limit=seconds,
-            solver=solver,
-            threads=threads,
-            decide_attained=False,
-            compile_first=True,
-        ),
-    )
+    steering: dict[str, Any] = {
+        "time_limit": seconds,
+        "solver": solver,
+        "threads": cores() if engine.endswith("cores") else 1,
+        "solver_options": ROUNDS_ALONE if engine.endswith("rounds") else {},
+    }
+    if "line" in row:
+        result = emdcc.solve_model(variants.model_of(row["instance"], row["line"]), **steering)
+    else:
+        result = answer(
+            row["question"], Settings(method, decide_attained=False, compile_first=True, **steering)
+        )
     if result.stats.get("stopped") == "interrupt":
         sys.exit("interrupted; the same command resumes")
     return {key: getattr(result, key) for key in ("status", "objective", "bound", "gap", "seconds")} | {
@@ -92,10 +112,13 @@ def measure(question: Question, engine: str, seconds: float) -> Row:
 
 def warm_up(rows: list[Row], engine: str) -> None:
     """Imports and compilation are paid once per process, not per instance."""
+    sample = Question.of(emdcc.generate("sparse", 9, 2), "cc", 17)
+    for method in ("search", "repair", "milp"):
+        answer(sample, Settings(method, compile_first=True))
     for problem in {row["problem"] for row in rows}:
         own = [row for row in rows if row["problem"] == problem]
         for row in (own[0], own[len(own) // 2], own[-1]):  # some parts are first needed on a larger row
-            measure(row["question"], engine, 2.0)
+            measure(row, engine, 2.0)
 
 
 def errors(row: Row, outcomes: dict[str, Row]) -> list[str]:
@@ -161,7 +184,7 @@ def report(rows: list[Row], outcomes: dict[str, dict[str, Row]], engines: list[s
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--engines", nargs="+", choices=ENGINES, default=DEFAULT_ENGINES)
+    parser.add_argument("--engines", nargs="+", choices=ENGINES)
     parser.add_argument("--seconds", type=float, help="the limit for a row (60; 12 with --subset)")
     parser.add_argument("--subset", action="store_true", help="ten rows, for tuning")
     parser.add_argument("--match", default="", help="only rows whose name contains this")
@@ -175,7 +198,12 @@ def main() -> None:
     )
     arguments = parser.parse_args()
     limit = arguments.seconds or (SUBSET_SECONDS if arguments.subset else 60.0)
-    rows = [row for row in read_rows(arguments.folder) if arguments.match in row["name"]]
+    has_models = (arguments.folder / variants.TABLE).exists()
+    arguments.engines = arguments.engines or (["milp"] if has_models else DEFAULT_ENGINES)
+    if has_models and not all(engine.startswith("milp") for engine in arguments.engines):
+        parser.error("a folder of models takes only the engines whose names begin with milp")
+    rows = (read_variants if has_models else read_rows)(arguments.folder)
+    rows = [row for row in rows if arguments.match in row["name"]]
     rows = [row for row in (subset(rows) if arguments.subset else rows) if row["side"] <= arguments.max_side]
     arguments.store.parent.mkdir(parents=True, exist_ok=True)
     lines = arguments.store.read_text().splitlines() if arguments.store.exists() else []
@@ -192,7 +220,7 @@ def main() -> None:
                 if cold:
                     warm_up(rows, engine)
                     cold = False
-                stored[key] = {"key": key, "code": code, **measure(row["question"], engine, limit)}
+                stored[key] = {"key": key, "code": code, **measure(row, engine, limit)}
                 with arguments.store.open("a") as file:
                     file.write(json.dumps(stored[key]) + "\n")
                 print(f"{row['name']}, {engine}: {describe(stored[key])}", file=sys.stderr)

@@ -1,10 +1,12 @@
-"""Write a suite for benchmark.py with the project's own generators: 54 questions on measured masses, or with --field as users bring them.
+"""Write a suite for benchmark.py with the project's own generators: 54 questions on measured masses, with --field as users bring them, or with --variants as Pyomo models.
 
-python scripts/figures/make_benchmark.py FOLDER [--field] [--seeds 1 2 3]
+python scripts/figures/make_benchmark.py FOLDER [--field | --variants] [--seeds 1 2 3]
 """
 
 import argparse
 from pathlib import Path
+
+from variants import write_variants
 
 from emdcc_opt import generate
 from emdcc_opt.benchmarking.field import field_tasks
@@ -25,8 +27,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--field", action="store_true", help="nine kinds of question on each of six graphs")
-    parser.add_argument("--seeds", type=int, nargs="+", help="1 2 3, or with --field 1")
+    parser.add_argument(
+        "--variants", action="store_true", help="ten additions to a model on each of five graphs"
+    )
+    parser.add_argument("--seeds", type=int, nargs="+", help="1 2 3, or with --field or --variants 1")
     given = parser.parse_args()
+    if given.variants:
+        return print(f"wrote {write_variants(given.folder, given.seeds or [1])} models to {given.folder}")
     sizes, make, seeds = (FIELD_SIZES, field_tasks, [1]) if given.field else (SIZES, plain_tasks, [1, 2, 3])
     tasks = named(
         task

@@ -12,6 +12,7 @@ from ...errors import InputError, brief
 from ..program import Row
 
 RELATIVE_GAP = 1e-7
+UNBOUNDED = "the objective can improve without end; give bounds to the variables in it"
 # In any solver's words: tolerances, cutoffs, and what changes the numbers or drops integrality.
 _CHANGES_VERDICTS = re.compile(
     r"tol|eps|numerics|cutoff|obj\w*(bound|lim|stop|target|diff)|limits/(objective|primal|dual)|infinit"

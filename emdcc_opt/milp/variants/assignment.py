@@ -14,14 +14,15 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...numerics.masses import FIT_DIGITS, VISIBLE
-from .escape import Escape, Move
+from ..program import Move
+from ..solvers.interface import UNBOUNDED
+from .escape import Escape
 from .exact_rows import ExactRow, ExactRows
 from .tableau import Multipliers, Number, Tableau, Unbounded, size_of
 
 GIVE = Fraction(1, 2 * 10**FIT_DIGITS)  # the share by which each side of a measured fit may give way
 TRACE = Fraction(1, 10**15)
 CLOSENESS = Fraction(1, 10**7)
-UNBOUNDED = "the objective can improve without end; give bounds to the variables in it"
 
 
 class Point(NamedTuple):

@@ -7,13 +7,8 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 
 from ...errors import InputError
+from ..program import Move
 from .reading import SWITCHES, Reading
-
-
-class Move(NamedTuple):
-    column: int
-    value: int
-    way: int  # 1 for above that value, and −1 for below
 
 
 class Escape(NamedTuple):
@@ -21,6 +16,9 @@ class Escape(NamedTuple):
 
     given: int | None
     moves: tuple[Move, ...]
+
+    def ways_past(self) -> list[Move]:
+        return [*self.moves] if self.given is None else [Move(self.given, 1, -1), *self.moves]
 
     def rows(self, reading: Reading, model: Any) -> Iterator[Any]:
         """given ≤ Σ moved. A general integer inside its range gets a binary switch, which is added to `model`."""

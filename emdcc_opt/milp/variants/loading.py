@@ -13,8 +13,8 @@ from ..scaling import Scaled
 from ..solvers import open_backend
 from ..solvers.interface import Hooks
 from ..transport import Transport, pair_capacities
-from .loop import edges_fixed_to
 from .reading import SWITCHES, Reading
+from .referee import edges_fixed_to
 
 TOLERANCE = 1e-9  # of the sizes of a row's terms
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.base.component import ActiveComponent
 
@@ -49,8 +50,25 @@ class Reading:
 
     @property
     def is_plain(self) -> bool:
-        """Does it ask one of the three problems, with nothing added?"""
-        return not (self.rows or self.missing or self.own_columns) and self.goal == self.record.goal
+        """Does it ask one of the three problems, with nothing added but closed pairs?"""
+        has_more = self.missing or self.own_columns or not all(map(self._only_closes, self.rows))
+        return not has_more and self.goal == self.record.goal
+
+    @cached_property
+    def closed(self) -> np.ndarray:
+        """The pairs that the user's rows forbid outright."""
+        closed = np.zeros(self.question.shape, dtype=bool)
+        for row in filter(self._only_closes, self.rows):
+            closed.flat[[k % self.pairs for k in row.columns]] = True
+        return closed
+
+    def _only_closes(self, row: Row) -> bool:
+        """Does it hold a sum of flows and edges at 0? An edge means a positive flow, so either closes its pair."""
+        if not row.columns or max(row.columns) >= 2 * self.pairs:
+            return False
+        if min(row.coefficients) > 0:
+            return row.lower <= row.upper == 0
+        return max(row.coefficients) < 0 and row.upper >= row.lower == 0
 
     @cached_property
     def columns_used(self) -> set[int]:

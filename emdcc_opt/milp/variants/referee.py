@@ -1,9 +1,8 @@
-"""The cut loop for a user's variant: our formulation, and their rows, variables and objective.
+"""The referee for a user's variant: our formulation, and their rows, variables and objective.
 
 Nothing here rests on the objective or on symmetry. The rows of ours that it adds hold for every admissible plan.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable
 from copy import copy
@@ -14,18 +13,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.run import PROOF_GAP, Incumbent, Run
-from ...errors import InputError, SolverError
+from ...errors import SolverError
 from ...plan import Pair, plan_of
 from ...valuation.offer import verdict
 from ...valuation.worth import Valuation
 from ..cuts import UP_FRONT
-from ..program import Row
-from ..rounds import Rounds
+from ..program import Move, Row
+from ..referee import Referee
 from ..scaling import Scaled, rows_of
 from ..solvers import open_backend
-from ..solvers.interface import Hooks, Round
+from ..solvers.interface import Hooks
 from ..transport import ELBOW_ROOM, formulate, is_spread
-from .assignment import UNBOUNDED, Assignment
+from .assignment import Assignment
 from .escape import Escape
 from .exact_rows import ExactRows
 from .reading import Reading
@@ -69,7 +68,7 @@ class VariantRun(Run):
         )
 
 
-class VariantLoop(Rounds[Choice]):
+class VariantReferee(Referee[Choice]):
     run: VariantRun
 
     def __init__(self, run: VariantRun, reading: Reading, known_cuts: Iterable[Any]) -> None:
@@ -83,8 +82,6 @@ class VariantLoop(Rounds[Choice]):
             with_edges=True,
             poll=run.poll,
         )
-        for add_rows in () if compact or question.problem == "emd" else UP_FRONT:
-            add_rows(transport)
         for k, variable in enumerate([*transport.flow.values(), *transport.active.values()]):
             program.alias(variable, k)
             program.upper[k] = float(variable.ub)  # the budget may now allow less
@@ -94,44 +91,36 @@ class VariantLoop(Rounds[Choice]):
             scaled.room = transport.room = ELBOW_ROOM
         scaled.add_all([*rows_of(transport, program), *theirs])
         scaled.watched = [*range(2 * reading.pairs), *self.system.integers, *self.system.reals]
-        super().__init__(run, transport, scaled, eager=not compact, in_tree=False)
+        up_front = () if compact or question.problem == "emd" else UP_FRONT
+        super().__init__(run, transport, scaled, not compact, up_front)
         self.rows_at: dict[int, list[Row]] = defaultdict(list)
         for row in map(scaled.scaled, theirs):
             for k in row.columns:
                 self.rows_at[k].append(row)
         self.proposed: dict[Choice, np.ndarray] = {}
         self.assignments: dict[Choice, Assignment] = {}
-        self._rows_for(known_cuts)
+        self.note_cuts(known_cuts)
 
     def try_support(self, support: Collection[Pair]) -> bool:
         """Offer the best solution on exactly these edges. Say whether the user's model has one."""
-        self._rescale()
+        self.rescale()
         scaled = copy(self.scaled)
         scaled.rows = list(scaled.rows)
         scaled.add_all(edges_fixed_to(scaled, support))
         if scaled.contradictory:
             return False
         values = open_backend("highs", {}, scaled, self.run).solve(Hooks()).values
-        return values is not None and not self._examine(self._choice(values))
+        return values is not None and not self.objections(self.choice(values))
 
-    def _solve(self, hooks: Hooks) -> Round:
-        outcome = super()._solve(hooks)
-        if outcome.maybe_unbounded and self._has_open_direction():
-            self.scaled.weights, self.scale = {}, 0.0
-            if not (outcome := super()._solve(Hooks())).infeasible:
-                self.run.poll()
-                raise InputError(UNBOUNDED)
-        return outcome
+    def ways_past(self, cut: Any, values: np.ndarray) -> list[Move] | None:
+        return cut.ways_past() if isinstance(cut, Escape) else super().ways_past(cut, values)
 
-    def _has_open_direction(self) -> bool:
-        return any(math.isinf(self.scaled.bounds(k)[weight < 0]) for k, weight in self.scaled.weights.items())
-
-    def _choice(self, values: np.ndarray) -> Choice:
+    def choice(self, values: np.ndarray) -> Choice:
         choice = Choice(self.scaled.support(values), tuple(round(values[k]) for k in self.system.integers))
         self.proposed.setdefault(choice, values)
         return choice
 
-    def _best_columns(self) -> dict[int, float]:
+    def best_columns(self) -> dict[int, float]:
         columns = self.run.best.columns if self.run.best else {}
         return {k: columns.get(k, 0.0) for k in (*self.scaled.edges, *self.system.integers)}
 
@@ -155,9 +144,9 @@ class VariantLoop(Rounds[Choice]):
         if cuts := disconnections(self.reading, choice.support):
             return cuts
         lean = self._without_idle_ghosts(choice)
-        return [] if lean != choice and not self._examine(lean) else self._judge(choice)
+        return [] if lean != choice and not self.objections(lean) else self._judge(choice)
 
-    def _to_improve(self, choice: Choice) -> Hashable:
+    def to_improve(self, choice: Choice) -> Hashable:
         return next(iter(self._judge(choice)), None) or self.assignments[choice].to_improve()
 
     def _without_idle_ghosts(self, choice: Choice) -> Choice:
