@@ -186,3 +186,9 @@ def test_a_model_goes_through_a_pickle_with_its_cuts(formulation):
 def test_a_model_goes_to_a_process_pool(model):
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         assert pool.submit(emdcc.solve_model, model).result().objective == 29
+
+
+def test_a_budget_row_that_reads_like_a_mass_row_is_still_the_budget():
+    instance = emdcc.Instance(emdcc.Side([3, 3], [(0, 1)]), emdcc.Side([3, 3], [(0, 1)]), [[2, 1], [2, 1]])
+    result = emdcc.solve_model(emdcc.build_model(instance, "ccc", budget=3, min_flow=2))
+    assert (result.objective, result.parameters["budget"]) == (3, 3)

@@ -113,10 +113,10 @@ class Reading:
                 continue
             row = self.program.row(constraint)
             name = constraint.parent_component().local_name
-            if row in record.stated:
-                found.add(row)
-            elif name in record.limits and row[:3] == record.limits[name][:3] and row.upper >= 0:
+            if name in record.limits and row[:3] == record.limits[name][:3] and row.upper >= 0:
                 self.limits[name] = row
+            elif row in record.stated:
+                found.add(row)
             else:
                 self._add(row, constraint.name)
         self.missing += dict.fromkeys(name for row, name in record.stated.items() if row not in found)
