@@ -44,18 +44,15 @@ def decide_attainment(run: Run, relaxation: Relaxation, engine: Engine | None, h
 @contextmanager
 def _for_at_most(run: Run, seconds: float) -> Iterator[None]:
     """Running out of these seconds is not the user's time limit."""
-    method, end = run.method, time.perf_counter() + seconds
-    if end >= run.deadline:
-        yield
-        return
-    run.pause_at = end
+    method, run.pause_at = run.method, time.perf_counter() + seconds
     try:
         yield
     except Stop:
         run.pause_at = math.inf
         run.poll()
     finally:
-        run.pause_at, run.method = math.inf, method
+        run.pause_at = math.inf
+        run.method = method if method == "interval" else run.method
 
 
 def _try_other_lp_optima(run: Run, relaxation: Relaxation) -> np.ndarray | None:
