@@ -30,6 +30,8 @@ from .plan import Plan
 from .result import Report, Result
 from .side import Side
 from .solve import solve
+from .stressing.stress import stress
+from .stressing.worst_case import WorstCase
 
 __all__ = [
     "Demonstration",
@@ -42,6 +44,7 @@ __all__ = [
     "Side",
     "SolverError",
     "Verdict",
+    "WorstCase",
     "__version__",
     "audit",
     "bench",
@@ -60,6 +63,7 @@ __all__ = [
     "separate",
     "solve",
     "solve_model",
+    "stress",
     "write",
     "write_result",
 ]

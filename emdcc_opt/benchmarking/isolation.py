@@ -29,6 +29,10 @@ class Failure(Exception):
     """A job that ended without an answer. Its arguments are the row's status and its note."""
 
 
+class _Raised(Failure):
+    """The job raised an exception, and its process lives."""
+
+
 class _Process:
     def __init__(self) -> None:
         code = f"import sys; sys.path.append({str(Path(__file__).parents[2])!r}); import {__package__}.worker as w; w.main()"
@@ -64,7 +68,7 @@ class _Process:
             if kind == "done":
                 return value
             if kind == "failed":
-                raise Failure("crashed", value)
+                raise _Raised("crashed", value)
             if kind == "died":
                 with suppress(subprocess.TimeoutExpired):
                     self.child.wait(2)
@@ -93,17 +97,29 @@ def _note_once(text: str) -> None:
     log.warning("%s", text)
 
 
-def isolated(job: Callable[..., Any], arguments: tuple[Any, ...], patience: float, owner: str = "") -> Any:
-    """The value of one of worker.py's jobs, or a Failure. Jobs of different owners never share a process."""
+def isolated(
+    job: Callable[..., Any],
+    arguments: tuple[Any, ...],
+    patience: float,
+    owner: str = "",
+    survives_errors: bool = False,
+) -> Any:
+    """The value of one of worker.py's jobs, or a Failure. Jobs of different owners never share a process.
+
+    Unless it `survives_errors`, a process in which a job has raised an exception is not used again.
+    """
     try:
         process = _idle[owner].pop()
     except IndexError:
         _alive.add(process := _Process())
     try:
         value = process.run(job, arguments, patience)
-    except BaseException:
-        _alive.discard(process)
-        process.kill()
+    except BaseException as error:
+        if survives_errors and isinstance(error, _Raised):
+            _idle[owner].append(process)
+        else:
+            _alive.discard(process)
+            process.kill()
         raise
     _idle[owner].append(process)
     return value

@@ -67,7 +67,7 @@ def as_method(given: Any) -> Method:
     )
 
 
-def outcome_of(task: Task, method: Method, settings: Settings) -> Outcome:
+def outcome_of(task: Task, method: Method, settings: Settings, survives_errors: bool = False) -> Outcome:
     """Run one method on one task. Its plan is judged here, where the method's code never runs."""
     limit = settings.time_limit if settings.time_limit is not None else float("inf")
     try:
@@ -81,6 +81,7 @@ def outcome_of(task: Task, method: Method, settings: Settings) -> Outcome:
                 (method.function, task.question, keywords, patience),
                 patience,
                 method.run_id,
+                survives_errors,
             )
         else:
             found = isolated(
@@ -92,6 +93,9 @@ def outcome_of(task: Task, method: Method, settings: Settings) -> Outcome:
         report = judge(task.question, IndexedPlan(found["plan"]))
         found.update({key: getattr(report, key) for key in MEASURES})
         if not report.admissible:
+            found["is_attempt"] = (
+                found.get("status") == "unknown"
+            )  # our methods show these, and claim nothing
             found.update(status="rejected", objective=None, note=first_of(report.violations))
         elif "status" not in found:
             found.update(status="feasible", objective=report.flow if task.question.maximises else report.cost)

@@ -24,7 +24,9 @@ from ..core.any_plan import as_plan
 from ..core.question import Question
 from ..core.settings import Settings
 from ..dispatch.answer import answer
+from ..dispatch.choice import is_search_ready
 from ..errors import InputError
+from ..result import Result
 
 WARM_UP_SECONDS = 0.3
 Send = Callable[[str, Any], None]
@@ -45,6 +47,12 @@ def run_builtin(send: Send, question: Question, settings: Settings) -> dict[str,
         "seconds": result.seconds,
         "note": result.message,
     }
+
+
+def prove_quickly(send: Send, question: Question, seconds: float) -> Result:
+    """For many tiny questions, on which the search is ten times as quick as the model once it is loaded."""
+    method = "search" if is_search_ready(question) else "exact"
+    return answer(question, Settings(method, time_limit=seconds))
 
 
 def run_function(

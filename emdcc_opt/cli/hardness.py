@@ -5,14 +5,17 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..core.settings import Settings
 from ..display.sheet import number
 from ..errors import InputError, brief
+from ..generators.hard_partition import hard_numbers
 from ..generators.three_partition import seeded_numbers
 from ..hardness import Demonstration
 from ..hardness import hardness as demonstrate
 from ..io.instance_json import write_instance
 from ..result import Result
 from . import options as o
+from .growth import show_growth
 from .terminal import print_json, print_table, say, status_line
 
 
@@ -21,26 +24,50 @@ def hardness(
     ratio: Annotated[float | None, Option(help="Run Theorem 2, with this ratio above 1.")] = None,
     size: Annotated[int | None, Option(help="Make a seeded instance with this many groups (k).")] = None,
     splits: Annotated[bool | None, Option("--yes/--no", help="With --size: whether a split exists.")] = None,
+    hard: o.Hard = False,
+    sizes: Annotated[
+        str | None,
+        Option(
+            metavar="LIST",
+            help="Time exact and compact for each k, such as 4-8,10. The time limit is then for each solve.",
+        ),
+    ] = None,
     seed: o.Seed = 0,
     method: o.ExactMethod = "exact",
     time_limit: o.TimeLimit = o.TIME_LIMIT,
     solver: o.Solver = "highs",
     threads: o.Threads = o.CORES,
-    plot: Annotated[Path | None, Option(help="Draw the packed numbers into this picture file.")] = None,
+    plot: Annotated[
+        Path | None,
+        Option(help="Draw the packed numbers, or with --sizes the growth, into this picture file."),
+    ] = None,
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
     """Decide a 3-Partition instance through the report's reduction. -o saves the instance."""
-    if bool(numbers) == (size is not None) or (numbers and splits is not None):
-        raise InputError("give either the numbers, or --size K with --yes or --no")
+    if bool(numbers) + (size is not None) + (sizes is not None) != 1 or (
+        numbers and (splits is not None or hard)
+    ):
+        raise InputError(
+            "give either the numbers, or --size K with --yes or --no and perhaps --hard, or --sizes"
+        )
     o.require_writable(output, ".json")
     o.require_picture(plot)
+    if sizes is not None:
+        if ratio is not None or output or method != "exact":
+            raise InputError(
+                "--sizes times exact and compact on Theorem 1, and saves no instance; drop --ratio, --method and -o"
+            )
+        settings = Settings(time_limit=time_limit, solver=solver, threads=threads, seed=seed)
+        return show_growth(sizes, splits is not False, hard, settings, plot, json)
     words = " ".join(numbers or []).replace(",", " ").split()
     for word in words:
         if not (word.isascii() and word.isdigit() and len(word) < 30):
             raise InputError(f"{brief(word)} is not a positive integer; give 3k of them")
     values = (
-        [int(word) for word in words] if size is None else seeded_numbers(size, splits is not False, seed)
+        [int(word) for word in words]
+        if size is None
+        else (hard_numbers if hard else seeded_numbers)(size, splits is not False, seed)
     )
     with status_line() as progress:
         shown = demonstrate(

@@ -17,6 +17,7 @@ EXAMPLES = {
     "instances": "--family sparse --max-size 9",
     "export": "fig2 --max-edges 4 -o fig2.mps",
     "bench": "library --family path --method greedy -o results",
+    "stress": "--method greedy --problem ccc --tries 200 -o worst.json",
     "plot": "fig2 plan.csv -o plan.png",
     "bln": "--beads 46 --hops 2000 --minima 2 -o proteins",
 }

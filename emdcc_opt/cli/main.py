@@ -14,7 +14,7 @@ from ..core.machine import hardware, versions
 from ..core.signals import defer_signals, exit_status, unwind_on_signals
 from ..errors import InputError, SolverError, is_out_of_memory, remedy_for
 from ..io.guard import guarding_inputs
-from . import audit, bench, bln, check, compare, frontier, hardness, making, plot, solve
+from . import audit, bench, bln, check, compare, frontier, hardness, making, plot, solve, stress
 from .help import Command, Program, example_for
 from .streams import protect_streams
 from .terminal import WarningsToStandardError, say, warn
@@ -31,7 +31,8 @@ app = typer.Typer(
 for _command in (
     *(compare.compare, solve.solve, check.check, frontier.frontier, hardness.hardness),
     *(solve.certify, audit.audit),
-    *(making.pair, making.generate, making.instances, making.export, bench.bench, plot.plot, bln.bln),
+    *(making.pair, making.generate, making.instances, making.export, bench.bench),
+    *(stress.stress, plot.plot, bln.bln),
 ):
     app.command(cls=Command, epilog=example_for(_command.__name__))(_command)
 

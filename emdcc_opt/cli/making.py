@@ -76,6 +76,7 @@ def generate(
     masses: Annotated[
         o.Word, Option(help="measured, rounded (to six decimals), counts or uniform.")
     ] = "measured",
+    hard: o.Hard = False,
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
@@ -90,6 +91,7 @@ def generate(
         nested=nested,
         splits=splits,
         masses=masses,
+        hard=hard,
     )
     _deliver(made, json, output)
 

@@ -20,7 +20,7 @@ FREE_SECONDS, FREE_SHARE = 0.45, 0.05  # of starting and reading, that do not co
 CORES = min(cores(), MOST_THREADS)
 TABLES = (".json", ".csv", ".md", ".tex")
 PICTURES = (".png", ".svg", ".pdf")
-_QUESTION, _SOLVING, _LANDSCAPES = "The question", "Solving", "Landscapes"
+QUESTION, _SOLVING, _LANDSCAPES = "The question", "Solving", "Landscapes"
 PROBLEMS = (
     "emd: least cost. cc: least cost, with connected supplies landing on connected demands. "
     "ccc: most flow for a budget, under the same rule."
@@ -46,20 +46,29 @@ else:
 InstanceName = Annotated[
     str, Argument(metavar="INSTANCE", help="An instance file, or a library name such as fig2.")
 ]
-Problem = Annotated[Word, Option(help=PROBLEMS, rich_help_panel=_QUESTION)]
+Problem = Annotated[Word, Option(help=PROBLEMS, rich_help_panel=QUESTION)]
 MaxEdges = Annotated[
     int | None,
-    Option("--max-edges", "-M", help="The most pairs that a plan may use.", rich_help_panel=_QUESTION),
+    Option("--max-edges", "-M", help="The most pairs that a plan may use.", rich_help_panel=QUESTION),
+]
+MaxEdgesOrRule = Annotated[
+    str | None,
+    Option(
+        "--max-edges",
+        "-M",
+        help="The most pairs that a plan may use: a number, tree (n + m − 1) or greedy.",
+        rich_help_panel=QUESTION,
+    ),
 ]
 Budget = Annotated[
     float | None,
-    Option("--budget", "-C", help="For ccc, the most that a plan may cost.", rich_help_panel=_QUESTION),
+    Option("--budget", "-C", help="For ccc, the most that a plan may cost.", rich_help_panel=QUESTION),
 ]
-Connectivity = Annotated[Word, Option(help=CONNECTIVITIES, rich_help_panel=_QUESTION)]
-MinFlow = Annotated[float, Option(help="The least flow on any edge.", rich_help_panel=_QUESTION)]
-Ties = Annotated[Word, Option(help=TIES, rich_help_panel=_QUESTION)]
+Connectivity = Annotated[Word, Option(help=CONNECTIVITIES, rich_help_panel=QUESTION)]
+MinFlow = Annotated[float, Option(help="The least flow on any edge.", rich_help_panel=QUESTION)]
+Ties = Annotated[Word, Option(help=TIES, rich_help_panel=QUESTION)]
 Normalize = Annotated[
-    bool, Option("--normalize", help="Scale each side's masses to sum to 1.", rich_help_panel=_QUESTION)
+    bool, Option("--normalize", help="Scale each side's masses to sum to 1.", rich_help_panel=QUESTION)
 ]
 
 Method = Annotated[Word, Option(help=METHODS_HELP, rich_help_panel=_SOLVING)]
@@ -92,6 +101,7 @@ Threads = Annotated[
     int, Option(help="With 1, the search takes the same steps on every run.", rich_help_panel=_SOLVING)
 ]
 Seed = Annotated[int, Option(help="The random seed.")]
+Hard = Annotated[bool, Option("--hard", help="For 3-Partition: numbers that no counting argument decides.")]
 Verify = Annotated[
     bool, Option("--verify", help="Prove it twice, by milp and by search.", rich_help_panel=_SOLVING)
 ]
@@ -163,11 +173,13 @@ def solver_options(given: list[str] | None) -> dict[str, Any]:
             raise InputError(f"--solver-option is {brief(entry)}; give KEY=VALUE, such as mip_rel_gap=0.01")
         if name in options:
             raise InputError(f"--solver-option names {brief(name)} twice; keep one")
-        options[name] = _as_number(value)
+        options[name] = number_or_word(value)
     return options
 
 
-def _as_number(text: str) -> Any:
+def number_or_word(text: str | None) -> Any:
+    if text is None:
+        return None
     for kind in (int, float):
         with suppress(ValueError):
             return kind(text)

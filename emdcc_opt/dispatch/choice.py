@@ -53,6 +53,19 @@ def why_no_search(question: Question) -> str | None:
     return why_unsuited(question)
 
 
+def is_search_ready(question: Question) -> bool:
+    """If it is not compiled, that begins in the background."""
+    run = Run(question)
+    if question.problem == "emd" or not question.usable.any() or why_no_search(run.question):
+        return False
+    from ..search.engine import Search
+
+    try:
+        return Search(run, run.question).code.is_ready()
+    except SearchGaveUp:
+        return False
+
+
 def _suits_search(question: Question) -> bool:
     return question.pairs > TINY_PAIRS and not is_symmetric(question)
 

@@ -10,6 +10,7 @@ from ..side import Side
 from ..values import validate
 from ..values.choices import Family, GeneratedMasses
 from . import families
+from .hard_partition import hard_numbers
 from .masses import KINDS, as_kind
 from .reductions import reduction
 from .three_partition import seeded_numbers
@@ -27,6 +28,7 @@ def generate(
     nested: bool = True,
     splits: bool = True,
     masses: GeneratedMasses = "measured",
+    hard: bool = False,
 ) -> Instance:
     """Make an instance from a seed. docs/benchmarking.md defines the families.
 
@@ -41,6 +43,7 @@ def generate(
         splits: For "3-partition", whether the numbers split.
         masses: "measured" keeps every digit, "rounded" six decimals, "counts" samples whole numbers, and
             "uniform" makes all 1.
+        hard: For "3-partition", draw numbers that no counting argument decides.
 
     Returns:
         An `Instance`.
@@ -60,13 +63,15 @@ def generate(
     total = validate.amount(demand_total, "demand_total")
     if (not nested and family != "voronoi") or (not splits and family != "3-partition"):
         raise InputError(f"{'nested' if not nested else 'splits'} does not apply to family {family}; drop it")
+    if validate.flag(hard, "hard") and family != "3-partition":
+        raise InputError(f"hard does not apply to family {family}; drop it")
     if family == "3-partition":
         if other != size or total != 1 or masses != "measured":
             raise InputError(
                 "3-partition fixes its own sizes and masses; drop demand_size, demand_total and masses"
             )
-        made = reduction(seeded_numbers(size, splits, seed))
-        name = f"3-partition-{size}-{'yes' if splits else 'no'}-{seed}"
+        made = reduction((hard_numbers if hard else seeded_numbers)(size, splits, seed))
+        name = f"3-partition-{size}-{'hard-' * hard}{'yes' if splits else 'no'}-{seed}"
         return Instance(made.supply, made.demand, made.cost, name=name, max_edges=made.max_edges)
 
     require_size(

@@ -44,32 +44,39 @@ def voronoi(size: int, rng: np.random.Generator, nested: bool) -> Side:
     return Side(areas / areas.sum(), delaunay_edges(points), coords=points)
 
 
-def sparse(size: int, rng: np.random.Generator) -> Side:
-    """A minimum spanning tree plus the size/5 shortest other edges: as sparse as a real transition graph."""
+def sparse_edges(points: np.ndarray) -> list[tuple[int, int]]:
+    """A minimum spanning tree plus a fifth as many of the shortest other edges."""
     import networkx as nx
 
-    points = rng.uniform(0, SQUARE, (size, 2))
-    graph = nx.empty_graph(size)
+    graph = nx.empty_graph(len(points))
     graph.add_weighted_edges_from(
         (u, v, math.dist(points[u], points[v])) for u, v in delaunay_edges(points).tolist()
     )
     tree = nx.minimum_spanning_tree(graph)
     others = sorted((length, u, v) for u, v, length in graph.edges(data="weight") if not tree.has_edge(u, v))
-    return Side(
-        _gamma_masses(size, rng), [*tree.edges, *((u, v) for _, u, v in others[: size // 5])], coords=points
-    )
+    return [*tree.edges, *((u, v) for _, u, v in others[: len(points) // 5])]
+
+
+def sparse(size: int, rng: np.random.Generator) -> Side:
+    """As sparse as a real transition graph."""
+    points = rng.uniform(0, SQUARE, (size, 2))
+    return Side(_gamma_masses(size, rng), sparse_edges(points), coords=points)
+
+
+def grid_edges(rows: int, columns: int) -> np.ndarray:
+    index = np.arange(rows * columns).reshape(rows, columns)
+    return np.concatenate([np.column_stack([a[:-1].ravel(), a[1:].ravel()]) for a in (index, index.T)])
 
 
 def grid(rows: int, columns: int, rng: np.random.Generator) -> Side:
     """Cell centres joined to their four neighbours. One row makes a path."""
     index = np.arange(rows * columns).reshape(rows, columns)
-    edges = np.concatenate([np.column_stack([a[:-1].ravel(), a[1:].ravel()]) for a in (index, index.T)])
     points = (
         (np.column_stack([index.ravel() % columns, index.ravel() // columns]) + 0.5)
         * SQUARE
         / [columns, rows]
     )
-    return Side(_gamma_masses(rows * columns, rng), edges, coords=points)
+    return Side(_gamma_masses(rows * columns, rng), grid_edges(rows, columns), coords=points)
 
 
 def _gamma_masses(size: int, rng: np.random.Generator) -> np.ndarray:

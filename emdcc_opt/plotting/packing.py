@@ -5,9 +5,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 
-from ..generators.reductions import reduction
 from ..hardness import Demonstration
-from ..solve import solve
+from ..instance import Instance
 from .figure import DIM, INK, ORANGE, WIDE, axes
 
 WHOLE, LEFT = "#9ccbe8", "#e4e7eb"
@@ -30,21 +29,15 @@ def plot_packing(shown: Demonstration, *, ax: Axes | None = None) -> Axes:
         >>> from emdcc_opt.plotting import plot_packing
         >>> plot_packing(emdcc.hardness([4, 5, 6, 4, 4, 7])).figure.savefig("packing.png")
     """
-    ax, groups, whole = axes(ax, WIDE), len(shown.numbers) // 3, sum(shown.numbers)
-    if shown.partition:
-        exact, verdict = (
-            [[(number, float(number)) for number in group] for group in shown.partition],
-            "A split exists",
-        )
-    else:
-        exact = _stacks(shown.numbers, shown.most_flow.plan)
-        verdict = (
-            "Undecided; the best packing found"
-            if shown.splits is None
-            else "No split exists; the best packing found"
-        )
-    greedy = _stacks(shown.numbers, solve(reduction(shown.numbers), "ccc", "greedy").plan)
-    share, width = whole // groups, 0.88 * PLOT_POINTS[0] / (2 * groups + 1.4)
+    ax, instance = axes(ax, WIDE), shown.instance
+    groups, whole, share = (
+        instance.shape[1],
+        round(instance.demand.mass.sum()),
+        round(instance.demand.mass[0]),
+    )
+    exact, verdict = _exact_side(shown)
+    greedy = _stacks(instance, shown.heuristics["greedy"].plan)
+    width = 0.88 * PLOT_POINTS[0] / (2 * groups + 1.4)
     for start, stacks, name in ((0, exact, verdict), (groups + 1, greedy, "The greedy")):
         for k, stack in enumerate(stacks):
             _draw_group(ax, start + k, stack, share, width)
@@ -52,18 +45,22 @@ def plot_packing(shown: Demonstration, *, ax: Axes | None = None) -> Axes:
         ax.text(
             start + (groups - 1) / 2,
             1.03 * share,
-            f"{name}\nships {shipped:.15g} of {whole}",
+            f"{name}\nships {shipped:.12g} of {whole}",
             ha="center",
             va="bottom",
             fontsize=10,
         )
     step = 1 + groups // 16
     ticks = [(start + k, k + 1) for start in (0, groups + 1) for k in range(0, groups, step)]
-    ax.set_xticks([x for x, _ in ticks], [str(k) for _, k in ticks], fontsize=8)
+    ax.set_xticks(
+        [x for x, _ in ticks],
+        ["extra" if shown.ratio and k == groups else str(k) for _, k in ticks],
+        fontsize=8,
+    )
     ax.set_yticks([0, share], ["0", f"B = {share}"])
     ax.set(xlim=(-0.7, 2 * groups + 0.7), ylim=(0, 1.16 * share), xlabel="group")
     ax.set_title(
-        f"3-Partition: {len(shown.numbers)} numbers into {groups} groups, with one edge for each number",
+        f"3-Partition: {len(shown.numbers)} numbers into {len(shown.numbers) // 3} groups, with one edge for each number",
         fontsize=11,
     )
     ax.spines[["top", "right"]].set_visible(False)
@@ -79,11 +76,23 @@ def plot_packing(shown: Demonstration, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _stacks(numbers: list[int], plan: Any) -> Stacks:
-    stacks: Stacks = [[] for _ in range(len(numbers) // 3)]
+def _exact_side(shown: Demonstration) -> tuple[Stacks, str]:
+    """The plan that the text speaks of, and what it shows."""
+    if shown.partition:
+        stacks = [[(number, float(number)) for number in group] for group in shown.partition]
+        extra = [(sum(shown.numbers), float(sum(shown.partition[0])))]
+        return [*stacks, extra] if shown.ratio else stacks, "A split exists"
+    verdict = "Undecided" if shown.splits is None else "No split exists"
+    result = shown.result if shown.ratio else shown.most_flow
+    plan = None if result.objective is None else result.plan
+    return _stacks(shown.instance, plan), f"{verdict}; the best plan found"
+
+
+def _stacks(instance: Instance, plan: Any) -> Stacks:
+    stacks: Stacks = [[] for _ in range(instance.shape[1])]
     for i, j, flow in plan or ():
         if round(flow):  # a ghost holds nothing
-            stacks[j].append((numbers[i], float(round(flow))))
+            stacks[j].append((round(instance.supply.mass[i]), float(round(flow))))
     return [sorted(stack, key=lambda part: (part[1] < part[0], part[0])) for stack in stacks]
 
 

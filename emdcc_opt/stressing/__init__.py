@@ -1,0 +1,1 @@
+"""Search for the small instance on which a heuristic does worst."""
