@@ -92,8 +92,6 @@ def test_the_picture_shows_the_plans_of_the_text(numbers, ratio):
 
 
 def test_growth_is_timed_and_drawn(cli, tmp_path):
-    rows = cli(f"hardness --sizes 3 --no --threads 1 --plot {tmp_path / 'growth.png'} --json").json[
-        "rows"
-    ]
+    rows = cli(f"hardness --sizes 3 --no --threads 1 --plot {tmp_path / 'growth.png'} --json").json["rows"]
     assert {row["method"]: row["decided"] for row in rows} == {"greedy": None, "exact": 3, "compact": 3}
     assert 0 < rows[0]["shipped"] < 1 and (tmp_path / "growth.png").stat().st_size

@@ -79,12 +79,12 @@ class HighsBackend:
             self._configure(WITHOUT_HEURISTICS if self.tuned else {})
         self._run_with(hooks)
         status, info = highs.getModelStatus(), highs.getInfo()
+        self.run.count("nodes", max(0, info.mip_node_count))
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kUnbounded):
             return Round(finished=True, infeasible=True, maybe_unbounded=status != Status.kInfeasible)
         limited = bool(self.options) and (status in LIMITS or time.perf_counter() >= self.own_deadline)
         if not limited and status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
             raise SolverError(f"HiGHS stopped with status '{highs.modelStatusToString(status)}'")
-        self.run.count("nodes", max(0, info.mip_node_count))
         finished, value = status == Status.kOptimal, info.objective_function_value
         bound = info.mip_dual_bound if self.scaled.edges else value if finished else None
         return Round(
