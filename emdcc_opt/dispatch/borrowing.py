@@ -96,6 +96,8 @@ class Lender:
     def _anneal(self, cost: np.ndarray) -> None:
         """Briefly. A constant for each vertex that is used up changes no plan's rank, and brings the costs to their usual size."""
         question, usable = self.question, np.isfinite(cost) & self.question.usable
+        if not usable.any():
+            return
         for axis, is_used_up in ((1, question.empties_supply), (0, question.fills_demand)):
             if is_used_up:
                 cost = cost - np.nan_to_num(cost.min(axis=axis, keepdims=True), posinf=0.0)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 MOST_SUPPLIES, MOST_DEMANDS = 128, 63  # a set of demands is one signed integer
 INTERPRETED_PAIRS = 100  # past this, the rounds beat a tree that is not compiled
+PAIRS_FOR_HELP_AT_ONCE = 1000  # past this, the tree seldom finds a plan by itself
 FIRST_HELP = 100  # nodes; each further call waits twice as long
 # The tree's first turn ends with this many nodes × pairs, or else this share of the time, or these seconds.
 FIRST_WORK, FIRST_SHARE, FIRST_SECONDS = 2_500_000, 0.7, 30.0
@@ -61,6 +62,10 @@ class Schedule:
     def _take_turns(self) -> None:
         """The rounds get a trial after each turn of the tree, and take over once they raise the bound."""
         run, referee = self.run, self.referee
+        if referee.question.pairs > PAIRS_FOR_HELP_AT_ONCE and not referee.seeks_attainment:
+            self.help(None)
+        if referee.is_done:
+            return
         self._plant_tree()
         code = self.tree.onlooker.code
         if not code.is_ready():

@@ -10,6 +10,7 @@ from pytest import approx
 from variants import model_of, read_lines
 
 import emdcc_opt as emdcc
+from emdcc_opt.core.run import Stop
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.dispatch.answer import answer
 from emdcc_opt.io.library import library_answers, question_of
@@ -164,3 +165,15 @@ def test_a_stop_in_the_tree_keeps_the_plan_and_a_true_bound():
     result = emdcc.solve_model(model, progress=stop_with_a_plan, start=emdcc.Plan(*zip(*record["plan"])))
     assert (result.status, result.stats["stopped"]) == ("feasible", "interrupt")
     assert result.bound <= 2 * record["objective"] == approx(pyo.value(model.objective))
+
+
+def test_a_large_model_has_a_borrowed_plan_before_its_first_node(monkeypatch):
+    def stop(self):
+        raise Stop
+
+    monkeypatch.setattr(explore.Exploration, "dive", stop)
+    model = model_for(record := known("voronoi-30-2", "ccc"))
+    i, j, flow = max(record["plan"], key=lambda edge: edge[2])
+    model.cap = pyo.Constraint(expr=model.flow[i, j] <= flow / 2)
+    result = emdcc.solve_model(model, time_limit=10)
+    assert 0.5 * record["objective"] < result.objective <= record["objective"] * (1 + 1e-6)

@@ -15,6 +15,7 @@ RELIABLE = 2  # until the first branch has been taken this often, all the childr
 FADING = 0.97  # of what a branch has gained before
 NEAR = 0.5  # a dive goes on while it is within this share of the gap
 DIVE_EVERY, DIVE_FOR_A_PLAN = 64, 8  # one start in this many dives all the way
+LONGEST_DIVE = 300  # nodes; the other ways to a plan get their turn only between dives
 ROOT_ROUNDS, NODE_ROUNDS = 5, 1  # of cuts
 NODES_BETWEEN_CUTS, CUTS_THIN_OUT = 60, 1.3
 MEMORY_BYTES, BYTES_OF_A_NODE = 500 * 2**20, 1200  # besides its basis and its ranges
@@ -69,14 +70,17 @@ class Exploration:
             sight = cut_at(self.onlooker, node, sight, NODE_ROUNDS if self.next_cuts else ROOT_ROUNDS)
             self.next_cuts = NODES_BETWEEN_CUTS + CUTS_THIN_OUT * self.nodes
         to_the_end = self.starts % (DIVE_EVERY if self.run.best else DIVE_FOR_A_PLAN) == 1
+        last_node = self.nodes + LONGEST_DIVE
         while sight and (bound := max(bound, sight.bound)) < self.referee.cutoff:
             self.run.poll()
             if not to_the_end and self._is_unsure(sight):
                 sight, bound = self._split_after_trials(sight, bound)
             else:
                 sight, bound = self._split(sight, bound)
-            if sight and not to_the_end and not self._is_near(max(bound, sight.bound)):
-                return self._keep(max(bound, sight.bound), sight.node, sight.basis)
+            if sight:
+                bound = max(bound, sight.bound)
+                if self.nodes > last_node or not (to_the_end or self._is_near(bound)):
+                    return self._keep(bound, sight.node, sight.basis)
 
     def _is_unsure(self, sight: Sight) -> bool:
         first = sight.branches[0]

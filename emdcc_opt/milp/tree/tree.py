@@ -10,7 +10,7 @@ from ...plan import Pair, support_of
 from ..referee import Referee
 from .branching import Node
 from .explore import Exploration
-from .node.desk import NOTHING
+from .node.desk import NOTHING, SLACK
 from .sight import Onlooker
 from .windows import MOST_FREE, Windows
 
@@ -49,17 +49,19 @@ class Tree:
     def costs_under_the_rows(self, stress: float) -> np.ndarray:
         """Of a unit of flow on each pair, with the rows charged at `stress` times their dual prices at the root.
 
-        Plans that are cheap at these costs tend to obey a user's rows.
+        Plans that are cheap at these costs tend to obey a user's rows. A pair that the root fills to a cap is forbidden.
         """
         lp, form, root = self.onlooker.lp, self.onlooker.form, self.onlooker.root
         assert root is not None
         stated = len(form.rows)
         charged = (lp.cost - stress * (root.duals[:stated] @ lp.matrix[:stated]))[: lp.pairs]
+        is_full = form.is_capped & (root.values[: lp.pairs].reshape(form.most.shape) > form.most - SLACK)
+        is_open = form.allowed & (form.required | ~is_full)
         return np.divide(
             charged.reshape(form.unit.shape),
             form.unit,
             out=np.full(form.unit.shape, np.inf),
-            where=form.allowed,
+            where=is_open,
         )
 
     def advance(self) -> None:
