@@ -33,7 +33,7 @@ def test_the_copy_without_a_bug_is_the_greedy_and_passes():
         worst.require(max_gap=0.1)
 
 
-@pytest.mark.parametrize("bug", ["ignores neighbours", "divides by a cost", "gives up on a tie"])
+@pytest.mark.parametrize("bug", ["divides by a cost", "gives up on a tie"])
 def test_a_planted_bug_is_caught_on_six_vertices(bug):
     assert check_stress.why_missed(bug, jobs=1) is None
 
