@@ -67,8 +67,17 @@ def as_method(given: Any) -> Method:
     )
 
 
-def outcome_of(task: Task, method: Method, settings: Settings, survives_errors: bool = False) -> Outcome:
-    """Run one method on one task. Its plan is judged here, where the method's code never runs."""
+def outcome_of(
+    task: Task,
+    method: Method,
+    settings: Settings,
+    survives_errors: bool = False,
+    spares_attempts: bool = False,
+) -> Outcome:
+    """Run one method on one task. Its plan is judged here, where the method's code never runs.
+
+    Without a plan, our methods show their best attempt and claim nothing. `spares_attempts` takes that as no plan.
+    """
     limit = settings.time_limit if settings.time_limit is not None else float("inf")
     try:
         if method.folder:
@@ -93,9 +102,8 @@ def outcome_of(task: Task, method: Method, settings: Settings, survives_errors: 
         report = judge(task.question, IndexedPlan(found["plan"]))
         found.update({key: getattr(report, key) for key in MEASURES})
         if not report.admissible:
-            found["is_attempt"] = (
-                found.get("status") == "unknown"
-            )  # our methods show these, and claim nothing
+            if found.get("status") == "unknown" and spares_attempts:
+                return {"status": "unknown", "seconds": found["seconds"], "note": found["note"]}
             found.update(status="rejected", objective=None, note=first_of(report.violations))
         elif "status" not in found:
             found.update(status="feasible", objective=report.flow if task.question.maximises else report.cost)

@@ -21,6 +21,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.any_plan import as_plan
+from ..core.limits import TINY_PAIRS
 from ..core.question import Question
 from ..core.settings import Settings
 from ..dispatch.answer import answer
@@ -39,6 +40,9 @@ def run_builtin(send: Send, question: Question, settings: Settings) -> dict[str,
     if (settings.method, question.problem) not in _warm:  # imports are not the method's time
         _warm.add((settings.method, question.problem))
         answer(question, replace(settings, time_limit=WARM_UP_SECONDS))
+    if settings.method == "repair" and question.pairs <= TINY_PAIRS:  # only some of these need the model
+        for module in ("..milp.engine", "..milp.solvers.highs"):
+            importlib.import_module(module, __package__)
     result = answer(question, settings)
     fields = {key: getattr(result, key) for key in ("status", "objective", "bound", "attained", "assumes")}
     return {

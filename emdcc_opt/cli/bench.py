@@ -76,7 +76,7 @@ def bench(
 
     keywords: dict[str, Any] = {
         "problem": problem,
-        "max_edges": int(max_edges) if max_edges and max_edges.isdecimal() else max_edges,
+        "max_edges": o.number_or_word(max_edges),
         **{"budget": budget, "connectivity": connectivity, "min_flow": min_flow, "ties": ties},
         **{
             "temperature": temperature,

@@ -3,10 +3,13 @@
 import math
 from contextlib import suppress
 
+from ..core.limits import TINY_PAIRS
 from ..core.question import Question
 from ..core.run import Run, SearchGaveUp
+from ..errors import SolverError
 from ..search.state import WIDTHS
-from .choice import TINY_PAIRS, why_no_search
+from ..transport import relax
+from .choice import why_no_search
 
 WORK = 20_000_000  # nodes × pairs, about a second
 LIMIT_FOR_ALL_THE_WORK = 15.0  # seconds
@@ -16,6 +19,8 @@ CLOSE_ENOUGH = 0.005  # to the LP's bound
 def search_briefly(run: Run) -> None:
     """For `repair`: first near the best plan, and then anywhere."""
     is_close = run.best and abs(run.best.value - run.bound) <= CLOSE_ENOUGH * run.best.value
+    if not is_close and run.question.pairs <= TINY_PAIRS:
+        return _ask_the_model(run)
     if is_close or not _is_within_reach(run.question):
         return
     from ..search.engine import Search
@@ -30,6 +35,17 @@ def search_briefly(run: Run) -> None:
         if run.best:
             search.polish(nodes // 8, nodes)
         search.prove(nodes)
+
+
+def _ask_the_model(run: Run) -> None:
+    """On a tiny instance it takes milliseconds, and nothing has to be compiled."""
+    from ..milp.engine import milp_engine
+
+    if relaxation := relax(run.question):
+        try:
+            milp_engine(run, run.question, relaxation).prove()
+        except SolverError as error:
+            run.notes.append(f"the model failed ({error}), so it did not help")
 
 
 def try_for_a_quick_proof(run: Run) -> None:

@@ -97,6 +97,7 @@ class Schedule:
         if not referee.is_done:
             self.run.log("branch and cut, on the LPs of HiGHS")
         while not referee.is_done and self.tree.nodes < most_nodes and time.perf_counter() < end:
+            referee.rescale()
             if self.tree.is_outdated:
                 self._plant_tree()
             if self.tree.nodes >= self.next_help and not referee.seeks_attainment:

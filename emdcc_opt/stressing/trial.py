@@ -90,7 +90,9 @@ class Examiner:
     def _call(self, question: Question, seconds: float) -> Outcome:
         self._require_open()
         settings = Settings(time_limit=seconds, seed=self.seed)
-        outcome = outcome_of(Task(question, ""), self.method, settings, survives_errors=True)
+        outcome = outcome_of(
+            Task(question, ""), self.method, settings, survives_errors=True, spares_attempts=True
+        )
         self._require_open()
         return outcome
 
@@ -104,7 +106,7 @@ def _judged(draft: Draft, question: Question, outcome: Outcome, optimum: Result)
     gap, value, best = None, outcome.get("objective"), optimum.objective
     if outcome["status"] in ("crashed", "timeout"):
         fault = "crashed"
-    elif outcome["status"] == "rejected" and not outcome.get("is_attempt"):
+    elif outcome["status"] == "rejected":
         fault = "rejected"
     elif value is None:
         fault = None if best is None else "no plan"

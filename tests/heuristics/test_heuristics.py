@@ -125,3 +125,11 @@ def test_the_exact_row_is_the_best_in_its_table(size):
 def test_the_ptas_stops_at_the_time_limit():
     result = emdcc.solve(emdcc.generate("voronoi", 100, 1), method="ptas", time_limit=0)
     assert (result.status, result.stats["stopped"]) == ("unknown", "time limit")
+
+
+def test_repair_gets_exact_help_on_a_tiny_instance():
+    """Annealing alone ended at three times the optimum here."""
+    star, fork = Side([1, 3, 1], [(0, 1), (0, 2)]), Side([1, 1, 1, 1], [(0, 1), (0, 2), (2, 3)])
+    instance = Instance(star, fork, [[1, 0, 0, 0], [2, 1, 0, 1], [0, 1, 0, 0]])
+    found, best = (emdcc.solve(instance, "cc", method, max_edges=5) for method in ("repair", "compact"))
+    assert found.objective == approx(best.objective)

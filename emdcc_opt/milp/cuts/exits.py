@@ -44,18 +44,14 @@ def exit_cuts(question: Question, flow: np.ndarray, edge: np.ndarray, most: int)
         return []
     amount, z, head = flow[tail, head], edge[tail, head], head + n
     sets = _promising_sets(len(mass), tail, head, z)
-
-    def weigh(sets: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        supply, demand = sets[:, :n] @ mass[:n], sets[:, n:] @ mass[n:]
-        lighter = np.minimum(supply, demand)
-        surplus = np.maximum(abs(supply - demand), LEAST_SURPLUS * mass.mean()) * (1 + 1e-9)
-        has_tail, has_head = sets[:, tail], sets[:, head]
-        leads_out = np.where((supply > demand)[:, None], has_tail > has_head, has_head > has_tail)
-        unpaid = np.maximum(0.0, amount - surplus[:, None] * z) * leads_out
-        violation = ((has_tail & has_head) @ amount + unpaid.sum(axis=1) - lighter) / surplus
-        return violation, unpaid > 0, lighter, surplus
-
-    violation, is_exit, lighter, surplus = weigh(sets)
+    supply, demand = sets[:, :n] @ mass[:n], sets[:, n:] @ mass[n:]
+    lighter = np.minimum(supply, demand)
+    surplus = np.maximum(abs(supply - demand), LEAST_SURPLUS * mass.mean()) * (1 + 1e-9)
+    has_tail, has_head = sets[:, tail], sets[:, head]
+    leads_out = np.where((supply > demand)[:, None], has_tail > has_head, has_head > has_tail)
+    unpaid = np.maximum(0.0, amount - surplus[:, None] * z) * leads_out
+    violation = ((has_tail & has_head) @ amount + unpaid.sum(axis=1) - lighter) / surplus
+    is_exit = unpaid > 0
     cuts = []
     for k in np.argsort(-violation)[:most].tolist():
         if violation[k] > VIOLATION:

@@ -36,7 +36,6 @@ class Tree:
     @property
     def is_outdated(self) -> bool:
         """Once the objective is scaled anew, its bounds mean nothing."""
-        self.referee.rescale()
         return self.referee.scale != self.scale
 
     @property
