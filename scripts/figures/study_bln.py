@@ -2,7 +2,7 @@
 
 python scripts/figures/study_bln.py [FOLDER] [--seconds 5]
 
-Without a folder from `emdcc bln`, it takes the ten graphs that ship with the package.
+Without a folder from `emdcc bln`, it takes `bln69-low-01` to `bln69-low-10`.
 """
 
 import argparse
@@ -24,7 +24,7 @@ def main() -> None:
     files = (
         sorted(given.folder.glob("bln*.json"))
         if given.folder
-        else [p for n, p in shipped_landscapes().items() if "bln69" in n]
+        else [p for n, p in shipped_landscapes().items() if n.startswith("bln69-low-")]
     )
     lp, greedy, least, most = [], [], [], []
     for first, second in permutations(files, 2):

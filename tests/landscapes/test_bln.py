@@ -2,15 +2,19 @@ import math
 from itertools import combinations, pairwise
 from pathlib import Path
 
-import networkx as nx
 import numpy as np
 import pytest
+from builders import ROOT
 from pytest import approx
+from scipy.optimize import minimize, minimize_scalar
 
 import emdcc_opt as emdcc
+from emdcc_opt.landscapes.bln import pipeline, potential
+from emdcc_opt.landscapes.bln.lowest import first_bank, improve_bank, lowest_of
 from emdcc_opt.landscapes.bln.pipeline import Experiment, run_experiment
 from emdcc_opt.landscapes.bln.potential import SEQUENCES, chain_of, energy, quench
-from emdcc_opt.landscapes.formats.recognise import shipped_landscapes
+from emdcc_opt.landscapes.bln.saddles import pass_between
+from emdcc_opt.landscapes.formats.recognise import read_landscape
 
 CHAIN = chain_of(SEQUENCES[69])
 
@@ -54,27 +58,95 @@ def test_the_gradient_against_finite_differences():
     assert gradient == approx(slopes, abs=1e-5)
 
 
-def test_the_ten_shipped_graphs_hold_true_minima():
-    names = [name for name in shipped_landscapes() if name.startswith("bln69")]
-    assert len(names) == 10
-    for name in names:
-        side = emdcc.pair(name, name).supply
-        assert (len(side), side.mass.sum(), nx.is_connected(side.graph())) == (50, approx(1), True)
-        assert quench(CHAIN, flat(side.coords[0]), 1e-6)[1:] == (approx(side.energy[0], abs=1e-6), True)
+def test_bln46_has_the_published_lowest_energy(monkeypatch):
+    """The Wales group's −53.313792 is for an angle of 1.8326 rad, which is not quite our 105°."""
+    chain, rng = chain_of(SEQUENCES[46]), np.random.default_rng(1)
+    state = first_bank(chain, rng)
+    for done in range(200):
+        state = improve_bank(chain, SEQUENCES[46], state, 100, done % 40 / 40, rng)
+        if state["energies"][0] < -53.3:
+            break
+    assert state["energies"][0] == approx(-53.313908, abs=1e-6)
+    monkeypatch.setattr(potential, "ANGLE", 1.8326)
+    # At a minimum, moving the beads as well would change the energy only to second order.
+    assert energy.py_func(chain, state["minima"][0], np.empty(138)) == approx(-53.313792, abs=1e-6)
 
 
-def test_an_interrupted_run_resumes_to_the_same_graphs(tmp_path):
-    asked, seen = Experiment(beads=46, hops=40, minima=1, samples=300, keep=5), []
+@pytest.mark.parametrize("stem", ["bln69", "bln69-low"])
+def test_the_shipped_graphs_hold_true_minima(stem):
+    for rank in range(1, 11):
+        side = read_landscape(f"{stem}-{rank:02}")
+        assert (len(side), side.mass.sum(), side.piece_of_each().max()) == (50, approx(1), 0)
+        start = flat(side.structures.load(np.array([0])))
+        assert quench(CHAIN, start, 1e-6)[1:] == (approx(side.energy[0], abs=1e-6), True)
 
-    def stop(text):
-        if "quenching 250" in text:
-            raise KeyboardInterrupt
 
-    with pytest.raises(KeyboardInterrupt):
-        list(run_experiment(asked, tmp_path / "broken", stop))
-    (resumed,), (whole,) = (
-        run_experiment(asked, tmp_path / "broken", seen.append),
-        run_experiment(asked, tmp_path / "whole"),
+def test_the_low_graphs_start_from_the_ten_lowest_minima_that_any_of_them_holds():
+    graphs = [read_landscape(f"bln69-low-{rank:02}") for rank in range(1, 11)]
+    starts = [graph.energy[graph.mass.argmax()] for graph in graphs]
+    assert starts == approx(
+        np.unique(np.concatenate([graph.energy for graph in graphs]).round(5))[:10], abs=1e-5
     )
-    assert seen == ["minimum 1 of 1: quenching 250 of 300"]
+    assert starts[0] < -104.5622
+    for graph in graphs:
+        barriers = graph.saddle - graph.energy[graph.edges].max(axis=1)
+        assert barriers.min() > 0 and np.median(barriers) < 2
+
+
+def test_a_transition_state_is_the_barrier_of_a_torsion():
+    """Four neutral beads turn about their middle bond. A scan of that angle, with all else relaxed, is the second method."""
+    chain, bend = chain_of("NNNN"), math.radians(105)
+
+    def relaxed_at(phi):
+        def beads(shape):
+            (a, b, c), (first, second) = shape[:3], shape[3:]
+            end = [
+                b - c * math.cos(second),
+                c * math.sin(second) * math.cos(phi),
+                c * math.sin(second) * math.sin(phi),
+            ]
+            return np.array([[a * math.cos(first), a * math.sin(first), 0], [0, 0, 0], [b, 0, 0], end])
+
+        best = minimize(lambda shape: by_the_formula("NNNN", beads(shape)), [1, 1, 1, bend, bend])
+        return best.fun, beads(best.x)
+
+    trans, gauche = (quench(chain, flat(relaxed_at(phi)[1]), 1e-8)[0] for phi in (math.pi, math.pi / 3))
+    barrier = -minimize_scalar(lambda phi: -relaxed_at(phi)[0], bounds=(1.4, 2.8)).fun
+    assert pass_between(chain, trans, gauche, np.random.default_rng(0)) == (approx(barrier, abs=1e-6), True)
+
+
+def test_runs_agree_only_if_each_has_all_of_the_lowest():
+    runs = [
+        {"minima": np.eye(3), "energies": np.array(own)}
+        for own in ([-3.0, -2, 0], [-3.0, -1, 0], [-3.0, -2, -1])
+    ]
+    assert [lowest_of(runs, count)[1] for count in (1, 2, 3)] == [3, 2, 1]
+    assert lowest_of(runs, 3)[0]["energies"].tolist() == [-3, -2, -1]
+
+
+def test_an_interrupted_run_resumes_to_the_same_graphs(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(pipeline, "BLOCK", 10)
+    monkeypatch.setattr(pipeline, "PASSES_IN_A_BLOCK", 1)
+    monkeypatch.setattr(pipeline, "TOLD_EVERY", 1)
+    asked, seen = Experiment(beads=46, hops=100, minima=1, samples=14, keep=5, runs=1), []
+    for place in ("run 1: 50", "quenching 11", "refining saddle 1"):
+
+        def stop(text, place=place):
+            if place in text:
+                raise KeyboardInterrupt
+
+        with pytest.raises(KeyboardInterrupt):
+            list(run_experiment(asked, tmp_path / "broken", stop))
+    (resumed,) = run_experiment(asked, tmp_path / "broken", seen.append)
+    (whole,) = run_experiment(asked, tmp_path / "whole")
+    assert "refining saddle 1" in seen[0] and "lower ones may exist" in caplog.text
     assert Path(resumed.path).read_bytes() == Path(whole.path).read_bytes()
+
+
+def test_basin_hopping_that_an_older_release_began_is_finished(tmp_path, caplog):
+    old = dict(np.load(ROOT / "tests/releases/caf20c2/bln/checkpoints/46-seed0-hops30.npz"))
+    (tmp_path / "checkpoints").mkdir()
+    np.savez(tmp_path / "checkpoints" / "46-seed0-hops40.npz", **old)
+    (made,) = run_experiment(Experiment(beads=46, hops=40, minima=1, samples=5), tmp_path)
+    assert made.start_energy <= old["energies"][0] and "a new folder" in caplog.text
+    assert np.load(tmp_path / "checkpoints" / "46-seed0-hops40.npz")["done"] == 40

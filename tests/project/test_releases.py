@@ -116,7 +116,7 @@ def test_bench_resumes(release, cli, monkeypatch):
 def test_bln_resumes(release, cli, monkeypatch):
     old = stored("bln/bln46-02.json")
     Path("bln/bln46-02.json").unlink()
-    for step in ("first_hop", "hop", "grow_tree", "_save"):
+    for step in ("first_bank", "hop", "grow_tree", "_save"):
         monkeypatch.setattr(f"emdcc_opt.landscapes.bln.pipeline.{step}", None)
     assert cli(next(command for command in COMMANDS if command.startswith("bln"))).status == 0
     new = stored("bln/bln46-02.json")

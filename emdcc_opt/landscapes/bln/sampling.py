@@ -1,4 +1,4 @@
-"""Basin hopping for low minima, and T-RRT for samples around one. Both advance in resumable blocks."""
+"""Lists of low minima, T-RRT for samples around one, and the basin hopping that older checkpoints resume."""
 
 import math
 from collections.abc import Callable
@@ -26,33 +26,46 @@ def first_hop(chain: Chain, rng: np.random.Generator) -> State:
 
 def hop(chain: Chain, state: State, steps: int, polishing: bool, rng: np.random.Generator) -> State:
     """Continue the walk between minima, or with `polishing` a cooler one from a low minimum."""
-    minima, energies = list(state["minima"]), state["energies"].tolist()
     x, value = state["x"], float(state["value"])
     if polishing:
-        start = rng.integers(min(5, len(minima)))
-        x, value = minima[start], energies[start]
+        start = rng.integers(min(5, len(state["minima"])))
+        x, value = state["minima"][start], float(state["energies"][start])
     temperature, reach = POLISHING if polishing else EXPLORING
     for _ in range(steps):
         there, height, _ = quench(chain, x + rng.uniform(-reach, reach, len(x)), ROUGH)
-        if len(energies) < KEPT_MINIMA or height < energies[-1]:
-            there, height, converged = quench(chain, there, FINE)
-            if converged and min(abs(height - known) for known in energies) > SAME_ENERGY:
-                place = int(np.searchsorted(energies, height))
-                minima.insert(place, there)
-                energies.insert(place, height)
-                del minima[KEPT_MINIMA:], energies[KEPT_MINIMA:]
+        state, there, height = with_minimum(chain, state, there, height)
         if height - value < temperature * rng.exponential():
             x, value = there, height
-    return {"x": x, "value": np.array(value), "minima": np.array(minima), "energies": np.array(energies)}
+    return {**state, "x": x, "value": np.array(value)}
+
+
+def with_minimum(chain: Chain, state: State, x: np.ndarray, height: float) -> tuple[State, np.ndarray, float]:
+    """A rough minimum that is among the lowest is polished, and listed if it is new."""
+    energies = state["energies"]
+    if len(energies) < KEPT_MINIMA or height < energies[-1]:
+        x, height, converged = quench(chain, x, FINE)
+        if converged and not is_among(height, energies):
+            place = int(np.searchsorted(energies, height))
+            minima = np.insert(state["minima"], place, x, axis=0)[:KEPT_MINIMA]
+            state = {**state, "minima": minima, "energies": np.insert(energies, place, height)[:KEPT_MINIMA]}
+    return state, x, height
+
+
+def is_among(height: float, energies: np.ndarray) -> bool:
+    return bool((abs(energies - height) <= SAME_ENERGY).any())
+
+
+def hessian(chain: Chain, x: np.ndarray) -> np.ndarray:
+    ahead, behind = np.empty((2, len(x), len(x)))
+    for k, nudge in enumerate(1e-5 * np.eye(len(x))):
+        energy(chain, x + nudge, ahead[k])
+        energy(chain, x - nudge, behind[k])
+    return (ahead - behind) / 2e-5
 
 
 def scaled_modes(chain: Chain, minimum: np.ndarray) -> np.ndarray:
     """The normal modes as rows, each as long as one thermal unit. Plain Cartesian steps only strain the bonds."""
-    ahead, behind = np.empty((2, len(minimum), len(minimum)))
-    for k, nudge in enumerate(1e-5 * np.eye(len(minimum))):
-        energy(chain, minimum + nudge, ahead[k])
-        energy(chain, minimum - nudge, behind[k])
-    stiffness, modes = np.linalg.eigh((ahead - behind) / 2e-5)
+    stiffness, modes = np.linalg.eigh(hessian(chain, minimum))
     modes *= np.sign(minimum @ modes)  # an eigenvector's sign is up to the library
     return (modes[:, RIGID_MODES:] / np.sqrt(np.maximum(stiffness[RIGID_MODES:], 1e-2))).T
 
