@@ -11,7 +11,6 @@ from .core import signals as _signals  # noqa: F401 (first, so that Ctrl-C durin
 from .audit import Verdict
 from .benchmarking.run import bench
 from .certify import audit, certify
-from .check import check
 from .compare import compare
 from .core.version import __version__
 from .errors import InputError, SolverError
@@ -24,6 +23,7 @@ from .io.instance_json import write_instance as write
 from .io.library import read
 from .io.plan_file import read_plan, write_result
 from .io.result_file import read_result
+from .judge_plan import check
 from .landscapes.pair import pair
 from .model import build_model, separate, solve_model
 from .plan import Plan
@@ -32,6 +32,7 @@ from .side import Side
 from .solve import solve
 from .stressing.stress import stress
 from .stressing.worst_case import WorstCase
+from .tears import tears
 
 __all__ = [
     "Demonstration",
@@ -64,6 +65,7 @@ __all__ = [
     "solve",
     "solve_model",
     "stress",
+    "tears",
     "write",
     "write_result",
 ]

@@ -19,6 +19,7 @@ from .core.run import OnProgress, Run, Stop
 from .core.settings import DEFAULT_EPSILON, Settings
 from .core.signals import interruptible
 from .dispatch.answer import answer
+from .dispatch.asking import question_for
 from .dispatch.conclude import blur
 from .dispatch.verify import disagreement
 from .errors import InputError, SolverError, brief
@@ -29,7 +30,7 @@ from .io.library import read
 from .io.text import PathLike
 from .result import Result
 from .valuation.offer import offer_plan
-from .values.choices import Connectivity, Method, Problem, Ties
+from .values.choices import Connectivity, EdgeBound, Method, Problem, Ties
 
 SOLVER_SHARE = 0.4  # of the time limit; what the solver cannot prove in that, the slower tree cannot either
 PAIRS_READ_PER_SECOND = 100_000  # by the auditor, before its first look at the clock
@@ -41,7 +42,7 @@ def certify(
     problem: Problem = "cc",
     method: Method = "exact",
     *,
-    max_edges: int | None = None,
+    max_edges: EdgeBound = None,
     budget: float | None = None,
     connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
@@ -71,7 +72,8 @@ def certify(
         method: "exact" takes the fastest route to a proof. "milp" (Pyomo with lazy cuts), "compact" (the
             textbook model) and "search" (branch and bound) are single routes. "greedy", "ptas" and "repair"
             are heuristics.
-        max_edges: M, the most pairs that a plan may use. By default the instance's own, or no limit.
+        max_edges: M, the most pairs that a plan may use: a number, "tree" for n + m − 1, or "greedy" for as many
+            as the greedy's plan has. By default the instance's own, or no limit.
         budget: C, the most that a "ccc" plan may cost. By default the instance's own, or no limit.
         connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
             connected set of demands. "full" asks that of every connected set of supplies.
@@ -104,7 +106,7 @@ def certify(
         >>> emdcc.certify(emdcc.read("fig2"), "proof.json", max_edges=4).status
         'optimal'
     """
-    question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
+    question = question_for(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
     plan = None if start is None else as_plan(start, instance, "start")
     options = {} if solver_options is None else solver_options
     settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify, options, log, plan)

@@ -12,12 +12,13 @@ from .core.run import Memory, OnProgress
 from .core.settings import DEFAULT_EPSILON, EXACT_METHODS, Settings
 from .core.signals import interruptible
 from .dispatch.answer import answer
+from .dispatch.asking import question_for
 from .dispatch.conclude import parameters_of
 from .instance import Instance
 from .result import Result, least_gap, relative_gap
 from .valuation.offer import verdict
 from .values import validate
-from .values.choices import Connectivity, ExactMethod, Ties
+from .values.choices import Connectivity, EdgeBound, ExactMethod, Ties
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,7 +56,7 @@ class ComparedRow:
 def compare(
     instance: Instance,
     *,
-    max_edges: int | None = None,
+    max_edges: EdgeBound = None,
     budget: float | None = None,
     connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
@@ -77,7 +78,8 @@ def compare(
 
     Args:
         instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
-        max_edges: M, the most pairs that a plan may use. By default the instance's own, or no limit.
+        max_edges: M, the most pairs that a plan may use: a number, "tree" for n + m − 1, or "greedy" for as many
+            as the greedy's plan has. By default the instance's own, or no limit.
         budget: C, the most that a "ccc" plan may cost. By default the instance's own, or no limit.
         connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
             connected set of demands. "full" asks that of every connected set of supplies.
@@ -109,7 +111,7 @@ def compare(
         >>> float(rows.objective["cc", "lp"]), float(rows.objective["cc", "exact"])
         (13.0, 29.0)
     """
-    question = Question.of(instance, "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)
+    question = question_for(instance, "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)
     settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify)
     return as_frame(compare_rows(question, settings, progress))
 

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from .core.limits import require_model_size
-from .core.question import Question
+from .dispatch.asking import question_for
 from .errors import InputError
 from .instance import Instance
 from .io.text import PathLike, replacing
-from .values.choices import Connectivity, Problem, Ties
+from .values.choices import Connectivity, EdgeBound, Problem, Ties
 
 
 def export(
@@ -15,7 +15,7 @@ def export(
     path: PathLike,
     problem: Problem = "cc",
     *,
-    max_edges: int | None = None,
+    max_edges: EdgeBound = None,
     budget: float | None = None,
     connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
@@ -31,7 +31,8 @@ def export(
         path: The file, ending in .mps or .lp.
         problem: "emd" is the least cost of shipping everything. "cc" is the same with connected images, and
             "ccc" is the most flow that a budget buys with connected images.
-        max_edges: M, the most pairs that a plan may use. By default the instance's own, or no limit.
+        max_edges: M, the most pairs that a plan may use: a number, "tree" for n + m − 1, or "greedy" for as many
+            as the greedy's plan has. By default the instance's own, or no limit.
         budget: C, the most that a "ccc" plan may cost. By default the instance's own, or no limit.
         connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
             connected set of demands. "full" asks that of every connected set of supplies.
@@ -49,7 +50,7 @@ def export(
     """
     from .milp.static import write_model
 
-    question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
+    question = question_for(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
     kind = Path(path).suffix.lower().lstrip(".")
     if kind not in ("mps", "lp"):
         raise InputError(f"{path}: the name must end in .mps or .lp")

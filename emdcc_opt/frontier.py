@@ -3,25 +3,36 @@
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
+from .core.counting import fewest_edges
 from .core.question import Question
 from .core.run import OnProgress
 from .core.settings import EXACT_METHODS, Settings
 from .core.signals import interruptible
-from .dispatch.sweep import Sweep, cost_against_edges, flow_against_budget, greedy_corners, greedy_result
+from .dispatch.answer import answer
+from .dispatch.asking import question_for
+from .dispatch.edge_sweep import EdgeSweep
+from .dispatch.landmarks import Landmarks, in_words, landmarks_of, proved
+from .dispatch.sweep import Sweep, flow_against_budget, greedy_corners, greedy_result
 from .display.html import as_html
 from .display.sheet import Sheet, assumption_notes, number, percent, yes_or_no
 from .errors import InputError
 from .heuristics.greedy import Step, greedy_steps
 from .instance import Instance
+from .landscapes.tears import Tear, tears_as_json, tears_of
 from .plan import Plan
 from .result import Result, relative_gap
 from .values import validate
-from .values.choices import Connectivity, ExactMethod, Ties
+from .values.choices import Connectivity, EdgeBound, ExactMethod, Ties
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_POINTS = 10_000
+ROWS_AT_A_GLANCE = 24
+LANDMARKS = (
+    *("emd", "fewest_edges", "fewest_edges_for_emd", "edges_to_add"),
+    *("fewest_edges_range", "fewest_edges_for_emd_range"),
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,9 @@ class Frontier:
         fewest_edges: For "cc", the fewest edges that admit a plan.
         fewest_edges_for_emd: For "cc", the fewest edges with which the optimum is the EMD.
         edges_to_add: For "cc", how many more that is than the EMD's own plan has.
+        fewest_edges_range: What is known of `fewest_edges`: it is proved to be at least the first number, and a plan
+            has the second, which is None if none was found. None if it is proved that no number will do.
+        fewest_edges_for_emd_range: The same for `fewest_edges_for_emd`.
 
     Example:
         >>> import emdcc_opt as emdcc
@@ -51,6 +65,19 @@ class Frontier:
     fewest_edges_for_emd: int | None = None
     edges_to_add: int | None = None
     _greedy: tuple[Question, list[Step]] | None = field(default=None, repr=False)
+    fewest_edges_range: tuple[int, int | None] | None = None
+    fewest_edges_for_emd_range: tuple[int, int | None] | None = None
+    _lp: Result | None = field(default=None, repr=False)
+
+    def summary(self) -> str:
+        """A few lines for people."""
+        if self.problem == "ccc":
+            *steps, (cost, flow) = self.greedy_curve
+            return f"The greedy's curve has {len(steps)} steps, and ends at flow {number(flow)} for cost {number(cost)}."
+        marks = Landmarks(self.fewest_edges_range, self.fewest_edges_for_emd_range)
+        if self._lp is None:  # an older pickle, or one that a user has put together
+            marks = landmarks_of(self.results, self.emd, 0, 0)
+        return "\n".join(in_words(self.results, self.emd, marks, self._lp.edges if self._lp else None))
 
     @property
     def greedy_curve(self) -> list[tuple[float, float]]:
@@ -87,15 +114,15 @@ class Frontier:
 
     def to_dict(self) -> dict[str, Any]:
         """The curve as `emdcc frontier --json` prints it."""
-        names = (
-            ("emd", "fewest_edges", "fewest_edges_for_emd", "edges_to_add")
-            if self.problem == "cc"
-            else ("greedy_curve",)
-        )
-        return {**{name: getattr(self, name) for name in names}, "rows": [r.to_dict() for r in self.results]}
+        rows = [result.to_dict() for result in self.results]
+        if self.problem == "ccc":
+            return {"greedy_curve": self.greedy_curve, "rows": rows}
+        about = {name: getattr(self, name) for name in LANDMARKS}
+        tears = tears_as_json(self.results[0].instance, tears_in(self))
+        return {**about, "summary": self.summary(), "tears": tears, "rows": rows}
 
     def _repr_html_(self) -> str:
-        return as_html(sheet_of(self))
+        return as_html(sheet_of(self, ROWS_AT_A_GLANCE))
 
 
 def frontier(
@@ -103,7 +130,7 @@ def frontier(
     problem: Literal["cc", "ccc"] = "cc",
     method: ExactMethod = "exact",
     *,
-    max_edges: int | None = None,
+    max_edges: EdgeBound = None,
     budget: float | None = None,
     points: int = 8,
     connectivity: Connectivity = "pairwise",
@@ -117,11 +144,15 @@ def frontier(
 ) -> Frontier:
     """Trace the least cost against the edge bound, or the most flow against the budget.
 
+    For "cc", a plan serves every larger M and a bound every smaller one, so any time limit gives a whole curve. The time
+    goes where the band between the two is widest.
+
     Args:
         instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
         problem: "cc" solves for each M, and "ccc" for several budgets.
         method: The exact method: "exact", "milp", "compact" or "search".
-        max_edges: For "cc", the largest M to try. For "ccc", the M of every point.
+        max_edges: For "cc", the largest M to try. For "ccc", the M of every point. A number, "tree" or "greedy",
+            as in `solve`.
         budget: For "ccc", the largest budget to try.
         points: For "ccc", the number of budgets.
         connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
@@ -149,7 +180,7 @@ def frontier(
         [45.0, 29.0, 13.0]
     """
     validate.choice(problem, "problem", ("cc", "ccc"))
-    question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
+    question = question_for(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
     points = validate.count(points, "points", 1, MOST_POINTS)
     question.note_rounded_masses()
     settings = Settings(
@@ -158,23 +189,54 @@ def frontier(
         solver=solver,
         threads=threads,
     )
-    sweep = Sweep(settings, progress)
     with interruptible():
         if problem == "cc":
             asked = replace(question, max_edges=max_edges and question.max_edges)
-            return Frontier("cc", *cost_against_edges(asked, sweep))
-        question = question.with_ties_settled()
+            return _cost_curve(EdgeSweep(asked, settings, progress))
+        sweep, question = Sweep(settings, progress), question.with_ties_settled()
         free = replace(question, budget=None)
         steps = list(greedy_steps(free))
         return Frontier("ccc", flow_against_budget(question, steps, points, sweep), _greedy=(free, steps))
 
 
-def sheet_of(curve: Frontier) -> Sheet:
-    sheet = _costs(curve) if curve.problem == "cc" else _flows(curve)
-    return sheet._replace(notes=[*sheet.notes, *assumption_notes(result.assumes for result in curve.results)])
+def _cost_curve(sweep: EdgeSweep) -> Frontier:
+    lp = answer(sweep.question.unconstrained(), replace(sweep.share(), method="exact", solver="highs"))
+    rows = sweep.results()
+    least = fewest_edges(replace(sweep.question, ties=rows[0].parameters["ties"]))
+    marks = landmarks_of(rows, lp.objective, least, sweep.fewest_for_emd)
+    for_emd = proved(marks.for_emd)
+    return Frontier(
+        "cc",
+        rows,
+        lp.objective,
+        fewest_edges=proved(marks.for_a_plan),
+        fewest_edges_for_emd=for_emd,
+        edges_to_add=None if for_emd is None else max(0, for_emd - (lp.edges or 0)),
+        fewest_edges_range=marks.for_a_plan,
+        fewest_edges_for_emd_range=marks.for_emd,
+        _lp=lp,
+    )
 
 
-def _costs(curve: Frontier) -> Sheet:
+def tears_in(curve: Frontier) -> list[Tear]:
+    lp = curve._lp
+    return tears_of(lp.instance, lp.plan) if lp and lp.plan else []
+
+
+def sheet_of(curve: Frontier, most_rows: int | None = None) -> Sheet:
+    sheet = _costs(curve, most_rows) if curve.problem == "cc" else _flows(curve)
+    assumed = assumption_notes(result.assumes for result in curve.results)
+    return sheet._replace(notes=[*sheet.notes, *curve.summary().split("\n"), *assumed])
+
+
+def _costs(curve: Frontier, most_rows: int | None) -> Sheet:
+    shown, notes = curve.results, []
+    if most_rows and len(shown) > most_rows:
+        # The curve is steepest at the tight end, so the rows thin out from there.
+        places = {round((len(shown) - 1) * (k / (most_rows - 1)) ** 2) for k in range(most_rows)}
+        places.add(next(k for k, result in enumerate(shown) if result.objective is not None))
+        shown = [shown[k] for k in sorted(places)]
+        notes.append(f"These are {len(shown)} of the {len(curve.results)} rows; -o or to_frame() gives all.")
     rows = [
         [
             *(number(result.parameters["max_edges"]), result.status),
@@ -182,20 +244,8 @@ def _costs(curve: Frontier) -> Sheet:
             percent(relative_gap(result.objective, curve.emd)),
             *(yes_or_no(result.attained), f"{result.seconds:.2f} s"),
         ]
-        for result in curve.results
+        for result in shown
     ]
-    late = "not proved in time"
-    if curve.fewest_edges_for_emd is not None:
-        for_emd = f"{curve.fewest_edges_for_emd} ({curve.edges_to_add} more than the LP plan)"
-    else:
-        settled = all(result.status == "optimal" for result in curve.results[-2:])
-        for_emd = "none within these constraints" if settled else late
-    notes = [
-        f"Fewest edges that admit a plan: {late if curve.fewest_edges is None else curve.fewest_edges}",
-        f"Fewest edges that reach the EMD: {for_emd}",
-    ]
-    if curve.results[-1].status == "infeasible":
-        notes = [curve.results[-1].message or "No number of edges admits a plan."]
     header = ("M", "status", "cost", "bound", "above EMD", "attained", "time")
     return Sheet(f"Least cost against the edge bound; the EMD is {number(curve.emd)}", header, rows, notes)
 
@@ -209,10 +259,6 @@ def _flows(curve: Frontier) -> Sheet:
         ]
         for lp, greedy, best in zip(*[iter(curve.results)] * 3)
     ]
-    *steps, (cost, flow) = curve.greedy_curve
-    note = (
-        f"The greedy's curve has {len(steps)} steps, and ends at flow {number(flow)} for cost {number(cost)}."
-    )
     edges = curve.results[0].parameters["max_edges"]
     title = "Most flow against the budget" + ("" if edges is None else f", M = {edges}")
-    return Sheet(title, ("budget", "status", "greedy", "best", "bound", "LP bound"), rows, [note])
+    return Sheet(title, ("budget", "status", "greedy", "best", "bound", "LP bound"), rows)

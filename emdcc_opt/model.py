@@ -5,14 +5,14 @@ from typing import Any, get_args
 
 from .core.any_plan import as_plan
 from .core.limits import require_model_size
-from .core.question import Question
 from .core.run import OnProgress
 from .core.settings import Settings
+from .dispatch.asking import question_for
 from .heuristics.start import with_fits_found
 from .instance import Instance
 from .result import Result
 from .values import validate
-from .values.choices import Connectivity, Formulation, Problem, Ties
+from .values.choices import Connectivity, EdgeBound, Formulation, Problem, Ties
 
 FORMULATIONS = get_args(Formulation)
 
@@ -21,7 +21,7 @@ def build_model(
     instance: Instance,
     problem: Problem = "cc",
     *,
-    max_edges: int | None = None,
+    max_edges: EdgeBound = None,
     budget: float | None = None,
     connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
@@ -35,7 +35,8 @@ def build_model(
         instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
         problem: "emd" is the least cost of shipping everything. "cc" is the same with connected images, and
             "ccc" is the most flow that a budget buys with connected images.
-        max_edges: M, the most pairs that a plan may use. By default the instance's own, or no limit.
+        max_edges: M, the most pairs that a plan may use: a number, "tree" for n + m − 1, or "greedy" for as many
+            as the greedy's plan has. By default the instance's own, or no limit.
         budget: C, the most that a "ccc" plan may cost. By default the instance's own, or no limit.
         connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
             connected set of demands. "full" asks that of every connected set of supplies.
@@ -61,7 +62,7 @@ def build_model(
     """
     from .milp.variants.record import new_model
 
-    question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
+    question = question_for(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
     compact = validate.choice(formulation, "formulation", FORMULATIONS) == "compact"
     require_model_size(question)
     question.note_rounded_masses()

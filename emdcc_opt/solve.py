@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from .core.any_plan import as_plan
-from .core.question import Question
 from .core.run import OnProgress
 from .core.settings import DEFAULT_EPSILON, Settings
 from .dispatch.answer import answer
+from .dispatch.asking import question_for
 from .instance import Instance
 from .result import Result
-from .values.choices import Connectivity, Method, Problem, Ties
+from .values.choices import Connectivity, EdgeBound, Method, Problem, Ties
 
 
 def solve(
@@ -18,7 +18,7 @@ def solve(
     problem: Problem = "cc",
     method: Method = "exact",
     *,
-    max_edges: int | None = None,
+    max_edges: EdgeBound = None,
     budget: float | None = None,
     connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
@@ -51,7 +51,8 @@ def solve(
         method: "exact" takes the fastest route to a proof. "milp" (Pyomo with lazy cuts), "compact" (the
             textbook model) and "search" (branch and bound) are single routes. "greedy", "ptas" and "repair"
             are heuristics.
-        max_edges: M, the most pairs that a plan may use. By default the instance's own, or no limit.
+        max_edges: M, the most pairs that a plan may use: a number, "tree" for n + m − 1, or "greedy" for as many
+            as the greedy's plan has. By default the instance's own, or no limit.
         budget: C, the most that a "ccc" plan may cost. By default the instance's own, or no limit.
         connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
             connected set of demands. "full" asks that of every connected set of supplies.
@@ -85,7 +86,7 @@ def solve(
         >>> result.status, result.objective, result.attained
         ('optimal', 29.0, True)
     """
-    question = Question.of(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
+    question = question_for(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
     plan = None if start is None else as_plan(start, instance, "start")
     options = {} if solver_options is None else solver_options
     settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify, options, log, plan)

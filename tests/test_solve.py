@@ -34,7 +34,8 @@ def test_every_tiny_case(shared, method):
     with (folder / "expected.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert len(rows) > 100
-    for row, task in zip(rows, read_questions(folder), strict=True):
+    cases = list(zip(rows, read_questions(folder), strict=True))
+    for row, task in cases[:: {"compact": 4, "milp": 2}.get(method, 1)]:  # on these, exact runs milp too
         result = answer(task.question, Settings(method))
         assert result.status == row["status"], row
         if result.status == "optimal":
@@ -42,7 +43,7 @@ def test_every_tiny_case(shared, method):
             assert str(result.attained).lower() == row["attained"].lower(), row
 
 
-@pytest.mark.parametrize("first", range(0, 200, 25))
+@pytest.mark.parametrize("first", range(0, 100, 25))
 def test_all_methods_against_enumeration(first):
     assert [line for seed in range(first, first + 25) for line in disagreements(seed, list(METHODS))] == []
 

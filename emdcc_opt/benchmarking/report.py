@@ -1,6 +1,7 @@
 """One self-contained HTML page about a benchmark."""
 
 import base64
+import textwrap
 from collections.abc import Iterable, Iterator
 from html import escape
 
@@ -12,16 +13,18 @@ from ..display.sheet import Sheet, percent_range
 from ..display.source import source_in_words
 from ..plan import IndexedPlan
 from ..plotting import plot_distances
-from ..plotting.figure import blank, rendered
+from ..plotting.figure import DIM, blank, rendered
 from ..plotting.kinds import picture_of
+from .distances import Matrix, matrices_of
 from .profiles import GOOD_GAP
 from .references import reference_of
-from .table import AT_OPTIMUM, Outcomes, distance_matrices, gaps_sheet, symmetry_ratios
+from .table import AT_OPTIMUM, Outcomes, gaps_sheet, symmetry_ratios
 from .task import Task
 
 WORST_CASES = 2  # for each method
 TROUBLES_SHOWN = 200
 DPI = 120
+TITLE_LETTERS = 56
 PROBLEMS = {
     "emd": "EMD",
     "cc": "EMD-CC: least cost at full flow",
@@ -62,16 +65,10 @@ def _sections(
         yield f"<details><summary>{len(leaning)} questions rest on an assumption</summary>"
         yield _table(leaning[["question", "assumes"]]) + "</details>"
     yield from _sources(tasks.values())
-    if matrices := distance_matrices(table):
+    if matrices := matrices_of(table):
         yield "<h2>Distances between the landscapes</h2>"
-        for (problem, method), matrix in matrices.items():
-            if matrix.isna().all(axis=None):
-                yield f"<p>{escape(method)} has no admissible plan for {problem}.</p>"
-                continue
-            yield _figure(
-                plot_distances(matrix, title=f"{problem} by {method}", ax=blank((6.4, 5.4))),
-                "Cost per unit of flow",
-            )
+        for matrix in matrices:
+            yield _figure(heat_map(matrix), " ".join(matrix.notes))
         yield f"<details><summary>Symmetry ratios</summary>{_table(symmetry_ratios(table))}</details>"
     for problem, rows in table.groupby("problem"):
         yield f"<h2>{PROBLEMS[problem]}</h2>"
@@ -90,6 +87,15 @@ def _sections(
     yield "<h2>Settings</h2>" + _table(
         table[["seed", "time_limit", "hardware", "versions"]].drop_duplicates()
     )
+
+
+def heat_map(matrix: Matrix) -> Axes:
+    words = matrix.cells.map(lambda cell: "" if cell == "-" else cell.replace(" (", "\n("))
+    title = "\n".join(textwrap.wrap(matrix.title, TITLE_LETTERS))
+    ax = plot_distances(matrix.distances, title=title, cells=words, ax=blank((7.4, 6.4)))
+    notes = (line for note in matrix.notes for line in textwrap.wrap(note, 2 * TITLE_LETTERS))
+    ax.figure.supxlabel("\n".join(notes), fontsize=7.5, color=DIM)
+    return ax
 
 
 def _charts(charts: dict[str, Axes]) -> Iterator[str]:

@@ -25,14 +25,14 @@ from .methods import Method, Outcome, as_method, outcome_of
 from .references import REFERENCE, reference_key, still_serves
 from .store import Store
 from .suite import Source, load_suite
-from .task import Task, file_name, named
+from .task import Task, named
 
 if TYPE_CHECKING:
     import pandas as pd
 
 DEFAULT_METHODS = ("greedy", "repair")
 TIME_LIMIT = 60.0
-FILES = ("results.csv", "symmetry.csv", "report.html", "sizes.md", "sizes.tex")
+FILES = ("results.csv", "distances.csv", "symmetry.csv", "report.html", "sizes.md", "sizes.tex")
 
 
 def bench(
@@ -83,6 +83,7 @@ def bench(
         >>> rows.objective.tolist()
         [29.0]
     """
+    from .distances import with_distances
     from .table import build_table, summary_sheet
 
     tasks, own = select_tasks(suite, family, max_size, keywords)
@@ -137,7 +138,7 @@ def bench(
         )
     for key, (task, *_) in references.items():
         outcomes[task.name][REFERENCE if "exact" in names else "exact"] = store.outcomes[key]
-    table = build_table(tasks, outcomes, settings)
+    table = with_distances(build_table(tasks, outcomes, settings), tasks)
     table.attrs["rows_run"] = len(due)
     if output:
         _write_all(Path(output), table, tasks, outcomes)
@@ -190,11 +191,11 @@ def _key(task: Task, method: Method, settings: Settings) -> str:
 def _write_all(
     folder: Path, table: "pd.DataFrame", tasks: list[Task], outcomes: dict[str, dict[str, Any]]
 ) -> None:
-    from ..plotting import plot_distances
-    from ..plotting.figure import blank, save
+    from ..plotting.figure import save
+    from .distances import distance_rows, matrices_of
     from .profiles import charts_of
-    from .report import build_report
-    from .table import distance_matrices, sizes_sheet, symmetry_ratios
+    from .report import build_report, heat_map
+    from .table import sizes_sheet, symmetry_ratios
 
     write_frame(folder / "results.csv", table)
     for suffix in RENDERERS:
@@ -204,13 +205,10 @@ def _write_all(
         for name, ax in charts[problem].items():
             for suffix in (".pdf", ".svg"):
                 save(ax, folder / "figures" / f"{problem}-{name}{suffix}")
-    for (problem, method), matrix in distance_matrices(table).items():
-        stem = f"distances-{problem}-{file_name(method)}"
-        write_frame(folder / f"{stem}.csv", matrix, index=True)
-        save(
-            plot_distances(matrix, title=f"{problem} by {method}", ax=blank((6.4, 5.4))),
-            folder / f"{stem}.png",
-        )
+    for matrix in matrices_of(table):
+        write_frame(folder / f"{matrix.stem}.csv", matrix.distances, index=True)
+        save(heat_map(matrix), folder / f"{matrix.stem}.png")
     if "supply" in table:
+        write_frame(folder / "distances.csv", distance_rows(table))
         write_frame(folder / "symmetry.csv", symmetry_ratios(table))
     write_text(folder / "report.html", build_report(table, tasks, outcomes, charts))

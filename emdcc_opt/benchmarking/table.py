@@ -137,17 +137,6 @@ def summary_sheet(table: pd.DataFrame) -> Sheet:
     return gaps_sheet(table, ["problem", "method"], title)._replace(notes=notes)
 
 
-def distance_matrices(table: pd.DataFrame) -> dict[tuple[str, str], pd.DataFrame]:
-    """For an all-pairs suite, a matrix for each problem and method that has admissible plans."""
-    if "supply" not in table:
-        return {}
-    names = list(dict.fromkeys(table["supply"]))
-    return {
-        key: rows.pivot_table("distance", "supply", "demand").reindex(index=names, columns=names)
-        for key, rows in table.dropna(subset=["objective", "distance"]).groupby(["problem", "method"])
-    }
-
-
 def symmetry_ratios(table: pd.DataFrame) -> pd.DataFrame:
     """For each two landscapes, the smaller over the larger of the values in the two directions."""
     keys, values = ["problem", "method", "supply", "demand"], ["flow", "cost", "distance"]

@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import Any
 
 from ..core.question import Question
+from ..dispatch.asking import own_greedy_plan, question_for
 from ..errors import InputError, located
-from ..heuristics.greedy import greedy_plan
 from ..instance import Instance
 from ..plan import cost_of
 from ..values import validate
@@ -62,16 +62,13 @@ def ask(
     for kind in (
         ("cc", "ccc") if problem is None else (validate.choice(problem, "problem", ("emd", "cc", "ccc")),)
     ):
-        edges: Any = (
-            sum(instance.shape) - 1 if max_edges == "tree" else None if max_edges == "greedy" else max_edges
-        )
         cost = None if budget == "greedy" or (kind == "cc" and problem is None) else budget
         with located(instance.name):
-            question = Question.of(instance, kind, edges, cost, **rules)
-        own_edges = max_edges == "greedy" or (kind == "ccc" and question.max_edges is None)
+            question = question_for(instance, kind, max_edges, cost, **rules)
+        own_edges = kind == "ccc" and question.max_edges is None
         own_cost = kind == "ccc" and (budget == "greedy" or question.budget is None)
         if own_edges or own_cost:
-            plan = greedy_plan(replace(question, problem="ccc").with_ties_settled())
+            plan = own_greedy_plan(question)
             question = replace(question, max_edges=len(plan)) if own_edges else question
             question = replace(question, budget=cost_of(plan, instance.cost)) if own_cost else question
         tasks.append(Task(question, family_of(instance.name)))

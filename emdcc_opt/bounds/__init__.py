@@ -5,4 +5,5 @@ exits.py, walls.py, cycles.py   Three kinds of cut.
 cutting.py      Add cuts until the LP's bound stops rising.
 partition.py, regions.py    Split that LP into regions, and solve each with whole edges.
 engine.py       The order of all that.
+bridges.py      For `frontier`: the fewest edges with which a plan can cost no more than the EMD.
 """

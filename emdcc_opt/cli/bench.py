@@ -16,7 +16,7 @@ SUITE = (
 METHOD = (
     "One of ours, module:function, or a folder of plans. Repeat it for several. [default: greedy, repair]"
 )
-MOST_SIZES_SHOWN = 8
+MOST_SIZES_SHOWN, MOST_LANDSCAPES_SHOWN = 8, 6
 PANEL = "The question, where the suite states none"
 
 
@@ -72,6 +72,7 @@ def bench(
 ) -> None:
     """Run a suite across methods, into a table and a report. The same command resumes."""
     from ..benchmarking import folder, run
+    from ..benchmarking.distances import distinct_sheets, matrices_of
     from ..benchmarking.table import sizes_sheet, summary_sheet
 
     keywords: dict[str, Any] = {
@@ -124,6 +125,11 @@ def bench(
     sheets = [summary_sheet(table)._replace(title="")]
     if 1 < table["size"].nunique() <= MOST_SIZES_SHOWN:
         sheets.append(sizes_sheet(table))
-    print_sheets(sheets)
+    matrices = matrices_of(table)
+    if matrices and len(matrices[0].cells) > MOST_LANDSCAPES_SHOWN:
+        matrices = matrices[
+            : len(matrices[0].cells) <= 2 * MOST_LANDSCAPES_SHOWN
+        ]  # the EMD's is the narrowest
+    print_sheets([*distinct_sheets(matrices), *sheets])
     files = output if run.is_one_table(output) else f"{output / 'results.csv'}, {output / 'report.html'}"
     say(f"{len(table)} rows, {table.attrs['rows_run']} of them run now: {files}")

@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from ..check import check as check_plan
 from ..display.sheet import number
 from ..io.json_values import dumps
 from ..io.library import read
 from ..io.plan_file import read_plan_and_question
 from ..io.text import write_text
+from ..judge_plan import check as check_plan
 from . import options as o
 from .terminal import print_json, say
 
@@ -41,7 +41,7 @@ def check(
         asked = {}
     flags = {
         "problem": problem,
-        "max_edges": max_edges,
+        "max_edges": o.number_or_word(max_edges),
         "budget": budget,
         "connectivity": connectivity,
         "min_flow": min_flow,

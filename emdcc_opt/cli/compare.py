@@ -8,6 +8,7 @@ from typer import Option
 from ..compare import ComparedRow, as_frame, compare_rows
 from ..core.question import Question
 from ..core.settings import DEFAULT_EPSILON, Settings
+from ..dispatch.asking import question_for
 from ..display.sheet import Sheet, assumption_notes, number, percent_range
 from ..errors import InputError
 from ..instance import Instance
@@ -18,6 +19,7 @@ from ..io.table import write_frame
 from ..io.text import write_text
 from ..values import validate
 from . import options as o
+from .advice import next_questions
 from .terminal import print_json, print_sheets, say, status_line
 
 if TYPE_CHECKING:
@@ -43,6 +45,8 @@ def compare(
     verify: o.Verify = False,
     plot: Annotated[Path | None, Option(help="Draw the best plan into this picture file.")] = None,
     kind: Annotated[str | None, Option(help="Of that picture: plan, matrix or tree.")] = None,
+    title: o.Title = None,
+    ghosts: o.Ghosts = None,
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
@@ -53,7 +57,9 @@ def compare(
     """
     o.require_writable(output, *o.TABLES)
     o.require_picture(plot)
-    question = Question.of(read(instance), "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)
+    question = question_for(
+        read(instance), "ccc", o.number_or_word(max_edges), budget, connectivity, min_flow, ties, normalize
+    )
     if kind is not None:
         _require_kind(kind, plot, question.instance)
     settings = Settings(method, epsilon, o.time_left(time_limit), solver, threads, seed, verify)
@@ -64,11 +70,13 @@ def compare(
     if output:
         write_rows(output, as_json, as_frame(rows), sheets, about)
     if plot:
-        _draw(rows, plot, kind)
+        _draw(rows, plot, kind, title, ghosts)
     if json:
         return print_json(as_json)
     say(about, "")
     print_sheets(sheets)
+    for line in next_questions(next(row.result for row in rows if row.role == "exact"), instance):
+        say(line)
 
 
 def _require_kind(kind: str, plot: Path | None, instance: Instance) -> None:
@@ -81,14 +89,21 @@ def _require_kind(kind: str, plot: Path | None, instance: Instance) -> None:
         require_energies(instance)
 
 
-def _draw(rows: list[ComparedRow], path: Path, kind: str | None) -> None:
+def _draw(
+    rows: list[ComparedRow], path: Path, kind: str | None, title: str | None, ghosts: bool | None
+) -> None:
     from ..plotting.figure import save
     from ..plotting.kinds import picture_of
 
     planned = [
         row.result for row in rows if row.role in ("exact", "repair") and row.result.objective is not None
     ]
-    save(picture_of(rows[0].result.instance, planned[0] if planned else None, kind), path)
+    save(
+        picture_of(
+            rows[0].result.instance, planned[0] if planned else None, kind, title=title, ghosts=ghosts
+        ),
+        path,
+    )
 
 
 def describe(instance: Instance, rules: dict[str, Any]) -> str:

@@ -5,12 +5,16 @@ from typing import Annotated
 
 from typer import Option
 
+from ..frontier import ROWS_AT_A_GLANCE, sheet_of, tears_in
 from ..frontier import frontier as trace
-from ..frontier import sheet_of
 from ..io.library import read
+from ..landscapes.tears import tears_sheet
 from . import options as o
+from .advice import next_questions
 from .compare import describe, write_rows
-from .terminal import print_json, print_sheets, status_line
+from .terminal import print_json, print_sheets, say, status_line
+
+TEARS_SHOWN = 8
 
 
 def frontier(
@@ -30,7 +34,10 @@ def frontier(
     time_limit: Annotated[float, Option(help="Seconds for the whole curve.")] = o.TIME_LIMIT,
     solver: o.Solver = "highs",
     threads: o.Threads = o.CORES,
-    plot: Annotated[Path | None, Option(help="Draw the curve into this picture file.")] = None,
+    plot: Annotated[
+        Path | None, Option(help="Draw the curve into this picture file, with the tears of landscapes.")
+    ] = None,
+    title: o.Title = None,
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
@@ -40,7 +47,7 @@ def frontier(
     with status_line() as progress:
         curve = trace(
             *(read(instance), problem, method),
-            max_edges=max_edges,
+            max_edges=o.number_or_word(max_edges),
             budget=budget,
             points=points,
             connectivity=connectivity,
@@ -56,10 +63,13 @@ def frontier(
         about = describe(curve.results[0].instance, curve.results[0].parameters)
         write_rows(output, curve.to_dict(), curve.to_frame(), [sheet_of(curve)], about)
     if plot:
-        from ..plotting import plot_frontier
-        from ..plotting.figure import blank, save
+        from ..plotting.figure import save
+        from ..plotting.frontier import overview
 
-        save(plot_frontier(curve, ax=blank()), plot)
+        save(overview(curve, title), plot)
     if json:
         return print_json(curve.to_dict())
-    print_sheets([sheet_of(curve)])
+    sheets = [tears_sheet(curve._lp, tears_in(curve), TEARS_SHOWN)] if curve._lp and curve._lp.plan else []
+    print_sheets([*sheets, sheet_of(curve, ROWS_AT_A_GLANCE)])
+    for line in next_questions(curve.results[-1], instance):
+        say(line)

@@ -9,6 +9,7 @@ EXAMPLES = {
     "solve": "fig2 --max-edges 4 -o plan.csv",
     "check": "fig2 plan.csv --max-edges 4",
     "frontier": "fig2 --plot frontier.png",
+    "tears": "sparse-9-2 --plot tears.png",
     "hardness": "4 5 6 4 4 7",
     "certify": "fig2 --max-edges 4 -o proof.json",
     "audit": "proof.json fig2",
@@ -17,7 +18,7 @@ EXAMPLES = {
     "instances": "--family sparse --max-size 9",
     "export": "fig2 --max-edges 4 -o fig2.mps",
     "bench": "library --family path --method greedy -o results",
-    "stress": "--method greedy --problem ccc --tries 200 -o worst.json",
+    "stress": "--method greedy --problem ccc --tries 100 -o worst.json",
     "plot": "fig2 plan.csv -o plan.png",
     "bln": "--beads 46 --hops 2000 --minima 2 -o proteins",
 }

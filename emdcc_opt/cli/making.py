@@ -19,9 +19,7 @@ from . import options as o
 from .terminal import print_json, print_table, say, warn
 
 NO_PROOFS = {"proved_by": [], "verified": False, "certified": False}
-LANDSCAPE = (
-    "A PATHSAMPLE or TopSearch folder, a .graphml file, or a CSV of vertices with one of edges beside it."
-)
+LANDSCAPE = "A PATHSAMPLE or TopSearch folder, a pele database, a .graphml file, or a CSV of vertices with one of edges beside it."
 
 
 def pair(
@@ -197,7 +195,7 @@ def export(
         read(instance),
         output,
         problem,
-        max_edges=max_edges,
+        max_edges=o.number_or_word(max_edges),
         budget=budget,
         connectivity=connectivity,
         min_flow=min_flow,

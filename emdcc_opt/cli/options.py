@@ -48,14 +48,11 @@ InstanceName = Annotated[
 ]
 Problem = Annotated[Word, Option(help=PROBLEMS, rich_help_panel=QUESTION)]
 MaxEdges = Annotated[
-    int | None,
-    Option("--max-edges", "-M", help="The most pairs that a plan may use.", rich_help_panel=QUESTION),
-]
-MaxEdgesOrRule = Annotated[
-    str | None,
+    Word | None,
     Option(
         "--max-edges",
         "-M",
+        metavar="NUMBER|tree|greedy",
         help="The most pairs that a plan may use: a number, tree (n + m − 1) or greedy.",
         rich_help_panel=QUESTION,
     ),
@@ -151,6 +148,15 @@ DemandAtoms = Annotated[
 ]
 Encoding = Annotated[
     str | None, Option(help="The code page of tables that are not Unicode.", rich_help_panel=_LANDSCAPES)
+]
+
+Title = Annotated[str | None, Option(help="The picture's title, in place of ours.")]
+Ghosts = Annotated[
+    bool | None,
+    Option(
+        "--ghosts/--no-ghosts",
+        help="Whether to draw ghost edges. By default they are drawn unless they crowd.",
+    ),
 ]
 
 Json = Annotated[bool, Option("--json", help="Print one JSON value and nothing else.")]

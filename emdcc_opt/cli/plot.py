@@ -25,6 +25,8 @@ def plot(
     plan: Annotated[Path | None, Argument(help="A result file, or CSV rows of supply, demand, flow.")] = None,
     kind: Annotated[str | None, Option(help=KIND, show_default=False)] = None,
     connectivity: Annotated[o.Word | None, Option(help="Which violations to mark: pairwise or full.")] = None,
+    title: o.Title = None,
+    ghosts: o.Ghosts = None,
 ) -> None:
     """Draw the two graphs, with a plan between them if one is given."""
     validate.choice("plan" if kind is None else kind, "kind", KINDS)
@@ -33,7 +35,8 @@ def plot(
         raise InputError(f"--kind {kind} takes {'no plan' if plan else 'a result file after the instance'}")
     loaded = read(instance)
     from ..plotting import plot_cells, plot_history
-    from ..plotting.figure import WIDE, blank, save
+    from ..plotting.figure import WIDE, blank, save, title_or
+    from ..plotting.fonts import with_fonts
     from ..plotting.kinds import picture_of
     from ..plotting.tree import require_energies
 
@@ -58,6 +61,11 @@ def plot(
             whole = read_result(plan, loaded) if asked else None
         with located(plan):
             loaded = loaded._normalized if asked.get("normalize") else loaded
-            ax = picture_of(loaded, whole or shown, kind, connectivity or asked.get("connectivity"))
+            ax = picture_of(
+                loaded, whole or shown, kind, connectivity or asked.get("connectivity"), ghosts=ghosts
+            )
+    if title is not None:
+        ax.figure.suptitle(title_or("", title)) if kind == "cells" else ax.set_title(title_or("", title))
+        with_fonts(ax)
     save(ax, output)
     say(f"wrote {output}")

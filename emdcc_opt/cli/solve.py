@@ -17,6 +17,7 @@ from ..io.plan_file import read_plan, write_result
 from ..result import Result
 from ..solve import solve as solve_instance
 from . import options as o
+from .advice import next_questions
 from .terminal import print_json, print_table, say, status_line, warn
 
 EDGES_SHOWN = 30
@@ -57,7 +58,7 @@ def _with_flags(
         with status_line() as progress:
             result = verb(
                 *(loaded, output, problem, method),
-                max_edges=max_edges,
+                max_edges=o.number_or_word(max_edges),
                 budget=budget,
                 connectivity=connectivity,
                 min_flow=min_flow,
@@ -74,7 +75,11 @@ def _with_flags(
                 start=start and as_plan(read_plan(start, loaded), loaded, str(start)),
                 progress=None if log else progress,
             )
-        print_json(result.to_dict()) if json else show(result, output)
+        if json:
+            return print_json(result.to_dict())
+        show(result, output)
+        for line in next_questions(result, instance):
+            say(line)
 
     command.__name__, command.__doc__ = name, verb.__doc__
     return command

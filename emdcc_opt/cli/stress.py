@@ -21,7 +21,7 @@ def stress(
         str, Option(help="module:function, file.py:function, or one of ours.", show_default=False)
     ],
     problem: o.Problem = "cc",
-    max_edges: o.MaxEdgesOrRule = None,
+    max_edges: o.MaxEdges = None,
     budget: Annotated[
         str | None, Option("--budget", "-C", help="For ccc: a number, or greedy.", rich_help_panel=o.QUESTION)
     ] = None,

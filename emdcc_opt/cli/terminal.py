@@ -43,7 +43,8 @@ def print_table(
     console = Console(highlight=False, width=400)  # a number is never cut short to fit
     if title:
         console.print(Text(plain(title), style="bold"))
-    console.print(table)
+    if table.row_count or not title:
+        console.print(table)
 
 
 def print_sheets(sheets: Iterable[Sheet]) -> None:

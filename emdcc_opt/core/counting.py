@@ -4,12 +4,16 @@ from functools import cache
 
 import numpy as np
 
+from ..errors import brief
 from ..numerics.graphs import pieces
+from ..side import Side
 from .question import Question
 
 MOST_PACKINGS = 20_000  # the search gives up, proving nothing, after this many partial packings
 MOST_PIECES = 200
-REMEDY = "; emdcc pair --largest-component keeps one piece of each graph"
+PIECES_RULE = "each piece of the supply graph ships into one piece of the demand graph"
+REMEDY = "Problem ccc ships what it can, and emdcc pair --largest-component keeps one piece of each graph"
+PIECES_NAMED = 4
 
 
 def why_infeasible(question: Question) -> str | None:
@@ -48,19 +52,34 @@ def why_pieces_do_not_fit(question: Question) -> str | None:
     if masses.surplus > 0 and not full:
         return None  # idle vertices may cut a piece of the supply graph in two
     shipping = range(question.shape[0]) if full else np.flatnonzero(question.supply).tolist()
-    items = [sum(masses.supply[i] for i in piece) for piece in pieces(shipping, instance.supply.neighbours)]
-    items = sorted(filter(None, items), reverse=True)
+    sending = pieces(shipping, instance.supply.neighbours)
+    items = sorted(filter(None, (sum(masses.supply[i] for i in piece) for piece in sending)), reverse=True)
     receiving = pieces(np.flatnonzero(question.demand).tolist(), instance.demand.neighbours)
     bins = [sum(masses.demand[j] for j in piece) for piece in receiving]
     if len(bins) == 1:
         return None
-    rule = "each piece of the supply graph ships into one piece of the demand graph"
     counted = f"{len(items)} piece{'s' * (len(items) > 1)}"
     if question.fills_demand and len(items) < len(bins):
-        return f"{rule}, and {counted} cannot fill {len(bins)}{REMEDY}"
-    if question.spanning_edges or not _may_pack(question, items, bins):
-        return f"{rule}, and the masses of {counted} do not fit those of {len(bins)}{REMEDY}"
-    return None
+        cause = f"{counted} cannot fill {len(bins)}"
+    elif question.spanning_edges or not _may_pack(question, items, bins):
+        cause = f"the masses of {counted} do not fit those of {len(bins)}"
+    else:
+        return None
+    supplies = _pieces_in_words(instance.supply, question.supply, sending)
+    demands = _pieces_in_words(instance.demand, question.demand, receiving)
+    return f"{PIECES_RULE}, and {cause}. Supply pieces: {supplies}. Demand pieces: {demands}. {REMEDY}"
+
+
+def _pieces_in_words(side: Side, mass: np.ndarray, found: list[set[int]]) -> str:
+    """The heaviest first, each named by its heaviest vertex."""
+    members = sorted((sorted(piece) for piece in found), key=lambda own: -mass[own].sum())
+    words = []
+    for own in members[:PIECES_NAMED]:
+        name, others = brief(side.label(own[int(mass[own].argmax())])), len(own) - 1
+        words.append(f"{mass[own].sum():.6g} (vertex {name}{f' and {others} more' * bool(others)})")
+    if rest := members[PIECES_NAMED:]:
+        words.append(f"and {sum(mass[own].sum() for own in rest):.6g} in {len(rest)} more")
+    return ", ".join(words)
 
 
 def _may_pack(question: Question, items: list[int], bins: list[int]) -> bool:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -82,6 +83,12 @@ class Question:
     def unconstrained(self) -> "Question":
         """The transport LP behind this question: no connectivity, edge bound or minimum flow."""
         return replace(self, problem="ccc" if self.maximises else "emd", max_edges=None, min_flow=0.0)
+
+    def with_costs(self, cost: np.ndarray) -> "Question":
+        """An infinite cost forbids a pair."""
+        instance = copy(self.instance)  # with its masses as they were recognised
+        instance.cost, instance.metric = cost, None
+        return replace(self, instance=instance)
 
     def with_ties_settled(self) -> "Question":
         """The question under the rule that `auto` stands for."""

@@ -64,6 +64,7 @@ class Memory:
     defects: set[Any] = field(default_factory=set)  # ghost cuts and their kin, of cc, hold for every M
     plans: list[Plan] = field(default_factory=list)
     rivals: dict[str, Plan] = field(default_factory=dict)  # other methods' plans, which the result must match
+    priced_search: Any = None  # from one stage of a solve to the next
 
 
 def stopped_by(limit: str) -> str:
@@ -98,10 +99,9 @@ class Run(Clock):
         self.method: str | None = None
         self.stats: dict[str, Any] = {}
         self.memory = memory or Memory()
-        self.outside_help: Callable[[], None] = lambda: (
-            None
-        )  # a short tree search, for a heuristic that is stuck
+        self.outside_help: Callable[[], None] = lambda: None  # from an exact method, for a heuristic
         self.when_stopped: dict[Any, Callable[[], None]] = {}  # what to end along with the solve
+        self.is_one_turn = False  # of a longer work, which ends those things itself
         self.at_end: list[Callable[[], None]] = []  # what the method's own thread does last
         self.history: list[tuple[float, float | None, float]] = []
         self._progress = progress

@@ -32,30 +32,40 @@ def answer(
         raise InputError(
             f"method {settings.method} takes no start; drop it, or choose repair or an exact method"
         )
-    if settings.steers_a_solver:
-        from ..milp.solvers import require_solver
-
-        require_solver(settings.solver, settings.solver_options)
     with interruptible():
         if settings.verify:
+            _require_solver(settings)
             rivals = memory.rivals if memory else {}
             return verified(
                 question, settings, lambda own: answer(question, own, progress, Memory(rivals=rivals))
             )
-        run, refusal = Run(question, settings, progress, memory), None
-        run.outside_help = partial(search_briefly, run)
-        try:
-            run = supervised(run, partial(heuristic.solve if heuristic else run_exact, run))
-        except TooLarge as error:
-            refusal, run.message, run.stats["stopped"] = error, str(error), "size limit"
-        if not run.infeasible:
-            run.tighten(run.lp_bound)
-        _match_rivals(run)
-        if not heuristic or heuristic.is_lean:
-            make_lean(run)
-        if refusal and not (run.best and run.memory.rivals):
-            raise refusal
-        return build_result(run)
+        return build_result(worked_on(Run(question, settings, progress, memory)))
+
+
+def worked_on(run: Run) -> Run:
+    """The run as its method leaves it. It may come with a plan and a bound."""
+    _require_solver(run.settings)
+    heuristic, refusal = HEURISTICS.get(run.settings.method), None
+    run.outside_help = partial(search_briefly, run)
+    try:
+        run = supervised(run, partial(heuristic.solve if heuristic else run_exact, run))
+    except TooLarge as error:
+        refusal, run.message, run.stats["stopped"] = error, str(error), "size limit"
+    if not run.infeasible:
+        run.tighten(run.lp_bound)
+    _match_rivals(run)
+    if not heuristic or heuristic.is_lean:
+        make_lean(run)
+    if refusal and not (run.best and run.memory.rivals):
+        raise refusal
+    return run
+
+
+def _require_solver(settings: Settings) -> None:
+    if settings.steers_a_solver:
+        from ..milp.solvers import require_solver
+
+        require_solver(settings.solver, settings.solver_options)
 
 
 def _match_rivals(run: Run) -> None:

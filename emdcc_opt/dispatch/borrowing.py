@@ -1,7 +1,6 @@
 """What a user's model can take from the plain question: plans that may obey its rows, and a bound."""
 
 from collections.abc import Collection
-from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -28,17 +27,10 @@ SHARE_BEFORE_ROUNDS = 0.3  # of a model too large for the tree, where `exact` ha
 STRESSES = (1.2, 2.0, 1.0, 4.0, 1.5, 10.0)  # times the dual prices of the user's rows
 
 
-def with_costs(question: Question, cost: np.ndarray) -> Question:
-    """An infinite cost forbids a pair."""
-    instance = copy(question.instance)  # with its masses as they were recognised
-    instance.cost, instance.metric = cost, None
-    return replace(question, instance=instance)
-
-
 def plain_question(reading: Reading) -> Question:
     question = reading.question
     return (
-        with_costs(question, np.where(reading.closed, np.inf, question.cost))
+        question.with_costs(np.where(reading.closed, np.inf, question.cost))
         if reading.closed.any()
         else question
     )
@@ -104,7 +96,7 @@ class Lender:
         cost = cost - cost[usable].min()
         cost = cost + np.median(cost[usable]) / 2
         settings = replace(self.run.settings, time_limit=self.run.remaining, start=None, log=False)
-        run = Run(with_costs(question, np.where(usable, cost, np.inf)), settings)
+        run = Run(question.with_costs(np.where(usable, cost, np.inf)), settings)
         if (relaxation := start(run)) and (search := new_local_search(run, relaxation)).is_ready():
             search.round(2 * search.shortest_round)
         if run.best:

@@ -9,10 +9,11 @@ from ..core.question import Question
 from ..core.run import Run, SearchGaveUp
 from ..core.twins import is_symmetric
 from ..errors import InputError, SolverError
-from ..heuristics.repair import LONGEST_ROUND, ROUNDS, new_local_search
+from ..heuristics.repair import LONGEST_ROUND, ROUNDS, new_local_search, priced_search
 from ..jit import gate
 from ..search.state import WIDTHS
 from ..transport import Relaxation
+from .priced_help import PricedHelp
 from .rival import Rival, note_failure
 
 STEPS_PER_NODE = 2  # of local search, beside the search: about a tenth of the time
@@ -115,7 +116,8 @@ def _open_search(run: Run, question: Question, relaxation: Relaxation, alone: bo
                 steps = min(max(local.shortest_round, local.steps // 4), LONGEST_ROUND)
                 search.meanwhile(lambda: local.round(steps))
 
-    search.between_slices = look_for_plans
+    priced = priced_search(run, relaxation) if settings.warm_start and not run.proved else None
+    search.between_slices = PricedHelp(search, priced).between_slices if priced else look_for_plans
     if alone:
         return search
     return Race(run, search, Rival(run, question, relaxation))

@@ -24,7 +24,7 @@ def run_exact(run: Run) -> None:
         offer_plan(run, Plan())
     if not question.usable.any() or not question.edge_limit:
         return run.exhausted()
-    if helped:
+    if helped and not run.proved:
         run.tighten(relaxation.bound)
         if not offer_lp_plan(run, relaxation):
             offer_bridged_plan(run, relaxation)

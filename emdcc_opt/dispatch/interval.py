@@ -4,6 +4,7 @@ import math
 import time
 from bisect import bisect_right
 from concurrent.futures import Future, wait
+from typing import TYPE_CHECKING
 
 from ..bounds.engine import Bounds
 from ..bounds.program import can_bound
@@ -13,15 +14,19 @@ from ..core.run import Run, Stop
 from ..core.twins import is_symmetric
 from ..errors import is_out_of_memory
 from ..heuristics.annealing.legs import PatchSearch
-from ..heuristics.repair import MOST_FOR_ROUNDS, anneal_as_a_whole
+from ..heuristics.repair import MOST_FOR_ROUNDS, anneal_as_a_whole, priced_search
 from ..plan import support_of
 from ..transport import Relaxation
 from ..valuation.offer import offer_support
 from .brief_search import try_for_a_quick_proof
 
+if TYPE_CHECKING:
+    from ..heuristics.annealing.priced import PricedSearch
+
 LEAST_SHARE = 0.15  # of the work, for the side that gains less
 LAST_STEP_SECONDS = 0.15  # the bounds stop this much early, so that their last step counts
 SECONDS_FOR_EACH_VERTEX = 0.025  # before the search gets its turn
+FIRST_COOLINGS, SHARE_FOR_PRICED_PLANS = 8, 0.75
 WITHIN_REACH = 0.005  # a wider gap is seldom closed by the search
 
 
@@ -31,6 +36,8 @@ def narrow_interval(run: Run, relaxation: Relaxation) -> None:
     has_model, vertices = question.pairs <= MAX_MODEL_PAIRS, sum(question.shape)
     if has_model and not question.maximises and is_symmetric(question):
         return  # such as the reductions from 3-Partition, on which the model is far ahead
+    if (priced := priced_search(run, relaxation)) and priced.anneal.is_compiled:
+        return _narrow_with_prices(run, relaxation, priced)
     try_for_a_quick_proof(run)
     if run.proved:
         return
@@ -44,6 +51,23 @@ def narrow_interval(run: Run, relaxation: Relaxation) -> None:
         anneal_as_a_whole(run, relaxation)
         seconds = max(run.remaining / 2, 4 * SECONDS_FOR_EACH_VERTEX * vertices)
         Interval(run, relaxation, min(seconds, UNLIMITED_SECONDS) if is_unlimited else seconds).narrow()
+
+
+def _narrow_with_prices(run: Run, relaxation: Relaxation, priced: "PricedSearch") -> None:
+    """Where the search can go on afterwards, the priced annealing goes on beside it."""
+    vertices, run.method = sum(run.question.shape), "interval"
+    seconds = 0.0
+    if vertices > MOST_FOR_ROUNDS:
+        priced.anneal.wait()
+        seconds = SHARE_FOR_PRICED_PLANS * (UNLIMITED_SECONDS if run.remaining == math.inf else run.remaining)
+    end = time.perf_counter() + seconds
+    while (
+        priced.is_ready()
+        and not run.proved
+        and (priced.coolings < FIRST_COOLINGS or time.perf_counter() < end)
+    ):
+        priced.round([run.question.edge_limit] * run.settings.threads)
+    Interval(run, relaxation, SECONDS_FOR_EACH_VERTEX * vertices).narrow()
 
 
 class Gains:

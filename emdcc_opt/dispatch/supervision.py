@@ -66,5 +66,6 @@ def until_stopped(run: Run) -> Iterator[None]:
             run.stats.setdefault("stopped", "interrupt" if interrupted() else "time limit")
         else:
             raise
-        for end in list(run.when_stopped.values()):
-            end()
+        if not run.is_one_turn:
+            for end in list(run.when_stopped.values()):
+                end()

@@ -1,15 +1,13 @@
-"""Solve one question at many edge bounds, or at many budgets."""
+"""Solve one question at many budgets."""
 
 import logging
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ..core.clock import Clock
-from ..core.counting import fewest_edges
-from ..core.limits import TooLarge, require_model_size
+from ..core.limits import TooLarge
 from ..core.question import Question
 from ..core.run import Memory, OnProgress, Run
 from ..core.settings import Settings
@@ -24,17 +22,7 @@ from .answer import answer
 from .conclude import build_result
 from .supervision import until_stopped
 
-SAME = 1e-9
-
 log = logging.getLogger("emdcc_opt")
-
-
-class CostCurve(NamedTuple):
-    results: list[Result]
-    emd: float | None
-    fewest_edges: int | None = None
-    fewest_edges_for_emd: int | None = None
-    edges_to_add: int | None = None
 
 
 class Sweep(Clock):
@@ -49,35 +37,6 @@ class Sweep(Clock):
         if result.objective is not None and result.plan:
             self.memory.plans[1:] = [result.plan]
         return result
-
-
-def cost_against_edges(question: Question, sweep: Sweep) -> CostCurve:
-    lp = answer(question.unconstrained(), replace(sweep.share(), method="exact", solver="highs"))
-    widest = sweep.solve(question, points_left=4)
-    if widest.status == "infeasible":
-        return CostCurve([widest], lp.objective)
-    require_model_size(question)
-    question = replace(question, ties=widest.parameters["ties"])
-    last = widest.edges if widest.status == "optimal" and widest.edges is not None else question.edge_limit
-    results: list[Result] = []
-    for edges in range(fewest_edges(question), last + 1):
-        results.append(sweep.solve(replace(question, max_edges=edges), last + 1 - edges))
-        value = results[-1].objective if results[-1].status == "optimal" else None
-        at_floor = value is not None and widest.bound is not None and value <= widest.bound * (1 + SAME)
-        if at_floor:
-            break
-        if interrupted() or sweep.is_overtime_up or (widest.status != "optimal" and not sweep.remaining):
-            log.warning("the curve was stopped after M = %d", edges)
-            break
-    results = [result for result in results if result.status != "infeasible"] or results[-1:]
-    fewest = results[0].parameters["max_edges"] if results[0].objective is not None else None
-    floor = (lp.objective or 0.0) * (1 + SAME)
-    reaches = results[-1].status == "optimal" and (results[-1].objective or 0.0) <= floor
-    for_emd = None
-    if reaches and (len(results) == 1 or (results[-2].bound or 0.0) > floor):
-        for_emd = results[-1].parameters["max_edges"]
-    to_add = None if for_emd is None else max(0, for_emd - (lp.edges or 0))
-    return CostCurve(results, lp.objective, fewest, for_emd, to_add)
 
 
 def flow_against_budget(question: Question, steps: list[Step], points: int, sweep: Sweep) -> list[Result]:
@@ -100,7 +59,19 @@ def flow_against_budget(question: Question, steps: list[Step], points: int, swee
         if k + 1 < points and (interrupted() or sweep.is_overtime_up):
             log.warning("the curve was stopped after %d of its %d budgets", k + 1, points)
             break
+    results[2::3] = _with_bounds_from_above(results[2::3])
     return results
+
+
+def _with_bounds_from_above(results: list[Result]) -> list[Result]:
+    """No budget ships more than a larger one can."""
+    lowest, tightened = math.inf, []
+    for result in reversed(results):
+        if result.status == "feasible" and result.bound is not None and lowest < result.bound:
+            result = replace(result, bound=max(lowest, result.objective or 0.0))
+        lowest = lowest if result.bound is None else min(lowest, result.bound)
+        tightened.append(result)
+    return tightened[::-1]
 
 
 def greedy_corners(question: Question, steps: list[Step]) -> list[tuple[float, float]]:

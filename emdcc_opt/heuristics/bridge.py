@@ -4,6 +4,7 @@ Each step adds the edge, or short path of edges, that mends the most per edge. E
 made unnecessary are taken out again.
 """
 
+import math
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from heapq import heapify, heappop, heappush
@@ -31,6 +32,12 @@ def bridged_support(
     if not question.maximises and not images.open_return_routes(flows, poll):
         return None
     return images.support()
+
+
+def bridges_needed(question: Question, flows: Flows, poll: Callable[[], None] = lambda: None) -> float:
+    """About how many edges would join the images, whether or not they can get flow. Infinite if none would."""
+    images = _Images(question, flows.amount)
+    return len(images.added) if images.mend(poll) else math.inf
 
 
 class _Images:

@@ -4,16 +4,19 @@ import math
 from typing import TYPE_CHECKING
 
 from ..core.limits import is_large
+from ..core.question import Question
 from ..core.run import Run
-from ..plan import cost_of, support_of
+from ..plan import Pair, cost_of, support_of
 from ..transport import Relaxation
 from ..valuation.lean import make_lean
 from ..valuation.offer import offer_or_show, offer_support
+from .bridge import bridges_needed
 from .greedy import greedy_plan
 from .lp_plan import offer_bridged_plan, offer_lp_plan
 from .start import POLISHED_EDGES, start
 
 if TYPE_CHECKING:
+    from .annealing.priced import PricedSearch
     from .annealing.rounds import LocalSearch
 
 ROUNDS = (1, 1, 2, 2, 4, 4, 4, 4, 8, 8, 8, 8)  # lengths, in multiples of the shortest
@@ -21,6 +24,10 @@ ROUNDS_BEFORE_HELP = 4
 LONGEST_ROUND = 2_000_000
 MOST_FOR_ROUNDS = 128  # vertices of both sides; more are annealed only in patches
 STEPS_FOR_EACH_VERTEX, MOST_STEPS = 30_000, 60_000_000
+FAR_FROM_CONNECTED = (
+    0.45  # bridges for each vertex; Voronoi plans need 0.1, grids 0.3, and real landscapes 0.5 to 2
+)
+PRICED_COOLINGS = 24
 
 
 def run_repair(run: Run) -> None:
@@ -44,15 +51,46 @@ def run_repair(run: Run) -> None:
         return
     if question.usable.any() and question.edge_limit:
         polish_greedy_plan(run)
-        if sum(question.shape) <= MOST_FOR_ROUNDS:
-            anneal_as_a_whole(run, relaxation)
-        if is_large(question) and not run.proved:
-            _anneal_in_patches(run, relaxation)
+        if priced := priced_search(run, relaxation):
+            priced.anneal.wait()
+        if priced and priced.is_ready():
+            while priced.coolings < PRICED_COOLINGS and not run.proved:
+                priced.round([question.edge_limit] * settings.threads)
+        else:
+            _anneal_within_the_limit(run, relaxation)
     if run.best is None and not run.infeasible:
         offer_or_show(run, relaxation.plan)
         run.message = (
             "the local search found no admissible plan; an exact method can decide whether one exists"
         )
+
+
+def _anneal_within_the_limit(run: Run, relaxation: Relaxation) -> None:
+    if sum(run.question.shape) <= MOST_FOR_ROUNDS:
+        anneal_as_a_whole(run, relaxation)
+    if is_large(run.question) and not run.proved:
+        _anneal_in_patches(run, relaxation)
+
+
+def is_far_from_connected(question: Question, relaxation: Relaxation) -> bool:
+    """Does the LP's plan need many bridges, as on graphs that are nearly trees?"""
+    return bridges_needed(question, relaxation.flows) > FAR_FROM_CONNECTED * sum(question.shape)
+
+
+def priced_search(run: Run, relaxation: Relaxation) -> "PricedSearch | None":
+    """The run's own, if the question calls for one."""
+    from .annealing.priced import PricedSearch, can_price
+
+    def offer(support: list[Pair]) -> bool:
+        return len(support) > question.edge_limit or offer_support(run, support)
+
+    question, kept = run.question, run.memory.priced_search
+    if kept is not None and kept.run is run:
+        return kept
+    if not (is_large(question) and can_price(question) and is_far_from_connected(question, relaxation)):
+        return None
+    run.memory.priced_search = PricedSearch(run, relaxation, offer)
+    return run.memory.priced_search
 
 
 def anneal_as_a_whole(run: Run, relaxation: Relaxation) -> None:

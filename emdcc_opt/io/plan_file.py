@@ -5,9 +5,10 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
+from ..core.ghosts import ghost_edges
 from ..errors import InputError, brief, located
 from ..instance import Instance
-from ..plan import DEMAND_COLUMNS, FLOW_COLUMNS, SUPPLY_COLUMNS, IndexedPlan
+from ..plan import DEMAND_COLUMNS, FLOW_COLUMNS, SUPPLY_COLUMNS, IndexedPlan, Plan
 from ..result import FORMAT, VERSION, Result
 from ..side import Side
 from ..values.documents import json_label, require_format
@@ -26,7 +27,8 @@ def write_result(result: Result, path: PathLike) -> None:
 
     Args:
         result: The result to write.
-        path: A .json file gets the whole result, and a .csv file the plan with your labels.
+        path: A .json file gets the whole result, and a .csv file the plan with your labels, each edge's
+            costs, and a 1 for each ghost edge.
 
     Raises:
         InputError: The name has another suffix, or the file cannot be written.
@@ -41,11 +43,18 @@ def write_result(result: Result, path: PathLike) -> None:
     sides, plan = (result.instance.supply, result.instance.demand), list(result.plan or ())
     named = [[_text(sides[0].label(i)), _text(sides[1].label(j)), flow] for i, j, flow in plan]
     cells = [[str(as_text_cell(row[k])).strip() for row in named] for k in (0, 1)]
-    if _readings(sides, cells) == [[[edge[k] for edge in plan] for k in (0, 1)]]:
-        return write_table(path, ("supply", "demand", "flow"), named)
-    # These labels could be taken for indices, or for each other.
-    header = ("supply", "demand", "flow", "supply_index", "demand_index")
-    write_table(path, header, ([*row, i, j] for row, (i, j, _) in zip(named, plan)))
+    header = ["supply", "demand", "flow"]
+    if _readings(sides, cells) != [[[edge[k] for edge in plan] for k in (0, 1)]]:
+        header += [
+            "supply_index",
+            "demand_index",
+        ]  # these labels could be taken for indices, or for each other
+        named = [[*row, i, j] for row, (i, j, _) in zip(named, plan)]
+    ghosts = ghost_edges(result.instance, result.plan or Plan(), result.attained).tolist()
+    for row, (i, j, flow), is_ghost in zip(named, plan, ghosts):
+        unit_cost = float(result.instance.cost[i, j])
+        row += [unit_cost, flow * unit_cost, int(is_ghost)]
+    write_table(path, [*header, "unit_cost", "cost", "ghost"], named)
 
 
 def read_plan(path: PathLike, instance: Instance) -> list[Any]:

@@ -1,13 +1,17 @@
-"""Lists of atoms, as people write them: from 1, with ranges."""
+"""Lists of atoms, as people write them: from 1, with ranges. And whether atoms look alike."""
 
 import re
 from typing import Any
+
+import numpy as np
 
 from ..errors import InputError, brief
 from ..values import validate
 
 MOST_ATOMS = 1_000_000
 EXAMPLE = "give atoms from 1, such as 2,9,15-18"
+STRUCTURES_SEEN, SHORTEST_CHAIN = 5, 12  # among fewer atoms, each may touch the next by chance
+CONTACT, FEWEST_CONTACTS = 1.25, 1.5  # times the shortest distance; and pairs for each atom
 
 
 def atom_list(given: Any, place: str) -> tuple[int, ...]:
@@ -54,3 +58,19 @@ def _parsed(text: str, place: str) -> list[int]:
             raise InputError(f"{place} has {brief(part)}; the limit is {MOST_ATOMS:,} atoms")
         atoms += span
     return atoms
+
+
+def looks_like_a_cluster(points: np.ndarray) -> bool:
+    """Are the atoms packed like equal spheres, and no chain? The files do not say what kinds they are."""
+    from scipy.spatial import KDTree
+
+    structures = points[:STRUCTURES_SEEN].reshape(-1, points.shape[1] // 3, 3)
+    count, is_chain = structures.shape[1], structures.shape[1] > SHORTEST_CHAIN
+    for atoms in structures if count > 3 else ():
+        tree = KDTree(atoms)
+        nearest = tree.query(atoms, k=2)[0][:, 1]
+        touching = CONTACT * nearest.min()
+        if nearest.max() >= touching or len(tree.query_pairs(touching)) < FEWEST_CONTACTS * count:
+            return False
+        is_chain &= bool((np.linalg.norm(np.diff(atoms, axis=0), axis=1) < touching).all())
+    return count > 3 and not is_chain

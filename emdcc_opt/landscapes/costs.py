@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..io.text import log
-from .atoms import as_ranges
+from .atoms import as_ranges, looks_like_a_cluster
 from .formats.cost_matrix import Vertices, read_cost_matrix
 from .formats.pathdata import EXCHANGES, UNTRIED_SYMMETRIES
 from .formats.perm_allow import read_exchangeable
@@ -112,6 +112,7 @@ def _least_rmsd(both: tuple[Landscape, Landscape], structures: list[Structures],
             f"{structures[0].path}: has {first.shape[1]} coordinates per minimum, and lrmsd needs x, y, z for each atom; use --cost euclidean"
         )
     _note_rules(structures, recipe)
+    _note_like_atoms(structures, first, space, recipe)
     rule = _rmsd_rule(space, recipe)
     if space == Space() and recipe.permute == "none" and not recipe.mirror:
         return Costs("lrmsd", rule, points)
@@ -158,6 +159,15 @@ def _note_rules(structures: list[Structures], recipe: Recipe) -> None:
                 place,
                 UNTRIED_SYMMETRIES[keyword],
             )
+
+
+def _note_like_atoms(structures: list[Structures], points: np.ndarray, space: Space, recipe: Recipe) -> None:
+    is_said = any(keyword in EXCHANGES for own in structures for keyword in own.rules)
+    if recipe.permute == "none" and not is_said and not space.box and looks_like_a_cluster(points):
+        log.warning(
+            "these look like clusters of like atoms, whose order in the files is arbitrary; "
+            "if so, use --permute all, or equal structures may seem far apart"
+        )
 
 
 def _rmsd_rule(space: Space, recipe: Recipe) -> str:

@@ -33,8 +33,8 @@ def pair(
     """Make the instance that ships one energy landscape to another. docs/landscapes.md has the formats.
 
     Args:
-        first: The supply: a PATHSAMPLE or TopSearch folder, a GraphML or CSV file, or a landscape that ships
-            with us.
+        first: The supply: a PATHSAMPLE or TopSearch folder, a pele database, a GraphML or CSV file, or a landscape
+            that ships with us.
         second: The demand, likewise.
         temperature: k_B·T, in the units of the energies.
         masses: "given", "harmonic", "boltzmann" or "uniform". By default the format decides.

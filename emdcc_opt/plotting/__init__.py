@@ -7,6 +7,7 @@ from .history import plot_history
 from .matrix import plot_matrix
 from .packing import plot_packing
 from .plan import plot_plan
+from .tears import plot_tears
 from .tree import plot_tree
 
 __all__ = [
@@ -17,5 +18,6 @@ __all__ = [
     "plot_matrix",
     "plot_packing",
     "plot_plan",
+    "plot_tears",
     "plot_tree",
 ]

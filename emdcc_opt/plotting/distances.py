@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from .figure import axes, literal
+from .figure import axes, literal, title_or
 from .fonts import with_fonts
 
 if TYPE_CHECKING:
@@ -14,12 +14,15 @@ if TYPE_CHECKING:
 ANNOTATED = 12
 
 
-def plot_distances(matrix: "pd.DataFrame", *, title: str = "", ax: Axes | None = None) -> Axes:
+def plot_distances(
+    matrix: "pd.DataFrame", *, title: str = "", cells: "pd.DataFrame | None" = None, ax: Axes | None = None
+) -> Axes:
     """Draw a table of distances as a heat map.
 
     Args:
         matrix: A DataFrame, with supplies as rows and demands as columns. A missing value stays blank.
         title: The text above the picture.
+        cells: A table of the same shape, with the text for each cell. By default its number.
         ax: The Matplotlib axes to draw on. By default those of a new pyplot figure.
 
     Returns:
@@ -43,8 +46,9 @@ def plot_distances(matrix: "pd.DataFrame", *, title: str = "", ax: Axes | None =
         range(values.shape[1]), [literal(name, 24) for name in matrix.columns], rotation=45, ha="right"
     )
     ax.set_yticks(range(values.shape[0]), [literal(name, 24) for name in matrix.index])
-    for i, j in np.argwhere(known) if len(values) <= ANNOTATED else ():
+    for i, j in np.ndindex(values.shape) if len(values) <= ANNOTATED else ():
+        text = f"{values[i, j]:.2g}" * known[i, j].item() if cells is None else title_or("", cells.iat[i, j])
         colour = "white" if values[i, j] > 0.55 * top else "black"
-        ax.text(j, i, f"{values[i, j]:.2g}", ha="center", va="center", fontsize=8, color=colour)
-    ax.set(xlabel="demand", ylabel="supply", title=literal(title))
+        ax.text(j, i, text, ha="center", va="center", fontsize=min(8, 62 / len(values)), color=colour)
+    ax.set(xlabel="demand", ylabel="supply", title=title_or("", title))
     return with_fonts(ax)

@@ -35,6 +35,10 @@ def literal(text: object, longest: int = LONGEST_TEXT) -> str:
     return (shown if len(shown) <= longest else shown[: longest - 1] + "…").replace("$", r"\$")
 
 
+def title_or(ours: str, theirs: str | None) -> str:
+    return ours if theirs is None else "\n".join(literal(line, 200) for line in str(theirs).split("\n"))
+
+
 def rendered(ax: Axes, kind: str, dpi: int = DPI) -> bytes:
     figure, out = ax.get_figure(root=True), io.BytesIO()
     assert figure is not None

@@ -21,7 +21,16 @@ def picture_of(
     kind: str | None = None,
     connectivity: Connectivity | None = None,
     scale: float = 1.0,
+    title: str | None = None,
+    ghosts: bool | None = None,
 ) -> Axes:
     is_large = plan is not None and max(instance.shape) > LARGEST_AS_GRAPHS
     draw, (width, height) = PICTURES[kind or ("matrix" if is_large else "plan")]
-    return draw(instance, plan, connectivity=connectivity, ax=blank((scale * width, scale * height)))
+    return draw(
+        instance,
+        plan,
+        connectivity=connectivity,
+        title=title,
+        ghosts=ghosts,
+        ax=blank((scale * width, scale * height)),
+    )

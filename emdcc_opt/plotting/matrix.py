@@ -24,7 +24,13 @@ CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 
 
 def plot_matrix(
-    instance: Instance, plan: Any = None, *, connectivity: Connectivity | None = None, ax: Axes | None = None
+    instance: Instance,
+    plan: Any = None,
+    *,
+    connectivity: Connectivity | None = None,
+    title: str | None = None,
+    ghosts: bool | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """A row for each supply and a column for each demand, shaded by flow, with the masses along the margins.
 
@@ -35,6 +41,8 @@ def plot_matrix(
         instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
         plan: Anything that `check` takes, or None for the masses alone.
         connectivity: Which rule's violations to mark. By default the result's own, or "pairwise".
+        title: The text above the picture, in place of ours.
+        ghosts: Whether to draw ghost edges. By default they are drawn if there are at most 25.
         ax: The Matplotlib axes to draw on. By default those of a new pyplot figure.
 
     Returns:
@@ -50,7 +58,7 @@ def plot_matrix(
         >>> result = emdcc.solve(instance, max_edges=4)
         >>> plot_matrix(instance, result).figure.savefig("matrix.png")
     """
-    ax, scene = axes(ax, SQUARE), Scene.of(instance, plan, connectivity)
+    ax, scene = axes(ax, SQUARE), Scene.of(instance, plan, connectivity, title, ghosts)
     (n, m), edges = instance.shape, scene.plan
     row, column = map(np.argsort, orders(scene))
     cells = np.column_stack([column[edges.demand], row[edges.supply]]).astype(float)
@@ -68,7 +76,7 @@ def plot_matrix(
             mew=0.6,
             label="ghost edge (next to no flow)",
         )
-    keys += _draw_images(ax, scene, cells, row)
+    keys += [*scene.hidden_keys(), *_draw_images(ax, scene, cells, row)]
     _draw_margins(ax, scene, row, column)
     ax.set(xlim=(-0.5, m - 0.5 + MARGIN * m), ylim=(n - 0.5, -0.5 - MARGIN * n), xticks=[], yticks=[])
     ax.spines[:].set_visible(False)

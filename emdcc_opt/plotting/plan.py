@@ -25,7 +25,13 @@ MOST_LABELS, LABELS_IN_A_CROWD = 60, 25
 
 
 def plot_plan(
-    instance: Instance, plan: Any = None, *, connectivity: Connectivity | None = None, ax: Axes | None = None
+    instance: Instance,
+    plan: Any = None,
+    *,
+    connectivity: Connectivity | None = None,
+    title: str | None = None,
+    ghosts: bool | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Supplies on the left, demands on the right, and `plan` between them.
 
@@ -36,6 +42,8 @@ def plot_plan(
         instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
         plan: Anything that `check` takes, or None for the masses alone.
         connectivity: Which rule's violations to mark. By default the result's own, or "pairwise".
+        title: The text above the picture, in place of ours.
+        ghosts: Whether to draw ghost edges. By default they are drawn if there are at most 25.
         ax: The Matplotlib axes to draw on. By default those of a new pyplot figure.
 
     Returns:
@@ -51,7 +59,7 @@ def plot_plan(
         >>> result = emdcc.solve(instance, max_edges=4)
         >>> plot_plan(instance, result).figure.savefig("plan.png")
     """
-    ax, scene = axes(ax, WIDE), Scene.of(instance, plan, connectivity)
+    ax, scene = axes(ax, WIDE), Scene.of(instance, plan, connectivity, title, ghosts)
     sides, edges = (scene.instance.supply, scene.instance.demand), scene.plan
     left, right = _facing(scene)
     colours = _colours(scene, left)

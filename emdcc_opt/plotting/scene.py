@@ -11,17 +11,19 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from ..check import check
 from ..core.any_plan import as_plan
+from ..core.ghosts import ghost_edges
 from ..display.source import source_lines
 from ..instance import Instance
+from ..judge_plan import check
 from ..plan import Plan
 from ..result import Result
+from ..values import validate
 from ..values.choices import Connectivity
-from .figure import DIM, RED, literal
+from .figure import DIM, RED, literal, title_or
 from .fonts import with_fonts
 
-GHOST_SHARE = 1e-3  # of what the pair could carry
+MOST_GHOSTS = 25  # more crowd the picture
 GHOST_STYLE: dict[str, Any] = {"colors": "#848d97", "linewidths": 0.55, "linestyles": [(0, (2, 3))]}
 GHOST_KEY: dict[str, Any] = {
     "color": "#848d97",
@@ -40,24 +42,34 @@ class Scene:
     plan: Plan
     ghost: np.ndarray  # for each edge of the plan
     broken: Sequence[tuple[int, ...]] = ()
+    hidden: int = 0  # ghosts that were left out of `plan`
+    marked: np.ndarray | None = None  # the edges to draw red, in place of those of torn supplies
 
     @classmethod
-    def of(cls, instance: Instance, plan: Any, connectivity: Connectivity | None) -> "Scene":
-        title = literal(instance.name, 60)
+    def of(
+        cls,
+        instance: Instance,
+        plan: Any,
+        connectivity: Connectivity | None,
+        title: str | None = None,
+        ghosts: bool | None = None,
+    ) -> "Scene":
+        ours = literal(instance.name, 60)
         asked: Connectivity = "pairwise"
-        attained = getattr(plan, "attained", None)
         if isinstance(plan, Result):
-            title += f": {plan.problem} by {literal(plan.method)}, {plan.status}"
+            ours += f": {plan.problem} by {literal(plan.method)}, {plan.status}"
             asked = plan.parameters["connectivity"]
             instance = instance._normalized if plan.parameters.get("normalize") else instance
         if plan is None or getattr(plan, "plan", plan) is None:
-            return cls(instance, title, Plan(), np.zeros(0, dtype=bool))
+            return cls(instance, title_or(ours, title), Plan(), np.zeros(0, dtype=bool))
         edges = as_plan(plan, instance)
         report = check(instance, edges, "ccc", connectivity=connectivity or asked)
-        room = np.minimum(instance.supply.mass[edges.supply], instance.demand.mass[edges.demand])
-        ghost = (edges.flow < GHOST_SHARE * room) & (attained is not True)
-        title += f"\n{report.edges} edges, flow {report.flow or 0:.6g}, cost {report.cost or 0:.6g}"
-        return cls(instance, title, edges, ghost, report.broken)
+        ghost = ghost_edges(instance, edges, getattr(plan, "attained", None))
+        ours += f"\n{report.edges} edges, flow {report.flow or 0:.6g}, cost {report.cost or 0:.6g}"
+        are_drawn = ghost.sum() <= MOST_GHOSTS if ghosts is None else validate.flag(ghosts, "ghosts")
+        drawn = ~ghost | are_drawn
+        edges = Plan(edges.supply[drawn], edges.demand[drawn], edges.flow[drawn])
+        return cls(instance, title_or(ours, title), edges, ghost[drawn], report.broken, int((~drawn).sum()))
 
     @property
     def torn(self) -> list[int]:
@@ -82,6 +94,8 @@ class Scene:
     @property
     def red_flows(self) -> np.ndarray:
         """The flows of torn supplies, unless they are so many that nothing would stand out."""
+        if self.marked is not None:
+            return self.marked
         return self.is_torn & (len(self.torn) <= max(5, self.instance.shape[0] // 5))
 
     def ring(self, ax: Axes, points: np.ndarray, areas: np.ndarray) -> None:
@@ -107,8 +121,13 @@ class Scene:
         """Each flow over the largest."""
         return self.plan.flow / self.plan.flow.max(initial=1e-300)
 
+    def hidden_keys(self) -> list[Line2D]:
+        words = f"{self.hidden} ghost edge{'s' * (self.hidden > 1)} not drawn"
+        return [Line2D([], [], ls="", label=words)] if self.hidden else []
+
     def keys(self) -> list[Artist]:
         ghosts = [Line2D([], [], **GHOST_KEY)] if self.ghost.any() else []
+        ghosts += self.hidden_keys()
         return [
             *ghosts,
             *([Line2D([], [], color=RED, marker="o", mfc="none", label=BROKEN)] if self.broken else []),

@@ -1,5 +1,6 @@
 """Two disconnectivity trees on one energy scale, and the flows between their leaves."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,13 @@ FLOW = "#5b4b9a"
 
 
 def plot_tree(
-    instance: Instance, plan: Any = None, *, connectivity: Connectivity | None = None, ax: Axes | None = None
+    instance: Instance,
+    plan: Any = None,
+    *,
+    connectivity: Connectivity | None = None,
+    title: str | None = None,
+    ghosts: bool | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """The supply's disconnectivity tree on the left, the demand's on the right, and `plan` as arcs beneath.
 
@@ -36,6 +43,8 @@ def plot_tree(
         instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
         plan: Anything that `check` takes, or None for the masses alone.
         connectivity: Which rule's violations to mark. By default the result's own, or "pairwise".
+        title: The text above the picture, in place of ours.
+        ghosts: Whether to draw ghost edges. By default they are drawn if there are at most 25.
         ax: The Matplotlib axes to draw on. By default those of a new pyplot figure.
 
     Returns:
@@ -50,10 +59,16 @@ def plot_tree(
         >>> instance = emdcc.pair("bln69-01", "bln69-02", keep=5)
         >>> plot_tree(instance, emdcc.solve(instance, "emd")).figure.savefig("tree.png")
     """
-    scene = Scene.of(instance, plan, connectivity)
-    sides, edges = (scene.instance.supply, scene.instance.demand), scene.plan
+    scene = Scene.of(instance, plan, connectivity, title, ghosts)
     require_energies(instance)
-    ax, supply = axes(ax, TALL), tree_of(sides[0])
+    ax = axes(ax, TALL)
+    return scene.frame(ax, draw_trees(ax, scene)[1] + scene.keys())
+
+
+def draw_trees(ax: Axes, scene: Scene, levels: Sequence[float] = ()) -> tuple[list[np.ndarray], list[Artist]]:
+    """The scale also reaches the energies in `levels`. Returns each side's places across the page, and the keys."""
+    instance, edges = scene.instance, scene.plan
+    sides, supply = (instance.supply, instance.demand), tree_of(instance.supply)
     wanted = np.zeros((len(sides[1]), 2))
     np.add.at(
         wanted,
@@ -62,11 +77,10 @@ def plot_tree(
     )
     trees = supply, tree_of(sides[1], wanted)
     across = [sign * (GAP + (tree.place + 0.5) / len(tree.place)) for sign, tree in zip((-1, 1), trees)]
-    levels = np.concatenate(
-        [level[np.isfinite(level)] for tree in trees for level in (tree.energy, tree.top)]
-    )
-    span = np.ptp(levels) or 1.0
-    floor, ceiling = levels.min() - 0.06 * span, levels.max() + 0.06 * span
+    shown = np.concatenate([*(level for tree in trees for level in (tree.energy, tree.top)), levels])
+    shown = shown[np.isfinite(shown)]
+    span = np.ptp(shown) or 1.0
+    floor, ceiling = shown.min() - 0.06 * span, shown.max() + 0.06 * span
     heaviest, labels = max(side.mass.max() for side in sides) or 1.0, Labels(ax, [(0, -1)])
     largest = min(200.0, 1200 * heaviest / (max(side.mass.sum() for side in sides) or 1.0))
     longest = max(map(longest_label, sides))
@@ -117,7 +131,7 @@ def plot_tree(
     ax.spines["left"].set_bounds(floor, ceiling)
     low, high = ax.get_ylim()
     ax.set_ylabel("energy", y=((floor + ceiling) / 2 - low) / (high - low), fontsize=9.5)
-    return scene.frame(ax, keys + scene.keys())
+    return across, keys
 
 
 def require_energies(instance: Instance) -> None:
@@ -175,6 +189,8 @@ def _draw_flows(ax: Axes, scene: Scene, across: list[np.ndarray], base: float, d
     ink[:, 3] = (0.22 + 0.45 * np.sqrt(shares)) * min(1.0, (120 / len(edges)) ** 0.5)
     ink[:, 3] = np.maximum(ink[:, 3], 0.6 * shares)
     widths = np.maximum(0.3, shares * min(9.0, 45 / shares.sum()))
+    if scene.marked is not None:
+        ink[scene.marked, 3], widths[scene.marked] = 0.8, np.maximum(widths[scene.marked], 0.9)
     order = [k for k in np.lexsort((shares, scene.red_flows)) if not ghost[k]]
     scene.draw_ghosts(ax, lines)
     ax.add_collection(

@@ -140,7 +140,7 @@ class Hunt:
     def _repeat(self) -> None:
         assert self.worst
         for _ in range(1 if self.worst.outcome["status"] == "timeout" else REPEATS):
-            again = self.examiner.examine(self.worst.draft)
+            again = self.examiner.repeat(self.worst)
             is_same = again.fault == self.worst.fault and math.isclose(
                 again.gap or 0, self.worst.gap or 0, rel_tol=1e-6
             )

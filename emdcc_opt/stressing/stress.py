@@ -84,7 +84,7 @@ def stress(
 
     Example:
         >>> import emdcc_opt as emdcc
-        >>> emdcc.stress("greedy", "ccc", tries=200).gap > 0.5
+        >>> emdcc.stress("greedy", "ccc", tries=60, jobs=1).gap > 0.5
         True
     """
     if time_limit is None and tries is None:

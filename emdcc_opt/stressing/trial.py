@@ -77,6 +77,9 @@ class Examiner:
             ) from None
         return _judged(draft, question, outcome, optimum)
 
+    def repeat(self, trial: Trial) -> Trial:
+        return _judged(trial.draft, trial.question, self._outcome(trial.question), trial.optimum)
+
     def _outcome(self, question: Question) -> Outcome:
         """A method that seems to hang gets one long call. If it then answers, it is slow, and all calls are long."""
         outcome = self._call(question, self.call_seconds)

@@ -15,3 +15,4 @@ Fault = Literal["crashed", "rejected", "no plan", "gap"]
 GeneratedMasses = Literal["measured", "rounded", "counts", "uniform"]
 LandscapeMasses = Literal["given", "harmonic", "boltzmann", "uniform"]
 Permute = Literal["none", "allowed", "all"]
+EdgeBound = int | Literal["tree", "greedy"] | None

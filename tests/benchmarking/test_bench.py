@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 import emdcc_opt as emdcc
+from emdcc_opt.benchmarking.distances import matrices_of
 
 HEURISTICS = """
 import os, time
@@ -195,4 +196,33 @@ def test_all_pairs_of_landscapes(home):
     ratios = pd.read_csv("out/symmetry.csv").query("method == 'greedy'")
     assert len(ratios) == 3
     assert ratios["distance_symmetry"].iloc[0] == approx(min(forth, back) / max(forth, back))
+    instance = emdcc.pair(*names[:2], keep=4)
+    emd, greedy = emdcc.solve(instance, "emd"), emdcc.solve(instance, "ccc", "greedy")
+    assert pd.read_csv("out/distances-emd.csv", index_col=0).loc[names[0], names[1]] == approx(emd.distance)
+    row = pd.read_csv("out/distances.csv").query("method == 'greedy'").iloc[0]
+    assert (row.emd, row.shipped, row.max_edges) == approx((emd.distance, greedy.flow, greedy.edges))
     assert Path("out/distances-ccc-greedy.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_matrix_marks_what_is_partial_unproved_or_infeasible():
+    asked = {
+        "problem": "ccc",
+        "method": "mine",
+        "max_edges": 7,
+        "budget": 2.0,
+        "emd": 0.18,
+        "status": "feasible",
+    }
+    found = [
+        ("a", "b", 0.9, 0.04, 0.9, 0.01, "optimal"),
+        ("b", "a", 1.0, 0.2, 1.0, 0.0, "optimal"),
+        ("c", "a", None, 0.1, 0.5, None, "infeasible"),
+    ]
+    columns = ["supply", "demand", "objective", "distance", "shipped", "gap", "reference_status"]
+    _, own = matrices_of(pd.DataFrame(found, columns=columns).assign(**asked))
+    assert [own.cells.loc[pair] for pair in (("a", "b"), ("b", "a"), ("c", "a"))] == [
+        "0.04* (90.0%)",
+        "0.2",
+        "infeasible",
+    ]
+    assert "C = 2, M = 7" in own.title and own.distances.count().sum() == 2

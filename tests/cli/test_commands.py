@@ -1,3 +1,4 @@
+import csv
 import json
 from pathlib import Path
 
@@ -64,7 +65,7 @@ def test_a_bad_instance_gets_one_line(cli, change, place):
         ("solve fig2 --budget 3", "budget"),
         ("solve fig2 --problem emd --max-edges 3", "max_edges"),
         ("solve fig2 --max-edges -1", "max_edges"),
-        ("solve fig2 --max-edges many", "max-edges"),
+        ("solve fig2 --max-edges many", "max_edges"),
         ("solve fig2 --method search --solver scip", "solver"),
         ("solve fig2 --solver nonesuch", "nonesuch"),
         ("solve fig2 --method greedy --verify", "verify"),
@@ -97,3 +98,34 @@ def test_labels_stay_text(cli):
     assert cli("check a.json plan.csv --json").json["cost"] == 29
     assert cli("plot a.json plan.csv -o a.svg").status == 0
     assert "<b>" not in Path("a.svg").read_text()
+
+
+@pytest.mark.parametrize("rule", ["tree", "greedy"])
+def test_every_verb_takes_m_as_a_rule(cli, rule):
+    edges = 5 if rule == "tree" else cli("solve fig2 --problem ccc --method greedy --json").json["edges"]
+    for line in ("solve fig2 -o plan.json", "certify fig2 -o proof.json"):
+        assert cli(f"{line} -M {rule} --json").json["parameters"]["max_edges"] == edges
+    for verb in ("compare", "frontier"):
+        assert cli(f"{verb} fig2 -M {rule} --json").json["rows"][-1]["parameters"]["max_edges"] == edges
+    assert cli(f"check fig2 plan.json -M {rule}").status == 0
+    assert cli("solve fig2 --method ptas -o all.csv").status == 0
+    assert str(edges) in cli(f"check fig2 all.csv -M {rule}").out.split("- ")[-1]
+    for name, limit in (("rule.lp", rule), ("number.lp", edges)):
+        cli(f"export fig2 -M {limit} -o {name}")
+    assert Path("rule.lp").read_text() == Path("number.lp").read_text()
+
+
+def test_a_plans_csv_has_its_costs_and_marks_its_ghost(cli):
+    cli("solve fig2 -M 5 -o plan.csv")
+    rows = list(csv.DictReader(Path("plan.csv").read_text().splitlines()))
+    assert sum(float(row["cost"]) for row in rows) == pytest.approx(13)
+    assert [row["unit_cost"] for row in rows if row["ghost"] == "1"] == ["7.0"]
+    assert cli("check fig2 plan.csv -M 5").status == 0
+
+
+def test_a_picture_takes_a_title_and_can_hide_its_ghosts(cli):
+    cli("solve fig2 -M 5 -o result.json")
+    for kind in ("plan", "matrix"):
+        for flag, words in (("--ghosts", "ghost edge (next"), ("--no-ghosts", "1 ghost edge not drawn")):
+            cli(f"plot fig2 result.json --kind {kind} {flag} -o a.svg --title", "Costs in $ and $")
+            assert all(text in Path("a.svg").read_text() for text in (words, "Costs in $ and $"))

@@ -100,3 +100,16 @@ def test_persistence_on_a_chain_worked_by_hand():
         [[0, 1]],
         [10],
     )
+
+
+def test_permuting_is_suggested_for_clusters_alone(shared, caplog):
+    folder = shared / "landscapes" / "pathsample"
+    for source, keywords, is_said in (
+        (folder / "lj38-12", {"temperature": 0.1}, True),
+        (folder / "lj38-12", {"temperature": 0.1, "permute": "all", "keep": 2}, False),
+        (folder / "tetra-ala-48", {"temperature": 0.6}, False),
+        ("bln69-low-01", {}, False),
+    ):
+        caplog.clear()
+        emdcc.pair(source, source, **keywords)
+        assert ("--permute all" in caplog.text) == is_said

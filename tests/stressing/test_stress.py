@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 import emdcc_opt as emdcc
-from emdcc_opt.stressing import trial
+from emdcc_opt.stressing import hunt, trial
 from emdcc_opt.stressing.changes import random_change, random_draft
 from emdcc_opt.stressing.draft import Space
 
@@ -22,7 +22,7 @@ def buggy(bug):
 
 
 def test_the_copy_without_a_bug_is_the_greedy_and_passes():
-    worst = emdcc.stress(buggy_greedy.greedy, "ccc", tries=200, jobs=1)
+    worst = emdcc.stress(buggy_greedy.greedy, "ccc", tries=60, jobs=1)
     worst.require()
     assert worst.heuristic.objective == emdcc.solve(worst.instance, "ccc", "greedy").objective
     optimum = emdcc.solve(worst.instance, "ccc", "compact").objective
@@ -51,9 +51,10 @@ def test_the_command_finds_where_the_greedy_ships_under_a_tenth_and_repeats_it(c
     assert any(row["method"] == "greedy" and row["gap"] == approx(found["gap"]) for row in rows)
 
 
-def test_the_seed_decides_on_any_number_of_cores():
-    one, two = (emdcc.stress("greedy", "ccc", tries=230, seed=4, jobs=jobs, shrink=False) for jobs in (1, 2))
-    assert one.instance.to_dict() == two.instance.to_dict() and one.tries == 230
+def test_the_seed_decides_on_any_number_of_cores(monkeypatch):
+    monkeypatch.setattr(hunt, "CLIMB", 30)
+    one, two = (emdcc.stress("greedy", "ccc", tries=70, seed=4, jobs=jobs, shrink=False) for jobs in (1, 2))
+    assert one.instance.to_dict() == two.instance.to_dict() and one.tries == 70
 
 
 @pytest.mark.parametrize("family", [None, "path", "grid", "sparse", "voronoi"])

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...jit.decorators import inlined, inner
-from .walk import EDGES, FAR, GHOSTS, MOST_PIECES, STAMP, TOGGLES, Rules, Walk
+from .walk import EDGES, FARTHEST, GHOSTS, MOST_PIECES, STAMP, TOGGLES, Rules, Walk
 
 
 @inlined
@@ -32,7 +32,7 @@ def image_faults(rules: Rules, walk: Walk, i: int) -> int:
     if _is_connected(rules, walk, i):
         return 0
     for k in range(size):
-        nearest[k] = FAR + 1
+        nearest[k] = FARTHEST + 1
     faults = newest = nearest[0] = 0
     for _ in range(size - 1):
         chosen = -1
@@ -48,7 +48,7 @@ def image_faults(rules: Rules, walk: Walk, i: int) -> int:
 
 @inlined
 def pair_faults(rules: Rules, walk: Walk, i: int, k: int) -> int:
-    least = FAR if walk.image_size[i] and walk.image_size[k] else 0
+    least = FARTHEST if walk.image_size[i] and walk.image_size[k] else 0
     for a in range(walk.image_size[i]):
         for b in range(walk.image_size[k]):
             least = min(least, int(rules.distance[walk.image[i, a], walk.image[k, b]]))

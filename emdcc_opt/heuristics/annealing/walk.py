@@ -12,7 +12,7 @@ from ...plan import Plan
 from ...transport import Relaxation
 from ...transport.relaxation import row_blocks
 
-FAR = 6  # distances in the demand graph are counted up to here
+FAR, FARTHEST = 6, 100  # distances in the demand graph are counted up to the first, and never past the second
 NEAREST = 8
 KEPT = 12  # best supports remembered per round
 IMAGE_ROOM = 64

@@ -18,9 +18,11 @@ from .graphml import read_graphml
 from .landscape_json import read_landscape_json
 from .min_data_info import read_min_data_info
 from .pathsample import read_pathsample
+from .pele import is_sqlite, read_pele
 from .topsearch import read_topsearch
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+SQLITE_NAMES = ("*.sqlite", "*.sqlite3", "*.db")
 DATABASE_FILES = (
     "min.[AB]",
     "min.data*",
@@ -33,7 +35,7 @@ DATABASE_FILES = (
     "pairlist*",
 )
 _NUMBER = re.compile(r"-?[\d.]+(?:,\d+(?![\d.]))?(?:[eEdD][+-]?\d+)?")
-KNOWN = "a PATHSAMPLE or TopSearch folder, a .graphml file, or vertices.csv with edges.csv"
+KNOWN = "a PATHSAMPLE or TopSearch folder, a pele database, a .graphml file, or vertices.csv with edges.csv"
 
 
 class Format(NamedTuple):
@@ -46,6 +48,7 @@ class Format(NamedTuple):
 
 FORMATS = (
     Format(lambda path, _: _read_database(path), ["min.data*"], ["min.data*"]),
+    Format(lambda path, _: read_pele(path), SQLITE_NAMES, SQLITE_NAMES),
     Format(read_graphml, ["*.graphml", "*.xml"], ["*.graphml"]),
     Format(lambda path, _: read_landscape_json(path), ["*.json"]),
     Format(
@@ -89,11 +92,15 @@ def _read_file(path: Path, encoding: str | None) -> Landscape:
     for known in FORMATS:
         if _matches(path, known.names):
             return known.read(path, encoding)
+    if path.is_file() and is_sqlite(path):
+        return read_pele(path)
     raise InputError(f"{path}: is not a format that pair knows; give {KNOWN}")
 
 
 def is_landscape_file(path: Path) -> bool:
     """Is this, by its name, the main file of a landscape?"""
+    if _matches(path, ["*.db"]):  # such as the Thumbs.db of Windows
+        return path.is_file() and is_sqlite(path)
     return any(_matches(path, known.sure_names) for known in FORMATS)
 
 

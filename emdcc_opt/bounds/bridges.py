@@ -1,0 +1,84 @@
+"""How few edges a connected plan can have if it is to cost no more than the LP's.
+
+Such a plan uses every pair without which the LP gets dearer. The fewest edges that join those pairs are a covering problem:
+
+    min Σ z   with z = 1 on those pairs, and   Σ_{s∈S} (z_is + z_ks) ≥ z_ij
+
+for each set S that separates demand j from a needed pair of supply k, where k is i or a neighbour of i.
+"""
+
+import math
+from collections.abc import Iterator, Set
+
+import numpy as np
+
+from ..core.run import Run
+from ..numerics.graphs import Neighbours, boundary, flood, pieces
+from ..numerics.highs import is_optimal, quiet_highs, run_alone
+from ..plan import Pair
+from ..transport import Relaxation, relax
+
+
+class Bridges:
+    """`fewest` is proved for plans that cost at most `ceiling`. It rises as `solve` goes on, which may be stopped."""
+
+    def __init__(self, run: Run, relaxation: Relaxation, ceiling: float) -> None:
+        self.run, self.question, self.relaxation, self.ceiling = run, run.question, relaxation, ceiling
+        self.fewest = 0
+        self.support: set[Pair] = set()  # the latest solution
+
+    def solve(self) -> None:
+        question, highs = self.question, quiet_highs(mip_rel_gap=0.0)
+        needed, everything = self._needed_pairs(), np.arange(question.pairs, dtype=np.int32)
+        highs.addVars(question.pairs, needed.ravel().astype(float), question.usable.ravel().astype(float))
+        highs.changeColsCost(question.pairs, everything, np.ones(question.pairs))
+        highs.changeColsIntegrality(question.pairs, everything, np.ones(question.pairs, dtype=np.uint8))
+        chosen = needed
+        while True:
+            self.fewest, self.support = int(chosen.sum()), {(i, j) for i, j in np.argwhere(chosen).tolist()}
+            if not (cuts := set(self._cuts(needed, chosen))):
+                return
+            for column, wall in sorted(cuts):
+                columns = np.array([column, *wall], dtype=np.int32)
+                highs.addRow(0.0, math.inf, len(columns), columns, np.array([-1.0] + [1.0] * len(wall)))
+            self.run.poll()
+            highs.setOptionValue("time_limit", self.run.remaining)
+            run_alone(highs)
+            if not is_optimal(highs):
+                return
+            chosen = np.reshape(highs.getSolution().col_value, question.shape) > 0.5
+
+    def _needed_pairs(self) -> np.ndarray:
+        question, needed = self.question, np.zeros(self.question.shape, dtype=bool)
+        for pair in self.relaxation.flows.amount:
+            cost = question.cost.copy()
+            cost[pair] = math.inf
+            self.run.poll()
+            without = relax(question.with_costs(cost), self.run.poll)
+            needed[pair] = without is None or without.bound > self.ceiling
+        return needed
+
+    def _cuts(self, needed: np.ndarray, chosen: np.ndarray) -> Iterator[tuple[int, tuple[int, ...]]]:
+        """Each is a column, and the columns of which one must be chosen with it."""
+        instance, m = self.question.instance, self.question.shape[1]
+        around, edges = instance.demand.neighbours, instance.supply.edges.tolist()
+        for i, k in [*((i, i) for i in range(len(chosen))), *edges, *(edge[::-1] for edge in edges)]:
+            anchors = np.flatnonzero(needed[k])
+            parts = pieces(np.flatnonzero(chosen[i] | chosen[k]).tolist(), around) if len(anchors) else []
+            home = next((part for part in parts if anchors[0] in part), set())
+            for part in parts:
+                if part is not home and (own := [j for j in part if chosen[i, j]]):
+                    j = max(own, key=lambda j: needed[i, j])
+                    for wall in (*_walls(part, home, around), *_walls(home, part, around)):
+                        yield i * m + j, tuple(sorted({supply * m + s for supply in (i, k) for s in wall}))
+
+
+def _walls(start: Set[int], goal: Set[int], around: Neighbours) -> Iterator[set[int]]:
+    """Minimal separators, one for each step outward from `start`. An empty one says that no path exists."""
+    inside, everything = set(start), set(range(len(around)))
+    while not (rim := boundary(inside, around)) & goal:
+        wall = rim & boundary(flood(goal, around, everything - inside - rim), around)
+        yield wall
+        if not wall:
+            return
+        inside |= rim

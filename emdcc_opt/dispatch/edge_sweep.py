@@ -1,0 +1,211 @@
+"""Narrow the band between plans and bounds over all M: from the easy end first, and then where it is widest."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..bounds.bridges import Bridges
+from ..core.clock import Clock
+from ..core.counting import fewest_edges
+from ..core.limits import is_large, require_model_size
+from ..core.question import Question
+from ..core.run import Memory, OnProgress, Progress, Run
+from ..core.settings import Settings
+from ..core.signals import interrupted
+from ..heuristics.lp_plan import offer_bridged_plan
+from ..heuristics.repair import is_far_from_connected
+from ..plan import Pair
+from ..result import Result
+from ..transport import relax
+from ..valuation.offer import EXACT_VERTICES, offer_support
+from .answer import worked_on
+from .band import Band, ceiling_of
+from .conclude import build_result
+from .supervision import until_stopped
+
+if TYPE_CHECKING:
+    from ..heuristics.annealing.priced import PricedSearch
+
+WIDEST_SHARES = (0.25, 0.5, 1.0)  # of the time that is left, until the easiest question has a plan
+PAIRS_BRIDGED_ANYWAY = 10_000  # that takes a moment, so even the shortest limit gets the easy end
+FIRST_TURN_SHARE, UNLIMITED_FIRST_TURN = 0.01, 2.0  # of the time limit for each 60 vertices, or in seconds
+TURNS_GROW = 3
+SHARE_FOR_PLANS, SHARE_FOR_PLANS_IF_FAR = 0.3, 0.7  # of the time, once a turn has failed to prove its M
+BRIDGES_SHARE = 0.15  # of the time limit, to prove how many edges the EMD takes
+SPREAD = 2  # each cooling serves this many edges to either side of its target
+MOST_WEIGHT = 0.15  # a wider band draws no more coolings, or the hopeless end would get them all
+
+
+class EdgeSweep(Clock):
+    def __init__(self, question: Question, settings: Settings, progress: OnProgress) -> None:
+        super().__init__(settings)
+        self.question, self.progress, self.memory = question, progress, Memory()
+        self.turns: dict[int, int] = {}
+        self.focus, self.stopped = question.edge_limit, "time limit"
+        self.rng = np.random.default_rng(settings.seed)
+        self.planner: PricedSearch | None = None
+        self.when_stopped: dict[Any, Callable[[], None]] = {}
+        self.is_far = False
+        self.seconds_for_plans = 0.0
+        self.fewest_for_emd = 0  # proved, besides what the bounds show
+
+    def results(self) -> list[Result]:
+        """One for each M that is not proved infeasible, or else the largest's alone."""
+        try:
+            return self._results()
+        finally:
+            for end in list(self.when_stopped.values()) if not self.remaining else ():
+                end()
+
+    def _results(self) -> list[Result]:
+        widest = self._solve_widest()
+        if not widest.best:
+            return [build_result(widest)]
+        if self.settings.time_limit in (None, math.inf):
+            require_model_size(self.question)
+        self.band = Band(widest.question, fewest_edges(widest.question))
+        self.band.hear(widest)
+        self._prove_from_the_easy_end()
+        self._narrow()
+        self._decide_attainment()
+        rows, stopped = self.band.rows, "interrupt" if interrupted() else self.stopped
+        rows = rows[np.isfinite(self.band.bounds(rows))]
+        return [self.band.result_at(edges, self.share(), stopped) for edges in rows.tolist()]
+
+    def _as_turn(self, run: Run) -> Run:
+        """A compiler that was ended with each turn would never finish."""
+        run.is_one_turn, run.when_stopped = True, self.when_stopped
+        return run
+
+    def _solve_widest(self) -> Run:
+        for share in WIDEST_SHARES:
+            settings = replace(self.share(share), decide_attained=False)
+            run = worked_on(self._as_turn(Run(self.question, settings, self.progress, self.memory)))
+            if run.best or run.infeasible or not self.remaining:
+                break
+        if not (run.best or run.infeasible) and self.question.pairs <= PAIRS_BRIDGED_ANYWAY:
+            unhurried = Run(run.question)
+            if relaxation := relax(run.question):
+                offer_bridged_plan(unhurried, relaxation)
+            if unhurried.best:
+                run.accept(unhurried.best)
+        return run
+
+    @property
+    def _open_rows(self) -> np.ndarray:
+        rows = self.band.rows
+        return rows[self.band.widths(rows) > 0]
+
+    def _prove_from_the_easy_end(self) -> None:
+        while self.remaining and len(rows := self._open_rows) and self._take_turn(int(rows[-1])).proved:
+            pass
+
+    def _narrow(self) -> None:
+        if self.remaining and len(self._open_rows):
+            self._hire_planner()
+            self._count_bridges()
+        if self.planner and self.is_far:  # nothing else finds plans there
+            with until_stopped(self.planner.run):
+                self.planner.anneal.wait()
+        begun = time.perf_counter()
+        while self.remaining and len(rows := self._open_rows):
+            share = SHARE_FOR_PLANS_IF_FAR if self.is_far else SHARE_FOR_PLANS
+            is_due = (
+                self.seconds_for_plans
+                <= share * (time.perf_counter() - begun) + self.is_far * 4 * self._first_turn
+            )
+            if self.planner and is_due and self.planner.is_ready():
+                self._look_for_plans(self.planner, rows)
+            else:
+                self._take_turn(self._most_promising(rows))
+
+    def _decide_attainment(self) -> None:
+        for edges in reversed(self.band.rows.tolist()):
+            if self.remaining and self.band.run_at(edges, self.share()).attainment_open:
+                self._solve(edges, self.share(1 / 2))
+
+    def _most_promising(self, rows: np.ndarray) -> int:
+        """The widest for the length of its next turn. Of equals, bounds rise fastest at the tightest."""
+        turns = np.array([self.turns.get(edges, 0) for edges in rows.tolist()])
+        promise = self.band.widths(rows) / TURNS_GROW**turns
+        equals = rows[promise >= promise.max()]
+        return int(equals[0 if self.planner else len(equals) // 2])
+
+    @property
+    def _first_turn(self) -> float:
+        limit = self.deadline - self.started
+        if limit == math.inf:
+            return UNLIMITED_FIRST_TURN
+        return limit * FIRST_TURN_SHARE * max(1.0, sum(self.question.shape) / 60)
+
+    def _take_turn(self, edges: int) -> Run:
+        turns = self.turns[edges] = self.turns.get(edges, 0) + 1
+        is_last = len(self._open_rows) == 1 and not self.is_far
+        seconds = math.inf if is_last else self._first_turn * TURNS_GROW ** (turns - 1)
+        # Where the planner does so much better, the turns go to the bounds alone.
+        is_helped = self.settings.warm_start and not (self.is_far and self.seconds_for_plans)
+        return self._solve(edges, replace(self.share(most=seconds), warm_start=is_helped))
+
+    def _solve(self, edges: int, settings: Settings) -> Run:
+        self.focus = edges
+        run = worked_on(self._as_turn(self.band.run_at(edges, settings, self._report, self.memory)))
+        self.band.hear(run)
+        self._note_limit(run)
+        return run
+
+    def _note_limit(self, run: Run) -> None:
+        if run.stats.get("stopped") == "memory limit":
+            self.stopped, self.deadline = "memory limit", -math.inf
+
+    def _report(self, _: Progress) -> None:
+        if self.progress:
+            row = np.array([self.focus])
+            cost, bound = float(self.band.costs(row)[0]), float(self.band.bounds(row)[0])
+            stage = f"open rows: {len(self._open_rows)}, at M = {self.focus}"
+            self.progress(Progress(self.elapsed, cost if cost < math.inf else None, bound, {"stage": stage}))
+
+    def _hire_planner(self) -> None:
+        from ..heuristics.annealing.priced import PricedSearch, can_price
+
+        run = self._as_turn(Run(self.band.question, self.share(), self._report))
+        with until_stopped(run):
+            if can_price(run.question) and (relaxation := relax(run.question, run.poll)):
+                self.is_far = is_large(run.question) and is_far_from_connected(run.question, relaxation)
+                self.planner = PricedSearch(run, relaxation, self._offer)
+                self.planner.is_ready()  # if it is not compiled, that begins now
+
+    def _count_bridges(self) -> None:
+        """Just short of the EMD's edges the band is thin, so it would get few turns and they would not suffice."""
+        question = self.band.question
+        if question.min_flow or sum(question.shape) > EXACT_VERTICES:
+            return
+        run = Run(question, self.share(BRIDGES_SHARE, most=5 * UNLIMITED_FIRST_TURN), self._report)
+        bridges = None
+        with until_stopped(run):
+            if relaxation := relax(question, run.poll):
+                bridges = Bridges(run, relaxation, ceiling_of(relaxation.value))
+                bridges.solve()
+                self._offer(sorted(bridges.support | relaxation.flows.amount.keys()))
+        self.fewest_for_emd = bridges.fewest if bridges else 0
+
+    def _offer(self, support: list[Pair]) -> bool:
+        trial = Run(self.band.question)
+        if len(support) <= trial.question.edge_limit and offer_support(trial, support) and trial.best:
+            self.band.keep(trial.best)
+        return trial.best is not None
+
+    def _look_for_plans(self, planner: "PricedSearch", rows: np.ndarray) -> None:
+        """Each stretch of M that shares one plan, or has none, draws coolings by its width."""
+        begun, costs = time.perf_counter(), self.band.costs(rows)
+        sharing = np.array([np.count_nonzero(costs[: k + 1] == cost) for k, cost in enumerate(costs)])
+        weights = np.minimum(self.band.widths(rows), MOST_WEIGHT) * np.sqrt(sharing) + MOST_WEIGHT / 50
+        targets = self.rng.choice(rows, self.settings.threads, p=weights / weights.sum()).tolist()
+        self.focus = targets[0]
+        with until_stopped(planner.run):
+            planner.round(targets, SPREAD)
+        self._note_limit(planner.run)
+        self.seconds_for_plans += time.perf_counter() - begun
