@@ -126,6 +126,13 @@ def test_a_curve_that_is_cut_short_is_still_whole_and_in_order(monkeypatch):
     assert {"the optimum lies here", "no plan known, and none ruled out"} <= set(labels)
 
 
+def test_an_engine_that_ends_without_a_proof_is_not_asked_again(monkeypatch):
+    monkeypatch.setattr("emdcc_opt.dispatch.choice._Relay.prove", lambda _: None)
+    curve = emdcc.frontier(emdcc.read("fig2"))
+    assert [row.status == "optimal" for row in curve.results] == [False, False, True]
+    assert not any("stopped" in row.stats for row in curve.results)
+
+
 def test_no_time_at_all_still_gives_the_easy_end():
     curve = emdcc.frontier(emdcc.read("sparse-12-1"), time_limit=0)
     assert curve.results[-1].objective == approx(curve.emd) and curve.fewest_edges is None

@@ -94,13 +94,13 @@ class Band:
         run.history.clear()
         return run
 
-    def result_at(self, edges: int, settings: Settings, stopped: str) -> Result:
+    def result_at(self, edges: int, settings: Settings, stopped: str | None) -> Result:
         run, own = self.run_at(edges, settings), self.runs.get(edges)
         if own:
             run.stats, run.history, run.message = dict(own.stats), own.history, own.message
             run.notes, run.started = own.notes, own.started
         run.stats.pop("stopped", None)
-        if not run.proved or run.attainment_open:
+        if stopped and (not run.proved or run.attainment_open):
             run.stats["stopped"] = stopped
         return replace(build_result(run), seconds=self.seconds.get(edges, 0.0))
 

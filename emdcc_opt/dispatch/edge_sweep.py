@@ -45,6 +45,7 @@ class EdgeSweep(Clock):
         super().__init__(settings)
         self.question, self.progress, self.memory = question, progress, Memory()
         self.turns: dict[int, int] = {}
+        self.given_up: list[int] = []  # where a turn ended by itself with no proof, as some solvers do
         self.focus, self.stopped = question.edge_limit, "time limit"
         self.rng = np.random.default_rng(settings.seed)
         self.planner: PricedSearch | None = None
@@ -74,7 +75,8 @@ class EdgeSweep(Clock):
         self._decide_attainment()
         rows, stopped = self.band.rows, "interrupt" if interrupted() else self.stopped
         rows = rows[np.isfinite(self.band.bounds(rows))]
-        return [self.band.result_at(edges, self.share(), stopped) for edges in rows.tolist()]
+        limit = None if self.remaining else stopped
+        return [self.band.result_at(edges, self.share(), limit) for edges in rows.tolist()]
 
     def _as_turn(self, run: Run) -> Run:
         """A compiler that was ended with each turn would never finish."""
@@ -98,7 +100,7 @@ class EdgeSweep(Clock):
     @property
     def _open_rows(self) -> np.ndarray:
         rows = self.band.rows
-        return rows[self.band.widths(rows) > 0]
+        return rows[(self.band.widths(rows) > 0) & ~np.isin(rows, self.given_up)]
 
     def _prove_from_the_easy_end(self) -> None:
         while self.remaining and len(rows := self._open_rows) and self._take_turn(int(rows[-1])).proved:
@@ -155,6 +157,8 @@ class EdgeSweep(Clock):
         run = worked_on(self._as_turn(self.band.run_at(edges, settings, self._report, self.memory)))
         self.band.hear(run)
         self._note_limit(run)
+        if not run.proved and "stopped" not in run.stats:
+            self.given_up.append(edges)
         return run
 
     def _note_limit(self, run: Run) -> None:

@@ -38,6 +38,8 @@ def plot_frontier(curve: Frontier, *, title: str | None = None, ax: Axes | None 
     ax = axes(ax)
     if curve.problem == "cc":
         rows = [result for result in curve.results if result.parameters["max_edges"] is not None]
+        if len(rows) > 1 and rows[-1].parameters["max_edges"] > rows[-2].parameters["max_edges"] + 1:
+            rows.pop()  # the largest M of all, far to the right
         _draw_band(ax, rows, curve.emd)
         if curve.fewest_edges_range is None:
             ax.text(0.5, 0.7, "no connected plan exists", transform=ax.transAxes, ha="center", color=DIM)
