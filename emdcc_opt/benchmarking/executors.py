@@ -3,15 +3,15 @@
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
+from ..core.cluster import connected
 from ..core.settings import Settings
-from ..errors import InputError, SolverError
+from ..errors import SolverError
 from ..io.text import log
 from .isolation import end_workers
 from .methods import Method, Outcome, outcome_of
 from .task import Task
 
 Jobs = dict[str, tuple[Task, Method, Settings]]
-CONNECT_SECONDS = 10
 
 
 def run_locally(jobs: Jobs, workers: int) -> Generator[tuple[str, Outcome], None, None]:
@@ -27,15 +27,9 @@ def run_locally(jobs: Jobs, workers: int) -> Generator[tuple[str, Outcome], None
 
 def run_on_cluster(jobs: Jobs, address: str) -> Generator[tuple[str, Outcome], None, None]:
     """Dask itself hands the jobs of a lost worker to the others."""
-    try:
+    with connected(address) as client:
         import distributed
-    except ImportError:
-        raise InputError("a scheduler needs Dask; install emdcc-opt with the extra [cluster]") from None
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(f"{address}: no Dask scheduler answers there; check the address") from None
-    with client:
+
         if not client.nthreads():
             log.warning("the scheduler has no workers yet; waiting for some")
         futures = {client.submit(outcome_of, *job, pure=False): key for key, job in jobs.items()}

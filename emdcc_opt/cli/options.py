@@ -97,6 +97,14 @@ Start = Annotated[
 Threads = Annotated[
     int, Option(help="With 1, the search takes the same steps on every run.", rich_help_panel=_SOLVING)
 ]
+Checkpoint = Annotated[
+    Path | None,
+    Option(help="Save the open search in this file. The same command resumes.", rich_help_panel=_SOLVING),
+]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Spread the search over this Dask cluster.", rich_help_panel=_SOLVING),
+]
 Seed = Annotated[int, Option(help="The random seed.")]
 Hard = Annotated[bool, Option("--hard", help="For 3-Partition: numbers that no counting argument decides.")]
 Verify = Annotated[

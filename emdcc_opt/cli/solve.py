@@ -1,6 +1,8 @@
-"""emdcc solve and emdcc certify, which take the same flags."""
+"""emdcc solve and emdcc certify, which take nearly the same flags."""
 
-from collections.abc import Callable
+import inspect
+import os
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +30,7 @@ def _with_flags(
     vet: Callable[[Path | None], None],
     verb: Callable[..., Result],
     show: Callable[[Result, Any], None],
+    without: Sequence[str] = (),
 ) -> Callable[..., None]:
     """A command that vets -o, calls the verb, and shows its result. The verb's docstring is its help."""
 
@@ -50,10 +53,15 @@ def _with_flags(
         solver_options: o.SolverOptions = None,
         log: o.Log = False,
         start: o.Start = None,
+        checkpoint: o.Checkpoint = None,
+        scheduler: o.Scheduler = None,
         json: o.Json = False,
         output: o.Output = None,
     ) -> None:
         vet(output)
+        if output and checkpoint and os.path.realpath(output) == os.path.realpath(checkpoint):
+            raise InputError(f"{output}: is both the output and the checkpoint; give each its own file")
+        for_long_proofs = {"checkpoint": checkpoint, "scheduler": scheduler}
         options, loaded = o.solver_options(solver_options), read(instance)
         with status_line() as progress:
             result = verb(
@@ -74,6 +82,7 @@ def _with_flags(
                 log=log,
                 start=start and as_plan(read_plan(start, loaded), loaded, str(start)),
                 progress=None if log else progress,
+                **{name: given for name, given in for_long_proofs.items() if name not in without},
             )
         if json:
             return print_json(result.to_dict())
@@ -82,6 +91,8 @@ def _with_flags(
             say(line)
 
     command.__name__, command.__doc__ = name, verb.__doc__
+    flags = [flag for flag in inspect.signature(command).parameters.values() if flag.name not in without]
+    command.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
     return command
 
 
@@ -127,4 +138,6 @@ def _show_certificate(result: Result, output: Path) -> None:
 
 
 solve = _with_flags("solve", lambda output: o.require_writable(output, ".json", ".csv"), _solve, _show_plan)
-certify = _with_flags("certify", _require_certificate, _certify, _show_certificate)
+certify = _with_flags(
+    "certify", _require_certificate, _certify, _show_certificate, without=("checkpoint", "scheduler")
+)

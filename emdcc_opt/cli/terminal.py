@@ -90,7 +90,9 @@ class StatusLine:
 
     def __call__(self, progress: Progress) -> None:
         counts = "".join(
-            f", {progress.stats[key]:,} {key}" for key in ("cuts", "nodes") if key in progress.stats
+            f", {progress.stats[key]:,} {key.replace('_', ' ')}"
+            for key in ("cuts", "nodes", "open_subtrees", "workers")
+            if key in progress.stats
         )
         stage = f"{progress.stats['stage']}, " if "stage" in progress.stats else ""
         self.show(

@@ -65,6 +65,7 @@ class Memory:
     plans: list[Plan] = field(default_factory=list)
     rivals: dict[str, Plan] = field(default_factory=dict)  # other methods' plans, which the result must match
     priced_search: Any = None  # from one stage of a solve to the next
+    keeper: Any = None  # of the checkpoint, if there is one
 
 
 def stopped_by(limit: str) -> str:
@@ -203,6 +204,11 @@ class Run(Clock):
             self.bound = self.best.value
         else:
             self.infeasible = True
+
+    @property
+    def is_long_proof(self) -> bool:
+        """It has a checkpoint or a cluster. Only the search can save or lend its nodes, so that then works alone."""
+        return self.memory.keeper is not None or self.settings.client is not None
 
     @property
     def proved(self) -> bool:

@@ -33,6 +33,7 @@ class Settings:
     warm_start: bool = True
     decide_attained: bool = True
     compile_first: bool = False  # off the clock, so that a first run does the same work as any other
+    client: Any = None  # of a Dask cluster, over which the search is spread
 
     def __post_init__(self) -> None:
         if validate.amount(self.epsilon, "epsilon") < LEAST_EPSILON:

@@ -118,6 +118,10 @@ def _open_search(run: Run, question: Question, relaxation: Relaxation, alone: bo
 
     priced = priced_search(run, relaxation) if settings.warm_start and not run.proved else None
     search.between_slices = PricedHelp(search, priced).between_slices if priced else look_for_plans
+    if run.is_long_proof and question.only is None:
+        from .long_proof import as_long_proof
+
+        return as_long_proof(search)
     if alone:
         return search
     return Race(run, search, Rival(run, question, relaxation))
@@ -136,7 +140,7 @@ class _Relay:
         elif self.search_was_asked_for and max(question.shape) > WIDTHS[-1]:
             raise InputError(f"method search takes at most {WIDTHS[-1]} vertices a side; use method milp")
         else:
-            self._turn_to_search(alone=self.search_was_asked_for)
+            self._turn_to_search(alone=self.search_was_asked_for or run.is_long_proof)
 
     def prove(self) -> None:
         self._attempt(lambda: self.engine.prove())
@@ -169,7 +173,9 @@ class _Relay:
 
     def _give_way(self, trouble: str) -> None:
         self.search_has_failed = True
-        if self.search_was_asked_for:
+        if keeper := self.run.memory.keeper:
+            keeper.let_go()
+        if self.search_was_asked_for or self.run.is_long_proof:
             self.run.notes.append(f"the search gave way to milp, since {trouble}")
         self._turn_to_model()
 

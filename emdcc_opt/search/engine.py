@@ -4,10 +4,14 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any
+
+import numpy as np
 
 from ..core.question import Question
 from ..core.run import Run, SearchGaveUp
+from ..core.saved import OpenTree
 from ..jit.ahead import Code
 from ..valuation.offer import offer_valuation
 from ..valuation.worth import Valuation
@@ -16,6 +20,7 @@ from .cases import Cases, has_cases
 from .choice import CHALLENGER_POWER
 from .lanes import Lane, SearchTree
 from .layouts import list_layouts
+from .open_nodes import floor_of, learned_by, nodes_of, plant, teach
 from .scout import FREED, Scout
 from .state import ASKING, FAILED, FULL, INFINITY, RUNNING
 from .tree import explore, hand_over
@@ -41,7 +46,7 @@ class Search:
     def __init__(self, run: Run, question: Question) -> None:
         self.run, self.question, self.threads = run, question, run.settings.threads
         self.between_slices: Callable[[], None] = lambda: None
-        self.nodes = 0
+        self.nodes, self.is_resumed = 0, False
         run.stats.setdefault("nodes", 0)
         self._start()
         run.at_end.append(self._free_nodes)
@@ -51,14 +56,23 @@ class Search:
             run, "the search", (explore, (*memory, 0, 0.0, False)), (hand_over, (*memory, *memory, 0))
         )
 
+    def _start(self) -> None:
+        self.size, self.slice, self.is_challenged = self.run.bound, 10, self.question.maximises
+        self.cases: Cases | None = None  # those that the trees start from
+        self.is_from_cases = self.is_exhausted = False
+        states, self.unit = setup.new_state(self.question, self.size)
+        self.trees = [SearchTree(states)]
+        self.scout: Scout | None = None
+        self.effort_at_best = 0
+        self.listing = self._list_cases() if has_cases(states[0]) else iter(())
+
     def prove(self, most_nodes: float = math.inf) -> None:
         run = self.run
         self.code.wait()
-        while self.nodes < most_nodes and not (
-            run.best and abs(run.best.value - run.bound) <= SEARCH_GAP * run.best.value
-        ):
+        while self.nodes < most_nodes and not self.is_settled:
             if self._advance():
                 if run.proved:
+                    self.is_exhausted = True
                     return
                 # Clipped costs made a plan look cheaper than it is. Start again on the scale now known.
                 if run.question.maximises or run.bound <= 2 * self.size:
@@ -72,17 +86,62 @@ class Search:
                 self.run.unattained = True
 
     @property
+    def is_settled(self) -> bool:
+        run = self.run
+        return self.is_exhausted or bool(
+            run.best and abs(run.best.value - run.bound) <= SEARCH_GAP * run.best.value
+        )
+
+    @property
+    def best_in_units(self) -> tuple[float, bool]:
+        """The best plan's value, and whether nodes that tie with it stay open."""
+        best = self.run.best
+        return (best.value / self.unit, not best.reached) if best else (INFINITY, False)
+
+    def open_tree(self) -> OpenTree | None:
+        """Between slices. None before the first node, and once a lane has lost one."""
+        tree = max(self.trees, key=lambda tree: tree.bound)
+        if not tree.nodes or any(lane.outcome in (FAILED, FULL) for lane in tree.lanes):
+            return None
+        with suppress(SearchGaveUp):
+            self._hear(tree.lanes)
+        return OpenTree(
+            np.concatenate([nodes_of(lane) for lane in tree.lanes]),
+            min(map(floor_of, tree.lanes)),
+            self.unit,
+            self.size,
+            learned_by(tree.lanes[0].state),
+            is_challenged=self.is_challenged and len(self.trees) == 1,
+            has_cases=self.is_from_cases,
+        )
+
+    def resume(self, tree: OpenTree) -> None:
+        """Go on from there, in as many lanes as its nodes need."""
+        self.trees.clear()
+        self.size, self.is_resumed, self.is_challenged = tree.size, True, tree.is_challenged
+        states, unit = setup.new_state(self.question, tree.size)
+        self.scout, self.unit = self.scout if unit == self.unit else None, unit
+        teach(states[0], tree.learned)
+        nodes, scale = tree.nodes.copy() if tree.unit != unit else tree.nodes, tree.unit / unit
+        if scale != 1:
+            nodes["bound"] *= scale
+        states["floor"] = tree.floor * scale if tree.floor < INFINITY else INFINITY
+        self.trees.append(whole := SearchTree(states))
+        count = 1 + len(nodes) // int(whole.lanes[0].state["most_on_heap"])
+        whole.lanes += [whole.lanes[0].twin() for _ in range(1, count)]
+        for k, lane in enumerate(whole.lanes):
+            plant(lane, nodes[k::count])
+        whole.lanes[0].state["nodes"] = 1  # the root
+        if tree.has_cases:
+            self.is_from_cases, self.listing = True, iter(())
+
+    def look_for_plans(self) -> None:
+        patience = SCOUTING_PATIENCE * (1 if self.run.best else 4) + self.nodes // 32
+        self.polish(patience, (self.nodes - NODES_BEFORE_SCOUTING) // NODES_PER_SCOUTED)
+
+    @property
     def own_bound(self) -> float:
         return max(tree.bound for tree in self.trees) * self.unit
-
-    def _start(self) -> None:
-        self.size, self.slice, self.is_challenged = self.run.bound, 10, self.question.maximises
-        self.cases: Cases | None = None  # those that the trees start from
-        states, self.unit = setup.new_state(self.question, self.size)
-        self.trees = [SearchTree(states)]
-        self.scout: Scout | None = None
-        self.effort_at_best = 0
-        self.listing = self._list_cases() if has_cases(states[0]) else iter(())
 
     def _free_nodes(self) -> None:
         """Python would keep them until it next collects cycles, which can be many solves later."""
@@ -99,7 +158,7 @@ class Search:
             if code.is_ready():
                 cases.list_until(FIRST_LISTING + LISTING_PER_NODE * self.nodes)
             if cases.is_complete and len(cases) * NODES_PER_CASE <= self.nodes:
-                self.cases, self.run.stats["cases"] = cases, len(cases)
+                self.cases, self.run.stats["cases"], self.is_from_cases = cases, len(cases), True
                 self.trees, self.is_challenged = [SearchTree(states, cases, teacher=self.trees[0])], False
                 return
             yield
@@ -110,7 +169,7 @@ class Search:
         while run.settings.warm_start and most > 0 and not run.proved:
             best = run.best
             is_far = not best or best.value > WIDE_GAP * run.bound
-            anywhere = is_far and self.cases is None
+            anywhere = is_far and not self.is_from_cases
             if not (anywhere or (best and self.question.shape[0] > FREED[1])):
                 return
             scout = self.scout = self.scout or Scout(self.question, self.size, run.settings.seed)
@@ -128,14 +187,13 @@ class Search:
         run = self.run
         run.poll()
         next(self.listing, None)
-        patience = SCOUTING_PATIENCE * (1 if run.best else 4) + self.nodes // 32
-        self.polish(patience, (self.nodes - NODES_BEFORE_SCOUTING) // NODES_PER_SCOUTED)
+        self.look_for_plans()
         trees = self._trees_due()
         lanes = [lane for tree in trees for lane in tree.lanes]
         self._explore(lanes)
         if finished := [tree for tree in trees if tree.is_finished]:
             self.trees = finished[:1]
-        if finished and all(lane.state["best"] >= INFINITY for lane in finished[0].lanes):
+        if finished and all(floor_of(lane) >= INFINITY for lane in finished[0].lanes):
             run.exhausted()
         else:
             run.tighten(self.own_bound)
@@ -169,7 +227,7 @@ class Search:
         run, question = self.run, self.question
         longest = SLICE_WORK // (question.pairs * (WORK_WITH_SIDE_ROWS if question.maximises else 1)) + 1
         self.slice = min(2 * self.slice, longest)
-        best = (run.best.value / self.unit, not run.best.reached) if run.best else (INFINITY, False)
+        best = self.best_in_units
         before, done = sum(int(lane.state["nodes"]) for lane in lanes), threading.Event()
 
         def keep_up(lane: Lane) -> None:
@@ -196,15 +254,15 @@ class Search:
         for lane in lanes:
             if lane.state["best_version"] > lane.seen_version:
                 lane.seen_version = int(lane.state["best_version"])
-                self._offer(lane.state["best_support"])
+                self.offer(lane.state["best_support"])
             if lane.outcome == ASKING:
-                self._offer(lane.state["asked_support"])
+                self.offer(lane.state["asked_support"])
         if any(lane.outcome == FULL for lane in lanes):
             raise MemoryError
         if any(lane.storage.is_short for lane in lanes) and SHORT_OF_MEMORY not in self.run.notes:
             self.run.notes.append(SHORT_OF_MEMORY)
 
-    def _offer(self, table: Any) -> None:
+    def offer(self, table: Any) -> None:
         valuation = Valuation(self.question, setup.read_pairs(table))
         worse = not valuation.defects and self.run.is_worse(valuation.value)
         if not worse and not offer_valuation(self.run, valuation):

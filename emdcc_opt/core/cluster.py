@@ -1,0 +1,58 @@
+"""Reach a Dask cluster, and run jobs on it that only our own release may run."""
+
+import pickle
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..errors import InputError, brief
+from .machine import code_digest
+from .version import __version__
+
+CONNECT_SECONDS = 10
+
+
+@contextmanager
+def connected(scheduler: Any) -> Iterator[Any]:
+    """A client for an address. A user's own client is left open."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("a scheduler needs Dask; install emdcc-opt with the extra [cluster]") from None
+    if isinstance(scheduler, distributed.Client):
+        if scheduler.status != "running":
+            raise InputError("scheduler is a Client that is closed; give one that is running")
+        yield scheduler
+        return
+    if not isinstance(scheduler, str):
+        raise InputError(f"scheduler is {brief(scheduler)}; give an address, or a Dask Client")
+    try:
+        client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f"{scheduler}: no Dask scheduler answers there; check the address") from None
+    with client:
+        yield client
+
+
+def release() -> str:
+    return f"{__version__} ({code_digest()[:10]})"
+
+
+def on_our_release(job: Callable[..., Any], *arguments: Any) -> Callable[[], tuple[str, Any]]:
+    """A task that returns the worker's release, and the job's value only if that is ours.
+
+    It is a closure that holds only bytes, so Dask sends it by value, and any release or none can run it.
+    """
+    ours, order, package = release(), pickle.dumps((job, arguments)), __name__
+
+    def emdcc_search() -> tuple[str, Any]:
+        try:
+            theirs = __import__(package, fromlist=["release"]).release()
+        except (ImportError, AttributeError):
+            theirs = "an older one, or none"
+        if theirs != ours:
+            return theirs, None
+        function, given = pickle.loads(order)
+        return theirs, function(*given)
+
+    return emdcc_search

@@ -1,0 +1,130 @@
+"""A solve that begins where a checkpoint left off, and saves one as it goes."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..core.question import Question
+from ..core.run import OnProgress, Progress, Run
+from ..core.saved import OpenTree, Saved
+from ..core.settings import Settings
+from ..core.signals import interruptible
+from ..errors import InputError
+from ..plan import support_of
+from ..result import Result
+from ..valuation.offer import EXACT_VERTICES, offer_plan, offer_support
+from .answer import worked_on
+from .conclude import build_result
+
+SAVE_EVERY_SECONDS = 40.0  # with the time that a save takes, a killed run loses under a minute
+LONGEST_WAIT_SECONDS = 30.0  # for the search to come to rest
+NO_TREE = "the checkpoint has the plan and the bound, but no open search: only method search can be resumed"
+
+log = logging.getLogger("emdcc_opt")
+
+
+def answer_from(
+    question: Question,
+    settings: Settings,
+    progress: OnProgress,
+    saved: Saved | None,
+    write: Callable[[Saved], None],
+) -> Result:
+    def report(standing: Progress) -> None:
+        if not keeper.has_a_search:
+            keeper.save_if_due()
+        if progress:
+            progress(standing)
+
+    run = Run(replace(question, ties=saved.ties) if saved else question, settings, report)
+    run.memory.keeper = keeper = Keeper(run, saved, write)
+    with interruptible():
+        try:
+            ended = run if run.infeasible else worked_on(run)
+        except InputError:  # such as a worker that joins late, with another release
+            keeper.finish(run)
+            raise
+        build_result(ended)  # numbers that contradict each other are not saved
+        keeper.finish(ended)
+        return build_result(ended)
+
+
+class Keeper:
+    """`tree` is the latest that is known to be whole. An older one stays true, so it is kept until there is another."""
+
+    def __init__(self, run: Run, saved: Saved | None, write: Callable[[Saved], None]) -> None:
+        self.run, self.write, self.totals = run, write, saved.totals if saved else {}
+        self.tree = saved.tree if saved else None
+        self.has_a_search, self.is_at_rest, self.lock = False, threading.Event(), threading.Lock()
+        self.source: Callable[[], OpenTree | None] = lambda: None
+        self.due = time.perf_counter() + SAVE_EVERY_SECONDS
+        if saved:
+            self._restore(saved)
+
+    def _restore(self, saved: Saved) -> None:
+        run = self.run
+        if saved.plan is not None:
+            offer_plan(run, saved.plan)
+            if sum(run.question.shape) <= EXACT_VERTICES:
+                offer_support(run, support_of(saved.plan))
+        run.bound = run.bound if saved.bound is None else saved.bound
+        run.infeasible, run.unattained, run.method = saved.infeasible, saved.unattained, saved.method
+
+    def watch(self, source: Callable[[], OpenTree | None]) -> None:
+        """From now on the search's own thread saves, between its slices, and gives its tree as it ends."""
+        self.source, self.has_a_search = source, True
+        self.is_at_rest.clear()
+        self.run.at_end.append(self.let_go)
+
+    def let_go(self) -> None:
+        try:
+            self.tree = self.source() or self.tree
+        finally:
+            self.source, self.has_a_search = lambda: None, False
+            self.is_at_rest.set()
+
+    def save_if_due(self) -> None:
+        if time.perf_counter() >= self.due:
+            self.due = time.perf_counter() + SAVE_EVERY_SECONDS
+            if trouble := self._save(self.source() or self.tree):
+                log.warning("%s", trouble)
+
+    def finish(self, ended: Run) -> None:
+        if self.has_a_search:
+            self.is_at_rest.wait(LONGEST_WAIT_SECONDS)
+        is_done = self.run.proved and not self.run.attainment_open
+        tree = None if is_done else self.tree
+        if trouble := self._save(tree):
+            ended.notes.append(trouble)
+        elif not is_done and tree is None and self.run.method == "milp":
+            ended.notes.append(NO_TREE)
+        ended.stats["checkpoint"] = {**self._totals(), "open_nodes": len(tree.nodes) if tree else 0}
+
+    def _totals(self) -> dict[str, float]:
+        own = {"runs": 1, "seconds": self.run.elapsed, "nodes": self.run.stats.get("nodes", 0)}
+        return {name: self.totals.get(name, 0) + more for name, more in own.items()}
+
+    def _save(self, tree: OpenTree | None) -> str | None:
+        """What went wrong, if anything. A full disk must not end the solve."""
+        run = self.run
+        if run.awaits_lp:  # nothing is new, and the LP may yet change the rule for ties
+            return None
+        bound, best = run.bound, run.best  # the bound first, so that the plan is at least as new
+        saved = Saved(
+            run.question.ties,
+            best.plan if best else None,
+            bound,
+            run.infeasible,
+            run.unattained,
+            run.method,
+            tree,
+            self._totals(),
+        )
+        try:
+            with self.lock:
+                self.write(saved)
+        except (InputError, MemoryError) as error:
+            return f"the checkpoint was not saved: {error or 'out of memory'}"
+        return None

@@ -1,0 +1,134 @@
+"""A checkpoint on disk: a zip archive of a JSON header and NumPy arrays. docs/long-proofs.md has the format."""
+
+import hashlib
+import json
+import os
+import zipfile
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.question import Question
+from ..core.saved import OpenTree, Saved, node_type
+from ..errors import InputError, brief, is_out_of_memory, located, remedy_for
+from ..plan import Plan
+from ..values.documents import require_format
+from .text import PathLike, replacing
+
+FORMAT, VERSION = "emdcc-checkpoint", 1
+HEADER, DIGEST, LEARNED = "header.json", "sha256", "learned-"
+MOST_HEADER_BYTES = 2**20
+PLAIN_FIELDS = [own.name for own in fields(Saved) if own.name not in ("plan", "tree")]
+TREE_FIELDS = [own.name for own in fields(OpenTree) if own.name not in ("nodes", "learned")]
+
+
+def write_checkpoint(path: PathLike, question: Question, saved: Saved) -> None:
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "name": question.instance.name,
+        "question": _identity(question),
+    }
+    header |= {name: getattr(saved, name) for name in PLAIN_FIELDS}
+    arrays = {}
+    if saved.plan is not None:
+        arrays["plan"] = np.column_stack([saved.plan.supply, saved.plan.demand, saved.plan.flow]).astype(
+            "<f8"
+        )
+    if tree := saved.tree:
+        header["tree"] = {name: getattr(tree, name) for name in TREE_FIELDS}
+        arrays |= {"nodes": tree.nodes, **{LEARNED + name: array for name, array in tree.learned.items()}}
+    text = json.dumps(header, indent=1, default=np.generic.item).encode()
+    with (
+        replacing(path) as temporary,
+        zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        archive.writestr(HEADER, text)
+        archive.writestr(DIGEST, _digest(text, arrays))
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def read_checkpoint(path: PathLike, question: Question) -> Saved | None:
+    """None if there is no such file yet."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"checkpoint is {brief(path)}; give a file name")
+    if not os.path.exists(path):
+        _require_writable(path)
+        return None
+    if not os.path.isfile(path):
+        raise InputError(f"{path}: is no ordinary file; give a file name for the checkpoint")
+    with located(path):
+        try:
+            with zipfile.ZipFile(path) as archive:
+                return _read(archive, question)
+        except PermissionError as error:
+            raise InputError(f"cannot be read ({error.strerror}); {remedy_for(error)}") from None
+        except Exception as error:  # a damaged archive can raise anything
+            if isinstance(error, InputError) or is_out_of_memory(error):
+                raise
+            raise InputError(
+                "is damaged, or is no checkpoint; name another file, or delete it to start afresh"
+            ) from None
+
+
+def _require_writable(path: PathLike) -> None:
+    folder = next(folder for folder in Path(path).absolute().parents if os.path.exists(folder))
+    if not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
+        raise InputError(f"{path}: cannot be written; choose another place for the checkpoint")
+
+
+def _read(archive: zipfile.ZipFile, question: Question) -> Saved:
+    with archive.open(HEADER) as member:
+        text = member.read(MOST_HEADER_BYTES)
+    header = json.loads(text)
+    require_format({key: header[key] for key in ("format", "version")}, FORMAT, VERSION)
+    arrays = {}
+    for name in archive.namelist():
+        if name.endswith(".npy"):
+            with archive.open(name) as member:
+                arrays[name.removesuffix(".npy")] = np.lib.format.read_array(member, allow_pickle=False)
+    if archive.read(DIGEST).decode() != _digest(text, arrays):
+        raise ValueError
+    _require_same_question(header, question)
+    plan = Plan(*arrays["plan"].T) if "plan" in arrays else None
+    tree = None
+    if "tree" in header:
+        if arrays["nodes"].dtype != node_type(question.shape):
+            raise ValueError
+        learned = {
+            name.removeprefix(LEARNED): array for name, array in arrays.items() if name.startswith(LEARNED)
+        }
+        tree = OpenTree(arrays["nodes"], learned=learned, **header["tree"])
+    return Saved(plan=plan, tree=tree, **{name: header[name] for name in PLAIN_FIELDS})
+
+
+def _require_same_question(header: dict[str, Any], question: Question) -> None:
+    for key, ours in _identity(question).items():
+        if (theirs := header["question"][key]) != ours:
+            what = f"of another instance, {brief(header['name'])}, whose numbers differ"
+            if key != "instance":
+                what = f"of another question: its {key} is {brief(theirs)}, and not {brief(ours)}"
+            raise InputError(f"is the checkpoint {what}; name another file, or ask what it was saved for")
+
+
+def _identity(question: Question) -> dict[str, Any]:
+    """Names and labels do not count. A metric's costs go by their coordinates, since machines round them differently."""
+    instance, digest = question.instance, hashlib.sha256()
+    digest.update(json.dumps([instance.shape, instance.metric]).encode())
+    for side in (instance.supply, instance.demand):
+        from_metric = side.energy if instance.metric == "energy" else side.coords
+        for array in (side.mass, side.edges, from_metric if instance.metric else instance.cost):
+            digest.update(np.ascontiguousarray(array, dtype="<f8").tobytes() + b"|")
+    return {"normalize": question.normalize, "instance": digest.hexdigest(), **question.keywords}
+
+
+def _digest(header: bytes, arrays: dict[str, np.ndarray]) -> str:
+    digest = hashlib.sha256(header)
+    for name in sorted(arrays):
+        digest.update(f"|{name}|{arrays[name].shape}|".encode())
+        digest.update(np.ascontiguousarray(arrays[name]).ravel().view(np.uint8).data)
+    return digest.hexdigest()

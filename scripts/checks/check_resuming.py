@@ -1,0 +1,128 @@
+"""Stop the search every few nodes and resume it from its checkpoint, or lend its nodes to workers that lose some.
+
+python scripts/checks/check_resuming.py [--seeds 300]
+
+Either way it must end as `milp` does, which shares no rule with it.
+"""
+
+import argparse
+import logging
+import math
+import random
+import sys
+import tempfile
+from collections import Counter
+from contextlib import ExitStack, nullcontext
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import emdcc_opt as emdcc
+from emdcc_opt.core.run import Stop
+from emdcc_opt.dispatch import long_proof, spread
+from emdcc_opt.search import engine, errand
+
+
+class UnreliableWorkers:
+    """They answer in any order, and lose a third of their errands."""
+
+    def __init__(self, seed: int) -> None:
+        self.draw, self.errands = random.Random(seed), dict[int, errand.Errand]()
+
+    def count(self) -> int:
+        return 3
+
+    def send(self, number: int, own: errand.Errand) -> None:
+        self.errands[number] = own
+
+    def receive(self, seconds: float) -> tuple[int, errand.Return | None] | None:
+        if not self.errands:
+            return None
+        own = self.errands.pop(number := self.draw.choice(sorted(self.errands)))
+        return number, None if self.draw.random() < 1 / 3 else errand.run_errand(own._replace(seconds=2e-4))
+
+    def recall(self) -> None:
+        self.errands.clear()
+
+
+def question_of(seed: int) -> tuple[emdcc.Instance, dict[str, Any]]:
+    draw = random.Random(seed)
+    family: Any = draw.choice(["sparse", "sparse", "voronoi"])
+    options: dict[str, Any] = {"masses": draw.choice(["measured", "measured", "counts", "uniform"])}
+    options["demand_total"] = draw.choice([1, 1, 0.9])
+    instance = emdcc.generate(family, draw.randint(6, 8), seed, **options)
+    asked: dict[str, Any] = {
+        "problem": draw.choice(["cc", "ccc"]),
+        "connectivity": draw.choice(["pairwise", "full"]),
+    }
+    asked["max_edges"] = sum(instance.shape) + draw.randint(-3, 0)
+    if asked["problem"] == "ccc":
+        asked["budget"] = (emdcc.solve(instance, "emd").objective or 1.0) * draw.uniform(0.5, 1.1)
+    return instance, asked
+
+
+def in_short_runs(seed: int, path: Path, is_spread: bool, tally: Counter[str]) -> emdcc.Result:
+    (instance, asked), draw, advance = question_of(seed), random.Random(seed), engine.Search._advance
+    slices_left = 0
+
+    def advance_or_stop(search: engine.Search) -> bool:
+        nonlocal slices_left
+        if (slices_left := slices_left - 1) < 0:
+            raise Stop
+        return advance(search)
+
+    with ExitStack() as patches:
+        patches.enter_context(patch.object(engine, "SLICE_WORK", 1000))
+        patches.enter_context(patch.object(engine.Search, "_advance", advance_or_stop))
+        if is_spread:
+            patches.enter_context(patch.object(spread, "LOCAL_WORK", 500))
+            patches.enter_context(patch.object(errand, "WORK_BETWEEN_LOOKS", 200))
+            patches.enter_context(patch.object(long_proof, "Workers", lambda _: UnreliableWorkers(seed)))
+            patches.enter_context(patch.object(sys.modules["emdcc_opt.solve"], "connected", nullcontext))
+        while True:
+            slices_left = 1 + int(1.3 ** tally[f"runs of {path}"])
+            tally.update([f"runs of {path}"])
+            own = {
+                "checkpoint": path,
+                "threads": draw.randint(1, 2),
+                "scheduler": "here" if is_spread else None,
+            }
+            result = emdcc.solve(instance, method="search", **asked, **own)  # type: ignore[arg-type]
+            tally.update(
+                open_nodes=result.stats["checkpoint"]["open_nodes"], lost=result.stats.get("lost_errands", 0)
+            )
+            if "stopped" not in result.stats and "undecided" not in (result.message or ""):
+                return result
+
+
+def faults_of(seed: int, folder: Path, tally: Counter[str]) -> list[str]:
+    instance, asked = question_of(seed)
+    right, faults = emdcc.solve(instance, method="milp", **asked), []
+    for is_spread in (False, True):
+        ours = in_short_runs(seed, folder / f"{seed}-{is_spread}.checkpoint", is_spread, tally)
+        is_close = math.isclose(ours.objective or 0.0, right.objective or 0.0, rel_tol=1e-6)
+        if not is_close or (ours.status, ours.attained) != (right.status, right.attained):
+            faults.append(
+                f"seed {seed}, spread {is_spread}: {ours} ({ours.attained}), but {right} ({right.attained})"
+            )
+    return faults
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=300)
+    logging.getLogger("emdcc_opt").setLevel(logging.ERROR)
+    tally, faults = Counter[str](), []
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in range(parser.parse_args().seeds):
+            for fault in faults_of(seed, Path(folder), tally):
+                faults.append(fault)
+                print(fault, flush=True)
+    print(
+        f"{len(faults)} faults, with {tally['open_nodes']:,} nodes saved and {tally['lost']:,} errands lost"
+    )
+    sys.exit(bool(faults))
+
+
+if __name__ == "__main__":
+    main()

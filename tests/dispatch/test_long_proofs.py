@@ -1,0 +1,138 @@
+"""A search that is resumed or spread ends as a whole one does."""
+
+import json
+import os
+import shutil
+import signal
+import zipfile
+from collections import Counter
+from pathlib import Path
+
+import check_resuming
+import pytest
+from pytest import approx
+
+import emdcc_opt as emdcc
+from emdcc_opt.core import cluster
+from emdcc_opt.core.run import Stop
+from emdcc_opt.dispatch import resuming, spread, workers
+from emdcc_opt.io.library import library_answers
+from emdcc_opt.search.engine import Search
+
+NAME, EDGES = "sparse-12-1", 23
+LINE = f"solve {NAME} -M {EDGES} --threads 1 --checkpoint saved"
+
+
+def known_optimum():
+    return next(r["objective"] for r in library_answers() if (r["instance"], r["max_edges"]) == (NAME, EDGES))
+
+
+@pytest.fixture
+def stopped(cli, monkeypatch):
+    """A checkpoint with open nodes, in the working folder."""
+    advance = Search._advance
+
+    def stop_soon(search):
+        if search.nodes > 100:
+            raise Stop
+        return advance(search)
+
+    with monkeypatch.context() as patches:
+        patches.setattr(Search, "_advance", stop_soon)
+        assert cli(f"{LINE} --json").json["stats"]["checkpoint"]["open_nodes"] > 0
+    return Path("saved")
+
+
+def test_short_runs_and_unreliable_workers_end_as_milp_does(tmp_path):
+    tally = Counter()
+    assert [fault for seed in range(1, 4) for fault in check_resuming.faults_of(seed, tmp_path, tally)] == []
+    assert tally["open_nodes"] > 100 and tally["lost"] > 10
+
+
+def test_the_same_command_resumes_and_then_answers_at_once(cli, stopped):
+    before = cli(f"{LINE} --time-limit 0 --json").json
+    assert before["status"] != "optimal" and before["stats"]["checkpoint"]["open_nodes"] > 0
+    done, again = (cli(f"{LINE} --threads 2 --json").json for _ in range(2))
+    assert (done["status"], done["objective"]) == ("optimal", approx(known_optimum()))
+    assert (again["objective"], again["attained"]) == (done["objective"], done["attained"])
+    assert again["stats"]["checkpoint"]["runs"] == 4 and "nodes" not in again["stats"]
+
+
+def test_a_checkpoint_of_version_1_resumes(cli):
+    shutil.copy(Path(__file__).with_name("version-1.checkpoint"), "saved")
+    assert "nodes.npy" in zipfile.ZipFile("saved").namelist()
+    done = cli(f"{LINE} --json").json
+    assert (done["status"], done["objective"]) == ("optimal", approx(known_optimum()))
+
+
+def test_it_saves_as_it_goes(cli, monkeypatch):
+    advance = Search._advance
+
+    def die_soon(search):
+        if search.nodes > 100:
+            raise KeyboardInterrupt  # as a second Ctrl-C does, which leaves no time to save
+        return advance(search)
+
+    with monkeypatch.context() as patches:
+        patches.setattr(resuming, "SAVE_EVERY_SECONDS", 0.0)
+        patches.setattr(Search, "_advance", die_soon)
+        assert cli(LINE).status == 130
+    assert "nodes.npy" in zipfile.ZipFile("saved").namelist()
+    assert cli(f"{LINE} --json").json["objective"] == approx(known_optimum())
+
+
+def rewritten(path, change):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    members["header.json"] = json.dumps(json.loads(members["header.json"]) | change, indent=1).encode()
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+
+
+def test_another_question_or_a_damaged_file_is_refused_and_left_alone(cli, stopped):
+    whole = stopped.read_bytes()
+    middle = len(whole) // 2
+    for spoil, line, words in (
+        (lambda: None, f"{LINE} -M 24", "its max_edges is 23, and not 24"),
+        (lambda: None, LINE.replace(NAME, "sparse-12-2"), f"another instance, '{NAME}'"),
+        (lambda: None, f"{LINE} -o saved", "both the output and the checkpoint"),
+        (lambda: None, f"{LINE} --method repair", "does not go with method repair"),
+        (lambda: stopped.write_bytes(whole[:middle]), LINE, "damaged"),
+        (lambda: stopped.write_bytes(whole[:middle] + b"\1\2\3" + whole[middle + 3 :]), LINE, "damaged"),
+        (lambda: rewritten(stopped, {"infeasible": True}), LINE, "damaged"),
+        (lambda: rewritten(stopped, {"version": 2}), LINE, "version 2 is newer"),
+    ):
+        stopped.write_bytes(whole)
+        spoil()
+        before, printed = stopped.read_bytes(), cli(line)
+        assert (printed.status, stopped.read_bytes()) == (2, before) and words in printed.err
+
+
+def test_a_real_cluster_loses_a_worker_and_refuses_another_release(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(spread, "LOCAL_WORK", 10_000)
+    receive, victims = workers.Workers.receive, []
+
+    def kill_a_worker(own, seconds):
+        if victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+        return receive(own, seconds)
+
+    monkeypatch.setattr(workers.Workers, "receive", kill_a_worker)
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as ours,
+        ours.get_client() as client,
+    ):
+        victims.append(min(client.run(os.getpid).values()))
+        result = emdcc.solve(emdcc.read(NAME), max_edges=EDGES, scheduler=client)
+        assert (result.status, result.objective) == ("optimal", approx(known_optimum()))
+        assert result.stats["errands"] > 1 and not victims
+        monkeypatch.setattr(cluster, "__version__", "0.0.1")
+        with pytest.raises(emdcc.InputError, match="another release"):
+            emdcc.solve(emdcc.read(NAME), max_edges=EDGES, scheduler=ours.scheduler_address)
