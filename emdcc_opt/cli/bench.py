@@ -126,10 +126,11 @@ def bench(
     if 1 < table["size"].nunique() <= MOST_SIZES_SHOWN:
         sheets.append(sizes_sheet(table))
     matrices = matrices_of(table)
-    if matrices and len(matrices[0].cells) > MOST_LANDSCAPES_SHOWN:
-        matrices = matrices[
-            : len(matrices[0].cells) <= 2 * MOST_LANDSCAPES_SHOWN
-        ]  # the EMD's is the narrowest
+    landscapes = len(matrices[0].cells) if matrices else 0
+    if landscapes > 2 * MOST_LANDSCAPES_SHOWN:
+        matrices = []
+    elif landscapes > MOST_LANDSCAPES_SHOWN:
+        matrices = matrices[:1]  # the EMD's is the narrowest
     print_sheets([*distinct_sheets(matrices), *sheets])
     files = output if run.is_one_table(output) else f"{output / 'results.csv'}, {output / 'report.html'}"
     say(f"{len(table)} rows, {table.attrs['rows_run']} of them run now: {files}")

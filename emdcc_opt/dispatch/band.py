@@ -22,12 +22,10 @@ class Band:
 
     def __init__(self, question: Question, first: int) -> None:
         self.question, self.first = question, first
-        self.plans: dict[
-            int, list[Incumbent]
-        ] = {}  # by count of edges: the best, and the best without ghosts
-        self.runs: dict[
-            int, Run
-        ] = {}  # the latest at each M, which began with all that the earlier ones knew
+        # By count of edges: the best, and the best without ghosts.
+        self.plans: dict[int, list[Incumbent]] = {}
+        # The latest at each M, which began with all that the earlier ones knew.
+        self.runs: dict[int, Run] = {}
         self.seconds: dict[int, float] = {}
 
     def hear(self, run: Run) -> None:
@@ -46,8 +44,6 @@ class Band:
     def rows(self) -> np.ndarray:
         """Each M up to the first whose plan no larger M can beat; or up to the best plan's, and then the largest."""
         widest = self.question.edge_limit
-        if not self.plans:
-            return np.array([widest])
         values = {edges: own[0].value for edges, own in self.plans.items()}
         floor = self.runs[widest].bound
         if reaching := [edges for edges, value in values.items() if value <= ceiling_of(floor)]:

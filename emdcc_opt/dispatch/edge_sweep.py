@@ -193,10 +193,10 @@ class EdgeSweep(Clock):
             if relaxation := relax(question, run.poll):
                 bridges = Bridges(run, relaxation, ceiling_of(relaxation.value))
                 bridges.solve()
-                self._offer(sorted(bridges.support | relaxation.flows.amount.keys()))
+                self._offer(bridges.support.union(relaxation.flows.amount))
         self.fewest_for_emd = bridges.fewest if bridges else 0
 
-    def _offer(self, support: list[Pair]) -> bool:
+    def _offer(self, support: set[Pair]) -> bool:
         trial = Run(self.band.question)
         if len(support) <= trial.question.edge_limit and offer_support(trial, support) and trial.best:
             self.band.keep(trial.best)

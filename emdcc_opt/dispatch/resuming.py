@@ -33,7 +33,7 @@ def answer_from(
     write: Callable[[Saved], None],
 ) -> Result:
     def report(standing: Progress) -> None:
-        if not keeper.has_a_search:
+        if keeper.is_at_rest.is_set():
             keeper.save_if_due()
         if progress:
             progress(standing)
@@ -57,7 +57,8 @@ class Keeper:
     def __init__(self, run: Run, saved: Saved | None, write: Callable[[Saved], None]) -> None:
         self.run, self.write, self.totals = run, write, saved.totals if saved else {}
         self.tree = saved.tree if saved else None
-        self.has_a_search, self.is_at_rest, self.lock = False, threading.Event(), threading.Lock()
+        self.is_at_rest, self.lock = threading.Event(), threading.Lock()
+        self.is_at_rest.set()  # until a search is watched
         self.source: Callable[[], OpenTree | None] = lambda: None
         self.due = time.perf_counter() + SAVE_EVERY_SECONDS
         if saved:
@@ -74,7 +75,7 @@ class Keeper:
 
     def watch(self, source: Callable[[], OpenTree | None]) -> None:
         """From now on the search's own thread saves, between its slices, and gives its tree as it ends."""
-        self.source, self.has_a_search = source, True
+        self.source = source
         self.is_at_rest.clear()
         self.run.at_end.append(self.let_go)
 
@@ -82,7 +83,7 @@ class Keeper:
         try:
             self.tree = self.source() or self.tree
         finally:
-            self.source, self.has_a_search = lambda: None, False
+            self.source = lambda: None
             self.is_at_rest.set()
 
     def save_if_due(self) -> None:
@@ -92,8 +93,7 @@ class Keeper:
                 log.warning("%s", trouble)
 
     def finish(self, ended: Run) -> None:
-        if self.has_a_search:
-            self.is_at_rest.wait(LONGEST_WAIT_SECONDS)
+        self.is_at_rest.wait(LONGEST_WAIT_SECONDS)
         is_done = self.run.proved and not self.run.attainment_open
         tree = None if is_done else self.tree
         if trouble := self._save(tree):

@@ -24,9 +24,8 @@ ROUNDS_BEFORE_HELP = 4
 LONGEST_ROUND = 2_000_000
 MOST_FOR_ROUNDS = 128  # vertices of both sides; more are annealed only in patches
 STEPS_FOR_EACH_VERTEX, MOST_STEPS = 30_000, 60_000_000
-FAR_FROM_CONNECTED = (
-    0.45  # bridges for each vertex; Voronoi plans need 0.1, grids 0.3, and real landscapes 0.5 to 2
-)
+# In bridges for each vertex. Voronoi plans need 0.1, grids 0.3, and real landscapes 0.5 to 2.
+FAR_FROM_CONNECTED = 0.45
 PRICED_COOLINGS = 24
 
 
@@ -79,15 +78,17 @@ def is_far_from_connected(question: Question, relaxation: Relaxation) -> bool:
 
 def priced_search(run: Run, relaxation: Relaxation) -> "PricedSearch | None":
     """The run's own, if the question calls for one."""
+    if not is_large(run.question):
+        return None
     from .annealing.priced import PricedSearch, can_price
 
-    def offer(support: list[Pair]) -> bool:
+    def offer(support: set[Pair]) -> bool:
         return len(support) > question.edge_limit or offer_support(run, support)
 
     question, kept = run.question, run.memory.priced_search
     if kept is not None and kept.run is run:
         return kept
-    if not (is_large(question) and can_price(question) and is_far_from_connected(question, relaxation)):
+    if not (can_price(question) and is_far_from_connected(question, relaxation)):
         return None
     run.memory.priced_search = PricedSearch(run, relaxation, offer)
     return run.memory.priced_search

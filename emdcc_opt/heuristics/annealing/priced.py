@@ -22,7 +22,7 @@ from ...core.limits import TINY_PAIRS
 from ...core.question import Question
 from ...core.run import Run
 from ...jit.either import CompiledOrPlain
-from ...plan import Pair, Plan
+from ...plan import Pair, Plan, support_of
 from ...transport import Relaxation
 from ...valuation.offer import EXACT_VERTICES
 from .cooling import anneal
@@ -47,10 +47,6 @@ class Found(NamedTuple):
     value: float  # the walk's estimate, in its own units
     plan: Plan
 
-    @property
-    def support(self) -> list[Pair]:
-        return [(i, j) for i, j, _ in self.plan]
-
 
 class Cooling(NamedTuple):
     fewest: int  # the counts of edges that are wanted
@@ -73,7 +69,7 @@ def can_price(question: Question) -> bool:
 class PricedSearch:
     """`offer` gets each support that may be the best for its count of edges, and says whether it is admissible."""
 
-    def __init__(self, run: Run, relaxation: Relaxation, offer: Callable[[list[Pair]], bool]) -> None:
+    def __init__(self, run: Run, relaxation: Relaxation, offer: Callable[[set[Pair]], bool]) -> None:
         question = run.question
         self.run, self.offer, self.lp_plan = run, offer, relaxation.plan
         rules = new_rules(question, relaxation)
@@ -116,7 +112,7 @@ class PricedSearch:
         is_beaten = any(
             own.value <= found.value * (1 + 1e-12) for count, own in self.best.items() if count <= edges
         )
-        if not is_beaten and not self.run.is_overtime_up and self.offer(found.support):
+        if not is_beaten and not self.run.is_overtime_up and self.offer(support_of(found.plan)):
             self.best = {
                 count: own for count, own in self.best.items() if count < edges or own.value < found.value
             }
@@ -158,9 +154,8 @@ class PricedSearch:
         """The edges that it came to, missing ones included, and the plans of its finishes."""
         price = cooling.price
         rules = self.rules._replace(max_edges=cooling.most)
-        if (
-            not cooling.is_walled
-        ):  # a stiffness turns the limit into a price; this one is too slight to change it
+        if not cooling.is_walled:
+            # A stiffness turns the limit into a price. This one is too slight to change that price.
             rules = rules._replace(edge_price=price, edge_stiffness=1e-7 * price)
         walk = new_walk(self.rules, cooling.start, cooling.seed, keeps_ghosts=True)
         spare = twin_of(walk)
