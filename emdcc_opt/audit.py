@@ -9,11 +9,14 @@ import argparse
 import gzip
 import json
 import math
+import os
+import re
 import sys
 import zlib
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
@@ -24,6 +27,9 @@ from typing import Any, NamedTuple
 
 FORMAT, VERSION = "emdcc-certificate", 1
 MAX_BYTES, MAX_PAIRS, MAX_DIGITS = 2**27, 65_536, 2_000
+WHOLE_BYTES, CHUNK_BYTES = 2**23, 2**20  # a file of the first size is read in runs of the second
+TREE_BY_LINES = re.compile(rb'\n  "tree": \[\r?\n(?=\[")')
+AS_WRITTEN = "give the file as it was written"
 EVERY_SET_UP_TO = 32  # vertices with mass
 MANY_SETS = 1000  # that nearly fit; past this, they are not looked at one by one
 GAP = Fraction(1, 10**6)  # between the two bounds of an optimum
@@ -866,26 +872,72 @@ def conclusion(
     return f"The proof is valid. {proved}: the optimum is {value}. {how}"
 
 
-def load(path: Any) -> Any:
-    """The JSON in a file, which may be compressed by gzip. Decimals stay exact."""
+def parsed(text: bytes) -> Any:
+    """Decimals stay exact."""
 
     def distinct(items: list[tuple[str, Any]]) -> dict[str, Any]:
         require(len(dict(items)) == len(items), "has a key twice in one object; keep one", Refused)
         return dict(items)
 
+    require(
+        len(text) <= MAX_BYTES, f"is past the limit of {MAX_BYTES >> 20} MB, unpacked; {AS_WRITTEN}", Refused
+    )
+    return json.loads(text, parse_float=Decimal, object_pairs_hook=distinct)
+
+
+@contextmanager
+def opened(path: Any) -> Iterator[Any]:
+    """A file of JSON, which may be compressed by gzip."""
     try:
         with open(path, "rb") as file:
-            is_packed = file.peek(2)[:2] == b"\x1f\x8b"
-            data = (gzip.GzipFile(fileobj=file) if is_packed else file).read(MAX_BYTES + 1)
-        require(len(data) <= MAX_BYTES, f"is past the limit of {MAX_BYTES >> 20} MB, unpacked", Refused)
-        return json.loads(data, parse_float=Decimal, object_pairs_hook=distinct)
+            yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
     except RecursionError:
         raise Refused("is nested past the limit of about 1,000 levels; a certificate has five") from None
     except (OSError, EOFError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or "it is damaged"
         raise Refused(f"cannot be read ({cause}); check the path, or copy it again") from None
     except (ValueError, ArithmeticError) as error:
-        raise Refused(f"is not valid JSON ({error!s:.70}); give the file as it was written") from None
+        raise Refused(f"is not valid JSON ({error!s:.70}); {AS_WRITTEN}") from None
+
+
+class Steps:
+    """A tree that stays in its file, from `start` to the end, with one step to a line."""
+
+    def __init__(self, path: Any, start: int) -> None:
+        self.path, self.start = path, start
+        with opened(path) as file:
+            self.count = sum(lines.count(b'["') for lines in self._runs(file))
+
+    def _runs(self, file: Any) -> Iterator[bytes]:
+        """Runs of whole lines, each without the comma or the brackets that follow it."""
+        file.seek(self.start)
+        lines = b""
+        while more := file.read(CHUNK_BYTES) + file.readline(MAX_BYTES):
+            if more.lstrip().startswith(b'["'):  # and not just the last line
+                require(not lines or lines.rstrip().endswith(b","), f"lacks a comma; {AS_WRITTEN}", Refused)
+                yield lines.rstrip().removesuffix(b",")
+                lines = b""
+            lines += more
+            require(len(lines) <= MAX_BYTES, f"has a step past the limit of {MAX_BYTES >> 20} MB", Refused)
+        require(lines.rstrip().endswith(b"]}"), f"is cut short; {AS_WRITTEN}", Refused)
+        yield lines.rstrip().removesuffix(b"]}")
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __iter__(self) -> Iterator[Any]:
+        with opened(self.path) as file:
+            for lines in self._runs(file):
+                yield from parsed(b"[" + lines + b"]")
+
+
+def load(path: Any) -> Any:
+    """The JSON in a file. A large tree in the layout of emdcc certify is read only as it is checked."""
+    with opened(path) as file:
+        text = file.read(WHOLE_BYTES)
+        if len(text) == WHOLE_BYTES and os.path.isfile(path) and (tree := TREE_BY_LINES.search(text)):
+            return {**parsed(text[: tree.end()] + b"]}"), "tree": Steps(path, tree.end())}
+        return parsed(text + file.read(MAX_BYTES + 1 - len(text)))
 
 
 def load_instance(path: Any) -> Any:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from .audit import GENERAL_POSITION, Refused, Verdict, load
@@ -13,18 +14,22 @@ from .certificates.certificate import Certificate, Prover
 from .certificates.outcome import certified_result
 from .core.any_plan import as_plan
 from .core.clock import OVERTIME_SECONDS
+from .core.cluster import on_cluster
 from .core.limits import MAX_MODEL_PAIRS
 from .core.question import Question
 from .core.run import OnProgress, Run, Stop
+from .core.saved import SavedProof
 from .core.settings import DEFAULT_EPSILON, Settings
 from .core.signals import interruptible
 from .dispatch.answer import answer
 from .dispatch.asking import question_for
 from .dispatch.conclude import blur
+from .dispatch.resuming import answer_from, trouble_with
 from .dispatch.verify import disagreement
 from .errors import InputError, SolverError, brief
 from .instance import Instance
 from .io.certificate_file import require_certificate_name, write_certificate
+from .io.checkpoint_file import Checkpoint
 from .io.guard import note_input
 from .io.library import read
 from .io.text import PathLike
@@ -58,6 +63,8 @@ def certify(
     log: Any = False,
     start: Any = None,
     progress: OnProgress = None,
+    checkpoint: PathLike | None = None,
+    scheduler: Any = None,
 ) -> Result:
     """Solve as `solve` does, and write a proof that `audit` can check in exact arithmetic.
 
@@ -85,7 +92,7 @@ def certify(
         time_limit: Seconds for the whole call, or None. At the limit you get the best plan and a proved
             bound.
         solver: The MILP solver: "highs", "scip", or another that Pyomo knows.
-        threads: How many threads to use.
+        threads: How many threads to use for the solve, and how many processes for the proof.
         seed: The seed of the local search.
         verify: Prove the answer twice, by "milp" and by "search".
         solver_options: Options for the MILP solver, in its own words.
@@ -93,6 +100,10 @@ def certify(
         start: A plan to begin from, in any form that `check` takes.
         progress: A function that is called now and then with a named tuple of `seconds`, `incumbent` (the
             best value so far), `bound` and `stats`.
+        checkpoint: A file in which the solve and the proof so far are saved: now and then, at the time limit, and on
+            Ctrl-C. The same call resumes from it.
+        scheduler: The address of a Dask scheduler, or a `Client`, over whose workers the search and the proof are
+            spread.
 
     Returns:
         A `Result`, whose status, bound and assumptions are those of the proof.
@@ -116,15 +127,24 @@ def certify(
         raise InputError(
             f"{n} × {m} is past the limit of {MAX_MODEL_PAIRS:,} pairs (256 × 256) for a certificate; simplify the graphs"
         )
+    settings.require_fit_for(checkpoint, scheduler)
+    file = None if checkpoint is None else Checkpoint(checkpoint, question)
+    if file and os.path.realpath(file.path) == os.path.realpath(path):
+        raise InputError(f"{path}: is both the proof and the checkpoint; give each its own file")
     question.note_rounded_masses()
-    with interruptible():
+    with on_cluster(settings, scheduler) as settings, interruptible():
         run = Run(question, settings, progress)
-        solved = answer(question, replace(run.share(SOLVER_SHARE), last_moment=None), progress)
+        for_solver = replace(run.share(SOLVER_SHARE), last_moment=None)
+        if file is None:
+            solved = answer(question, for_solver, progress)
+        else:
+            solved = answer_from(question, for_solver, progress, file.solve, file.save_solve)
         run.question = replace(question, ties=solved.parameters["ties"])
         if solved.plan is not None and solved.objective is not None:
             offer_plan(run, solved.plan, solved.objective, report=solved.check)
         try:
-            certificate = Prover(instance, run, solved).prove()
+            prover = Prover(instance, run, solved, partial(_save_proof, file, run) if file else None)
+            certificate = prover.prove(file.proof if file else None)
         except Refused as error:
             raise InputError(f"the certificate {error}; use masses and costs of a narrower range") from None
         is_audited = _write_and_audit(certificate, path, run)
@@ -132,6 +152,11 @@ def certify(
     if problem_found := _contradiction(run.question, solved, result):
         raise SolverError(f"{path}: {problem_found}; please report this, with that file")
     return result
+
+
+def _save_proof(file: Checkpoint, run: Run, proof: SavedProof) -> None:
+    if (trouble := trouble_with(partial(file.save_proof, proof))) and trouble not in run.notes:
+        run.notes.append(trouble)
 
 
 def _contradiction(question: Question, solved: Result, certified: Result) -> str | None:
@@ -149,7 +174,7 @@ def _contradiction(question: Question, solved: Result, certified: Result) -> str
 
 def _write_and_audit(certificate: Certificate, path: PathLike, run: Run) -> bool:
     """Audit for as long as there is time. Say whether that was long enough."""
-    write_certificate(certificate.document, path)
+    write_certificate(certificate.document, certificate.document["tree"].chunks(), path)
     run.stats["stage"], verdict = "auditing the proof", None
     run.bound = math.nan if certificate.bound is None else float(certificate.bound)
     with suppress(Stop):

@@ -1,27 +1,20 @@
 """Answer one question by one method."""
 
-import time
 from collections.abc import Mapping
-from contextlib import nullcontext
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from .core.any_plan import as_plan
-from .core.cluster import connected
+from .core.cluster import on_cluster
 from .core.run import OnProgress
-from .core.settings import DEFAULT_EPSILON, EXACT_METHODS, Settings
+from .core.settings import DEFAULT_EPSILON, Settings
 from .dispatch.answer import answer
 from .dispatch.asking import question_for
 from .dispatch.resuming import answer_from
-from .errors import InputError
 from .instance import Instance
-from .io.checkpoint_file import read_checkpoint, write_checkpoint
+from .io.checkpoint_file import Checkpoint
 from .io.text import PathLike
 from .result import Result
 from .values.choices import Connectivity, EdgeBound, Method, Problem, Ties
-
-SPREAD_METHODS = ("exact", "search")
 
 
 def solve(
@@ -106,26 +99,10 @@ def solve(
     plan = None if start is None else as_plan(start, instance, "start")
     options = {} if solver_options is None else solver_options
     settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify, options, log, plan)
-    for name, given, methods in (
-        ("checkpoint", checkpoint, EXACT_METHODS),
-        ("scheduler", scheduler, SPREAD_METHODS),
-    ):
-        if given is not None and (verify or method not in methods):
-            other = "verify" if verify else f"method {method}"
-            raise InputError(f"{name} does not go with {other}; drop one, or choose method exact")
-    if scheduler is not None and settings.steers_a_solver:
-        raise InputError(
-            "scheduler spreads the search, which uses no MILP solver; drop solver and solver_options"
-        )
-    saved = None if checkpoint is None else read_checkpoint(checkpoint, question)
+    settings.require_fit_for(checkpoint, scheduler)
+    file = None if checkpoint is None else Checkpoint(checkpoint, question)
     question.note_rounded_masses()
-    begun = time.perf_counter()
-    with nullcontext() if scheduler is None else connected(scheduler) as client:
-        if client is not None:
-            left = time_limit and max(0.0, time_limit - (time.perf_counter() - begun))
-            settings = replace(settings, time_limit=left, client=client)
-        if checkpoint is None:
+    with on_cluster(settings, scheduler) as settings:
+        if file is None:
             return answer(question, settings, progress)
-        return answer_from(
-            question, settings, progress, saved, partial(write_checkpoint, checkpoint, question)
-        )
+        return answer_from(question, settings, progress, file.solve, file.save_solve)

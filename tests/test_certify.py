@@ -17,6 +17,7 @@ from pytest import approx
 import emdcc_opt as emdcc
 from emdcc_opt import InputError, Instance, Side, SolverError
 from emdcc_opt.certificates import certificate
+from emdcc_opt.certificates.tree import ProofTree
 from emdcc_opt.dispatch.answer import answer
 from emdcc_opt.io.library import library_answers, question_of
 
@@ -124,13 +125,15 @@ def test_fits_that_no_solver_looked_for_are_a_named_assumption(proof):
 @pytest.mark.parametrize("limit", ["time limit", "size limit", "interrupt"])
 def test_a_limit_leaves_a_proof_of_the_bound(proof, monkeypatch, problem, limit):
     record = next(r for r in library_answers() if (r["instance"], r["problem"]) == ("sparse-12-3", problem))
-    question, grow = question_of(record), certificate.ProofTree.grow
+    question, plunge = question_of(record), ProofTree.plunge
 
-    def interrupted(tree, poll):
-        grow(tree, lambda: os.kill(os.getpid(), signal.SIGINT) or poll() if tree.nodes >= 50 else poll())
+    def interrupted(tree, *more):
+        plunge(tree, *more)
+        if tree.nodes >= 50:
+            os.kill(os.getpid(), signal.SIGINT)
 
     if limit == "interrupt":
-        monkeypatch.setattr(certificate.ProofTree, "grow", interrupted)
+        monkeypatch.setattr(ProofTree, "plunge", interrupted)
     if limit == "size limit":
         monkeypatch.setattr(certificate, "MAX_BYTES", 30_000)
     seconds = 0 if limit == "time limit" else None

@@ -4,10 +4,10 @@ from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from ..core.cluster import connected
+from ..core.isolation import end_workers
 from ..core.settings import Settings
 from ..errors import SolverError
 from ..io.text import log
-from .isolation import end_workers
 from .methods import Method, Outcome, outcome_of
 from .task import Task
 

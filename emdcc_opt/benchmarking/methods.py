@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..check import first_of, judge
+from ..core.isolation import Failure, end_workers, isolated
 from ..core.machine import code_digest, hardware, versions
 from ..core.settings import Settings
 from ..dispatch.answer import METHODS
@@ -16,7 +17,6 @@ from ..errors import InputError, brief
 from ..io.plan_file import read_plan
 from ..plan import IndexedPlan
 from . import worker
-from .isolation import Failure, end_workers, isolated
 from .task import Task, file_name
 
 Outcome = dict[str, Any]

@@ -1,26 +1,20 @@
-"""The process in which a method runs, so that its crash or hang costs only one row.
-
-It reads pickled jobs from standard input, and answers each with pickled (kind, value) messages.
-"""
+"""The jobs that run in a process of their own, so that a method's crash or hang costs only one row."""
 
 import faulthandler
 import hashlib
 import importlib
 import inspect
-import logging
 import os
 import pickle
 import sys
 import sysconfig
-import threading
 import time
-import traceback
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..core.any_plan import as_plan
+from ..core.child import Send
 from ..core.limits import TINY_PAIRS
 from ..core.question import Question
 from ..core.settings import Settings
@@ -30,7 +24,6 @@ from ..errors import InputError
 from ..result import Result
 
 WARM_UP_SECONDS = 0.3
-Send = Callable[[str, Any], None]
 
 _warm: set[tuple[str, str]] = set()
 
@@ -120,38 +113,3 @@ def _load(source: tuple[list[str], bytes | str]) -> Any:
         return pickle.loads(what)
     module, _, name = what.rpartition(":")
     return getattr(importlib.import_module(module), name)
-
-
-def _leave_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(1)
-
-
-def main() -> None:
-    jobs, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    for descriptor in (0, 1):  # a method's own reading and printing must not touch the channel
-        os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
-    threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
-
-    def send(kind: str, value: Any) -> None:
-        pickle.dump((kind, value), replies)
-        replies.flush()
-
-    class Notes(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            send("note", record.getMessage())
-
-    logging.getLogger("emdcc_opt").addHandler(Notes())
-    while jobs.peek(1):
-        job, arguments = pickle.load(jobs)
-        try:
-            send("done", job(send, *arguments))
-        except BaseException as error:
-            frame = traceback.extract_tb(error.__traceback__)[-1]
-            place = (
-                ""
-                if frame.filename.startswith(("<", __file__))
-                else f" ({Path(frame.filename).name}, line {frame.lineno})"
-            )
-            send("failed", f"{type(error).__name__}: {str(error)[:300]}{place}")

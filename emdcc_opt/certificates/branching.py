@@ -1,7 +1,6 @@
 """Find what is wrong with a node's support, and choose a pair to branch on. It affects speed, and never the proof."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations
 
@@ -11,35 +10,33 @@ from .deduce import Deductions
 from .node import EDGES, ProofNode, Step
 
 LEAST_GAIN = 0.01  # of the room; keeps a child that gains nothing from cancelling the other
-FADE = 0.98
-Broken = tuple[
-    tuple[int, ...], int, int
-]  # a group, and two pieces of its image: its first member's and its last's
+FADE, UNTRIED = 0.98, (0.0, 0.0)
+# A group, and two pieces of its image: its first member's and its last's.
+Broken = tuple[tuple[int, ...], int, int]
+# For a branch, or for all that go the same way: how much more it gained than expected, and how often it was taken.
+Lessons = dict[tuple[int, ...], tuple[float, float]]
 
 
 class Branching:
     """Violations with few ways out come first. Gains are shares of the node's room."""
 
-    def __init__(self, rules: Deductions) -> None:
+    def __init__(self, rules: Deductions, lessons: Lessons) -> None:
         self.rules, self.q = rules, rules.q
         self.power = 1 if rules.q.maximises else 8  # how strongly few ways out count
-        self.surprises: dict[object, list[float]] = defaultdict(lambda: [0.0, 0.0])
+        self.lessons = dict(lessons)
 
     def learn(self, node: ProofNode, bound: float) -> None:
         """Note how much more than expected the branch to this node raised the bound."""
         if node.lesson:
             i, j, is_in, expected, ceiling = node.lesson
-            surprise, own, overall = (
-                max(0.0, min(bound, ceiling) - expected),
-                self.surprises[i, j, is_in],
-                self.surprises[is_in],
-            )
-            own[:] = own[0] * FADE + surprise, own[1] * FADE + 1
-            overall[:] = overall[0] + surprise, overall[1] + 1
+            surprise = max(0.0, min(bound, ceiling) - expected)
+            for key, fade in (((i, j, is_in), FADE), ((is_in,), 1.0)):
+                total, trials = self.lessons.get(key, UNTRIED)
+                self.lessons[key] = total * fade + surprise, trials * fade + 1
             node.lesson = None
 
     def _usual(self, pair: Pair, is_in: bool) -> float:
-        own, overall = self.surprises[(*pair, is_in)], self.surprises[is_in]
+        own, overall = self.lessons.get((*pair, is_in), UNTRIED), self.lessons.get((is_in,), UNTRIED)
         return (own[0] + overall[0] / (overall[1] + 1)) / (own[1] + 1)
 
     def examine(self, node: ProofNode, support: list[int]) -> Step | None:

@@ -1,11 +1,24 @@
 """Decide the pairs whose other choice the auditor can refute without prices."""
 
+from collections import defaultdict
 from functools import lru_cache
+from itertools import permutations
 
 from ..audit import ExactQuestion
 from ..numerics.bit_graphs import REMEMBERED, BitGraph, mask_of, members
 from ..valuation.network import left_after
 from .node import EDGES, OVERFULL, ProofNode, Step, pairs_of
+
+
+def _alike(q: ExactQuestion) -> list[int]:
+    """For each demand, the others that the question cannot tell from it."""
+    classes = defaultdict(list)
+    for j, column in enumerate(zip(*q.cost)):
+        classes[q.mass[q.n + j], column].append(j)
+    alike = [0] * q.m
+    for j, k in (pair for own in classes.values() for pair in permutations(own, 2)):
+        alike[j] |= (q.around[j] - {k} == q.around[k] - {j}) << k
+    return alike
 
 
 class Deductions:
@@ -16,6 +29,7 @@ class Deductions:
         ]
         self.weight = lru_cache(REMEMBERED)(lambda mask: sum(question.mass[v] for v in members(mask)))
         self.excess = lru_cache(REMEMBERED)(lambda mask: sum(question.excess[v] for v in members(mask)))
+        self.alike = _alike(question)
         self.limits_edges = question.max_edges < sum(map(len, question.usable))
 
     def apply(self, node: ProofNode) -> Step | None:

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable
 from copy import copy
 from fractions import Fraction
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..audit import ExactQuestion
 from ..numerics.bit_graphs import mask_of, members, reach
 from ..plan import Pair
 from .flow_forest import FlowForest
-from .node import FAR, ProofNode, Step, pairs_of
+from .node import FAR, ProofNode, Step, as_matrix, pairs_of
 
 COST_DIGITS = 8  # costs are rounded down to this many digits of the least, which keeps the prices short
 MACHINE_COSTS, MACHINE_NEVER = 2**50, 2**61  # up to here, reduced costs fit NumPy's integers
@@ -89,6 +90,29 @@ class LeastCost:
                 self._add_flow(i, j, -taken)
             self.excess[i] -= least - taken
             self.excess[self.rows + j] += least - taken
+
+    def hint(self) -> Any:
+        return self.price.tolist(), [(i, j, amount) for (i, j), amount in self.flow.items()]
+
+    def restore(self, node: ProofNode, hint: Any) -> None:
+        """The rows' prices and the bound are worked out anew, so a poor hint costs only time."""
+        q, chosen, (price, flows) = self.q, pairs_of(node.chosen), hint
+        for i, j in chosen if q.least else ():
+            self.choose(i, j)
+        is_closed = np.zeros(self.reduced.shape, dtype=bool)
+        is_closed[: q.n, : q.m] = ~as_matrix(node.open, q.m)
+        self.price[:] = price
+        self.reduced -= self.price
+        self.reduced[is_closed] = self.never
+        row_price = self.reduced.min(axis=1)
+        row_price[self._is_excluded(row_price)] = 0
+        self.reduced -= row_price[:, None]
+        self.value += sum(map(mul, [*row_price.tolist(), *(-self.price).tolist()], self.excess))
+        for i, j, amount in flows:
+            if not self.reduced[i, j]:
+                self._add_flow(i, j, amount)
+                self.excess[i] -= amount
+                self.excess[self.rows + j] += amount
 
     def _add_flow(self, i: int, j: int, amount: int) -> None:
         before = self.flow.pop((i, j), 0)

@@ -7,12 +7,13 @@ import math
 from collections.abc import Callable
 from copy import copy
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from ..audit import ExactQuestion
 from ..plan import Pair
-from .node import FAR, ProofNode, Step, pairs_of
+from .node import FAR, ProofNode, Step, as_matrix, pairs_of
 from .plans import cheapest_flow
 
 TOLERANCE, PIVOT, MARGIN = 1e-10, 1e-8, 1e-9
@@ -32,6 +33,7 @@ class MostFlow:
         self.column = {pair: k for k, pair in enumerate(self.pairs)}
         self.mass = np.array([mass / q.mass_scale or 1.0 for mass in q.mass])
         tail, head = (np.array(self.pairs, dtype=int).reshape(-1, 2) + np.array([0, q.n])).T
+        self.ends = tail, head - q.n
         price = np.array([q.cost[i][j] / q.cost_scale for i, j in self.pairs])
         self.budget, count, rows = float(q.budget or 0), len(self.pairs), q.n + q.m + 2
         capacity = np.minimum(self.mass[tail], self.mass[head])
@@ -69,6 +71,15 @@ class MostFlow:
         k = self.column[i, j]
         self.weight[k], self.low[k] = 0.0, min(self.least[k], self.high[k])
         self.limit[-1] -= 1
+
+    def hint(self) -> Any:
+        return self.basis.tolist()
+
+    def restore(self, node: ProofNode, hint: Any) -> None:
+        self.high[: len(self.pairs)] *= as_matrix(node.open, self.q.m)[self.ends]
+        for i, j in pairs_of(node.chosen):
+            self.choose(i, j)
+        self.basis = np.array(hint)
 
     def solve(self, node: ProofNode, claim: Fraction | None, poll: Callable[[], None]) -> Step | None:
         assert claim is not None  # the empty plan is always admissible

@@ -1,13 +1,16 @@
 """A node of the certificate's tree, and what its relaxation must offer."""
 
+import json
 import math
 from collections.abc import Callable
 from copy import copy
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
 
 from ..audit import ExactQuestion, Node, Prices
-from ..numerics.bit_graphs import mask_of, members
+from ..numerics.bit_graphs import members
 from ..plan import Pair
 from ..valuation.network import left_after
 
@@ -15,6 +18,13 @@ Step = tuple[Any, ...]  # as it stands in the file
 EDGES: Step = ("edges",)
 OVERFULL: Step = ("overfull",)
 FAR = 0.2  # of the bound; a gain past this is no better for branching
+
+
+class Cover(NamedTuple):
+    """A leaf of prices that stands in for a subtree yet to be grown, and what it proves there and below."""
+
+    bound: Fraction | float
+    line: bytes
 
 
 class NodeLP(Protocol):
@@ -30,6 +40,12 @@ class NodeLP(Protocol):
     def exclude(self, i: int, j: int) -> None: ...
 
     def choose(self, i: int, j: int) -> None: ...
+
+    def hint(self) -> Any:
+        """Plain lists from which `restore` can go on in a few steps."""
+
+    def restore(self, node: "ProofNode", hint: Any) -> None:
+        """Turn a copy of the root's unsolved LP into this node's."""
 
     def solve(self, node: "ProofNode", claim: Fraction | None, poll: Callable[[], None]) -> Step | None:
         """A leaf, if the node cannot beat the claim."""
@@ -59,10 +75,11 @@ class NodeLP(Protocol):
 class ProofNode:
     """`open` and `chosen` are a set of demands for each supply. `steps` is its part of the proof."""
 
-    def __init__(self, question: ExactQuestion, lp: NodeLP) -> None:
-        self.open, self.chosen = list(map(mask_of, question.usable)), [0] * question.n
-        self.lp, self.edges, self.decisions = lp, 0, 0
-        self.dirty = (1 << question.n) - 1  # the supplies whose images need another look
+    def __init__(self, open_pairs: list[int], chosen: list[int], lp: NodeLP, cover: Cover) -> None:
+        self.open, self.chosen, self.lp = open_pairs, chosen, lp
+        self.cover = cover  # of some node above
+        self.edges, self.decisions = sum(row.bit_count() for row in chosen), 0
+        self.dirty = (1 << len(chosen)) - 1  # the supplies whose images need another look
         self.counted, self.spare_cycles = -1, 0  # the number of edges at which these were last counted
         self.steps: list[Any] = []  # a list among them stands for a child's steps
         self.lesson: tuple[int, int, bool, float, float] | None = None
@@ -116,5 +133,20 @@ class ProofNode:
         return math.inf if total is None or min(own.left) < 0 else Fraction(total, prices.unit)
 
 
+def as_lines(steps: list[Step]) -> bytes:
+    """As they stand in the file, each with its comma."""
+    text = json.dumps(steps, separators=(",", ":"))[1:-1]
+    return (text.replace('],["', '],\n["') + ",\n").encode() if steps else b""
+
+
 def pairs_of(rows: list[int]) -> list[Pair]:
     return [(i, j) for i, row in enumerate(rows) for j in members(row)]
+
+
+def as_matrix(rows: list[int], columns: int) -> np.ndarray:
+    """True for each member of each row."""
+    width = -(-columns // 8)
+    packed = np.frombuffer(b"".join(row.to_bytes(width, "little") for row in rows), np.uint8)
+    return np.unpackbits(packed.reshape(len(rows), width), axis=1, count=columns, bitorder="little").view(
+        bool
+    )

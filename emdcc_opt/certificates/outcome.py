@@ -13,10 +13,10 @@ from .plans import Plans
 
 def certified_result(solved: Result, certificate: Certificate, run: Run, is_audited: bool) -> Result:
     question, status = run.question, certificate.status
-    result, notes = _with_plan(solved, certificate.best, question), []
+    result, notes = _with_plan(solved, certificate.best, question), list(run.notes)
     stats = {key: value for key, value in solved.stats.items() if key != "stopped"}
     stats["certificate"] = {
-        "nodes": run.stats["nodes"],
+        **{key: run.stats[key] for key in ("nodes", "errands", "lost_errands")},
         "steps": len(certificate.document["tree"]),
         "audited": is_audited,
         "solver": solved.status,

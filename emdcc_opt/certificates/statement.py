@@ -38,7 +38,9 @@ def written(number: Fraction) -> int | float | str:
     return format(Decimal(f"{int(number * 10**places)}e-{places}"), "f").rstrip("0").rstrip(".")
 
 
-def statement(original: Instance, question: Question, leeway: Leeway | None) -> dict[str, Any]:
+def statement(
+    original: Instance, question: Question, leeway: Leeway | None, cost_rows: list[Any]
+) -> dict[str, Any]:
     """Without any leeway, no number is moved."""
     n, sides = question.shape[0], (original.supply, original.demand)
     instance: dict[str, Any] = {"name": original.name}
@@ -46,7 +48,7 @@ def statement(original: Instance, question: Question, leeway: Leeway | None) -> 
         role: {"mass": json_numbers(side.mass), "edges": side.edges.tolist()}
         for role, side in zip(ROLES, sides)
     }
-    instance["cost"] = [json_numbers(row) for row in original.cost]
+    instance["cost"] = cost_rows
     masses, used = decimal_masses(question, original), {}
     if leeway is not None:
         masses = _exact_masses(question, masses, leeway)

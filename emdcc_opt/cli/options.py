@@ -14,6 +14,7 @@ from ..errors import InputError, brief
 from ..heuristics import HEURISTICS
 from ..io.guard import note_output
 from ..io.suffixes import require_suffix
+from ..io.text import can_be_written
 
 TIME_LIMIT = 60.0
 FREE_SECONDS, FREE_SHARE = 0.45, 0.05  # of starting and reading, that do not count toward the limit
@@ -99,11 +100,11 @@ Threads = Annotated[
 ]
 Checkpoint = Annotated[
     Path | None,
-    Option(help="Save the open search in this file. The same command resumes.", rich_help_panel=_SOLVING),
+    Option(help="Save the work so far in this file. The same command resumes.", rich_help_panel=_SOLVING),
 ]
 Scheduler = Annotated[
     str | None,
-    Option(metavar="ADDRESS", help="Spread the search over this Dask cluster.", rich_help_panel=_SOLVING),
+    Option(metavar="ADDRESS", help="Spread the work over this Dask cluster.", rich_help_panel=_SOLVING),
 ]
 Seed = Annotated[int, Option(help="The random seed.")]
 Hard = Annotated[bool, Option("--hard", help="For 3-Partition: numbers that no counting argument decides.")]
@@ -208,8 +209,7 @@ def require_writable(output: Path | None, *formats: str) -> None:
         raise InputError(f"{output}: is a folder; give a file name")
     require_suffix(output, *formats)
     note_output(output)
-    place = next(folder for folder in output.absolute().parents if os.path.exists(folder))
-    if not os.path.exists(output) and not (os.path.isdir(place) and os.access(place, os.W_OK)):
+    if not can_be_written(output):
         raise InputError(f"{output}: cannot be written; choose another place")
 
 

@@ -1,8 +1,7 @@
-"""emdcc solve and emdcc certify, which take nearly the same flags."""
+"""emdcc solve and emdcc certify, which take the same flags."""
 
-import inspect
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +29,6 @@ def _with_flags(
     vet: Callable[[Path | None], None],
     verb: Callable[..., Result],
     show: Callable[[Result, Any], None],
-    without: Sequence[str] = (),
 ) -> Callable[..., None]:
     """A command that vets -o, calls the verb, and shows its result. The verb's docstring is its help."""
 
@@ -61,7 +59,6 @@ def _with_flags(
         vet(output)
         if output and checkpoint and os.path.realpath(output) == os.path.realpath(checkpoint):
             raise InputError(f"{output}: is both the output and the checkpoint; give each its own file")
-        for_long_proofs = {"checkpoint": checkpoint, "scheduler": scheduler}
         options, loaded = o.solver_options(solver_options), read(instance)
         with status_line() as progress:
             result = verb(
@@ -82,7 +79,8 @@ def _with_flags(
                 log=log,
                 start=start and as_plan(read_plan(start, loaded), loaded, str(start)),
                 progress=None if log else progress,
-                **{name: given for name, given in for_long_proofs.items() if name not in without},
+                checkpoint=checkpoint,
+                scheduler=scheduler,
             )
         if json:
             return print_json(result.to_dict())
@@ -91,8 +89,6 @@ def _with_flags(
             say(line)
 
     command.__name__, command.__doc__ = name, verb.__doc__
-    flags = [flag for flag in inspect.signature(command).parameters.values() if flag.name not in without]
-    command.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
     return command
 
 
@@ -138,6 +134,4 @@ def _show_certificate(result: Result, output: Path) -> None:
 
 
 solve = _with_flags("solve", lambda output: o.require_writable(output, ".json", ".csv"), _solve, _show_plan)
-certify = _with_flags(
-    "certify", _require_certificate, _certify, _show_certificate, without=("checkpoint", "scheduler")
-)
+certify = _with_flags("certify", _require_certificate, _certify, _show_certificate)

@@ -1,12 +1,15 @@
 """Reach a Dask cluster, and run jobs on it that only our own release may run."""
 
 import pickle
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError, brief
 from .machine import code_digest
+from .settings import Settings
 from .version import __version__
 
 CONNECT_SECONDS = 10
@@ -32,6 +35,18 @@ def connected(scheduler: Any) -> Iterator[Any]:
         raise InputError(f"{scheduler}: no Dask scheduler answers there; check the address") from None
     with client:
         yield client
+
+
+@contextmanager
+def on_cluster(settings: Settings, scheduler: Any) -> Iterator[Settings]:
+    """The settings with a client, if there is a scheduler. Connecting counts toward the time limit."""
+    if scheduler is None:
+        yield settings
+        return
+    begun = time.perf_counter()
+    with connected(scheduler) as client:
+        left = settings.time_limit and max(0.0, settings.time_limit - (time.perf_counter() - begun))
+        yield replace(settings, time_limit=left, client=client)
 
 
 def release() -> str:

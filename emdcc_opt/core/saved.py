@@ -1,11 +1,13 @@
 """What a solve hands to a later run of itself, or to another machine."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..plan import Plan
+
+SAVE_EVERY_SECONDS = 40.0  # with the time that a save takes, a killed run loses under a minute
 
 
 def node_type(shape: tuple[int, int]) -> np.dtype:
@@ -42,7 +44,7 @@ class OpenTree:
 
 @dataclass(frozen=True)
 class Saved:
-    """The content of a checkpoint."""
+    """What a checkpoint holds of the solve."""
 
     ties: str  # the rule that all of it was found under
     plan: Plan | None = None
@@ -52,3 +54,31 @@ class Saved:
     method: str | None = None
     tree: OpenTree | None = None
     totals: dict[str, Any] = field(default_factory=dict)  # runs, seconds and nodes, so far
+
+
+class SavedPart(NamedTuple):
+    """The text of one node's subtree in a certificate. Its holes are the nodes from `first_hole` on."""
+
+    number: int
+    first_hole: int
+    size: int
+    steps: int
+    packed: bytes
+
+
+class SavedNode(NamedTuple):
+    """An open node of a certificate, with a leaf that proves `bound` there."""
+
+    number: int
+    bound: str
+    line: bytes
+    state: bytes
+
+
+@dataclass(frozen=True)
+class SavedProof:
+    """What a checkpoint holds of a certificate."""
+
+    standing: dict[str, Any]  # in JSON: the question as it is stated, the best plan's pairs, and the claim
+    parts: list[SavedPart]
+    nodes: list[SavedNode]

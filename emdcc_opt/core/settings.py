@@ -11,6 +11,7 @@ from ..values import validate
 from ..values.choices import ExactMethod
 
 EXACT_METHODS = get_args(ExactMethod)
+SPREAD_METHODS = ("exact", "search")
 MOST_THREADS = 1024
 DEFAULT_EPSILON = 0.001
 LEAST_EPSILON = 1e-7  # the LP itself is confirmed to 1e-8
@@ -56,3 +57,17 @@ class Settings:
     @property
     def steers_a_solver(self) -> bool:
         return self.solver != "highs" or bool(self.solver_options)
+
+    def require_fit_for(self, checkpoint: Any, scheduler: Any) -> None:
+        """Each of the two, if it is given."""
+        for name, given, methods in (
+            ("checkpoint", checkpoint, EXACT_METHODS),
+            ("scheduler", scheduler, SPREAD_METHODS),
+        ):
+            if given is not None and (self.verify or self.method not in methods):
+                other = "verify" if self.verify else f"method {self.method}"
+                raise InputError(f"{name} does not go with {other}; drop one, or choose method exact")
+        if scheduler is not None and self.steers_a_solver:
+            raise InputError(
+                "scheduler spreads the search, which uses no MILP solver; drop solver and solver_options"
+            )

@@ -1,8 +1,9 @@
 """Tie a search to its run's checkpoint and cluster."""
 
+from ..core.workers import ClusterWorkers
 from ..search.engine import Search
+from ..search.errand import run_errand
 from .spread import Spread
-from .workers import Workers
 
 
 def as_long_proof(search: Search) -> Search | Spread:
@@ -15,7 +16,7 @@ def as_long_proof(search: Search) -> Search | Spread:
         look_for_plans()
 
     search.between_slices = between_slices
-    engine = search if client is None else Spread(search, Workers(client), save_if_due)
+    engine = search if client is None else Spread(search, ClusterWorkers(client, run_errand), save_if_due)
     if keeper:
         if keeper.tree:
             search.resume(keeper.tree)

@@ -5,10 +5,11 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from ..core.question import Question
 from ..core.run import OnProgress, Progress, Run
-from ..core.saved import OpenTree, Saved
+from ..core.saved import SAVE_EVERY_SECONDS, OpenTree, Saved
 from ..core.settings import Settings
 from ..core.signals import interruptible
 from ..errors import InputError
@@ -18,7 +19,6 @@ from ..valuation.offer import EXACT_VERTICES, offer_plan, offer_support
 from .answer import worked_on
 from .conclude import build_result
 
-SAVE_EVERY_SECONDS = 40.0  # with the time that a save takes, a killed run loses under a minute
 LONGEST_WAIT_SECONDS = 30.0  # for the search to come to rest
 NO_TREE = "the checkpoint has the plan and the bound, but no open search: only method search can be resumed"
 
@@ -107,7 +107,7 @@ class Keeper:
         return {name: self.totals.get(name, 0) + more for name, more in own.items()}
 
     def _save(self, tree: OpenTree | None) -> str | None:
-        """What went wrong, if anything. A full disk must not end the solve."""
+        """What went wrong, if anything."""
         run = self.run
         if run.awaits_lp:  # nothing is new, and the LP may yet change the rule for ties
             return None
@@ -122,9 +122,14 @@ class Keeper:
             tree,
             self._totals(),
         )
-        try:
-            with self.lock:
-                self.write(saved)
-        except (InputError, MemoryError) as error:
-            return f"the checkpoint was not saved: {error or 'out of memory'}"
-        return None
+        with self.lock:
+            return trouble_with(partial(self.write, saved))
+
+
+def trouble_with(save: Callable[[], None]) -> str | None:
+    """What went wrong, if anything. A full disk must not end the work."""
+    try:
+        save()
+    except (InputError, MemoryError) as error:
+        return f"the checkpoint was not saved: {str(error) or 'out of memory'}"
+    return None

@@ -1,8 +1,8 @@
 """Write a certificate, one step of its tree to a line. The auditor reads it with a reader of its own."""
 
 import gzip
-import json
 import os
+from collections.abc import Iterable
 from typing import Any
 
 from ..errors import InputError, brief
@@ -11,6 +11,7 @@ from .suffixes import require_suffix
 from .text import PathLike, replacing
 
 SUFFIXES = (".json", ".gz")
+PACKING = 4  # of gzip's nine levels
 
 
 def require_certificate_name(path: PathLike) -> None:
@@ -27,13 +28,16 @@ def _is_packed(path: PathLike) -> bool:
     return os.fspath(path).lower().endswith(".gz")
 
 
-def _text(document: dict[str, Any]) -> bytes:
+def write_certificate(document: dict[str, Any], lines: Iterable[bytes], path: PathLike) -> None:
+    """`lines` has the tree, in runs of lines that each end in a comma."""
     head = dumps({key: value for key, value in document.items() if key != "tree"}).removesuffix("\n}")
-    steps = json.dumps(document["tree"], separators=(",", ":"))[1:-1].replace('],["', '],\n["')
-    return f'{head},\n  "tree": [\n{steps}\n]}}\n'.encode("utf-8", "backslashreplace")
-
-
-def write_certificate(document: dict[str, Any], path: PathLike) -> None:
-    text = _text(document)
-    with replacing(path) as temporary:
-        temporary.write_bytes(gzip.compress(text, 4, mtime=0) if _is_packed(path) else text)
+    text = f'{head},\n  "tree": [\n'.encode("utf-8", "backslashreplace")
+    with (
+        replacing(path) as temporary,
+        temporary.open("wb") as plain,
+        gzip.GzipFile("", "wb", PACKING, plain, mtime=0) if _is_packed(path) else plain as file,
+    ):
+        for following in lines:
+            file.write(text)
+            text = following
+        file.write(text.removesuffix(b",\n") + b"\n]}\n")

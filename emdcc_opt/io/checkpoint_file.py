@@ -5,26 +5,42 @@ import json
 import os
 import zipfile
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..core.question import Question
-from ..core.saved import OpenTree, Saved, node_type
+from ..core.saved import OpenTree, Saved, SavedNode, SavedPart, SavedProof, node_type
 from ..errors import InputError, brief, is_out_of_memory, located, remedy_for
 from ..plan import Plan
 from ..values.documents import require_format
-from .text import PathLike, replacing
+from .text import PathLike, can_be_written, replacing
 
-FORMAT, VERSION = "emdcc-checkpoint", 1
+FORMAT, VERSION = "emdcc-checkpoint", 2
 HEADER, DIGEST, LEARNED = "header.json", "sha256", "learned-"
 MOST_HEADER_BYTES = 2**20
 PLAIN_FIELDS = [own.name for own in fields(Saved) if own.name not in ("plan", "tree")]
 TREE_FIELDS = [own.name for own in fields(OpenTree) if own.name not in ("nodes", "learned")]
 
 
-def write_checkpoint(path: PathLike, question: Question, saved: Saved) -> None:
+class Checkpoint:
+    """The file has two halves, the solve and its certificate. A save of either keeps the other."""
+
+    def __init__(self, path: PathLike, question: Question) -> None:
+        self.path, self.question = path, question
+        self.solve, self.proof = _read_file(path, question)
+
+    def save_solve(self, saved: Saved) -> None:
+        self.solve = saved
+        _write(self.path, self.question, saved, self.proof)
+
+    def save_proof(self, proof: SavedProof) -> None:
+        self.proof = proof
+        if self.solve:  # if there was no time even for the LP, there was none for a proof
+            _write(self.path, self.question, self.solve, proof)
+
+
+def _write(path: PathLike, question: Question, saved: Saved, proof: SavedProof | None) -> None:
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -40,6 +56,8 @@ def write_checkpoint(path: PathLike, question: Question, saved: Saved) -> None:
     if tree := saved.tree:
         header["tree"] = {name: getattr(tree, name) for name in TREE_FIELDS}
         arrays |= {"nodes": tree.nodes, **{LEARNED + name: array for name, array in tree.learned.items()}}
+    if proof:
+        arrays |= _proof_as_arrays(proof)
     text = json.dumps(header, indent=1, default=np.generic.item).encode()
     with (
         replacing(path) as temporary,
@@ -48,17 +66,42 @@ def write_checkpoint(path: PathLike, question: Question, saved: Saved) -> None:
         archive.writestr(HEADER, text)
         archive.writestr(DIGEST, _digest(text, arrays))
         for name, array in arrays.items():
+            archive.compression = zipfile.ZIP_STORED if name == "proof-texts" else zipfile.ZIP_DEFLATED
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
 
-def read_checkpoint(path: PathLike, question: Question) -> Saved | None:
-    """None if there is no such file yet."""
+def _proof_as_arrays(proof: SavedProof) -> dict[str, np.ndarray]:
+    """Each part's row ends in the length of its text, which is packed already."""
+    rows = [(*part[:-1], len(part.packed)) for part in proof.parts]
+    nodes = [(node.number, node.bound, node.line.decode(), node.state.decode()) for node in proof.nodes]
+    return {
+        "proof-standing": np.frombuffer(json.dumps({**proof.standing, "open": nodes}).encode(), np.uint8),
+        "proof-parts": np.array(rows, dtype="<i8"),
+        "proof-texts": np.frombuffer(b"".join(part.packed for part in proof.parts), np.uint8),
+    }
+
+
+def _proof_from(arrays: dict[str, np.ndarray]) -> SavedProof:
+    standing, parts, start = json.loads(arrays["proof-standing"].tobytes()), [], 0
+    for number, first_hole, size, steps, length in arrays["proof-parts"].tolist():
+        packed = arrays["proof-texts"][start : start + length].tobytes()
+        parts.append(SavedPart(number, first_hole, size, steps, packed))
+        start += length
+    nodes = [
+        SavedNode(number, bound, line.encode(), state.encode())
+        for number, bound, line, state in standing.pop("open")
+    ]
+    return SavedProof(standing, parts, nodes)
+
+
+def _read_file(path: PathLike, question: Question) -> tuple[Saved | None, SavedProof | None]:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"checkpoint is {brief(path)}; give a file name")
+    if not can_be_written(path):
+        raise InputError(f"{path}: cannot be written; choose another place for the checkpoint")
     if not os.path.exists(path):
-        _require_writable(path)
-        return None
+        return None, None
     if not os.path.isfile(path):
         raise InputError(f"{path}: is no ordinary file; give a file name for the checkpoint")
     with located(path):
@@ -75,13 +118,7 @@ def read_checkpoint(path: PathLike, question: Question) -> Saved | None:
             ) from None
 
 
-def _require_writable(path: PathLike) -> None:
-    folder = next(folder for folder in Path(path).absolute().parents if os.path.exists(folder))
-    if not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
-        raise InputError(f"{path}: cannot be written; choose another place for the checkpoint")
-
-
-def _read(archive: zipfile.ZipFile, question: Question) -> Saved:
+def _read(archive: zipfile.ZipFile, question: Question) -> tuple[Saved, SavedProof | None]:
     with archive.open(HEADER) as member:
         text = member.read(MOST_HEADER_BYTES)
     header = json.loads(text)
@@ -103,7 +140,8 @@ def _read(archive: zipfile.ZipFile, question: Question) -> Saved:
             name.removeprefix(LEARNED): array for name, array in arrays.items() if name.startswith(LEARNED)
         }
         tree = OpenTree(arrays["nodes"], learned=learned, **header["tree"])
-    return Saved(plan=plan, tree=tree, **{name: header[name] for name in PLAIN_FIELDS})
+    saved = Saved(plan=plan, tree=tree, **{name: header[name] for name in PLAIN_FIELDS})
+    return saved, _proof_from(arrays) if "proof-standing" in arrays else None
 
 
 def _require_same_question(header: dict[str, Any], question: Question) -> None:

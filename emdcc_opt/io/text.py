@@ -84,6 +84,12 @@ def _decode(data: bytes, path: PathLike, encoding: str | None) -> str:
     return text
 
 
+def can_be_written(path: PathLike) -> bool:
+    """Does it exist, or could it be made, with any folders that it needs?"""
+    place = next(folder for folder in Path(path).absolute().parents if os.path.exists(folder))
+    return os.path.exists(path) or (os.path.isdir(place) and os.access(place, os.W_OK))
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """A temporary path that takes the place of `path` only once it is complete."""

@@ -7,9 +7,9 @@ from concurrent.futures import wait
 from contextlib import suppress
 from random import Random
 
-from ..benchmarking.isolation import end_workers
 from ..core.background import POLL_SECONDS, started
 from ..core.clock import Clock
+from ..core.isolation import end_workers
 from ..core.run import Stop
 from .changes import random_change, random_draft
 from .draft import Draft, Space

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 from ..benchmarking import worker
-from ..benchmarking.isolation import Failure, isolated
 from ..benchmarking.methods import Method, Outcome, outcome_of
 from ..benchmarking.task import Task, ask, file_name
+from ..core.isolation import Failure, isolated
 from ..core.question import Question
 from ..core.run import PROMISE, Stop
 from ..core.settings import Settings

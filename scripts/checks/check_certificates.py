@@ -11,6 +11,7 @@ auditor names an assumption. Each seed also has a planted question, as in check_
 import argparse
 import json
 import logging
+import math
 import random
 import sys
 import tempfile
@@ -31,7 +32,7 @@ from planting import Planted, plant
 import emdcc_opt as emdcc
 from emdcc_opt.audit import AS_STATED, ExactQuestion, Failed, Refused, audit
 from emdcc_opt.certificates.certificate import claim_and_proof
-from emdcc_opt.certificates.tree import ProofTree
+from emdcc_opt.certificates.writer import Writer
 from emdcc_opt.core.run import PROMISE
 from emdcc_opt.plan import ROLES
 from emdcc_opt.result import PROVED
@@ -257,9 +258,10 @@ def forged_acceptances(seed: int, forgeries: int, path: Path, tally: Counter[tup
 
 def proved_as_stated(document: Document) -> Document:
     """The same statement with a sound proof of its own answer."""
-    tree = ProofTree(ExactQuestion(document), None, None)
-    tree.grow(lambda: None)
-    return {**document, **claim_and_proof(tree)[0]}
+    writer = Writer(json.loads(json.dumps(document, default=str)), ExactQuestion(document), None, None)
+    while not writer.is_done():
+        writer.work_here(math.inf, lambda: None)
+    return {**document, **claim_and_proof(writer)[0], "tree": list(writer.parts)}
 
 
 def by_a_hair(

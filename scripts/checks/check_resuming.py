@@ -18,6 +18,7 @@ from typing import Any
 from unittest.mock import patch
 
 import emdcc_opt as emdcc
+from emdcc_opt.core import cluster
 from emdcc_opt.core.run import Stop
 from emdcc_opt.dispatch import long_proof, spread
 from emdcc_opt.search import engine, errand
@@ -77,8 +78,10 @@ def in_short_runs(seed: int, path: Path, is_spread: bool, tally: Counter[str]) -
         if is_spread:
             patches.enter_context(patch.object(spread, "LOCAL_WORK", 500))
             patches.enter_context(patch.object(errand, "WORK_BETWEEN_LOOKS", 200))
-            patches.enter_context(patch.object(long_proof, "Workers", lambda _: UnreliableWorkers(seed)))
-            patches.enter_context(patch.object(sys.modules["emdcc_opt.solve"], "connected", nullcontext))
+            patches.enter_context(
+                patch.object(long_proof, "ClusterWorkers", lambda *_: UnreliableWorkers(seed))
+            )
+            patches.enter_context(patch.object(cluster, "connected", nullcontext))
         while True:
             slices_left = 1 + int(1.3 ** tally[f"runs of {path}"])
             tally.update([f"runs of {path}"])

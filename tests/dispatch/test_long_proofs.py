@@ -13,9 +13,9 @@ import pytest
 from pytest import approx
 
 import emdcc_opt as emdcc
-from emdcc_opt.core import cluster
+from emdcc_opt.core import cluster, workers
 from emdcc_opt.core.run import Stop
-from emdcc_opt.dispatch import resuming, spread, workers
+from emdcc_opt.dispatch import resuming, spread
 from emdcc_opt.io.library import library_answers
 from emdcc_opt.search.engine import Search
 
@@ -101,7 +101,7 @@ def test_another_question_or_a_damaged_file_is_refused_and_left_alone(cli, stopp
         (lambda: stopped.write_bytes(whole[:middle]), LINE, "damaged"),
         (lambda: stopped.write_bytes(whole[:middle] + b"\1\2\3" + whole[middle + 3 :]), LINE, "damaged"),
         (lambda: rewritten(stopped, {"infeasible": True}), LINE, "damaged"),
-        (lambda: rewritten(stopped, {"version": 2}), LINE, "version 2 is newer"),
+        (lambda: rewritten(stopped, {"version": 3}), LINE, "version 3 is newer"),
     ):
         stopped.write_bytes(whole)
         spoil()
@@ -112,14 +112,14 @@ def test_another_question_or_a_damaged_file_is_refused_and_left_alone(cli, stopp
 def test_a_real_cluster_loses_a_worker_and_refuses_another_release(monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(spread, "LOCAL_WORK", 10_000)
-    receive, victims = workers.Workers.receive, []
+    receive, victims = workers.ClusterWorkers.receive, []
 
     def kill_a_worker(own, seconds):
         if victims:
             os.kill(victims.pop(), signal.SIGKILL)
         return receive(own, seconds)
 
-    monkeypatch.setattr(workers.Workers, "receive", kill_a_worker)
+    monkeypatch.setattr(workers.ClusterWorkers, "receive", kill_a_worker)
     local = {
         "host": "127.0.0.1",
         "dashboard_address": None,

@@ -1,6 +1,7 @@
 """Run jobs in worker processes that are kept for reuse, and killed when they overstay."""
 
 import atexit
+import logging
 import os
 import pickle
 import queue
@@ -16,8 +17,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..core.signals import STOPPING
-from ..io.text import log
+from .signals import STOPPING
 
 START_SECONDS = 600.0  # for imports and compilation
 # A queue signals every process of a job. Ours must hear it first, or the row would be stored as a crash.
@@ -33,9 +33,9 @@ class _Raised(Failure):
     """The job raised an exception, and its process lives."""
 
 
-class _Process:
+class Process:
     def __init__(self) -> None:
-        code = f"import sys; sys.path.append({str(Path(__file__).parents[2])!r}); import {__package__}.worker as w; w.main()"
+        code = f"import sys; sys.path.append({str(Path(__file__).parents[2])!r}); import {__package__}.child as c; c.main()"
         self.child = subprocess.Popen(
             [sys.executable, "-P", "-c", code],
             stdin=subprocess.PIPE,
@@ -88,13 +88,13 @@ class _Process:
             self.child.stdin and self.child.stdin.close()
 
 
-_idle: defaultdict[str, list[_Process]] = defaultdict(list)
-_alive: set[_Process] = set()
+_idle: defaultdict[str, list[Process]] = defaultdict(list)
+_alive: set[Process] = set()
 
 
 @cache
 def _note_once(text: str) -> None:
-    log.warning("%s", text)
+    logging.getLogger("emdcc_opt").warning("%s", text)
 
 
 def isolated(
@@ -104,14 +104,14 @@ def isolated(
     owner: str = "",
     survives_errors: bool = False,
 ) -> Any:
-    """The value of one of worker.py's jobs, or a Failure. Jobs of different owners never share a process.
+    """The value of a job, or a Failure. Jobs of different owners never share a process.
 
     Unless it `survives_errors`, a process in which a job has raised an exception is not used again.
     """
     try:
         process = _idle[owner].pop()
     except IndexError:
-        _alive.add(process := _Process())
+        _alive.add(process := Process())
     try:
         value = process.run(job, arguments, patience)
     except BaseException as error:

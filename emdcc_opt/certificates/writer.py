@@ -1,0 +1,98 @@
+"""Have the parts of a proof written: here at first, and by workers for as long as there are any."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+from operator import attrgetter
+from typing import Any
+
+from ..audit import ExactQuestion, Node, Prices
+from ..core.workers import Workers
+from .branching import Lessons
+from .deduce import Deductions
+from .errand import Errand, OpenNode, Return, packed_statement, work_on
+from .goal import Goal
+from .node import Cover, Step, as_lines
+from .parts import Parts
+from .plans import Plans, plans_on
+
+MOST_OPEN_WORK = 6_000_000  # open nodes × pairs; past this, errands go depth first, and leave few more
+FEWEST_OPEN, MOST_OPEN = 1_000, 20_000
+WAIT_SECONDS = 0.05
+
+
+def _cover_of_root(q: ExactQuestion, leaf: Step) -> Cover:
+    prices = Prices(q, *leaf[1:])
+    total = prices.total(Node(q, None))
+    return Cover(math.inf if total is None else Fraction(total, prices.unit), as_lines([leaf]))
+
+
+class Writer:
+    """At every moment, `parts` is a whole proof of some bound."""
+
+    def __init__(
+        self, document: dict[str, Any], q: ExactQuestion, start: Plans | None, lp_prices: Step | None
+    ) -> None:
+        self.document, self.q, self.goal, self.parts = document, q, Goal(q), Parts()
+        self.goal.offer(plans_on(q, []))
+        self.goal.offer(start)
+        leaves: list[Step] = [("bound", 1, [0] * q.m), *filter(None, [lp_prices])]
+        covers = [_cover_of_root(q, leaf) for leaf in leaves]
+        self.parts.open(OpenNode(max(covers, key=attrgetter("bound")), b""))
+        self.lessons: Lessons = {}
+        self.nodes = self.errands = self.lost_errands = 0
+
+    @cached_property
+    def rules(self) -> Deductions:
+        """This takes a second at 256 a side, so it waits until there is time to grow."""
+        return Deductions(self.q)
+
+    @cached_property
+    def statement(self) -> bytes:
+        return packed_statement(self.document)
+
+    def is_done(self) -> bool:
+        self.parts.close_by_covers(self.goal)
+        return not self.parts.ledger
+
+    def work_here(self, seconds_left: float, poll: Callable[[], None]) -> None:
+        number, errand = self._errand(1, seconds_left)
+        self._take_back(number, work_on(errand, self.rules, poll))
+
+    def work_through(self, workers: Workers, count: int, seconds_left: float) -> None:
+        """Keep them busy, and take back at most one errand."""
+        while self.parts.ledger.can_lend(count):
+            workers.send(*self._errand(count, seconds_left))
+        if back := workers.receive(WAIT_SECONDS):
+            self._take_back(*back)
+
+    def write_off_errands(self) -> None:
+        for number in list(self.parts.ledger.lent):
+            self.parts.ledger.write_off(number)
+
+    def _errand(self, workers: int, seconds_left: float) -> tuple[int, Errand]:
+        ledger = self.parts.ledger
+        most_open = min(max(MOST_OPEN_WORK // (self.q.n * self.q.m), FEWEST_OPEN), MOST_OPEN)
+        room = max(0, most_open - len(ledger)) // workers
+        number, lent, seconds = ledger.lend(workers, seconds_left)
+        nodes = [waiting.record[1] for waiting in lent]
+        return number, Errand(self.statement, self.goal, self.lessons, nodes, room, seconds)
+
+    def _take_back(self, number: int, returned: Return | None) -> None:
+        ledger = self.parts.ledger
+        if number not in ledger.lent:  # it was written off, and has come back after all
+            return
+        if returned is None:
+            self.lost_errands += 1
+            return ledger.write_off(number)
+        self.goal.offer(returned.best)  # its leaves may lean on that
+        reached = len(returned.subtrees)
+        lent = ledger.settle(number, were_too_many=reached < len(ledger.lent[number]))
+        for waiting, subtree in zip(lent, returned.subtrees):
+            self.parts.fill(waiting.record[0], subtree)
+        for waiting in lent[reached:]:
+            ledger.add(waiting)
+        self.lessons = returned.lessons
+        self.nodes += returned.explored
+        self.errands += 1
