@@ -25,7 +25,7 @@ from itertools import islice
 from operator import mul
 from typing import Any, NamedTuple
 
-FORMAT, VERSION = "emdcc-certificate", 1
+FORMAT, VERSION = "emdcc-certificate", 2  # whatever holds in version 1 holds in 2
 MAX_BYTES, MAX_PAIRS, MAX_DIGITS = 2**27, 65_536, 2_000
 WHOLE_BYTES, CHUNK_BYTES = 2**23, 2**20  # a file of the first size is read in runs of the second
 TREE_BY_LINES = re.compile(rb'\n  "tree": \[\r?\n(?=\[")')
@@ -58,6 +58,7 @@ MEANINGS = {
     OTHER_LIMITS["budget"]: "the proof is about the budget above, and the instance has its own",
 }
 KEYS = ("instance", "problem", "parameters", "used", "assumes", "claim", "plan", "limit", "tree")
+BRANCHES = ("in", "out", "apart")
 ROLES, LIMITS = ("supply", "demand"), ("budget", "min_flow")
 MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
 Sets = list[set[int]]
@@ -399,6 +400,15 @@ class Prices:
         self.fixed = sum(p * mass for p, mass in zip(self.price, q.mass[q.n :])) - self.per_edge * q.max_edges
         self.fixed -= int(budget * one) * q.mass_scale
         self.terms: list[int | None] = [None] * q.n  # each supply's, kept until one of its pairs is decided
+        self.last_rate = [0] * q.n  # at which each supply's mass ran out, in that term
+
+    def rate(self, i: int, j: int) -> int:
+        return self.per_cost * self.q.cost[i][j] + self.per_flow - self.price[j]
+
+    def least_rise(self, i: int, j: int, node: "Node") -> int:
+        """Of the last total, without a minimum flow, if (i, j) is chosen: flow there saves at most the last rate."""
+        most_flow = min(node.left[i], node.left[self.q.n + j])
+        return self.per_edge + min(0, self.rate(i, j) - self.last_rate[i]) * most_flow
 
     def total(self, node: "Node") -> int | None:
         """None if some supply cannot ship what it must."""
@@ -407,15 +417,17 @@ class Prices:
 
     def _term(self, i: int, node: "Node") -> int | None:
         q, chosen, amount, toll = self.q, node.chosen[i], node.left[i], self.toll
-        rates = {j: self.per_cost * q.cost[i][j] + self.per_flow - self.price[j] for j in node.open[i]}
+        rates = {j: self.rate(i, j) for j in node.open[i]}
         total = sum(self.per_edge + q.least * rates[j] for j in chosen)
         for j in node.open[i] - chosen if self.per_edge else ():
             rates[j] += max(toll[i], toll[q.n + j])
+        self.last_rate[i] = 0
         for j in sorted(rates, key=rates.__getitem__):
             if amount <= 0 or (rates[j] >= 0 and not q.used_up[i]):
                 break
             flow = min(amount, node.left[q.n + j])
             total, amount = total + rates[j] * flow, amount - flow
+            self.last_rate[i] = 0 if amount else rates[j]
         return None if amount > 0 and q.used_up[i] else total
 
 
@@ -433,7 +445,7 @@ class Node:
         self.left = list(q.mass)  # once every chosen pair carries the minimum flow
         # After each choice, the groups that the chosen pairs make, each with its excess.
         self.groups = [{frozenset([v]): q.excess[v] for v in q.massive}]
-        self.wanting = {v for v in q.massive if q.used_up[v]}
+        self.spare_cycles: list[int] = []  # for the first of those, as far as they have been counted
         self.prices = Prices(q, 1, [0] * q.m)
 
     def toggle(self, i: int, demands: set[int], is_in: bool) -> None:
@@ -451,17 +463,53 @@ class Node:
                 self._regroup(ends, max(ends) in partners[i])
 
     def _regroup(self, ends: set[int], is_chosen: bool) -> None:
-        q, partners, groups = self.q, self.partners, dict(self.groups[-1])
         if is_chosen:
+            groups = dict(self.groups[-1])
             joined = [group for group in groups if not ends.isdisjoint(group)]
-            excess = sum(map(groups.pop, joined))
-            self.groups.append(groups | {frozenset().union(*joined): excess})
+            groups[frozenset().union(*joined)] = sum(map(groups.pop, joined))
+            self.groups.append(groups)
         else:
             self.groups.pop()
-        # A vertex wants another edge if its partners are too light, or just heavy enough and shared.
-        for v in ends | union(partners, ends):
-            offered = sum(q.mass[w] for w in partners[v]) - any(len(partners[w]) > 1 for w in partners[v])
-            (self.wanting.add if q.used_up[v] and offered < q.mass[v] else self.wanting.discard)(v)
+            del self.spare_cycles[len(self.groups) :]
+
+    def cycles_to_spare(self) -> int:
+        """How many further pairs may join a group to itself. What held with fewer chosen pairs holds still."""
+        q, counts = self.q, self.spare_cycles
+        for chosen in range(len(counts), len(self.groups)):
+            excesses = list(self.groups[chosen].values())
+            most = 1 if q.most_pieces == 1 else min(q.most_pieces, q.pieces_from(excesses))
+            joins = len(excesses) - most  # each further pair joins at most two groups
+            counts.append(min([q.max_edges - chosen - joins, *counts[-1:]]))
+        return counts[-1]
+
+    def _wanting(self) -> Sets:
+        """The supplies, and the demands, whose partners are too light, or just heavy enough and shared."""
+        q, partners, wanting = self.q, self.partners, set()
+        for v in q.massive:
+            if q.used_up[v]:
+                offered = sum([q.mass[w] for w in partners[v]])
+                is_shared = offered == q.mass[v] and any(len(partners[w]) > 1 for w in partners[v])
+                if offered < q.mass[v] or is_shared:
+                    wanting.add(v)
+        return [{v for v in wanting if v < q.n}, {v - q.n for v in wanting if v >= q.n}]
+
+    def reach(self, i: int, starts: set[int]) -> set[int]:
+        """The demands that the image of supply i can hold, if it holds one of `starts`."""
+        q, chosen, unseen = self.q, self.chosen[i], self.open[i] - starts
+        groups = (
+            []
+            if q.maximises or self.cycles_to_spare() > 0
+            else [own for own in self.groups[-1] if len(own) > 1]
+        )
+        reached = list(starts)
+        for j in reached:
+            onward = q.around[j] & unseen
+            for group in groups if onward else ():
+                if q.n + j in group:  # a second demand of one group closes a cycle, unless both are chosen
+                    onward = {k for k in onward if q.n + k not in group or {j, k} <= chosen}
+            reached += onward
+            unseen -= onward
+        return set(reached)
 
     def are_twins(self, j: int, k: int) -> bool:
         """Does exchanging these two demands leave the question and the node as they are?"""
@@ -501,24 +549,93 @@ class Node:
         spare, is_shared = self._room_for(members)
         return spare <= 0 and is_shared and not self.q.least
 
-    def closed_by_disconnected(self, members: Any) -> bool:
+    def _bound_together(self, members: Any) -> set[int]:
         q, group = self.q, {index(i, self.q.n) for i in members}
         is_bound = q.problem != "emd" and (len(group) <= 2 or q.connectivity == "full")
         require(is_bound and len(pieces(group, q.adjacent)) == 1, "that group's image need not be connected")
+        return group
+
+    def _ships(self, i: int) -> bool:
+        return bool(self.chosen[i] or (self.q.used_up[i] and self.q.mass[i]))
+
+    def _range(self, i: int) -> set[int]:
+        """A set that holds the image of supply i."""
+        return self.reach(i, {min(self.chosen[i])}) if self.chosen[i] else self.open[i]
+
+    def _near(self, demands: set[int]) -> set[int]:
+        return demands | union(self.q.around, demands)
+
+    def closed_by_disconnected(self, members: Any) -> bool:
+        q, group = self.q, self._bound_together(members)
+        if len(group) == 2 and all(map(self._ships, group)):
+            one, other = map(self._range, group)
+            if other.isdisjoint(self._near(one)):
+                return True
         if not (chosen := union(self.chosen, group)):
             return False
-        image = piece(min(chosen), union(self.open, group), q.around)  # it holds the true one
+        if len(group) == 1:
+            image = self._range(min(group))
+        else:
+            image = piece(min(chosen), union(self.open, group), q.around)
         room = {i: sum(q.mass[q.n + j] for j in image & self.open[i]) for i in group if q.used_up[i]}
         return not chosen <= image or any(room[i] < q.mass[i] for i in room)
 
     def closed_by_edges(self) -> bool:
-        q, spare = self.q, self.q.max_edges - sum(map(len, self.chosen))
-        if spare < 0 or q.maximises:
-            return spare < 0
-        if any(len([v for v in self.wanting if (v < q.n) == side]) > spare for side in (True, False)):
-            return True
-        excesses = list(self.groups[-1].values())  # each further edge joins at most two groups
-        return len(excesses) - q.most_pieces > spare or len(excesses) - q.pieces_from(excesses) > spare
+        if self._spare_pairs() < 0 or self.q.maximises:
+            return self._spare_pairs() < 0
+        return self.cycles_to_spare() < 0 or max(map(len, self._wanting())) > self._spare_pairs()
+
+    def _spare_pairs(self) -> int:
+        return self.q.max_edges - sum(map(len, self.chosen))
+
+    def drop(self, i: int, listed: Any, kind: str, *given: Any) -> set[int]:
+        """The demands, each of which would let this leaf close the node if supply i chose it."""
+        demands = {index(j, self.q.m) for j in listed}
+        require(demands <= self.open[i] - self.chosen[i], "a pair is already decided")
+        if kind == "bound" and given:
+            self.prices, given = Prices(self.q, *given), ()
+        for j in self._in_doubt(i, demands, kind, *given):
+            self.toggle(i, {j}, True)
+            require(getattr(self, f"closed_by_{kind}")(*given), f"that reason does not close pair ({i}, {j})")
+            self.toggle(i, {j}, True)
+        return demands
+
+    def _in_doubt(self, i: int, demands: set[int], kind: str, *given: Any) -> set[int]:
+        """Those of the demands that the leaf is not seen to close all at once. This only saves time."""
+        q = self.q
+        if kind == "edges" and not q.maximises:
+            if self.cycles_to_spare() <= 0:
+                own = next((group for group in self.groups[-1] if i in group), frozenset())
+                demands = {j for j in demands if q.n + j not in own}
+            if demands:  # a pair that serves no wanting vertex leaves one too few for them
+                supplies, wanting = self._wanting()
+                if len(supplies) >= self._spare_pairs() and i not in supplies:
+                    return set()
+                return demands & wanting if len(wanting) >= self._spare_pairs() else demands
+        if kind == "disconnected" and i in (group := self._bound_together(*given)):
+            if len(group) == 2 and self._ships(other := min(group - {i})):
+                return demands & self.reach(i, self.open[i] & self._near(self.open[other]))
+            return demands & self._range(i)
+        if (
+            kind == "bound"
+            and not q.least
+            and self.claim is not None
+            and (total := self.prices.total(self)) is not None
+        ):
+            gap = math.ceil(self.claim * self.prices.unit) - total
+            return {j for j in demands if self.prices.least_rise(i, j, self) < gap}
+        return demands
+
+    def children(self, kind: str, i: int, j: int, *others: int) -> list[tuple[set[int], bool]]:
+        """For each child of a branch: the demands that are decided for supply i, and whether they are chosen."""
+        require(j in self.open[i] and j not in self.chosen[i], "that pair is already decided")
+        if kind == "apart":
+            side = {j, *others}
+            require(self.q.problem != "emd" and not self.chosen[i], "that image cannot be kept to one side")
+            require(side < self.open[i] and self.reach(i, side) == side, "those demands are not apart")
+            return [(side, False), (self.open[i] - side, False)]
+        require(not others or all(self.are_twins(j, k) for k in others), "those demands are no twins")
+        return [({j}, True), ({j, *others}, False)][:: 1 if kind == "in" else -1]
 
 
 def walk(node: Node, tree: Any, progress: OnProgress) -> Counter[str]:
@@ -529,11 +646,14 @@ def walk(node: Node, tree: Any, progress: OnProgress) -> Counter[str]:
         try:
             require(path or not number, "the tree was already complete")
             kind, *given = step
-            if kind in ("in", "out"):
-                i, j, *twins = index(given[0], node.q.n), *(index(j, node.q.m) for j in given[1:])
-                require(j in node.open[i] and j not in node.chosen[i], "that pair is already decided")
-                require(not twins or all(node.are_twins(j, k) for k in twins), "those demands are no twins")
-                path.append((i, [({j}, True), ({j, *twins}, False)][:: 1 if kind == "in" else -1]))
+            if kind in BRANCHES:
+                i, demands = index(given[0], node.q.n), [index(j, node.q.m) for j in given[1:]]
+                path.append((i, node.children(kind, i, *demands)))
+                node.toggle(i, *path[-1][1][0])
+                continue
+            if kind == "drop":
+                i = index(given[0], node.q.n)
+                path.append((i, [(node.drop(i, *given[1:]), False)]))
                 node.toggle(i, *path[-1][1][0])
                 continue
             require(getattr(node, f"closed_by_{kind}")(*given), "that reason does not close the leaf")
@@ -768,7 +888,7 @@ def audit(certificate: Any, instance: Any = None, progress: OnProgress = None) -
     is_one = isinstance(certificate, dict) and certificate.get("format") == FORMAT
     require(is_one, f"is not a file of format {FORMAT}; give one that emdcc certify wrote", Refused)
     version = certificate.get("version")
-    require(version == VERSION, f"has version {version!a:.20}, not {VERSION}; get a newer auditor", Refused)
+    require(version in (1, VERSION), f"has version {version!a:.20}, not 1 or 2; get a newer auditor", Refused)
     for key in KEYS:
         require(key in certificate, f'has no "{key}", so it is no whole certificate; make it again', Refused)
     lines: list[str] = []

@@ -348,7 +348,7 @@ def test_a_deep_tree_is_no_trouble():
         (b"", "not valid JSON"),
         (b"\xff\x00\xfe", "not valid JSON"),
         (b"[" * 200_000, "nested past the limit"),
-        (b'{"format": "emdcc-certificate", "version": 2}', "get a newer auditor"),
+        (b'{"format": "emdcc-certificate", "version": 3}', "get a newer auditor"),
         (b'{"format": "emdcc-certificate", "version": 1}', 'has no "instance"'),
         (b'{"claim": 1, "claim": 2}', "a key twice"),
         (gzip.compress(b"[1, 2, 3]" * 99)[:-9], "damaged"),

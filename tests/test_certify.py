@@ -161,7 +161,7 @@ def test_the_commands(cli):
     assert (made["format"], made["status"], made["objective"]) == ("emdcc-result", "optimal", 29)
     with gzip.open("proof.json.gz") as file:
         document = json.load(file)
-    assert (document["format"], document["version"]) == ("emdcc-certificate", 1)
+    assert (document["format"], document["version"]) == ("emdcc-certificate", 2)
     assert (document["parameters"]["max_edges"], document["instance"]["cost"][0]) == (4, [1, 7, 1])
     expected = {"valid": True, "status": "optimal", "lower": 29, "upper": 29, "assumes": [], "failure": None}
     assert cli("audit proof.json.gz fig2 --json").json == expected

@@ -1,8 +1,10 @@
-"""Find what is wrong with a node's support, and choose a pair to branch on. It affects speed, and never the proof."""
+"""Find what is wrong with a node's support, and choose a branch. It affects speed, and never the proof."""
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import combinations
+from typing import NamedTuple
 
 from ..numerics.bit_graphs import mask_of, members
 from ..plan import Pair
@@ -17,32 +19,66 @@ Broken = tuple[tuple[int, ...], int, int]
 Lessons = dict[tuple[int, ...], tuple[float, float]]
 
 
+class Branch(NamedTuple):
+    """Whether supply i uses pair (i, j); or, with a `side`, whether its image lies in that set, which holds j."""
+
+    i: int
+    j: int
+    side: int = 0
+
+
+class Option(NamedTuple):
+    """A branch, with the estimated gain of each child."""
+
+    rank: float
+    branch: Branch
+    if_out: float = 0.0
+    if_in: float = 0.0
+
+
+def _key(branch: Branch, is_in: bool) -> tuple[int, ...]:
+    return branch.i, branch.j, bool(branch.side), is_in
+
+
 class Branching:
     """Violations with few ways out come first. Gains are shares of the node's room."""
 
     def __init__(self, rules: Deductions, lessons: Lessons) -> None:
         self.rules, self.q = rules, rules.q
-        self.power = 1 if rules.q.maximises else 8  # how strongly few ways out count
+        self.power = 1 if rules.q.maximises else 4  # how strongly few ways out count
         self.lessons = dict(lessons)
 
-    def learn(self, node: ProofNode, bound: float) -> None:
+    def _lifted_bound(self) -> float:
+        """Of the node last examined, once its worst violation is mended in the cheapest way."""
+        return self.node.lp.bound + self.lift * self.node.lp.room
+
+    def expect(self, child: ProofNode, option: Option, is_in: bool) -> None:
+        """Give a child of that node its branch's key, the bound that is expected, and the highest that matters."""
+        own, room = self._lifted_bound(), self.node.lp.room
+        gain = option.if_in if is_in else option.if_out
+        child.lesson = _key(option.branch, is_in), own + gain * room, own + room
+
+    def learn(self, node: ProofNode, is_closed: bool) -> None:
         """Note how much more than expected the branch to this node raised the bound."""
         if node.lesson:
-            i, j, is_in, expected, ceiling = node.lesson
-            surprise = max(0.0, min(bound, ceiling) - expected)
-            for key, fade in (((i, j, is_in), FADE), ((is_in,), 1.0)):
-                total, trials = self.lessons.get(key, UNTRIED)
-                self.lessons[key] = total * fade + surprise, trials * fade + 1
+            key, expected, ceiling = node.lesson
+            reached = ceiling if is_closed else min(self._lifted_bound(), ceiling)
+            surprise = max(0.0, reached - expected)
+            for own, fade in ((key, FADE), (key[2:], 1.0)):
+                total, trials = self.lessons.get(own, UNTRIED)
+                self.lessons[own] = total * fade + surprise, trials * fade + 1
             node.lesson = None
 
-    def _usual(self, pair: Pair, is_in: bool) -> float:
-        own, overall = self.lessons.get((*pair, is_in), UNTRIED), self.lessons.get((is_in,), UNTRIED)
+    def _usual(self, branch: Branch, is_in: bool) -> float:
+        key = _key(branch, is_in)
+        own, overall = self.lessons.get(key, UNTRIED), self.lessons.get(key[2:], UNTRIED)
         return (own[0] + overall[0] / (overall[1] + 1)) / (own[1] + 1)
 
     def examine(self, node: ProofNode, support: list[int]) -> Step | None:
         """Fill `options` with each branch's rank and gains. Return a leaf if some violation has no way out."""
         self.node, lp = node, node.lp
-        self.options: dict[Pair, tuple[float, float, float]] = {}
+        self.options: dict[Branch, Option] = {}
+        self.lift = 0.0
         self.entries: dict[Pair, float] = {}
         for group, one, other in self._broken(support):
             if not self._join(group, one, other):
@@ -111,13 +147,23 @@ class Branching:
         for i in group:
             inside |= allowed[i]
         first, second = self._firmest(group[0], one), self._firmest(group[-1], other)
+        losses = self._loss(first), self._loss(second)
+        if first and second and (side := self._side_apart(group, first[1], other)):
+            self.lift = max(self.lift, min(losses))
+            self._offer(first, sum(map(self._size, losses)), losses[1] if len(group) == 1 else 0.0, side)
+            return True
         walls = []
-        for wall in (graph.wall(one, other, inside), graph.wall(other, one, inside)):
+        if len(group) == 1:
+            exits = partial(self.rules.exits, self.node, group[0])
+            both = exits(one, other), exits(other, one)
+        else:
+            both = graph.wall(one, other, inside), graph.wall(other, one, inside)
+        for wall in both:
             gains = {(i, j): self._entry((i, j)) for i in group for j in members(wall & allowed[i])}
             walls.append((sum(map(self._size, gains.values())), wall.bit_count(), gains))
         least = max(min(gains.values(), default=1.0) for _, _, gains in walls)
         size, _, gains = min(walls, key=lambda wall: wall[:2])
-        losses = self._loss(first), self._loss(second)
+        self.lift = max(self.lift, min(least, *losses))
         size += sum(map(self._size, losses))
         if gains and (not (first or second) or (first and second and min(wall[1] for wall in walls) <= 1)):
             self._offer(max(gains, key=gains.__getitem__), size, least)
@@ -126,12 +172,21 @@ class Branching:
                 self._offer(pair, size, min(least, rival))
         return bool(gains or first or second)
 
-    def _offer(self, pair: Pair, size: float, if_in: float) -> None:
-        if_out, room = self._loss(pair), self.node.lp.room
+    def _side_apart(self, group: tuple[int, ...], j: int, other: int) -> int:
+        """The piece of the first supply's open demands that holds j, if the image with `other` could not touch it."""
+        rules, node, i, k = self.rules, self.node, group[0], group[-1]
+        if len(group) > 2 or node.chosen[i] or (i != k and not rules.must_ship[i]):
+            return 0
+        side = rules.touching(node, i, 1 << j, node.open[i])
+        near = side if i == k else rules.demands.near(side)
+        return 0 if side == node.open[i] or near & rules.touching(node, k, other, node.open[k]) else side
+
+    def _offer(self, pair: Pair, size: float, if_in: float, side: int = 0) -> None:
+        if_out, room, branch = self._loss(pair), self.node.lp.room, Branch(*pair, side)
         worth = math.prod(
-            min(1.0, gain + self._usual(pair, is_in) / room) + LEAST_GAIN
+            min(1.0, gain + self._usual(branch, is_in) / room) + LEAST_GAIN
             for gain, is_in in ((if_out, False), (if_in, True))
         )
         rank = worth / (size + 0.1) ** self.power
-        if pair not in self.options or rank > self.options[pair][0]:
-            self.options[pair] = rank, if_out, min(if_in, 1.0)
+        if branch not in self.options or rank > self.options[branch].rank:
+            self.options[branch] = Option(rank, branch, if_out, min(if_in, 1.0))

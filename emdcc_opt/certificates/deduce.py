@@ -23,7 +23,9 @@ def _alike(q: ExactQuestion) -> list[int]:
 
 class Deductions:
     def __init__(self, question: ExactQuestion) -> None:
-        self.q, self.supplies, self.demands = question, BitGraph(question.adjacent), BitGraph(question.around)
+        self.q = question
+        self.supplies = BitGraph(list(map(mask_of, question.adjacent)))
+        self.demands = BitGraph(list(map(mask_of, question.around)))
         self.must_ship = [
             bool(mass) and used_up for mass, used_up in zip(question.mass[: question.n], question.used_up)
         ]
@@ -34,17 +36,46 @@ class Deductions:
 
     def apply(self, node: ProofNode) -> Step | None:
         """A leaf, if the node holds no admissible plan."""
-        if node.counted != node.edges:
-            node.counted = node.edges
-            if leaf := self._least_flows(node) or self._count(node):
-                return leaf
-        while node.dirty and self.q.problem != "emd":
+        while True:
+            if node.counted != node.edges:
+                node.counted = node.edges
+                if leaf := self._least_flows(node) or self._count(node):
+                    return leaf
+            if not node.dirty or self.q.problem == "emd":
+                return None
             i = members(node.dirty)[0]
-            leaf = self._one_image(node, i) or self._neighbours(node, i)
             node.dirty &= ~(1 << i)
-            if leaf:
+            if leaf := self._one_image(node, i) or self._neighbours(node, i):
                 return leaf
-        return None
+
+    def pieces_for(self, node: ProofNode, i: int, inside: int) -> tuple[int, ...]:
+        """The pieces of `inside`, of which the image of supply i can lie in only one."""
+        if not node.onward:
+            return self.demands.pieces(inside)
+        around, onward, chosen, found = self.demands.around, node.onward, node.chosen[i], []
+        while inside:
+            piece = fresh = inside & -inside
+            while fresh and piece != inside:
+                reached = 0
+                for j in members(fresh):
+                    reached |= onward[j]
+                for j in members(fresh & chosen):
+                    reached |= around[j] & chosen
+                fresh = reached & inside & ~piece
+                piece |= fresh
+            found.append(piece)
+            inside &= ~piece
+        return tuple(found)
+
+    def touching(self, node: ProofNode, i: int, seeds: int, inside: int) -> int:
+        """Those of the pieces for supply i that hold a seed."""
+        return sum(piece for piece in self.pieces_for(node, i, inside) if piece & seeds)
+
+    def exits(self, node: ProofNode, i: int, piece: int, goal: int) -> int:
+        """The demands through which the image of supply i can leave `piece` for `goal`."""
+        outside = node.open[i] & ~piece
+        rim = self.demands.near(piece) & outside
+        return rim & (goal | self.demands.near(self.touching(node, i, goal, outside & ~rim)))
 
     def _least_flows(self, node: ProofNode) -> Step | None:
         q = self.q
@@ -81,10 +112,26 @@ class Deductions:
         node.spare_cycles = spare - len(groups) + most
         if node.spare_cycles < 0:
             return EDGES
+        if not node.spare_cycles:
+            self._cut_edges_within(node, groups)
         for group in () if node.spare_cycles else groups:
             for i in members(group & ((1 << q.n) - 1)):
                 node.rule_out(i, group >> q.n, EDGES)
         return None if q.most_pieces == 1 else self._count_wanting(node, spare)
+
+    def _cut_edges_within(self, node: ProofNode, groups: list[int]) -> None:
+        """With no cycle to spare, an image cannot grow from one demand of a group to another."""
+        before = node.onward or self.demands.around
+        onward, changed = list(before), 0
+        for group in groups:
+            demands = group >> self.q.n
+            for j in members(demands):
+                if onward[j] & demands:
+                    onward[j] &= ~demands
+                    changed |= 1 << j
+        if changed:
+            node.onward = onward
+            node.dirty |= mask_of(i for i, row in enumerate(node.open) if (row & changed).bit_count() > 1)
 
     def _last_edge(self, node: ProofNode) -> Step | None:
         """No pair can be added. Prices say that in one step, so only a broken image needs pairs ruled out."""
@@ -141,11 +188,15 @@ class Deductions:
     def _one_image(self, node: ProofNode, i: int) -> Step | None:
         """An image lies within one piece of the open demands, and that must have room for it."""
         chosen, leaf = node.chosen[i], ("disconnected", (i,))
-        for piece in self.demands.pieces(node.open[i]):
+        for piece in self.pieces_for(node, i, node.open[i]):
             if chosen & ~piece or (self.must_ship[i] and self.weight(piece << self.q.n) < self.q.mass[i]):
                 if chosen & piece:
                     return leaf
                 node.rule_out(i, piece, leaf)
+        parts = self.demands.pieces(chosen)
+        for part in parts if len(parts) > 1 else ():
+            if _force_if_alone(node, i, self.exits(node, i, part, chosen & ~part), leaf):
+                break
         return None
 
     def _neighbours(self, node: ProofNode, i: int) -> Step | None:
@@ -154,8 +205,24 @@ class Deductions:
             return None
         near = self.demands.near(node.open[i])
         for k in members(self.supplies.around[i]):
-            if node.open[k] & ~near and (far := node.open[k] & ~self.demands.touching(near, node.open[k])):
-                if far & node.chosen[k]:
-                    return "disconnected", (k,) if node.chosen[k] & ~far else (i, k)
-                node.rule_out(k, far, ("disconnected", (k,) if node.chosen[k] else (i, k)))
+            if node.counted != node.edges:  # the groups must be counted again first
+                node.dirty |= 1 << i
+                break
+            if not node.open[k] & ~near:
+                continue
+            chosen, leaf = node.chosen[k], ("disconnected", (i, k))
+            if far := node.open[k] & ~self.touching(node, k, near, node.open[k]):
+                if far & chosen:
+                    return ("disconnected", (k,)) if chosen & ~far else leaf
+                node.rule_out(k, far, ("disconnected", (k,)) if chosen else leaf)
+            if chosen and not chosen & near:
+                _force_if_alone(node, k, self.exits(node, k, chosen, node.open[k] & near), leaf)
+            elif not chosen and self.must_ship[k]:
+                _force_if_alone(node, k, node.open[k] & near, leaf)
         return None
+
+
+def _force_if_alone(node: ProofNode, i: int, demands: int, leaf_without_it: Step) -> bool:
+    if is_alone := demands.bit_count() == 1:
+        node.rule_in(i, demands.bit_length() - 1, leaf_without_it)
+    return is_alone

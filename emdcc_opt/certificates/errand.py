@@ -23,6 +23,7 @@ from .plans import Plans
 from .tree import ProofTree
 
 HOLE = b"\0"  # in a part's text, where the subtree of an open node belongs
+LEAF_IN_A_DROP = 3  # where it starts
 WORK_PER_SECOND = 300_000  # nodes × pairs, roughly. Counting work in place of time keeps a run repeatable.
 PATIENCE = 2  # a worker comes back after this many times its seconds, whatever it has done
 
@@ -119,11 +120,12 @@ def _subtree(nested: list[Any]) -> Subtree:
             holes.append(step)
             runs.append([])
             last_prices = None
-        elif step[0] == "bound":
-            runs[-1].append(("bound",) if step == last_prices else step)
-            last_prices = step
-        else:
-            runs[-1].append(step)
+            continue
+        start = LEAF_IN_A_DROP if step[0] == "drop" else 0
+        if step[start] == "bound":
+            is_repeated, last_prices = step[start:] == last_prices, step[start:]
+            step = step[: start + 1] if is_repeated else step
+        runs[-1].append(step)
     text = HOLE.join(map(as_lines, runs))
     return Subtree(zlib.compress(text, 1), len(text) - len(holes), sum(map(len, runs)), holes)
 

@@ -1,5 +1,7 @@
 """The forest of the pairs that carry flow, hung from its roots."""
 
+import math
+
 import numpy as np
 
 from ..numerics.bit_graphs import members
@@ -62,3 +64,16 @@ class FlowForest:
             edges.append((one, above) if one < above else (above, one))
             one = above
         return edges
+
+    def least_between(self, one: int, other: int, above: list[float]) -> float:
+        """The least value on the path, where each vertex has that of the edge above it. 0 if there is no path."""
+        depth, parent, least = self.depth, self.parent, math.inf
+        while one != other:
+            if depth[one] < depth[other]:
+                one, other = other, one
+            if parent[one] == NO_PARENT:
+                return 0.0
+            if above[one] < least:
+                least = above[one]
+            one = parent[one]
+        return least

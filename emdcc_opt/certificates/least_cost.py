@@ -16,7 +16,7 @@ from ..audit import ExactQuestion
 from ..numerics.bit_graphs import mask_of, members, reach
 from ..plan import Pair
 from .flow_forest import FlowForest
-from .node import FAR, ProofNode, Step, as_matrix, pairs_of
+from .node import FAR, ProofNode, Step, as_matrix, pairs_of, rows_of
 
 COST_DIGITS = 8  # costs are rounded down to this many digits of the least, which keeps the prices short
 MACHINE_COSTS, MACHINE_NEVER = 2**50, 2**61  # up to here, reduced costs fit NumPy's integers
@@ -75,12 +75,14 @@ class LeastCost:
         child.excess, child.linked = list(self.excess), list(self.linked)
         return child
 
-    def exclude(self, i: int, j: int) -> None:
-        self.reduced[i, j] = self.never
-        if amount := self.flow.get((i, j)):
-            self._add_flow(i, j, -amount)
-            self.excess[i] += amount
-            self.excess[self.rows + j] -= amount
+    def exclude(self, i: int, demands: tuple[int, ...]) -> None:
+        row = self.reduced[i]
+        for j in demands:
+            row[j] = self.never
+            if amount := self.flow.get((i, j)):
+                self._add_flow(i, j, -amount)
+                self.excess[i] += amount
+                self.excess[self.rows + j] -= amount
 
     def choose(self, i: int, j: int) -> None:
         """The minimum flow leaves the LP, with the mass that it takes."""
@@ -238,6 +240,7 @@ class LeastCost:
                 self.losses[i, j] = step * self.flow[i, j] / self.unit
         for i, j, leaf_without_it in needed:
             node.rule_in(i, j, leaf_without_it)
+        self.loss_above: list[float] = []
 
     def _is_real(self, i: int, j: int) -> bool:
         return i < self.q.n and j < self.q.m
@@ -249,8 +252,8 @@ class LeastCost:
             return
         reduced, leaf = self.reduced[: q.n, : q.m], self.prices()
         too_dear = math.ceil(Fraction(gap, q.least))
-        for i, j in np.argwhere((reduced >= too_dear) & (2 * reduced < self.never)).tolist():
-            node.rule_out(i, 1 << j, leaf)
+        for i, demands in rows_of((reduced >= too_dear) & (2 * reduced < self.never)):
+            node.rule_out(i, demands, leaf)
 
     def _cheapest_detours(self, sides: np.ndarray) -> list[int]:
         """For each set of vertices, the least reduced cost of a pair without flow that leaves it."""
@@ -277,9 +280,18 @@ class LeastCost:
 
     def entry(self, i: int, j: int, closes_cycle: bool) -> float:
         gain = self.q.least and self.q.least * int(self.reduced[i, j]) / self.unit
-        if closes_cycle and (cycle := self._cycle(i, j)):
-            return max(gain, min([self.losses.get(pair, math.inf) for pair in cycle]))
+        if closes_cycle:
+            self.loss_above = self.loss_above or self._losses_by_vertex()
+            return max(gain, self.forest.least_between(i, self.rows + j, self.loss_above))
         return gain
+
+    def _losses_by_vertex(self) -> list[float]:
+        """The loss of the edge from each vertex to its parent. An edge of the dummy is free."""
+        found = []
+        for vertex, parent in enumerate(self.forest.parent):
+            i, j = min(vertex, parent), max(vertex, parent) - self.rows
+            found.append(self.losses.get((i, j), math.inf) if self._is_real(i, j) else 0.0)
+        return found
 
     def thin(self) -> list[Pair]:
         return [pair for pair in self.losses if self.flow[pair] < self.q.least]

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..audit import ExactQuestion
 from ..plan import Pair
-from .node import FAR, ProofNode, Step, as_matrix, pairs_of
+from .node import FAR, ProofNode, Step, as_matrix, pairs_of, rows_of
 from .plans import cheapest_flow
 
 TOLERANCE, PIVOT, MARGIN = 1e-10, 1e-8, 1e-9
@@ -64,8 +64,9 @@ class MostFlow:
         child.tableau = child.inverse = np.zeros(0)  # an open node needs only its basis
         return child
 
-    def exclude(self, i: int, j: int) -> None:
-        self.high[self.column[i, j]] = 0.0
+    def exclude(self, i: int, demands: tuple[int, ...]) -> None:
+        for j in demands:
+            self.high[self.column[i, j]] = 0.0
 
     def choose(self, i: int, j: int) -> None:
         k = self.column[i, j]
@@ -216,10 +217,11 @@ class MostFlow:
                     forced.append((*self.pairs[k], self._leaf(dual)))
                     continue
             self.losses[self.pairs[k]] = float(gain) * self.unit
-        if dear := np.flatnonzero(is_free & (self.entries >= gap) & (x <= TOLERANCE)).tolist():
-            leaf = self.prices()
-            for i, j in map(self.pairs.__getitem__, dear):
-                node.rule_out(i, 1 << j, leaf)
+        if (dear := is_free & (self.entries >= gap) & (x <= TOLERANCE)).any():
+            leaf, is_dear = self.prices(), np.zeros((self.q.n, self.q.m), dtype=bool)
+            is_dear[self.ends] = dear[:count]
+            for i, demands in rows_of(is_dear):
+                node.rule_out(i, demands, leaf)
         for i, j, reason in forced:
             node.rule_in(i, j, reason)
 

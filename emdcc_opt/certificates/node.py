@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from copy import copy
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
@@ -37,7 +37,7 @@ class NodeLP(Protocol):
 
     def child(self) -> "NodeLP": ...
 
-    def exclude(self, i: int, j: int) -> None: ...
+    def exclude(self, i: int, demands: tuple[int, ...]) -> None: ...
 
     def choose(self, i: int, j: int) -> None: ...
 
@@ -81,18 +81,14 @@ class ProofNode:
         self.edges, self.decisions = sum(row.bit_count() for row in chosen), 0
         self.dirty = (1 << len(chosen)) - 1  # the supplies whose images need another look
         self.counted, self.spare_cycles = -1, 0  # the number of edges at which these were last counted
+        self.onward: list[int] = []  # with no cycle to spare: for each demand, its neighbours in other groups
         self.steps: list[Any] = []  # a list among them stands for a child's steps
-        self.lesson: tuple[int, int, bool, float, float] | None = None
+        self.lesson: tuple[tuple[int, ...], float, float] | None = None  # see `Branching.expect`
 
-    def child(self, i: int, j: int, is_in: bool) -> "ProofNode":
+    def child(self) -> "ProofNode":
         child = copy(self)
-        child.open, child.chosen, child.lp, child.steps = (
-            list(self.open),
-            list(self.chosen),
-            self.lp.child(),
-            [],
-        )
-        (child.choose if is_in else child.exclude)(i, j)
+        child.open, child.chosen, child.lp = list(self.open), list(self.chosen), self.lp.child()
+        child.steps = []
         return child
 
     def twins(self, j: int, alike: int) -> tuple[int, ...]:
@@ -101,11 +97,11 @@ class ProofNode:
             alike &= row if row >> j & 1 else ~row
         return members(alike)
 
-    def exclude(self, i: int, j: int) -> None:
-        self.open[i] &= ~(1 << j)
+    def exclude(self, i: int, demands: int) -> None:
+        self.lp.exclude(i, members(demands & self.open[i]))
+        self.open[i] &= ~demands
         self.dirty |= 1 << i
         self.decisions += 1
-        self.lp.exclude(i, j)
 
     def choose(self, i: int, j: int) -> None:
         self.chosen[i] |= 1 << j
@@ -116,9 +112,9 @@ class ProofNode:
 
     def rule_out(self, i: int, demands: int, leaf: Step) -> None:
         """Exclude these pairs, since `leaf` closes the child in which one is chosen."""
-        for j in members(demands & self.open[i] & ~self.chosen[i]):
-            self.steps += (("in", i, j), leaf)
-            self.exclude(i, j)
+        if demands := demands & self.open[i] & ~self.chosen[i]:
+            self.steps.append(("drop", i, members(demands), *leaf))
+            self.exclude(i, demands)
 
     def rule_in(self, i: int, j: int, leaf: Step) -> None:
         self.steps += (("out", i, j), leaf)
@@ -137,6 +133,13 @@ def as_lines(steps: list[Step]) -> bytes:
     """As they stand in the file, each with its comma."""
     text = json.dumps(steps, separators=(",", ":"))[1:-1]
     return (text.replace('],["', '],\n["') + ",\n").encode() if steps else b""
+
+
+def rows_of(is_member: np.ndarray) -> Iterator[tuple[int, int]]:
+    """Each row of the matrix that has members, with their set."""
+    packed = np.packbits(is_member, axis=1, bitorder="little")
+    for i in np.flatnonzero(is_member.any(axis=1)).tolist():
+        yield i, int.from_bytes(packed[i].tobytes(), "little")
 
 
 def pairs_of(rows: list[int]) -> list[Pair]:

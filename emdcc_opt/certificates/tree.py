@@ -1,13 +1,13 @@
 """Branch and bound below some open nodes, which keeps every step. It takes a better plan if it meets one."""
 
-import math
 from collections.abc import Callable
 from heapq import heappop, heappush
 from itertools import count
 
 from ..errors import SolverError
+from ..numerics.bit_graphs import mask_of, members
 from ..plan import Pair
-from .branching import Branching, Lessons
+from .branching import Branch, Branching, Lessons, Option
 from .deduce import Deductions
 from .goal import Goal
 from .node import ProofNode, Step, pairs_of
@@ -50,20 +50,27 @@ class ProofTree:
             heappush(self.heap, (node.lp.bound, -next(self.order), node))
 
     def _expand(self, node: ProofNode) -> list[ProofNode]:
-        leaf = self._settle(node)
+        leaf, branching = self._settle(node), self.branching
         self.nodes += 1
-        self.branching.learn(node, math.inf if leaf else node.lp.bound)
+        branching.learn(node, is_closed=leaf is not None)
         if leaf:
             node.steps.append(leaf)
             return []
-        (i, j), (_, *gains) = max(self.branching.options.items(), key=lambda option: option[1])
-        children = [node.child(i, j, is_in) for is_in in (False, True)]
-        for twin in (twins := node.twins(j, self.rules.alike[j])):
-            children[0].exclude(i, twin)
-        for child, is_in, gain in zip(children, (False, True), gains):
-            child.lesson = i, j, is_in, node.lp.bound + gain * node.lp.room, node.lp.bound + node.lp.room
-        node.steps += [("out", i, j, *twins), *(child.steps for child in children)]
-        return children
+        option = max(branching.options.values())
+        (i, j, side), without, within = option.branch, node.child(), node.child()
+        branching.expect(without, option, is_in=False)
+        branching.expect(within, option, is_in=True)
+        if side:
+            without.exclude(i, side)
+            within.exclude(i, ~side)
+            node.steps.append(("apart", i, *members(side)))
+        else:
+            twins = node.twins(j, self.rules.alike[j])
+            without.exclude(i, mask_of((j, *twins)))
+            within.choose(i, j)
+            node.steps.append(("out", i, j, *twins))
+        node.steps += without.steps, within.steps
+        return [without, within]
 
     def _settle(self, node: ProofNode) -> Step | None:
         """A leaf; or else None, with the ways to branch in `branching.options`."""
@@ -87,7 +94,7 @@ class ProofTree:
     def _branch_anywhere(self, node: ProofNode, flowing: list[Pair]) -> Step | None:
         """Rounding hid what is wrong. Once every pair is decided, exact arithmetic settles the node."""
         if free := flowing or pairs_of([row & ~chosen for row, chosen in zip(node.open, node.chosen)]):
-            self.branching.options[free[0]] = 0.0, 0.0, 0.0
+            self.branching.options[Branch(*free[0])] = Option(0.0, Branch(*free[0]))
             return None
         leaf = node.lp.prices()
         if not self.goal.is_met_by(node.exact_bound(self.q, leaf)):

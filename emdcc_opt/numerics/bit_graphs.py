@@ -32,8 +32,8 @@ def reach(start: int, onward: list[int]) -> int:
 
 
 class BitGraph:
-    def __init__(self, neighbours: list[set[int]]) -> None:
-        self.around = list(map(mask_of, neighbours))
+    def __init__(self, around: list[int]) -> None:
+        self.around = around
         self.near = lru_cache(REMEMBERED)(self._near)
         self.pieces = lru_cache(REMEMBERED)(self._pieces)
 

@@ -30,7 +30,7 @@ from enumeration import Case, true_answer
 from planting import Planted, plant
 
 import emdcc_opt as emdcc
-from emdcc_opt.audit import AS_STATED, ExactQuestion, Failed, Refused, audit
+from emdcc_opt.audit import AS_STATED, BRANCHES, ExactQuestion, Failed, Refused, audit
 from emdcc_opt.certificates.certificate import claim_and_proof
 from emdcc_opt.certificates.writer import Writer
 from emdcc_opt.core.run import PROMISE
@@ -195,22 +195,28 @@ def drop_subtree(document: Document, rng: random.Random) -> None:
     start = end = rng.randrange(len(tree))
     waiting = 1
     while waiting and end < len(tree):
-        waiting += 1 if tree[end][0] in ("in", "out") else -1
+        waiting += 1 if tree[end][0] in BRANCHES else 0 if tree[end][0] == "drop" else -1
         end += 1
     group = rng.sample(range(3), rng.randint(1, 3))
-    leaves = [step for step in tree if step[0] not in ("in", "out")]
+    leaves = [step for step in tree if step[0] not in (*BRANCHES, "drop")]
     leaves += [["edges"], ["overfull"], ["short", group], ["ghost", group], ["disconnected", group]]
     tree[start:end] = [] if rng.random() < 0.3 else [deepcopy(rng.choice(leaves))]
 
 
 def add_twin(document: Document, rng: random.Random) -> None:
-    if branches := [step for step in document["tree"] if step[0] in ("in", "out")]:
+    """Or any demand to one side of a branch."""
+    if branches := [step for step in document["tree"] if step[0] in BRANCHES]:
         rng.choice(branches).append(rng.randrange(len(document["instance"]["demand"]["mass"])))
+
+
+def drop_more(document: Document, rng: random.Random) -> None:
+    if drops := [step for step in document["tree"] if step[0] == "drop"]:
+        rng.choice(drops)[2].append(rng.randrange(len(document["instance"]["demand"]["mass"])))
 
 
 CHANGES: list[Callable[[Document, random.Random], None]] = [
     *(change_cost, change_mass, change_graph, change_rule, change_claim),
-    *(raise_the_bound, change_plan, change_price, drop_subtree, add_twin),
+    *(raise_the_bound, change_plan, change_price, drop_subtree, add_twin, drop_more),
 ]
 
 

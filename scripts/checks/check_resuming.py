@@ -1,8 +1,8 @@
-"""Stop the search every few nodes and resume it from its checkpoint, or lend its nodes to workers that lose some.
+"""Stop a search or a certificate every few nodes and resume it, or lend its nodes to workers that lose some.
 
 python scripts/checks/check_resuming.py [--seeds 300]
 
-Either way it must end as `milp` does, which shares no rule with it.
+Either way it must end as `milp` does, which shares no rule with it. After every run, the certificate must pass its audit.
 """
 
 import argparse
@@ -12,12 +12,15 @@ import random
 import sys
 import tempfile
 from collections import Counter
+from collections.abc import Callable
 from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 import emdcc_opt as emdcc
+from emdcc_opt.certificates import certificate
+from emdcc_opt.certificates import errand as proof_errand
 from emdcc_opt.core import cluster
 from emdcc_opt.core.run import Stop
 from emdcc_opt.dispatch import long_proof, spread
@@ -27,23 +30,38 @@ from emdcc_opt.search import engine, errand
 class UnreliableWorkers:
     """They answer in any order, and lose a third of their errands."""
 
-    def __init__(self, seed: int) -> None:
-        self.draw, self.errands = random.Random(seed), dict[int, errand.Errand]()
+    def __init__(self, seed: int, job: Callable[[Any], Any]) -> None:
+        self.draw, self.job, self.errands = random.Random(seed), job, dict[int, Any]()
 
     def count(self) -> int:
         return 3
 
-    def send(self, number: int, own: errand.Errand) -> None:
+    def send(self, number: int, own: Any) -> None:
         self.errands[number] = own
 
-    def receive(self, seconds: float) -> tuple[int, errand.Return | None] | None:
+    def receive(self, seconds: float) -> tuple[int, Any] | None:
         if not self.errands:
             return None
         own = self.errands.pop(number := self.draw.choice(sorted(self.errands)))
-        return number, None if self.draw.random() < 1 / 3 else errand.run_errand(own._replace(seconds=2e-4))
+        return number, None if self.draw.random() < 1 / 3 else self.job(own)
 
     def recall(self) -> None:
         self.errands.clear()
+
+
+def search_briefly(own: errand.Errand) -> errand.Return:
+    return errand.run_errand(own._replace(seconds=2e-4))
+
+
+def use_unreliable_workers(patches: ExitStack, seed: int) -> None:
+    for module, name, value in (
+        (spread, "LOCAL_WORK", 500),
+        (errand, "WORK_BETWEEN_LOOKS", 200),
+        (cluster, "connected", nullcontext),
+        (long_proof, "ClusterWorkers", lambda *_: UnreliableWorkers(seed, search_briefly)),
+        (certificate, "ClusterWorkers", lambda _, job: UnreliableWorkers(seed, job)),
+    ):
+        patches.enter_context(patch.object(module, name, value))
 
 
 def question_of(seed: int) -> tuple[emdcc.Instance, dict[str, Any]]:
@@ -76,12 +94,7 @@ def in_short_runs(seed: int, path: Path, is_spread: bool, tally: Counter[str]) -
         patches.enter_context(patch.object(engine, "SLICE_WORK", 1000))
         patches.enter_context(patch.object(engine.Search, "_advance", advance_or_stop))
         if is_spread:
-            patches.enter_context(patch.object(spread, "LOCAL_WORK", 500))
-            patches.enter_context(patch.object(errand, "WORK_BETWEEN_LOOKS", 200))
-            patches.enter_context(
-                patch.object(long_proof, "ClusterWorkers", lambda *_: UnreliableWorkers(seed))
-            )
-            patches.enter_context(patch.object(cluster, "connected", nullcontext))
+            use_unreliable_workers(patches, seed)
         while True:
             slices_left = 1 + int(1.3 ** tally[f"runs of {path}"])
             tally.update([f"runs of {path}"])
@@ -98,6 +111,35 @@ def in_short_runs(seed: int, path: Path, is_spread: bool, tally: Counter[str]) -
                 return result
 
 
+def certified_in_short_runs(seed: int, path: Path, tally: Counter[str]) -> emdcc.Result:
+    """On odd seeds the solver has no time, so that the tree must find the best plan itself."""
+    (instance, asked), take_stock = question_of(seed), certificate.Prover._take_stock
+    proof, runs = path.with_suffix(".json"), 0
+
+    def take_stock_or_stop(prover: certificate.Prover) -> None:
+        take_stock(prover)
+        if prover.writer.errands > 3**runs:
+            prover.stopped = "time limit"
+
+    with ExitStack() as patches:
+        patches.enter_context(patch.object(certificate.Prover, "_take_stock", take_stock_or_stop))
+        patches.enter_context(patch.object(proof_errand, "WORK_PER_SECOND", 500))
+        use_unreliable_workers(patches, seed)
+        if seed % 2:
+            patches.enter_context(patch.object(sys.modules["emdcc_opt.certify"], "SOLVER_SHARE", 1e-9))
+        while True:
+            result = emdcc.certify(
+                instance, proof, **asked, time_limit=1000, checkpoint=path, scheduler="here"
+            )
+            verdict = emdcc.audit(proof, instance)
+            runs += 1
+            if not verdict.valid or verdict.status != result.status:
+                raise AssertionError(f"seed {seed}: {result}, but {verdict}")
+            tally.update(proof_runs=1, lost=result.stats["certificate"]["lost_errands"])
+            if "stopped" not in result.stats:
+                return result
+
+
 def faults_of(seed: int, folder: Path, tally: Counter[str]) -> list[str]:
     instance, asked = question_of(seed)
     right, faults = emdcc.solve(instance, method="milp", **asked), []
@@ -111,6 +153,16 @@ def faults_of(seed: int, folder: Path, tally: Counter[str]) -> list[str]:
     return faults
 
 
+def certificate_faults_of(seed: int, folder: Path, tally: Counter[str]) -> list[str]:
+    instance, asked = question_of(seed)
+    right = emdcc.solve(instance, method="milp", **asked)
+    ours = certified_in_short_runs(seed, folder / f"{seed}-proof.checkpoint", tally)
+    is_close = math.isclose(ours.objective or 0.0, right.objective or 0.0, rel_tol=1e-6)
+    return (
+        [] if is_close and ours.status == right.status else [f"seed {seed}, certified: {ours}, but {right}"]
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=300)
@@ -118,11 +170,13 @@ def main() -> None:
     tally, faults = Counter[str](), []
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(parser.parse_args().seeds):
-            for fault in faults_of(seed, Path(folder), tally):
+            for fault in faults_of(seed, Path(folder), tally) + certificate_faults_of(
+                seed, Path(folder), tally
+            ):
                 faults.append(fault)
                 print(fault, flush=True)
     print(
-        f"{len(faults)} faults, with {tally['open_nodes']:,} nodes saved and {tally['lost']:,} errands lost"
+        f"{len(faults)} faults, with {tally['open_nodes']:,} nodes saved, {tally['proof_runs']:,} runs of certify, and {tally['lost']:,} errands lost"
     )
     sys.exit(bool(faults))
 

@@ -32,11 +32,20 @@ class Case:
 
 def true_answer(case: Case) -> tuple[Fraction, bool] | None:
     """The optimum and whether it is attained, or None if the case is infeasible."""
+    answers = list(admissible_supports(case).values())
+    if not answers:
+        return None
+    value = (max if case.problem == "ccc" else min)(value for value, _ in answers)
+    return value, (value, True) in answers
+
+
+def admissible_supports(case: Case) -> dict[int, tuple[Fraction, bool]]:
+    """Each as bits, with pair (i, j) at i·m + j: its best value, and whether that is attained."""
     plans = _integer_plans(case)
     costs = plans @ np.array([price or 0 for row in case.cost for price in row])
     flows = plans.sum(axis=1)
     masks = (plans > 0) @ (1 << np.arange(plans.shape[1]))
-    answers = []
+    answers = {}
     for support in connected_supports(case, int(np.bitwise_or.reduce(masks, initial=0))):
         inside = masks == support if case.min_flow else masks & ~support == 0
         if not inside.any() or np.bitwise_or.reduce(masks[inside]) != support:
@@ -46,11 +55,8 @@ def true_answer(case: Case) -> tuple[Fraction, bool] | None:
         else:
             found = Fraction(int(costs[inside].min())), costs[inside] == costs[inside].min()
         if found:
-            answers.append((found[0], bool(np.bitwise_or.reduce(masks[inside][found[1]]) == support)))
-    if not answers:
-        return None
-    value = (max if case.problem == "ccc" else min)(value for value, _ in answers)
-    return value, (value, True) in answers
+            answers[support] = found[0], bool(np.bitwise_or.reduce(masks[inside][found[1]]) == support)
+    return answers
 
 
 def _integer_plans(case: Case) -> np.ndarray:
