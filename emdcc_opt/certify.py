@@ -12,6 +12,7 @@ from .audit import GENERAL_POSITION, Refused, Verdict, load
 from .audit import audit as audit_document
 from .certificates.certificate import Certificate, Prover
 from .certificates.outcome import certified_result
+from .certificates.stating import Stating
 from .core.any_plan import as_plan
 from .core.clock import OVERTIME_SECONDS
 from .core.cluster import on_cluster
@@ -142,9 +143,10 @@ def certify(
         run.question = replace(question, ties=solved.parameters["ties"])
         if solved.plan is not None and solved.objective is not None:
             offer_plan(run, solved.plan, solved.objective, report=solved.check)
+        saved, save = (file.proof, partial(_save_proof, file, run)) if file else (None, None)
         try:
-            prover = Prover(instance, run, solved, partial(_save_proof, file, run) if file else None)
-            certificate = prover.prove(file.proof if file else None)
+            stating = Stating(instance, run.question, solved, saved.stating if saved else None)
+            certificate = Prover(run, stating, save).prove(saved)
         except Refused as error:
             raise InputError(f"the certificate {error}; use masses and costs of a narrower range") from None
         is_audited = _write_and_audit(certificate, path, run)

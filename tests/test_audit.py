@@ -24,6 +24,7 @@ from check_certificates import (
     forged_acceptances,
     plain_case,
 )
+from check_steps import unsound_steps
 
 import emdcc_opt as emdcc
 from emdcc_opt.audit import MAX_BYTES, ExactQuestion, Node, Prices, audit
@@ -267,6 +268,24 @@ def test_a_failure_names_its_step(example, place, value, words):
     holder[place[-1]] = value
     verdict = audit(example)
     assert (verdict.valid, verdict.status, verdict.lower) == (False, None, None) and words in verdict.failure
+
+
+def test_no_step_that_it_accepts_loses_a_plan():
+    tally = Counter()
+    assert [fault for seed in range(14) for fault in unsound_steps(seed, tally)] == []
+    assert all(tally[kind] for kind in ("apart", "drop by edges", "drop by bound", "drop by disconnected"))
+
+
+def test_an_image_grows_within_a_group_only_with_a_cycle_to_spare():
+    def reach(max_edges):
+        path = [[0, 1], [1, 2]]
+        stated = small([10, 21], [6, 8, 17], [[1] * 3] * 2, [], edges=([], path), max_edges=max_edges)
+        node = Node(ExactQuestion(stated), None)
+        for j in (0, 1):
+            node.toggle(0, {j}, True)
+        return node.reach(0, {0}), node.reach(1, {2})
+
+    assert reach(4) == ({0, 1, 2}, {1, 2}) and reach(5) == ({0, 1, 2}, {0, 1, 2})
 
 
 def test_a_tree_may_neither_stop_short_nor_go_on(example):

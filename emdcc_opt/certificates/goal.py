@@ -44,8 +44,8 @@ class Goal:
         self.lower_claim(claim if self.is_exact else rounded(claim - SLACK * plans.value, math.floor))
         return True
 
-    def lower_claim(self, claim: Fraction | None) -> None:
-        if claim is not None and not self.is_met_by(claim):
+    def lower_claim(self, claim: Fraction) -> None:
+        if not self.is_met_by(claim):
             self.claim = claim
 
     def is_met_by(self, bound: Bound) -> bool:

@@ -7,8 +7,9 @@ from ..core.question import Question
 from ..core.run import Run, stopped_by
 from ..errors import SolverError
 from ..result import PROVED, Result
-from .certificate import SAME_VALUE, Certificate
+from .certificate import Certificate
 from .plans import Plans
+from .stating import SAME_VALUE
 
 
 def certified_result(solved: Result, certificate: Certificate, run: Run, is_audited: bool) -> Result:
@@ -16,7 +17,7 @@ def certified_result(solved: Result, certificate: Certificate, run: Run, is_audi
     result, notes = _with_plan(solved, certificate.best, question), list(run.notes)
     stats = {key: value for key, value in solved.stats.items() if key != "stopped"}
     stats["certificate"] = {
-        **{key: run.stats[key] for key in ("nodes", "errands", "lost_errands")},
+        **{key: run.stats[key] for key in ("nodes", "open_nodes", "errands", "lost_errands")},
         "steps": len(certificate.document["tree"]),
         "audited": is_audited,
         "solver": solved.status,

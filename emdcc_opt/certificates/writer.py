@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from ..audit import ExactQuestion, Node, Prices
+from ..core.saved import SavedProof
 from ..core.workers import Workers
 from .branching import Lessons
 from .deduce import Deductions
@@ -51,6 +52,25 @@ class Writer:
     @cached_property
     def statement(self) -> bytes:
         return packed_statement(self.document)
+
+    def saved(self, stating: dict[str, Any]) -> SavedProof:
+        best, claim = self.goal.best, self.goal.claim
+        standing = {
+            "support": sorted(best.plan) if best else [],
+            "claim": None if claim is None else str(claim),
+            "nodes": self.nodes,
+            "lessons": list(self.lessons.items()),
+        }
+        return SavedProof(stating, standing, *self.parts.saved())
+
+    def resume(self, saved: SavedProof) -> None:
+        standing = saved.standing
+        self.goal.offer(plans_on(self.q, [(i, j) for i, j in standing["support"]]))
+        if standing["claim"] is not None:  # which is all that the saved leaves prove
+            self.goal.lower_claim(Fraction(standing["claim"]))
+        self.nodes, self.parts = standing["nodes"], Parts()
+        self.lessons = {tuple(key): (total, trials) for key, (total, trials) in standing["lessons"]}
+        self.parts.restore(saved.parts, saved.nodes)
 
     def is_done(self) -> bool:
         self.parts.close_by_covers(self.goal)

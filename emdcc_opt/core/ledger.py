@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 ERRANDS_FOR_EACH = 2  # worker; one waits while the other runs
 SHORTEST_SECONDS, USUAL_SECONDS, SECONDS_FOR_EACH_WORKER, LONGEST_SECONDS = 0.2, 1.5, 0.05, 20.0
+MOST_SHARE = 0.1  # of the time so far, for one errand; the end of the work waits for the last ones
 MOST_IN_AN_ERRAND = 2_000
 
 
@@ -30,6 +31,7 @@ class Ledger:
         self.waiting: list[Waiting] = []
         self.lent: dict[int, list[Waiting]] = {}
         self.numbers, self.batch = count(), 4.0
+        self.granted = 0.0  # seconds, to each worker
 
     def __len__(self) -> int:
         return len(self.waiting) + sum(map(len, self.lent.values()))
@@ -55,9 +57,11 @@ class Ledger:
         nodes = [self.take() for _ in range(max(1, min(int(self.batch), fair_share)))]
         seconds = SHORTEST_SECONDS
         if fair_share:
-            seconds = min(max(USUAL_SECONDS, SECONDS_FOR_EACH_WORKER * workers), LONGEST_SECONDS)
+            ample = min(max(USUAL_SECONDS, SECONDS_FOR_EACH_WORKER * workers), LONGEST_SECONDS)
+            seconds = max(seconds, min(ample, MOST_SHARE * self.granted, seconds_left / 3))
+        self.granted += seconds / workers
         self.lent[number := next(self.numbers)] = nodes
-        return Loan(number, nodes, min(seconds, max(seconds_left / 3, SHORTEST_SECONDS)))
+        return Loan(number, nodes, seconds)
 
     def write_off(self, number: int) -> None:
         """The errand is lost, so its nodes wait again."""

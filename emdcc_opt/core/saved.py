@@ -79,6 +79,7 @@ class SavedNode(NamedTuple):
 class SavedProof:
     """What a checkpoint holds of a certificate."""
 
-    standing: dict[str, Any]  # in JSON: the question as it is stated, the best plan's pairs, and the claim
+    stating: dict[str, Any]  # in JSON: the exact numbers that it is about
+    standing: dict[str, Any]  # in JSON: the best plan's pairs, the claim, and what branching has learned
     parts: list[SavedPart]
     nodes: list[SavedNode]

@@ -53,6 +53,8 @@ def worked_on(run: Run) -> Run:
         refusal, run.message, run.stats["stopped"] = error, str(error), "size limit"
     if not run.infeasible:
         run.tighten(run.lp_bound)
+    if run.settings.client is not None and run.method in ("milp", "interval") and "errands" not in run.stats:
+        run.notes.append(f"the solve did not use the scheduler, since {run.method} cannot be spread")
     _match_rivals(run)
     if not heuristic or heuristic.is_lean:
         make_lean(run)

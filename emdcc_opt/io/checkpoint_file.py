@@ -75,24 +75,24 @@ def _proof_as_arrays(proof: SavedProof) -> dict[str, np.ndarray]:
     """Each part's row ends in the length of its text, which is packed already."""
     rows = [(*part[:-1], len(part.packed)) for part in proof.parts]
     nodes = [(node.number, node.bound, node.line.decode(), node.state.decode()) for node in proof.nodes]
+    text = json.dumps({"stating": proof.stating, "standing": proof.standing, "open": nodes})
     return {
-        "proof-standing": np.frombuffer(json.dumps({**proof.standing, "open": nodes}).encode(), np.uint8),
+        "proof-state": np.frombuffer(text.encode(), np.uint8),
         "proof-parts": np.array(rows, dtype="<i8"),
         "proof-texts": np.frombuffer(b"".join(part.packed for part in proof.parts), np.uint8),
     }
 
 
 def _proof_from(arrays: dict[str, np.ndarray]) -> SavedProof:
-    standing, parts, start = json.loads(arrays["proof-standing"].tobytes()), [], 0
+    own, parts, start = json.loads(arrays["proof-state"].tobytes()), [], 0
     for number, first_hole, size, steps, length in arrays["proof-parts"].tolist():
         packed = arrays["proof-texts"][start : start + length].tobytes()
         parts.append(SavedPart(number, first_hole, size, steps, packed))
         start += length
     nodes = [
-        SavedNode(number, bound, line.encode(), state.encode())
-        for number, bound, line, state in standing.pop("open")
+        SavedNode(number, bound, line.encode(), state.encode()) for number, bound, line, state in own["open"]
     ]
-    return SavedProof(standing, parts, nodes)
+    return SavedProof(own["stating"], own["standing"], parts, nodes)
 
 
 def _read_file(path: PathLike, question: Question) -> tuple[Saved | None, SavedProof | None]:
@@ -141,7 +141,7 @@ def _read(archive: zipfile.ZipFile, question: Question) -> tuple[Saved, SavedPro
         }
         tree = OpenTree(arrays["nodes"], learned=learned, **header["tree"])
     saved = Saved(plan=plan, tree=tree, **{name: header[name] for name in PLAIN_FIELDS})
-    return saved, _proof_from(arrays) if "proof-standing" in arrays else None
+    return saved, _proof_from(arrays) if "proof-state" in arrays else None
 
 
 def _require_same_question(header: dict[str, Any], question: Question) -> None:

@@ -13,6 +13,8 @@ import pytest
 from pytest import approx
 
 import emdcc_opt as emdcc
+from emdcc_opt.certificates import certificate
+from emdcc_opt.certificates.writer import Writer
 from emdcc_opt.core import cluster, workers
 from emdcc_opt.core.run import Stop
 from emdcc_opt.dispatch import resuming, spread
@@ -109,7 +111,7 @@ def test_another_question_or_a_damaged_file_is_refused_and_left_alone(cli, stopp
         assert (printed.status, stopped.read_bytes()) == (2, before) and words in printed.err
 
 
-def test_a_real_cluster_loses_a_worker_and_refuses_another_release(monkeypatch):
+def test_a_real_cluster_loses_a_worker_and_refuses_another_release(monkeypatch, tmp_path):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(spread, "LOCAL_WORK", 10_000)
     receive, victims = workers.ClusterWorkers.receive, []
@@ -133,6 +135,10 @@ def test_a_real_cluster_loses_a_worker_and_refuses_another_release(monkeypatch):
         result = emdcc.solve(emdcc.read(NAME), max_edges=EDGES, scheduler=client)
         assert (result.status, result.objective) == ("optimal", approx(known_optimum()))
         assert result.stats["errands"] > 1 and not victims
+        monkeypatch.setattr(certificate, "ERRANDS_BEFORE_WORKERS", 0)
+        monkeypatch.setattr(Writer, "work_here", None)
+        proved = emdcc.certify(emdcc.read("fig2"), tmp_path / "proof.json", max_edges=4, scheduler=client)
+        assert (proved.bound, proved.stats["certificate"]["audited"]) == (29, True)
         monkeypatch.setattr(cluster, "__version__", "0.0.1")
         with pytest.raises(emdcc.InputError, match="another release"):
             emdcc.solve(emdcc.read(NAME), max_edges=EDGES, scheduler=ours.scheduler_address)
