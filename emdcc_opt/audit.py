@@ -32,6 +32,7 @@ TREE_BY_LINES = re.compile(rb'\n  "tree": \[\r?\n(?=\[")')
 AS_WRITTEN = "give the file as it was written"
 EVERY_SET_UP_TO = 32  # vertices with mass
 MANY_SETS = 1000  # that nearly fit; past this, they are not looked at one by one
+MOST_FITS = 2**16  # that are listed
 GAP = Fraction(1, 10**6)  # between the two bounds of an optimum
 NEAR = Fraction(1, 10**9)  # the most that `used` may move a number
 FIT = 10**12  # the solvers take measured sums as equal if they agree to one part in this many
@@ -318,6 +319,22 @@ class ExactQuestion:
         fitting = count_sets(excess, room) - count_sets(excess, -1)
         return 1 if fitting <= 2 else len(excess)  # the empty set and the whole always fit
 
+    @cached_property
+    def fits(self) -> list[int]:
+        """Every set of vertices with an excess from 0 to |surplus|, as bits. Nothing, if there are too many."""
+        room, excess = abs(self.surplus), tuple(self.excess[v] for v in self.massive)
+        if len(excess) > EVERY_SET_UP_TO or count_sets(excess, room) - count_sets(excess, -1) > MOST_FITS:
+            return []
+        first, second = halves = [(0, 0)], [(0, 0)]
+        for k, v in enumerate(self.massive):
+            halves[k % 2].extend([(total + self.excess[v], bits | 1 << v) for total, bits in halves[k % 2]])
+        second.sort()
+        found = []
+        for total, bits in first:
+            start, stop = bisect_left(second, (-total,)), bisect_left(second, (room - total + 1,))
+            found += [bits | more for _, more in second[start:stop]]
+        return found
+
     def assumptions(self, bound: Fraction | None, has_exact_costs: bool = True) -> list[str]:
         """All that a proof of `bound` takes on trust. A bound of None is "no plan"."""
         return self.assumes + [AS_STATED] * self._rests_on_last_digits(bound, has_exact_costs)
@@ -365,8 +382,14 @@ class ExactQuestion:
         equal = count_sets(excess, 0) - count_sets(excess, -1)
         return close - equal
 
-    def pieces_from(self, excesses: list[int]) -> int:
-        """A bound on the pieces that groups with these excesses can form."""
+    def pieces_from(self, excesses: list[int], fits: int) -> int:
+        """A bound on the pieces that groups with these excesses can form. `fits` counts their unions that fit, or is 0."""
+        most = self.most_pieces
+        if fits:  # each of the 2^K unions of K pieces fits
+            most = min(most, fits.bit_length() - 1)
+        return 1 if most == 1 else min(most, self._pieces_by_size(excesses))
+
+    def _pieces_by_size(self, excesses: list[int]) -> int:
         room = abs(self.surplus)
         low, high = sorted(e for e in excesses if e < 0), sorted(e for e in excesses if e > room)
         # A piece has a group that fits alone; or else a low and a high one, which fit together or need a third.
@@ -445,7 +468,9 @@ class Node:
         self.left = list(q.mass)  # once every chosen pair carries the minimum flow
         # After each choice, the groups that the chosen pairs make, each with its excess.
         self.groups = [{frozenset([v]): q.excess[v] for v in q.massive}]
-        self.spare_cycles: list[int] = []  # for the first of those, as far as they have been counted
+        self.counts: list[
+            tuple[int, list[int]]
+        ] = []  # for the first of those: spare cycles, and fitting unions
         self.prices = Prices(q, 1, [0] * q.m)
 
     def toggle(self, i: int, demands: set[int], is_in: bool) -> None:
@@ -470,17 +495,22 @@ class Node:
             self.groups.append(groups)
         else:
             self.groups.pop()
-            del self.spare_cycles[len(self.groups) :]
+            del self.counts[len(self.groups) :]
 
     def cycles_to_spare(self) -> int:
         """How many further pairs may join a group to itself. What held with fewer chosen pairs holds still."""
-        q, counts = self.q, self.spare_cycles
-        for chosen in range(len(counts), len(self.groups)):
-            excesses = list(self.groups[chosen].values())
-            most = 1 if q.most_pieces == 1 else min(q.most_pieces, q.pieces_from(excesses))
-            joins = len(excesses) - most  # each further pair joins at most two groups
-            counts.append(min([q.max_edges - chosen - joins, *counts[-1:]]))
-        return counts[-1]
+        q = self.q
+        for chosen in range(len(self.counts), len(self.groups)):
+            spare, fits = self.counts[-1] if chosen else (q.max_edges, q.fits if q.most_pieces > 1 else [])
+            groups = self.groups[chosen]
+            if fits and chosen:
+                newest = sum(1 << v for v in next(reversed(groups)))
+                fits = [fit for fit in fits if fit & newest in (0, newest)]
+            joins = len(groups) - q.pieces_from(
+                list(groups.values()), len(fits)
+            )  # each pair makes at most one
+            self.counts.append((min(spare, q.max_edges - chosen - joins), fits))
+        return self.counts[-1][0]
 
     def _wanting(self) -> Sets:
         """The supplies, and the demands, whose partners are too light, or just heavy enough and shared."""
@@ -496,11 +526,8 @@ class Node:
     def reach(self, i: int, starts: set[int]) -> set[int]:
         """The demands that the image of supply i can hold, if it holds one of `starts`."""
         q, chosen, unseen = self.q, self.chosen[i], self.open[i] - starts
-        groups = (
-            []
-            if q.maximises or self.cycles_to_spare() > 0
-            else [own for own in self.groups[-1] if len(own) > 1]
-        )
+        may_close_cycles = q.maximises or self.cycles_to_spare() > 0
+        groups = [] if may_close_cycles else [own for own in self.groups[-1] if len(own) > 1]
         reached = list(starts)
         for j in reached:
             onward = q.around[j] & unseen
@@ -591,40 +618,41 @@ class Node:
     def drop(self, i: int, listed: Any, kind: str, *given: Any) -> set[int]:
         """The demands, each of which would let this leaf close the node if supply i chose it."""
         demands = {index(j, self.q.m) for j in listed}
-        require(demands <= self.open[i] - self.chosen[i], "a pair is already decided")
+        require(demands and demands <= self.open[i] - self.chosen[i], "it must name pairs that are undecided")
         if kind == "bound" and given:
             self.prices, given = Prices(self.q, *given), ()
-        for j in self._in_doubt(i, demands, kind, *given):
+        # These rules cover many pairs at once, and only save time. What they leave in doubt is tried pair by pair.
+        in_doubt = getattr(self, f"_left_by_{kind}", lambda *_: demands)(i, demands, *given)
+        for j in in_doubt:
             self.toggle(i, {j}, True)
             require(getattr(self, f"closed_by_{kind}")(*given), f"that reason does not close pair ({i}, {j})")
             self.toggle(i, {j}, True)
         return demands
 
-    def _in_doubt(self, i: int, demands: set[int], kind: str, *given: Any) -> set[int]:
-        """Those of the demands that the leaf is not seen to close all at once. This only saves time."""
-        q = self.q
-        if kind == "edges" and not q.maximises:
-            if self.cycles_to_spare() <= 0:
-                own = next((group for group in self.groups[-1] if i in group), frozenset())
-                demands = {j for j in demands if q.n + j not in own}
-            if demands:  # a pair that serves no wanting vertex leaves one too few for them
-                supplies, wanting = self._wanting()
-                if len(supplies) >= self._spare_pairs() and i not in supplies:
-                    return set()
-                return demands & wanting if len(wanting) >= self._spare_pairs() else demands
-        if kind == "disconnected" and i in (group := self._bound_together(*given)):
-            if len(group) == 2 and self._ships(other := min(group - {i})):
-                return demands & self.reach(i, self.open[i] & self._near(self.open[other]))
-            return demands & self._range(i)
-        if (
-            kind == "bound"
-            and not q.least
-            and self.claim is not None
-            and (total := self.prices.total(self)) is not None
-        ):
-            gap = math.ceil(self.claim * self.prices.unit) - total
-            return {j for j in demands if self.prices.least_rise(i, j, self) < gap}
-        return demands
+    def _left_by_edges(self, i: int, demands: set[int]) -> set[int]:
+        if self.q.maximises:
+            return demands
+        if self.cycles_to_spare() <= 0:
+            own = next(group for group in self.groups[-1] if i in group)
+            demands = {j for j in demands if self.q.n + j not in own}
+        if not demands:
+            return demands
+        supplies, wanting = self._wanting()  # a pair that serves none of them may leave one too few
+        if len(supplies) >= self._spare_pairs() and i not in supplies:
+            return set()
+        return demands & wanting if len(wanting) >= self._spare_pairs() else demands
+
+    def _left_by_disconnected(self, i: int, demands: set[int], members: Any) -> set[int]:
+        group = self._bound_together(members)
+        if i in group and len(group) == 2 and self._ships(other := min(group - {i})):
+            return demands & self.reach(i, self.open[i] & self._near(self.open[other]))
+        return demands & self._range(i)
+
+    def _left_by_bound(self, i: int, demands: set[int]) -> set[int]:
+        if self.q.least or self.claim is None or (total := self.prices.total(self)) is None:
+            return demands
+        gap = math.ceil(self.claim * self.prices.unit) - total
+        return {j for j in demands if self.prices.least_rise(i, j, self) < gap}
 
     def children(self, kind: str, i: int, j: int, *others: int) -> list[tuple[set[int], bool]]:
         """For each child of a branch: the demands that are decided for supply i, and whether they are chosen."""
@@ -643,6 +671,8 @@ def walk(node: Node, tree: Any, progress: OnProgress) -> Counter[str]:
     path: list[tuple[int, list[Any]]] = []  # each branch's supply, and its children that are not yet closed
     leaves: Counter[str] = Counter()
     for number, step in enumerate(tree):
+        if progress and number % 100 == 99:
+            progress(number, len(tree))
         try:
             require(path or not number, "the tree was already complete")
             kind, *given = step
@@ -660,8 +690,6 @@ def walk(node: Node, tree: Any, progress: OnProgress) -> Counter[str]:
         except (Failed, *MALFORMED) as error:
             raise Failed(f"step {number}, {json.dumps(step, default=str):.60}: {reason(error)}") from None
         leaves[kind] += 1
-        if progress and leaves[kind] % 100 == 0:
-            progress(number, len(tree))
         while path:
             i, children = path[-1]
             node.toggle(i, *children.pop(0))

@@ -108,7 +108,7 @@ class Deductions:
         if not self.limits_edges or q.maximises:
             return None if spare else self._last_edge(node)
         groups = self._groups(node)
-        most = 1 if q.most_pieces == 1 else min(q.most_pieces, q.pieces_from(list(map(self.excess, groups))))
+        most = self._most_pieces(node, groups)
         node.spare_cycles = spare - len(groups) + most
         if node.spare_cycles < 0:
             return EDGES
@@ -117,7 +117,17 @@ class Deductions:
         for group in () if node.spare_cycles else groups:
             for i in members(group & ((1 << q.n) - 1)):
                 node.rule_out(i, group >> q.n, EDGES)
-        return None if q.most_pieces == 1 else self._count_wanting(node, spare)
+        return None if most == 1 else self._count_wanting(node, spare)
+
+    def _most_pieces(self, node: ProofNode, groups: list[int]) -> int:
+        if self.q.most_pieces == 1:
+            return 1
+        fits = self.q.fits if node.fits is None else node.fits
+        for group in groups if fits else ():
+            if group.bit_count() > 1:
+                fits = [fit for fit in fits if fit & group in (0, group)]
+        node.fits = fits
+        return self.q.pieces_from(list(map(self.excess, groups)), len(fits))
 
     def _cut_edges_within(self, node: ProofNode, groups: list[int]) -> None:
         """With no cycle to spare, an image cannot grow from one demand of a group to another."""

@@ -81,6 +81,7 @@ class ProofNode:
         self.edges, self.decisions = sum(row.bit_count() for row in chosen), 0
         self.dirty = (1 << len(chosen)) - 1  # the supplies whose images need another look
         self.counted, self.spare_cycles = -1, 0  # the number of edges at which these were last counted
+        self.fits: list[int] | None = None  # those of the question that split no group, when last counted
         self.onward: list[int] = []  # with no cycle to spare: for each demand, its neighbours in other groups
         self.steps: list[Any] = []  # a list among them stands for a child's steps
         self.lesson: tuple[tuple[int, ...], float, float] | None = None  # see `Branching.expect`
