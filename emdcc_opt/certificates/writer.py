@@ -108,7 +108,7 @@ class Writer:
             return ledger.write_off(number)
         self.goal.offer(returned.best)  # its leaves may lean on that
         reached = len(returned.subtrees)
-        lent = ledger.settle(number, were_too_many=reached < len(ledger.lent[number]))
+        lent = ledger.settle(number, returned.seconds, were_too_many=reached < len(ledger.lent[number]))
         for waiting, subtree in zip(lent, returned.subtrees):
             self.parts.fill(waiting.record[0], subtree)
         for waiting in lent[reached:]:

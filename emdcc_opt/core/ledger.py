@@ -11,6 +11,9 @@ from typing import Any, NamedTuple
 ERRANDS_FOR_EACH = 2  # worker; one waits while the other runs
 SHORTEST_SECONDS, USUAL_SECONDS, SECONDS_FOR_EACH_WORKER, LONGEST_SECONDS = 0.2, 1.5, 0.05, 20.0
 MOST_SHARE = 0.1  # of the time so far, for one errand; the end of the work waits for the last ones
+HANDLING_SECONDS = 0.007  # that one errand takes here
+ALWAYS_SERVED = 16  # workers
+FADE = 0.05
 MOST_IN_AN_ERRAND = 2_000
 
 
@@ -31,6 +34,7 @@ class Ledger:
         self.waiting: list[Waiting] = []
         self.lent: dict[int, list[Waiting]] = {}
         self.numbers, self.batch = count(), 4.0
+        self.usual_seconds = 0.0  # that an errand has lately taken
         self.granted = 0.0  # seconds, to each worker
 
     def __len__(self) -> int:
@@ -48,14 +52,19 @@ class Ledger:
     def lowest_bound(self) -> float | None:
         return min((nodes[0].bound for nodes in (self.waiting, *self.lent.values()) if nodes), default=None)
 
+    def _served(self, workers: int) -> int:
+        """As many as we can keep busy. With more, the errands would only get smaller, and wait for us."""
+        return min(workers, max(ALWAYS_SERVED, int(self.usual_seconds / HANDLING_SECONDS)))
+
     def can_lend(self, workers: int) -> bool:
-        return bool(self.waiting) and len(self.lent) < ERRANDS_FOR_EACH * workers
+        return bool(self.waiting) and len(self.lent) < ERRANDS_FOR_EACH * self._served(workers)
 
     def lend(self, workers: int, seconds_left: float) -> Loan:
-        """The lowest bounds. While nodes are scarce, an errand takes few, and is short, so that it soon brings more."""
+        """The nodes of the lowest bounds."""
+        workers = self._served(workers)
         fair_share = len(self.waiting) // (ERRANDS_FOR_EACH * workers)
         nodes = [self.take() for _ in range(max(1, min(int(self.batch), fair_share)))]
-        seconds = SHORTEST_SECONDS
+        seconds = SHORTEST_SECONDS  # while nodes are scarce, so that it soon brings more
         if fair_share:
             ample = min(max(USUAL_SECONDS, SECONDS_FOR_EACH_WORKER * workers), LONGEST_SECONDS)
             seconds = max(seconds, min(ample, MOST_SHARE * self.granted, seconds_left / 3))
@@ -68,7 +77,8 @@ class Ledger:
         for node in self.lent.pop(number):
             self.add(node)
 
-    def settle(self, number: int, were_too_many: bool) -> list[Waiting]:
+    def settle(self, number: int, seconds: float, were_too_many: bool) -> list[Waiting]:
         """The errand is back. Return the nodes that it had."""
+        self.usual_seconds += FADE * (seconds - self.usual_seconds)
         self.batch = min(max(self.batch * (0.8 if were_too_many else 1.5), 1.0), MOST_IN_AN_ERRAND)
         return self.lent.pop(number)

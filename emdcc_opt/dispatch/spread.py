@@ -100,7 +100,7 @@ class Spread:
             self.search.offer(support)
         self._add(returned.nodes)
         self.tree = replace(self.tree, floor=min(self.tree.floor, returned.floor), learned=returned.learned)
-        self.ledger.settle(number, were_too_many=len(returned.nodes) > 0)
+        self.ledger.settle(number, returned.seconds, were_too_many=len(returned.nodes) > 0)
         self.search.nodes += returned.explored
         self.run.count("nodes", returned.explored)
         self.run.count("errands")

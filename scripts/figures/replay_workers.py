@@ -1,6 +1,6 @@
 """Estimate how a search would run on more workers than this machine has.
 
-python scripts/figures/replay_workers.py INSTANCE [--problem cc] [--max-edges tree] [--budget C] [--workers 1 16 64 256]
+python scripts/figures/replay_workers.py INSTANCE [--problem cc] [--max-edges tree] [--budget C] [--workers 16 64 256]
 
 Every errand really runs, one after another, and its time is recorded. Those times are then played on a clock on which
 the workers run side by side. The client's own work counts in full, and so does a fixed cost of Dask for each errand.
@@ -76,7 +76,7 @@ def main() -> None:
     parser.add_argument("--problem", default="cc")
     parser.add_argument("--max-edges", type=number_or_word, default="tree")
     parser.add_argument("--budget", type=float)
-    parser.add_argument("--workers", type=int, nargs="+", default=[1, 2, 16, 64, 256])
+    parser.add_argument("--workers", type=int, nargs="+", default=[16, 64, 256])
     given = parser.parse_args()
     asked = {"problem": given.problem, "max_edges": given.max_edges, "budget": given.budget}
     solve = partial(emdcc.solve, emdcc.read(given.instance), method="search", **asked)

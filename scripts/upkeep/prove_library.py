@@ -11,6 +11,8 @@ import json
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from counterexamples import all_instances
@@ -19,10 +21,13 @@ import emdcc_opt as emdcc
 from emdcc_opt.benchmarking.field import field_tasks
 from emdcc_opt.benchmarking.task import Task, ask, name_of
 from emdcc_opt.core.allowance import cores
+from emdcc_opt.core.any_plan import as_plan
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.dispatch.answer import answer
+from emdcc_opt.dispatch.resuming import answer_from
 from emdcc_opt.dispatch.verify import best_of, disagreement, has_searched
+from emdcc_opt.io.checkpoint_file import Checkpoint
 from emdcc_opt.io.library import ANSWERS, FOLDER, library_answers, library_files, question_of
 from emdcc_opt.io.text import write_text
 from emdcc_opt.result import PROVED
@@ -89,11 +94,24 @@ def as_result(question: Question, record: Record) -> emdcc.Result:
     return emdcc.Result(question.instance, question.problem, "the library", {}, record["status"], **known)
 
 
+def resumed(question: Question, settings: Settings, old: Record | None, folder: Path) -> emdcc.Result:
+    """From its checkpoint, and from the stored plan."""
+    file = Checkpoint(folder / f"{name_of(question)}-{settings.method}.checkpoint", question)
+    start = as_plan(old["plan"], question.instance) if old and old["plan"] else None
+    return answer_from(question, replace(settings, start=start), None, file.solve, file.save_solve)
+
+
 def proved_again(
-    question: Question, family: str, old: Record | None, engines: list[str], settings: Settings
+    question: Question,
+    family: str,
+    old: Record | None,
+    engines: list[str],
+    settings: Settings,
+    folder: Path | None,
 ) -> tuple[Record, list[str]]:
     engines = ["milp"] if family == "3-partition" and question.pairs > 50 else engines  # symmetry
-    results = [answer(question, replace(settings, method=engine)) for engine in engines]
+    ask_one = partial(resumed, old=old, folder=folder) if folder else answer
+    results = [ask_one(question, replace(settings, method=engine)) for engine in engines]
     if not any(map(has_searched, results)):  # a shortcut is one proof, whichever engine was asked
         results += [
             answer(question, replace(settings, method=engine, warm_start=False)) for engine in engines
@@ -149,6 +167,9 @@ def main() -> None:
     parser.add_argument(
         "--write", action="store_true", help="add the planned questions, and store the answers"
     )
+    parser.add_argument(
+        "--checkpoints", type=Path, help="a folder, so that a later run goes on from this one"
+    )
     arguments = parser.parse_args()
     records = {
         name_of(question_of(record)): record for record in (library_answers() if ANSWERS.exists() else [])
@@ -163,7 +184,9 @@ def main() -> None:
             continue
         if arguments.unproved and old and old["status"] != "open":
             continue
-        record, errors = proved_again(task.question, task.family, old, arguments.engines, settings)
+        record, errors = proved_again(
+            task.question, task.family, old, arguments.engines, settings, arguments.checkpoints
+        )
         print(
             f"{name}: {record['status']} {record['objective']} {' '.join(record['proved_by'])}",
             *errors,
