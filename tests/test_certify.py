@@ -16,7 +16,7 @@ from pytest import approx
 
 import emdcc_opt as emdcc
 from emdcc_opt import InputError, Instance, Side, SolverError
-from emdcc_opt.certificates import certificate
+from emdcc_opt.certificates import certificate, errand
 from emdcc_opt.certificates.tree import ProofTree
 from emdcc_opt.dispatch.answer import answer
 from emdcc_opt.io.library import library_answers, question_of
@@ -45,7 +45,9 @@ def test_the_reports_figure_exactly(proof, edges, value):
 
 
 @pytest.mark.parametrize("first", range(0, 200, 50))
-def test_against_enumeration(proof, first):
+def test_against_enumeration(proof, first, monkeypatch):
+    if first >= 100:  # each node is then saved, and restored by an errand of its own
+        monkeypatch.setattr(errand, "WORK_PER_SECOND", 1)
     assert [disagreement(seed, proof) for seed in range(first, first + 50)] == [None] * 50
 
 
