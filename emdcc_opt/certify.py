@@ -22,7 +22,6 @@ from .core.run import OnProgress, Run, Stop
 from .core.saved import SavedProof
 from .core.settings import DEFAULT_EPSILON, Settings
 from .core.signals import interruptible
-from .dispatch.answer import answer
 from .dispatch.asking import question_for
 from .dispatch.conclude import blur
 from .dispatch.resuming import answer_from, trouble_with
@@ -31,7 +30,7 @@ from .errors import InputError, SolverError, brief
 from .instance import Instance
 from .io.certificate_file import require_certificate_name, write_certificate
 from .io.checkpoint_file import Checkpoint
-from .io.guard import note_input
+from .io.guard import note_input, require_apart
 from .io.library import read
 from .io.text import PathLike
 from .result import Result
@@ -130,16 +129,12 @@ def certify(
         )
     settings.require_fit_for(checkpoint, scheduler)
     file = None if checkpoint is None else Checkpoint(checkpoint, question)
-    if file and os.path.realpath(file.path) == os.path.realpath(path):
-        raise InputError(f"{path}: is both the proof and the checkpoint; give each its own file")
+    require_apart(path, "proof", checkpoint)
     question.note_rounded_masses()
     with on_cluster(settings, scheduler) as settings, interruptible():
         run = Run(question, settings, progress)
         for_solver = replace(run.share(SOLVER_SHARE), last_moment=None)
-        if file is None:
-            solved = answer(question, for_solver, progress)
-        else:
-            solved = answer_from(question, for_solver, progress, file.solve, file.save_solve)
+        solved = answer_from(file, question, for_solver, progress)
         run.question = replace(question, ties=solved.parameters["ties"])
         if solved.plan is not None and solved.objective is not None:
             offer_plan(run, solved.plan, solved.objective, report=solved.check)

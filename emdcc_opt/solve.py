@@ -7,7 +7,6 @@ from .core.any_plan import as_plan
 from .core.cluster import on_cluster
 from .core.run import OnProgress
 from .core.settings import DEFAULT_EPSILON, Settings
-from .dispatch.answer import answer
 from .dispatch.asking import question_for
 from .dispatch.resuming import answer_from
 from .instance import Instance
@@ -103,6 +102,4 @@ def solve(
     file = None if checkpoint is None else Checkpoint(checkpoint, question)
     question.note_rounded_masses()
     with on_cluster(settings, scheduler) as settings:
-        if file is None:
-            return answer(question, settings, progress)
-        return answer_from(question, settings, progress, file.solve, file.save_solve)
+        return answer_from(file, question, settings, progress)

@@ -1,7 +1,6 @@
 """From the solver's plan to a whole certificate: have the tree written within the limits, and claim what it shows."""
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 from ..audit import status_of
 from ..core.allowance import spare_memory
 from ..core.run import Run, Stop
-from ..core.saved import SAVE_EVERY_SECONDS, SavedProof
+from ..core.saved import SavedProof, SaveTimer
 from ..core.signals import interrupted
 from ..core.workers import ClusterWorkers, LocalWorkers, Workers, WorkersLost
 from ..errors import InputError
@@ -53,7 +52,7 @@ class Prover:
         self.stopped: str | None = None
         self.workers: Workers | None = None
         self.may_hire = True
-        self.save_due = time.perf_counter() + SAVE_EVERY_SECONDS
+        self.timer = SaveTimer()
         self.lp_prices = None
         with suppress(Stop):
             self.lp_prices = root_prices(run.question, run.poll_in_overtime)
@@ -93,8 +92,8 @@ class Prover:
 
     def _save(self) -> None:
         if self.save:
-            self.save(self.writer.saved(self.stating.saved(self.stated)))
-        self.save_due = time.perf_counter() + SAVE_EVERY_SECONDS
+            with self.timer.saving():
+                self.save(self.writer.saved(self.stating.saved(self.stated)))
 
     def _advance(self) -> None:
         """By the workers, or else here."""
@@ -149,7 +148,7 @@ class Prover:
             self.stopped = "size limit"
         elif spare_memory() < parts.packed_size:  # which a checkpoint needs once more
             self.stopped = "memory limit"
-        if time.perf_counter() >= self.save_due:
+        if self.timer.is_due():
             self._save()
 
     def _certificate(self) -> Certificate:

@@ -1,6 +1,5 @@
 """emdcc solve and emdcc certify, which take the same flags."""
 
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from ..display.sheet import number
 from ..errors import InputError
 from ..instance import Instance
 from ..io.certificate_file import SUFFIXES, require_certificate_name
+from ..io.guard import require_apart
 from ..io.json_values import dumps
 from ..io.library import read
 from ..io.plan_file import read_plan, write_result
@@ -57,8 +57,7 @@ def _with_flags(
         output: o.Output = None,
     ) -> None:
         vet(output)
-        if output and checkpoint and os.path.realpath(output) == os.path.realpath(checkpoint):
-            raise InputError(f"{output}: is both the output and the checkpoint; give each its own file")
+        require_apart(output, "output", checkpoint)
         options, loaded = o.solver_options(solver_options), read(instance)
         with status_line() as progress:
             result = verb(

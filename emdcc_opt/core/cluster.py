@@ -60,7 +60,7 @@ def on_our_release(job: Callable[..., Any], *arguments: Any) -> Callable[[], tup
     """
     ours, order, package = release(), pickle.dumps((job, arguments)), __name__
 
-    def emdcc_search() -> tuple[str, Any]:
+    def emdcc_errand() -> tuple[str, Any]:
         try:
             theirs = __import__(package, fromlist=["release"]).release()
         except (ImportError, AttributeError):
@@ -70,4 +70,4 @@ def on_our_release(job: Callable[..., Any], *arguments: Any) -> Callable[[], tup
         function, given = pickle.loads(order)
         return theirs, function(*given)
 
-    return emdcc_search
+    return emdcc_errand

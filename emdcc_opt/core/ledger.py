@@ -59,11 +59,12 @@ class Ledger:
     def can_lend(self, workers: int) -> bool:
         return bool(self.waiting) and len(self.lent) < ERRANDS_FOR_EACH * self._served(workers)
 
-    def lend(self, workers: int, seconds_left: float) -> Loan:
-        """The nodes of the lowest bounds."""
+    def lend(self, workers: int, seconds_left: float, is_crowded: bool = False) -> Loan:
+        """The nodes of the lowest bounds. To make room, the last of the heap: they are new or poor, and soon closed."""
         workers = self._served(workers)
         fair_share = len(self.waiting) // (ERRANDS_FOR_EACH * workers)
-        nodes = [self.take() for _ in range(max(1, min(int(self.batch), fair_share)))]
+        take = self.waiting.pop if is_crowded else self.take
+        nodes = sorted(take() for _ in range(max(1, min(int(self.batch), fair_share))))
         seconds = SHORTEST_SECONDS  # while nodes are scarce, so that it soon brings more
         if fair_share:
             ample = min(max(USUAL_SECONDS, SECONDS_FOR_EACH_WORKER * workers), LONGEST_SECONDS)

@@ -1,13 +1,38 @@
 """What a solve hands to a later run of itself, or to another machine."""
 
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+import zstandard
 
 from ..plan import Plan
 
 SAVE_EVERY_SECONDS = 40.0  # with the time that a save takes, a killed run loses under a minute
+WORK_PER_SAVE = 4  # at least so many seconds, for each second of saving
+BLOCK_BYTES = 4 * 2**20
+
+
+class SaveTimer:
+    """Says when to save. However slow the disk is, most of the time is left for the work."""
+
+    def __init__(self) -> None:
+        self.due = time.perf_counter() + SAVE_EVERY_SECONDS
+
+    def is_due(self) -> bool:
+        return time.perf_counter() >= self.due
+
+    @contextmanager
+    def saving(self) -> Iterator[None]:
+        begun = time.perf_counter()
+        self.due = begun + SAVE_EVERY_SECONDS
+        yield
+        ended = time.perf_counter()
+        self.due = max(self.due, ended + WORK_PER_SAVE * (ended - begun))
 
 
 def node_type(shape: tuple[int, int]) -> np.dtype:
@@ -29,17 +54,51 @@ def node_type(shape: tuple[int, int]) -> np.dtype:
     )
 
 
+def in_blocks(items: Any, item_bytes: int) -> list[Any]:
+    """Slices of a sequence whose items each stand for so many bytes of nodes."""
+    length = max(1, BLOCK_BYTES // item_bytes)
+    return [items[start : start + length] for start in range(0, len(items), length)]
+
+
+@dataclass(frozen=True)
+class PackedNodes:
+    """Open nodes can fill the memory, so they are only ever copied a block at a time, and kept packed."""
+
+    dtype: np.dtype
+    blocks: list[bytes]
+    count: int
+
+    @classmethod
+    def of(
+        cls, dtype: np.dtype, readers: Iterable[Callable[[], np.ndarray]], threads: int = 1
+    ) -> "PackedNodes":
+        """Each reader gives the nodes of one block."""
+
+        def pack(read: Callable[[], np.ndarray]) -> tuple[bytes, int]:
+            nodes = read()
+            return zstandard.compress(nodes.view(np.uint8).data, level=1), len(nodes)
+
+        with ThreadPoolExecutor(threads) as pool:
+            packed = list(pool.map(pack, readers))
+        return cls(dtype, [block for block, _ in packed], sum(count for _, count in packed))
+
+    def unpacked(self) -> Iterator[np.ndarray]:
+        return (np.frombuffer(zstandard.decompress(block), self.dtype) for block in self.blocks)
+
+
 @dataclass(frozen=True)
 class OpenTree:
     """Every admissible plan is in one of the nodes, or is no better than `floor`. Bounds are in `unit`, and less is better."""
 
-    nodes: np.ndarray
+    nodes: PackedNodes
     floor: float
     unit: float
     size: float  # the estimate of the optimum from which the unit was chosen
     learned: dict[str, np.ndarray]  # about branching
     is_challenged: bool = False  # whether another way to branch has had its trial
     has_cases: bool = False  # whether it was split by exact fits
+    explored: int = 0  # nodes, in all runs
+    scouted_in_vain: int = 0  # nodes, since the scout last found a better plan
 
 
 @dataclass(frozen=True)

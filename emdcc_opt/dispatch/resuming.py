@@ -2,21 +2,21 @@
 
 import logging
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Protocol
 
 from ..core.question import Question
 from ..core.run import OnProgress, Progress, Run
-from ..core.saved import SAVE_EVERY_SECONDS, OpenTree, Saved
+from ..core.saved import OpenTree, Saved, SaveTimer
 from ..core.settings import Settings
 from ..core.signals import interruptible
 from ..errors import InputError
 from ..plan import support_of
 from ..result import Result
 from ..valuation.offer import EXACT_VERTICES, offer_plan, offer_support
-from .answer import worked_on
+from .answer import answer, worked_on
 from .conclude import build_result
 
 LONGEST_WAIT_SECONDS = 30.0  # for the search to come to rest
@@ -25,21 +25,24 @@ NO_TREE = "the checkpoint has the plan and the bound, but no open search: only m
 log = logging.getLogger("emdcc_opt")
 
 
-def answer_from(
-    question: Question,
-    settings: Settings,
-    progress: OnProgress,
-    saved: Saved | None,
-    write: Callable[[Saved], None],
-) -> Result:
+class Store(Protocol):
+    solve: Saved | None
+
+    def save_solve(self, saved: Saved) -> None: ...
+
+
+def answer_from(store: Store | None, question: Question, settings: Settings, progress: OnProgress) -> Result:
+    if store is None:
+        return answer(question, settings, progress)
+
     def report(standing: Progress) -> None:
         if keeper.is_at_rest.is_set():
             keeper.save_if_due()
         if progress:
             progress(standing)
 
-    run = Run(replace(question, ties=saved.ties) if saved else question, settings, report)
-    run.memory.keeper = keeper = Keeper(run, saved, write)
+    run = Run(replace(question, ties=store.solve.ties) if store.solve else question, settings, report)
+    run.memory.keeper = keeper = Keeper(run, store.solve, store.save_solve)
     with interruptible():
         try:
             ended = run if run.infeasible else worked_on(run)
@@ -60,7 +63,7 @@ class Keeper:
         self.is_at_rest, self.lock = threading.Event(), threading.Lock()
         self.is_at_rest.set()  # until a search is watched
         self.source: Callable[[], OpenTree | None] = lambda: None
-        self.due = time.perf_counter() + SAVE_EVERY_SECONDS
+        self.timer = SaveTimer()
         if saved:
             self._restore(saved)
 
@@ -81,16 +84,23 @@ class Keeper:
 
     def let_go(self) -> None:
         try:
-            self.tree = self.source() or self.tree
+            self._take_tree()
         finally:
             self.source = lambda: None
             self.is_at_rest.set()
 
     def save_if_due(self) -> None:
-        if time.perf_counter() >= self.due:
-            self.due = time.perf_counter() + SAVE_EVERY_SECONDS
-            if trouble := self._save(self.source() or self.tree):
-                log.warning("%s", trouble)
+        if self.timer.is_due():
+            with self.timer.saving():
+                self._take_tree()
+                if trouble := self._save(self.tree):
+                    log.warning("%s", trouble)
+
+    def _take_tree(self) -> None:
+        try:
+            self.tree = self.source() or self.tree
+        except MemoryError:
+            log.warning("out of memory, so the checkpoint keeps an earlier state of the search")
 
     def finish(self, ended: Run) -> None:
         self.is_at_rest.wait(LONGEST_WAIT_SECONDS)
@@ -100,7 +110,7 @@ class Keeper:
             ended.notes.append(trouble)
         elif not is_done and tree is None and self.run.method == "milp":
             ended.notes.append(NO_TREE)
-        ended.stats["checkpoint"] = {**self._totals(), "open_nodes": len(tree.nodes) if tree else 0}
+        ended.stats["checkpoint"] = {**self._totals(), "open_nodes": tree.nodes.count if tree else 0}
 
     def _totals(self) -> dict[str, float]:
         own = {"runs": 1, "seconds": self.run.elapsed, "nodes": self.run.stats.get("nodes", 0)}

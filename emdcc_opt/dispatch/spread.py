@@ -3,14 +3,16 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from ..core.allowance import spare_memory
 from ..core.ledger import Ledger, Waiting
 from ..core.run import SearchGaveUp
-from ..core.saved import OpenTree
+from ..core.saved import OpenTree, PackedNodes, in_blocks
 from ..core.workers import Workers, WorkersLost
-from ..search import setup
+from ..search import setup, storage
 from ..search.engine import Search
 from ..search.errand import Errand, Return, packed
 from ..search.node import TIE
@@ -18,6 +20,7 @@ from ..search.open_nodes import depths
 
 LOCAL_WORK = 30_000_000  # nodes × pairs; most questions end sooner, and the others then have many open nodes
 WAIT_SECONDS = 0.05
+BUNDLES_AT_LEAST, MOST_IN_A_BUNDLE = 128, 16
 HELP_SHARE = 0.05  # of the time here, to look for better plans
 
 
@@ -27,6 +30,8 @@ class Spread:
         self.workers, self.between_errands = workers, between_errands
         self.tree: OpenTree | None = None  # while it is spread; its nodes are in the ledger
         self.ledger, self.help_seconds = Ledger(), 0.0
+        self.open_bytes = 0  # of the nodes in the ledger
+        self.run.at_end.append(self._drop_nodes)
 
     def prove(self) -> None:
         """Here until there is enough to share, and whenever there are no workers."""
@@ -34,30 +39,51 @@ class Spread:
         nodes = 1 if search.is_resumed else LOCAL_WORK // search.question.pairs
         try:
             while not search.is_settled:
+                self._bring_home()
                 search.prove(search.nodes + nodes)
                 nodes = LOCAL_WORK // search.question.pairs // 4
                 if not search.is_settled and self.workers.count() and (tree := search.open_tree()):
                     self._spread(tree)
         except WorkersLost as lost:
             run.notes.append(f"the cluster was lost, since {lost}, so the search went on here")
+            self._bring_home()
             search.prove()
 
     def decide_attainment(self) -> None:
+        self._bring_home()
         self.search.decide_attainment()
 
     def open_tree(self) -> OpenTree | None:
         if self.tree is None:
             return self.search.open_tree()
-        return replace(self.tree, nodes=self._as_array(self.ledger.everything()))
+        dtype = self.tree.nodes.dtype
+        blocks = in_blocks(self.ledger.everything(), MOST_IN_A_BUNDLE * dtype.itemsize)
+        readers = [partial(self._as_array, block) for block in blocks]
+        return replace(
+            self.tree,
+            nodes=PackedNodes.of(dtype, readers, self.search.threads),
+            explored=self.search.nodes_of_all_runs,
+            scouted_in_vain=self.search.scouted_in_vain,
+        )
+
+    def _bring_home(self) -> None:
+        """The search here gets back every node that is open, lent or not."""
+        if self.tree and (rest := self.open_tree()):
+            self._drop_nodes()
+            self.search.resume(rest)
+
+    def _drop_nodes(self) -> None:
+        self.tree, self.ledger, self.open_bytes = None, Ledger(), 0
 
     def _spread(self, tree: OpenTree) -> None:
-        """Whatever ends it, the search here gets back every node that is open."""
-        search, run, begun = self.search, self.run, time.perf_counter()
-        self.tree = replace(tree, nodes=tree.nodes[:0].copy())
-        self._add(tree.nodes)
+        search, run, begun, dtype = self.search, self.run, time.perf_counter(), tree.nodes.dtype
+        search.trees.clear()
+        self.most_bytes = min(search.threads * storage.MEMORY_BYTES, spare_memory() / 2)
+        for block in tree.nodes.unpacked():
+            self._add(block)
+        self.tree = replace(tree, nodes=PackedNodes(dtype, [], 0))
         states = setup.new_state(search.question, tree.size)[0]
         self.question = len(states[0]["allowed"]), packed(states)
-        search.trees.clear()
         try:
             while self.ledger and not search.is_settled and (threads := self.workers.count()):
                 run.poll()
@@ -71,10 +97,6 @@ class Spread:
             self.workers.recall()
             for passing in ("open_subtrees", "workers"):
                 run.stats.pop(passing, None)
-            rest = self.open_tree()
-            assert rest
-            self.tree, self.ledger = None, Ledger()
-            search.resume(rest)
 
     def _lend(self, threads: int) -> None:
         assert self.tree
@@ -82,8 +104,10 @@ class Spread:
         while self.ledger.can_lend(threads):
             if self.ledger.waiting[0].bound > best + TIE * abs(best) + 1e-14:
                 self.tree = replace(self.tree, floor=min(self.tree.floor, best))
+                self._discount(self.ledger.waiting)
                 return self.ledger.waiting.clear()
-            number, taken, seconds = self.ledger.lend(threads, self.run.remaining)
+            is_crowded = self.open_bytes > self.most_bytes
+            number, taken, seconds = self.ledger.lend(threads, self.run.remaining, is_crowded)
             errand = Errand(
                 *self.question, self.tree.learned, self._as_array(taken), best, wants_ties, seconds
             )
@@ -100,7 +124,7 @@ class Spread:
             self.search.offer(support)
         self._add(returned.nodes)
         self.tree = replace(self.tree, floor=min(self.tree.floor, returned.floor), learned=returned.learned)
-        self.ledger.settle(number, returned.seconds, were_too_many=len(returned.nodes) > 0)
+        self._discount(self.ledger.settle(number, returned.seconds, were_too_many=len(returned.nodes) > 0))
         self.search.nodes += returned.explored
         self.run.count("nodes", returned.explored)
         self.run.count("errands")
@@ -110,7 +134,9 @@ class Spread:
         assert self.tree
         if (lowest := self.ledger.lowest_bound()) is not None:
             self.run.tighten(min(lowest, self.tree.floor, self.search.best_in_units[0]) * self.tree.unit)
-        self.run.stats["open_subtrees"], self.run.stats["workers"] = len(self.ledger), threads
+        self.run.stats.update(
+            open_subtrees=self.open_bytes // self.tree.nodes.dtype.itemsize, workers=threads
+        )
         self.between_errands()
 
     def _help(self, seconds: float) -> None:
@@ -121,9 +147,19 @@ class Spread:
             self.help_seconds += time.perf_counter() - begun
 
     def _add(self, nodes: np.ndarray) -> None:
-        for node, bound, depth in zip(nodes, nodes["bound"].tolist(), depths(nodes).tolist()):
-            self.ledger.add(Waiting(bound, -depth, node.tobytes()))
+        """Many nodes go in bundles of like bounds, since each entry of the ledger costs time."""
+        heights = -depths(nodes)
+        order = np.lexsort((heights, nodes["bound"]))
+        nodes, heights = nodes.take(order), heights[order]
+        size = min(1 + len(nodes) // BUNDLES_AT_LEAST, MOST_IN_A_BUNDLE)
+        for start in range(0, len(nodes), size):
+            bundle = nodes[start : start + size]
+            self.ledger.add(Waiting(float(bundle["bound"][0]), int(heights[start]), bundle.tobytes()))
+        self.open_bytes += nodes.nbytes
 
-    def _as_array(self, nodes: list[Waiting]) -> np.ndarray:
+    def _discount(self, bundles: list[Waiting]) -> None:
+        self.open_bytes -= sum(len(bundle.record) for bundle in bundles)
+
+    def _as_array(self, bundles: list[Waiting]) -> np.ndarray:
         assert self.tree
-        return np.frombuffer(b"".join(node.record for node in nodes), self.tree.nodes.dtype)
+        return np.frombuffer(b"".join(bundle.record for bundle in bundles), self.tree.nodes.dtype)

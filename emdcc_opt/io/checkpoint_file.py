@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from ..core.question import Question
-from ..core.saved import OpenTree, Saved, SavedNode, SavedPart, SavedProof, node_type
+from ..core.saved import OpenTree, PackedNodes, Saved, SavedNode, SavedPart, SavedProof, in_blocks, node_type
 from ..errors import InputError, brief, is_out_of_memory, located, remedy_for
 from ..plan import Plan
 from ..values.documents import require_format
 from .text import PathLike, can_be_written, replacing
 
-FORMAT, VERSION = "emdcc-checkpoint", 2
-HEADER, DIGEST, LEARNED = "header.json", "sha256", "learned-"
+FORMAT, VERSION = "emdcc-checkpoint", 3
+HEADER, DIGEST, LEARNED, BLOCK = "header.json", "sha256", "learned-", "nodes-"
 MOST_HEADER_BYTES = 2**20
 PLAIN_FIELDS = [own.name for own in fields(Saved) if own.name not in ("plan", "tree")]
 TREE_FIELDS = [own.name for own in fields(OpenTree) if own.name not in ("nodes", "learned")]
@@ -27,26 +27,22 @@ class Checkpoint:
     """The file has two halves, the solve and its certificate. A save of either keeps the other."""
 
     def __init__(self, path: PathLike, question: Question) -> None:
-        self.path, self.question = path, question
+        self.path = path
         self.solve, self.proof = _read_file(path, question)
+        self.about = {"name": question.instance.name, "question": _identity(question)}
 
     def save_solve(self, saved: Saved) -> None:
         self.solve = saved
-        _write(self.path, self.question, saved, self.proof)
+        _write(self.path, self.about, saved, self.proof)
 
     def save_proof(self, proof: SavedProof) -> None:
         self.proof = proof
         if self.solve:  # if there was no time even for the LP, there was none for a proof
-            _write(self.path, self.question, self.solve, proof)
+            _write(self.path, self.about, self.solve, proof)
 
 
-def _write(path: PathLike, question: Question, saved: Saved, proof: SavedProof | None) -> None:
-    header = {
-        "format": FORMAT,
-        "version": VERSION,
-        "name": question.instance.name,
-        "question": _identity(question),
-    }
+def _write(path: PathLike, about: dict[str, Any], saved: Saved, proof: SavedProof | None) -> None:
+    header = {"format": FORMAT, "version": VERSION, **about}
     header |= {name: getattr(saved, name) for name in PLAIN_FIELDS}
     arrays = {}
     if saved.plan is not None:
@@ -55,7 +51,9 @@ def _write(path: PathLike, question: Question, saved: Saved, proof: SavedProof |
         )
     if tree := saved.tree:
         header["tree"] = {name: getattr(tree, name) for name in TREE_FIELDS}
-        arrays |= {"nodes": tree.nodes, **{LEARNED + name: array for name, array in tree.learned.items()}}
+        header["open_nodes"] = tree.nodes.count
+        arrays |= {f"{BLOCK}{k}": np.frombuffer(block, np.uint8) for k, block in enumerate(tree.nodes.blocks)}
+        arrays |= {LEARNED + name: array for name, array in tree.learned.items()}
     if proof:
         arrays |= _proof_as_arrays(proof)
     text = json.dumps(header, indent=1, default=np.generic.item).encode()
@@ -66,7 +64,8 @@ def _write(path: PathLike, question: Question, saved: Saved, proof: SavedProof |
         archive.writestr(HEADER, text)
         archive.writestr(DIGEST, _digest(text, arrays))
         for name, array in arrays.items():
-            archive.compression = zipfile.ZIP_STORED if name == "proof-texts" else zipfile.ZIP_DEFLATED
+            is_packed = name == "proof-texts" or name.startswith(BLOCK)
+            archive.compression = zipfile.ZIP_STORED if is_packed else zipfile.ZIP_DEFLATED
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
@@ -134,14 +133,23 @@ def _read(archive: zipfile.ZipFile, question: Question) -> tuple[Saved, SavedPro
     plan = Plan(*arrays["plan"].T) if "plan" in arrays else None
     tree = None
     if "tree" in header:
-        if arrays["nodes"].dtype != node_type(question.shape):
-            raise ValueError
         learned = {
             name.removeprefix(LEARNED): array for name, array in arrays.items() if name.startswith(LEARNED)
         }
-        tree = OpenTree(arrays["nodes"], learned=learned, **header["tree"])
+        tree = OpenTree(
+            _nodes_from(header, arrays, node_type(question.shape)), learned=learned, **header["tree"]
+        )
     saved = Saved(plan=plan, tree=tree, **{name: header[name] for name in PLAIN_FIELDS})
     return saved, _proof_from(arrays) if "proof-state" in arrays else None
+
+
+def _nodes_from(header: dict[str, Any], arrays: dict[str, np.ndarray], dtype: np.dtype) -> PackedNodes:
+    if header["version"] < 3:  # one array, not packed
+        if arrays["nodes"].dtype != dtype:
+            raise ValueError
+        return PackedNodes.of(dtype, [block.view for block in in_blocks(arrays["nodes"], dtype.itemsize)])
+    blocks = [array.tobytes() for name, array in arrays.items() if name.startswith(BLOCK)]
+    return PackedNodes(dtype, blocks, header["open_nodes"])
 
 
 def _require_same_question(header: dict[str, Any], question: Question) -> None:

@@ -41,6 +41,12 @@ def require_no_input(path: PathLike) -> None:
         raise _clash(path)
 
 
+def require_apart(output: PathLike | None, role: str, checkpoint: PathLike | None) -> None:
+    """Neither need exist yet."""
+    if output and checkpoint and os.path.realpath(output) == os.path.realpath(checkpoint):
+        raise InputError(f"{output}: is both the {role} and the checkpoint; give each its own file")
+
+
 def _identity(path: PathLike) -> tuple[int, int] | None:
     if not os.path.isfile(path):
         return None

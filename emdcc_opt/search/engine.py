@@ -7,8 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
 from ..core.question import Question
 from ..core.run import Run, SearchGaveUp
 from ..core.saved import OpenTree
@@ -20,7 +18,7 @@ from .cases import Cases, has_cases
 from .choice import CHALLENGER_POWER
 from .lanes import Lane, SearchTree
 from .layouts import list_layouts
-from .open_nodes import floor_of, learned_by, nodes_of, plant, teach
+from .open_nodes import floor_of, learned_by, packed_nodes_of, plant_nodes, teach
 from .scout import FREED, Scout
 from .state import ASKING, FAILED, FULL, INFINITY, RUNNING
 from .tree import explore, hand_over
@@ -46,7 +44,7 @@ class Search:
     def __init__(self, run: Run, question: Question) -> None:
         self.run, self.question, self.threads = run, question, run.settings.threads
         self.between_slices: Callable[[], None] = lambda: None
-        self.nodes, self.is_resumed = 0, False
+        self.nodes, self.nodes_of_earlier_runs, self.is_resumed = 0, 0, False
         run.stats.setdefault("nodes", 0)
         self._start()
         run.at_end.append(self._free_nodes)
@@ -99,44 +97,53 @@ class Search:
         return (best.value / self.unit, not best.reached) if best else (INFINITY, False)
 
     def open_tree(self) -> OpenTree | None:
-        """Between slices. None before the first node, and once a lane has lost one."""
-        tree = max(self.trees, key=lambda tree: tree.bound)
-        if not tree.nodes or any(lane.outcome in (FAILED, FULL) for lane in tree.lanes):
+        """Between slices. None before the first node, and once a node has been lost."""
+        tree = max(self.trees, key=lambda tree: tree.bound, default=None)
+        if not tree or not tree.nodes or any(lane.outcome in (FAILED, FULL) for lane in tree.lanes):
             return None
         with suppress(SearchGaveUp):
             self._hear(tree.lanes)
         return OpenTree(
-            np.concatenate([nodes_of(lane) for lane in tree.lanes]),
+            packed_nodes_of(tree.lanes, self.threads),
             min(map(floor_of, tree.lanes)),
             self.unit,
             self.size,
             learned_by(tree.lanes[0].state),
             is_challenged=self.is_challenged and len(self.trees) == 1,
             has_cases=self.is_from_cases,
+            explored=self.nodes_of_all_runs,
+            scouted_in_vain=self.scouted_in_vain,
         )
 
+    @property
+    def nodes_of_all_runs(self) -> int:
+        return self.nodes_of_earlier_runs + self.nodes
+
+    @property
+    def scouted_in_vain(self) -> int:
+        return (self.scout.effort if self.scout else 0) - self.effort_at_best
+
     def resume(self, tree: OpenTree) -> None:
-        """Go on from there, in as many lanes as its nodes need."""
+        """Go on from there, in as many lanes as its nodes need, but no more than there are threads."""
         self.trees.clear()
+        self.nodes_of_earlier_runs = tree.explored - self.nodes
         self.size, self.is_resumed, self.is_challenged = tree.size, True, tree.is_challenged
         states, unit = setup.new_state(self.question, tree.size)
         self.scout, self.unit = self.scout if unit == self.unit else None, unit
+        self.effort_at_best = (self.scout.effort if self.scout else 0) - tree.scouted_in_vain
         teach(states[0], tree.learned)
-        nodes, scale = tree.nodes.copy() if tree.unit != unit else tree.nodes, tree.unit / unit
-        if scale != 1:
-            nodes["bound"] *= scale
+        scale = tree.unit / unit
         states["floor"] = tree.floor * scale if tree.floor < INFINITY else INFINITY
         self.trees.append(whole := SearchTree(states))
-        count = 1 + len(nodes) // int(whole.lanes[0].state["most_on_heap"])
-        whole.lanes += [whole.lanes[0].twin() for _ in range(1, count)]
-        for k, lane in enumerate(whole.lanes):
-            plant(lane, nodes[k::count])
+        needed = 1 + tree.nodes.count // int(whole.lanes[0].state["most_on_heap"])
+        whole.lanes += [whole.lanes[0].twin() for _ in range(1, min(needed, self.threads))]
+        plant_nodes(whole.lanes, tree.nodes.unpacked(), tree.nodes.count, scale)
         whole.lanes[0].state["nodes"] = 1  # the root
         if tree.has_cases:
             self.is_from_cases, self.listing = True, iter(())
 
     def look_for_plans(self) -> None:
-        patience = SCOUTING_PATIENCE * (1 if self.run.best else 4) + self.nodes // 32
+        patience = SCOUTING_PATIENCE * (1 if self.run.best else 4) + self.nodes_of_all_runs // 32
         self.polish(patience, (self.nodes - NODES_BEFORE_SCOUTING) // NODES_PER_SCOUTED)
 
     @property
@@ -172,7 +179,8 @@ class Search:
             anywhere = is_far and not self.is_from_cases
             if not (anywhere or (best and self.question.shape[0] > FREED[1])):
                 return
-            scout = self.scout = self.scout or Scout(self.question, self.size, run.settings.seed)
+            seed = run.settings.seed + self.nodes_of_earlier_runs  # so that no run repeats another's tries
+            scout = self.scout = self.scout or Scout(self.question, self.size, seed)
             if scout.effort >= min(most, self.effort_at_best + patience):
                 return
             run.poll()

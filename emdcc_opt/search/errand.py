@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .lanes import Lane
-from .open_nodes import floor_of, learned_by, nodes_of, plant, teach
+from .open_nodes import floor_of, learned_by, nodes_of, plant_nodes, teach
 from .state import ASKING, FAILED, FINISHED, FULL, state_type
 
 WORK_BETWEEN_LOOKS = 300_000  # nodes × pairs
@@ -42,7 +42,7 @@ def run_errand(errand: Errand) -> Return:
     lane = Lane(np.frombuffer(zlib.decompress(errand.state), state_type(errand.width)).copy())
     s, asked = lane.state, {}
     teach(s, errand.learned)
-    plant(lane, errand.nodes)
+    plant_nodes([lane], [errand.nodes], len(errand.nodes))
     s["most_on_heap"] = min(s["most_on_heap"], len(errand.nodes) + MORE_ON_HEAP)
     lane.explore(0, errand.best, errand.wants_ties)  # loading the code is not the errand's time
     begun = time.perf_counter()

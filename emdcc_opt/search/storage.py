@@ -53,6 +53,14 @@ class Storage:
     def make_room_to_explore(self, nodes: int) -> None:
         self.make_room(SLOTS_PER_NODE * (nodes + NODES_OF_A_DIVE))
 
+    def make_room_to_hold(self, nodes: int) -> None:
+        """In an empty pool. If they are past its cap, they become the cap."""
+        if (extra := nodes - int(self.state["most_on_heap"])) > 0:
+            self.most_slots += extra
+            self.state["most_on_heap"] = nodes
+        if not self.make_room(nodes + 4):
+            raise MemoryError
+
     def make_room(self, more: int) -> bool:
         """Try to have this many free slots, and say whether there are."""
         slots = len(self.pool.bound)

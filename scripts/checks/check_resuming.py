@@ -21,10 +21,10 @@ from unittest.mock import patch
 import emdcc_opt as emdcc
 from emdcc_opt.certificates import certificate
 from emdcc_opt.certificates import errand as proof_errand
-from emdcc_opt.core import cluster
+from emdcc_opt.core import cluster, saved
 from emdcc_opt.core.run import Stop
 from emdcc_opt.dispatch import long_proof, spread
-from emdcc_opt.search import engine, errand
+from emdcc_opt.search import engine, errand, storage
 
 
 class UnreliableWorkers:
@@ -56,6 +56,7 @@ def search_briefly(own: errand.Errand) -> errand.Return:
 def use_unreliable_workers(patches: ExitStack, seed: int) -> None:
     for module, name, value in (
         (spread, "LOCAL_WORK", 500),
+        (spread, "BUNDLES_AT_LEAST", 4),
         (errand, "WORK_BETWEEN_LOOKS", 200),
         (cluster, "connected", nullcontext),
         (long_proof, "ClusterWorkers", lambda *_: UnreliableWorkers(seed, search_briefly)),
@@ -93,6 +94,9 @@ def in_short_runs(seed: int, path: Path, is_spread: bool, tally: Counter[str]) -
     with ExitStack() as patches:
         patches.enter_context(patch.object(engine, "SLICE_WORK", 1000))
         patches.enter_context(patch.object(engine.Search, "_advance", advance_or_stop))
+        patches.enter_context(patch.object(saved, "BLOCK_BYTES", 1000))
+        if seed % 2:  # so that the open nodes fill the memory
+            patches.enter_context(patch.object(storage, "MEMORY_BYTES", 20_000))
         if is_spread:
             use_unreliable_workers(patches, seed)
         while True:

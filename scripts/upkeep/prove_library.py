@@ -98,7 +98,7 @@ def resumed(question: Question, settings: Settings, old: Record | None, folder: 
     """From its checkpoint, and from the stored plan."""
     file = Checkpoint(folder / f"{name_of(question)}-{settings.method}.checkpoint", question)
     start = as_plan(old["plan"], question.instance) if old and old["plan"] else None
-    return answer_from(question, replace(settings, start=start), None, file.solve, file.save_solve)
+    return answer_from(file, question, replace(settings, start=start), None)
 
 
 def proved_again(

@@ -6,7 +6,9 @@ import shutil
 import signal
 import zipfile
 from collections import Counter
+from contextlib import nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
 import check_resuming
 import pytest
@@ -15,10 +17,12 @@ from pytest import approx
 import emdcc_opt as emdcc
 from emdcc_opt.certificates import certificate
 from emdcc_opt.certificates.writer import Writer
-from emdcc_opt.core import cluster, workers
+from emdcc_opt.core import cluster, saved, workers
+from emdcc_opt.core.ledger import Ledger, Waiting
 from emdcc_opt.core.run import Stop
-from emdcc_opt.dispatch import resuming, spread
+from emdcc_opt.dispatch import spread
 from emdcc_opt.io.library import library_answers
+from emdcc_opt.search import storage
 from emdcc_opt.search.engine import Search
 
 NAME, EDGES = "sparse-12-1", 23
@@ -60,9 +64,10 @@ def test_the_same_command_resumes_and_then_answers_at_once(cli, stopped):
     assert again["stats"]["checkpoint"]["runs"] == 4 and "nodes" not in again["stats"]
 
 
-def test_a_checkpoint_of_version_1_resumes(cli):
-    shutil.copy(Path(__file__).with_name("version-1.checkpoint"), "saved")
-    assert "nodes.npy" in zipfile.ZipFile("saved").namelist()
+@pytest.mark.parametrize("version", [1, 3])
+def test_a_released_checkpoint_resumes(cli, version):
+    shutil.copy(Path(__file__).with_name(f"version-{version}.checkpoint"), "saved")
+    assert cli(f"{LINE} --time-limit 0 --json").json["stats"]["checkpoint"]["open_nodes"] > 0
     done = cli(f"{LINE} --json").json
     assert (done["status"], done["objective"]) == ("optimal", approx(known_optimum()))
 
@@ -76,11 +81,52 @@ def test_it_saves_as_it_goes(cli, monkeypatch):
         return advance(search)
 
     with monkeypatch.context() as patches:
-        patches.setattr(resuming, "SAVE_EVERY_SECONDS", 0.0)
+        patches.setattr(saved.SaveTimer, "is_due", lambda _: True)
         patches.setattr(Search, "_advance", die_soon)
         assert cli(LINE).status == 130
-    assert "nodes.npy" in zipfile.ZipFile("saved").namelist()
+    assert "nodes-0.npy" in zipfile.ZipFile("saved").namelist()
     assert cli(f"{LINE} --json").json["objective"] == approx(known_optimum())
+
+
+@pytest.mark.parametrize(("takes", "next_begins"), [(1, 40), (8, 40), (50, 250)])
+def test_slow_saves_leave_time_to_work(monkeypatch, takes, next_begins):
+    clock = SimpleNamespace(now=0, perf_counter=lambda: clock.now)
+    monkeypatch.setattr(saved, "time", clock)
+    with (timer := saved.SaveTimer()).saving():
+        clock.now = takes
+    assert timer.due == next_begins
+
+
+def test_resuming_a_full_memory_again_and_again_takes_no_more_of_it(monkeypatch, tmp_path):
+    advance, lanes = Search._advance, set()
+
+    def stop_soon(search):
+        lanes.add(len(search.trees[0].lanes))
+        if search.nodes > 100:
+            raise Stop
+        return advance(search)
+
+    monkeypatch.setattr(Search, "_advance", stop_soon)
+    monkeypatch.setattr(storage, "MEMORY_BYTES", 55_000)
+    asked = {"max_edges": "tree", "method": "search", "checkpoint": tmp_path / "saved"}
+    runs = [emdcc.solve(emdcc.read(NAME), **asked) for _ in range(4)]
+    assert lanes == {1} and all(run.stats["checkpoint"]["open_nodes"] for run in runs)
+
+
+def test_a_crowded_ledger_lends_its_poor_nodes_and_still_counts_them():
+    ledger = Ledger()
+    for bound in range(100):
+        ledger.add(Waiting(bound, 0, None))
+    poor, good = (ledger.lend(1, 10.0, is_crowded).nodes for is_crowded in (True, False))
+    assert [node.bound for node in good + poor] == [0, 1, 2, 3, 96, 97, 98, 99]
+    assert (len(ledger), ledger.lowest_bound()) == (100, 0)
+
+
+def test_an_unused_scheduler_is_said(monkeypatch):
+    monkeypatch.setattr(cluster, "connected", nullcontext)
+    monkeypatch.setattr("emdcc_opt.dispatch.choice._suits_search", lambda _: False)
+    result = emdcc.solve(emdcc.read("sparse-6-1"), max_edges="tree", scheduler="here")
+    assert result.status == "optimal" and "did not use the scheduler" in result.message
 
 
 def rewritten(path, change):
@@ -103,7 +149,7 @@ def test_another_question_or_a_damaged_file_is_refused_and_left_alone(cli, stopp
         (lambda: stopped.write_bytes(whole[:middle]), LINE, "damaged"),
         (lambda: stopped.write_bytes(whole[:middle] + b"\1\2\3" + whole[middle + 3 :]), LINE, "damaged"),
         (lambda: rewritten(stopped, {"infeasible": True}), LINE, "damaged"),
-        (lambda: rewritten(stopped, {"version": 3}), LINE, "version 3 is newer"),
+        (lambda: rewritten(stopped, {"version": 4}), LINE, "version 4 is newer"),
     ):
         stopped.write_bytes(whole)
         spoil()
