@@ -31,6 +31,7 @@ class Loan(NamedTuple):
 
 class Ledger:
     def __init__(self) -> None:
+        self.most_in_an_errand = MOST_IN_AN_ERRAND
         self.waiting: list[Waiting] = []
         self.lent: dict[int, list[Waiting]] = {}
         self.numbers, self.batch = count(), 4.0
@@ -81,5 +82,5 @@ class Ledger:
     def settle(self, number: int, seconds: float, were_too_many: bool) -> list[Waiting]:
         """The errand is back. Return the nodes that it had."""
         self.usual_seconds += FADE * (seconds - self.usual_seconds)
-        self.batch = min(max(self.batch * (0.8 if were_too_many else 1.5), 1.0), MOST_IN_AN_ERRAND)
+        self.batch = min(max(self.batch * (0.8 if were_too_many else 1.5), 1.0), self.most_in_an_errand)
         return self.lent.pop(number)

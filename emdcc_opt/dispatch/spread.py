@@ -21,6 +21,7 @@ from ..search.open_nodes import depths
 LOCAL_WORK = 30_000_000  # nodes × pairs; most questions end sooner, and the others then have many open nodes
 WAIT_SECONDS = 0.05
 BUNDLES_AT_LEAST, MOST_IN_A_BUNDLE = 128, 16
+ERRAND_BYTES = 2 * 2**20  # of nodes; Dask warns of a task past 10 MB
 HELP_SHARE = 0.05  # of the time here, to look for better plans
 
 
@@ -79,6 +80,7 @@ class Spread:
         search, run, begun, dtype = self.search, self.run, time.perf_counter(), tree.nodes.dtype
         search.trees.clear()
         self.most_bytes = min(search.threads * storage.MEMORY_BYTES, spare_memory() / 2)
+        self.ledger.most_in_an_errand = max(1, ERRAND_BYTES // (MOST_IN_A_BUNDLE * dtype.itemsize))
         for block in tree.nodes.unpacked():
             self._add(block)
         self.tree = replace(tree, nodes=PackedNodes(dtype, [], 0))
