@@ -76,7 +76,9 @@ class PackedNodes:
 
         def pack(read: Callable[[], np.ndarray]) -> tuple[bytes, int]:
             nodes = read()
-            return zstandard.compress(nodes.view(np.uint8).data, level=1), len(nodes)
+            block = zstandard.compress(nodes.view(np.uint8).data, level=1)
+            # A copy, since the library's object keeps the room that the nodes took unpacked.
+            return bytes(memoryview(block)), len(nodes)
 
         with ThreadPoolExecutor(threads) as pool:
             packed = list(pool.map(pack, readers))

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import signal
+import tracemalloc
 import zipfile
 from collections import Counter
 from contextlib import nullcontext
@@ -11,6 +12,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import check_resuming
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -111,6 +113,17 @@ def test_resuming_a_full_memory_again_and_again_takes_no_more_of_it(monkeypatch,
     asked = {"max_edges": "tree", "method": "search", "checkpoint": tmp_path / "saved"}
     runs = [emdcc.solve(emdcc.read(NAME), **asked) for _ in range(4)]
     assert lanes == {1} and all(run.stats["checkpoint"]["open_nodes"] for run in runs)
+
+
+def test_packed_nodes_hold_only_their_packed_size():
+    nodes = np.zeros(1000, saved.node_type((60, 60)))
+    tracemalloc.start()
+    try:
+        packed = saved.PackedNodes.of(nodes.dtype, [nodes.copy] * 10)
+        held = tracemalloc.get_traced_memory()[0]
+    finally:
+        tracemalloc.stop()
+    assert held < nodes.nbytes and sum(map(len, packed.unpacked())) == packed.count == 10_000
 
 
 def test_a_crowded_ledger_lends_its_poor_nodes_and_still_counts_them():
