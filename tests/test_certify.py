@@ -152,7 +152,7 @@ def test_a_wrong_solver_is_reported_and_the_proof_kept(proof, monkeypatch):
     def too_few_edges(question, *more):
         return answer(emdcc.core.question.Question.of(question.instance, "cc", 3), *more)
 
-    monkeypatch.setitem(emdcc.certify.__globals__, "answer", too_few_edges)
+    monkeypatch.setattr("emdcc_opt.dispatch.resuming.answer", too_few_edges)
     with pytest.raises(SolverError, match="proves the bound 45, but the certificate reaches 29"):
         emdcc.certify(emdcc.read("fig2"), proof, max_edges=4)
     assert emdcc.audit(proof).upper == 29

@@ -23,6 +23,7 @@ from emdcc_opt.core import cluster, saved, workers
 from emdcc_opt.core.ledger import Ledger, Waiting
 from emdcc_opt.core.run import Stop
 from emdcc_opt.dispatch import spread
+from emdcc_opt.dispatch.verify import has_searched
 from emdcc_opt.io.library import library_answers
 from emdcc_opt.search import storage
 from emdcc_opt.search.engine import Search
@@ -64,6 +65,7 @@ def test_the_same_command_resumes_and_then_answers_at_once(cli, stopped):
     assert (done["status"], done["objective"]) == ("optimal", approx(known_optimum()))
     assert (again["objective"], again["attained"]) == (done["objective"], done["attained"])
     assert again["stats"]["checkpoint"]["runs"] == 4 and "nodes" not in again["stats"]
+    assert has_searched(emdcc.solve(emdcc.read(NAME), max_edges=EDGES, checkpoint=stopped))
 
 
 @pytest.mark.parametrize("version", [1, 3])
