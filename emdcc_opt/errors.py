@@ -21,8 +21,14 @@ REMEDIES = {
     errno.EAGAIN: "raise the limit on processes (ulimit -u)",
     errno.ENOMEM: "allow more memory",
 }
-# How Python, the loader of libraries and C++ say it, where they raise no MemoryError.
-OUT_OF_MEMORY = ("can't start new thread", "failed to map segment", "cannot allocate memory", "bad_alloc")
+# How Python, the loader of libraries, C++ and Zstandard say it, where they raise no MemoryError.
+OUT_OF_MEMORY = (
+    "can't start new thread",
+    "failed to map segment",
+    "cannot allocate memory",
+    "bad_alloc",
+    "not enough memory",
+)
 
 
 class InputError(ValueError):

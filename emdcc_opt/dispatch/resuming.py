@@ -12,7 +12,7 @@ from ..core.run import OnProgress, Progress, Run
 from ..core.saved import OpenTree, Saved, SaveTimer
 from ..core.settings import Settings
 from ..core.signals import interruptible
-from ..errors import InputError
+from ..errors import InputError, is_out_of_memory
 from ..plan import support_of
 from ..result import Result
 from ..valuation.offer import EXACT_VERTICES, offer_plan, offer_support
@@ -99,7 +99,9 @@ class Keeper:
     def _take_tree(self) -> None:
         try:
             self.tree = self.source() or self.tree
-        except MemoryError:
+        except Exception as error:
+            if not is_out_of_memory(error):
+                raise
             log.warning("out of memory, so the checkpoint keeps an earlier state of the search")
 
     def finish(self, ended: Run) -> None:

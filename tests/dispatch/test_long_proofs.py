@@ -144,6 +144,19 @@ def test_an_unused_scheduler_is_said(monkeypatch):
     assert result.status == "optimal" and "did not use the scheduler" in result.message
 
 
+def test_without_memory_to_pack_the_earlier_search_is_kept(cli, stopped, monkeypatch):
+    def refuse(*_):
+        raise RuntimeError("can't start new thread")
+
+    def stop(_):
+        raise Stop
+
+    monkeypatch.setattr(saved, "ThreadPoolExecutor", refuse)
+    monkeypatch.setattr(Search, "_advance", stop)
+    printed = cli(f"{LINE} --json")
+    assert printed.json["stats"]["checkpoint"]["open_nodes"] > 0 and "earlier state" in printed.err
+
+
 def rewritten(path, change):
     with zipfile.ZipFile(path) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
