@@ -468,9 +468,8 @@ class Node:
         self.left = list(q.mass)  # once every chosen pair carries the minimum flow
         # After each choice, the groups that the chosen pairs make, each with its excess.
         self.groups = [{frozenset([v]): q.excess[v] for v in q.massive}]
-        self.counts: list[
-            tuple[int, list[int]]
-        ] = []  # for the first of those: spare cycles, and fitting unions
+        # For the first of those: spare cycles, and fitting unions.
+        self.counts: list[tuple[int, list[int]]] = []
         self.prices = Prices(q, 1, [0] * q.m)
 
     def toggle(self, i: int, demands: set[int], is_in: bool) -> None:
@@ -506,9 +505,8 @@ class Node:
             if fits and chosen:
                 newest = sum(1 << v for v in next(reversed(groups)))
                 fits = [fit for fit in fits if fit & newest in (0, newest)]
-            joins = len(groups) - q.pieces_from(
-                list(groups.values()), len(fits)
-            )  # each pair makes at most one
+            most_pieces = q.pieces_from(list(groups.values()), len(fits))
+            joins = len(groups) - most_pieces  # each pair makes at most one
             self.counts.append((min(spare, q.max_edges - chosen - joins), fits))
         return self.counts[-1][0]
 

@@ -16,7 +16,7 @@ from ..search import setup, storage
 from ..search.engine import Search
 from ..search.errand import Errand, Return, packed
 from ..search.node import TIE
-from ..search.open_nodes import depths
+from ..search.open_nodes import best_first, depths
 
 LOCAL_WORK = 30_000_000  # nodes × pairs; most questions end sooner, and the others then have many open nodes
 WAIT_SECONDS = 0.05
@@ -150,9 +150,9 @@ class Spread:
 
     def _add(self, nodes: np.ndarray) -> None:
         """Many nodes go in bundles of like bounds, since each entry of the ledger costs time."""
-        heights = -depths(nodes)
-        order = np.lexsort((heights, nodes["bound"]))
-        nodes, heights = nodes.take(order), heights[order]
+        node_depths = depths(nodes)
+        order = best_first(nodes["bound"], node_depths)
+        nodes, heights = nodes.take(order), -node_depths[order]
         size = min(1 + len(nodes) // BUNDLES_AT_LEAST, MOST_IN_A_BUNDLE)
         for start in range(0, len(nodes), size):
             bundle = nodes[start : start + size]

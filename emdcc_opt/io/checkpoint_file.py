@@ -27,9 +27,9 @@ class Checkpoint:
     """The file has two halves, the solve and its certificate. A save of either keeps the other."""
 
     def __init__(self, path: PathLike, question: Question) -> None:
-        self.path = path
-        self.solve, self.proof = _read_file(path, question)
-        self.about = {"name": question.instance.name, "question": _identity(question)}
+        self.path, identity = path, _identity(question)
+        self.solve, self.proof = _read_file(path, identity, question.shape)
+        self.about = {"name": question.instance.name, "question": identity}
 
     def save_solve(self, saved: Saved) -> None:
         self.solve = saved
@@ -94,7 +94,9 @@ def _proof_from(arrays: dict[str, np.ndarray]) -> SavedProof:
     return SavedProof(own["stating"], own["standing"], parts, nodes)
 
 
-def _read_file(path: PathLike, question: Question) -> tuple[Saved | None, SavedProof | None]:
+def _read_file(
+    path: PathLike, identity: dict[str, Any], shape: tuple[int, int]
+) -> tuple[Saved | None, SavedProof | None]:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"checkpoint is {brief(path)}; give a file name")
     if not can_be_written(path):
@@ -106,7 +108,7 @@ def _read_file(path: PathLike, question: Question) -> tuple[Saved | None, SavedP
     with located(path):
         try:
             with zipfile.ZipFile(path) as archive:
-                return _read(archive, question)
+                return _read(archive, identity, shape)
         except PermissionError as error:
             raise InputError(f"cannot be read ({error.strerror}); {remedy_for(error)}") from None
         except Exception as error:  # a damaged archive can raise anything
@@ -117,7 +119,9 @@ def _read_file(path: PathLike, question: Question) -> tuple[Saved | None, SavedP
             ) from None
 
 
-def _read(archive: zipfile.ZipFile, question: Question) -> tuple[Saved, SavedProof | None]:
+def _read(
+    archive: zipfile.ZipFile, identity: dict[str, Any], shape: tuple[int, int]
+) -> tuple[Saved, SavedProof | None]:
     with archive.open(HEADER) as member:
         text = member.read(MOST_HEADER_BYTES)
     header = json.loads(text)
@@ -129,16 +133,14 @@ def _read(archive: zipfile.ZipFile, question: Question) -> tuple[Saved, SavedPro
                 arrays[name.removesuffix(".npy")] = np.lib.format.read_array(member, allow_pickle=False)
     if archive.read(DIGEST).decode() != _digest(text, arrays):
         raise ValueError
-    _require_same_question(header, question)
+    _require_same_question(header, identity)
     plan = Plan(*arrays["plan"].T) if "plan" in arrays else None
     tree = None
     if "tree" in header:
         learned = {
             name.removeprefix(LEARNED): array for name, array in arrays.items() if name.startswith(LEARNED)
         }
-        tree = OpenTree(
-            _nodes_from(header, arrays, node_type(question.shape)), learned=learned, **header["tree"]
-        )
+        tree = OpenTree(_nodes_from(header, arrays, node_type(shape)), learned=learned, **header["tree"])
     saved = Saved(plan=plan, tree=tree, **{name: header[name] for name in PLAIN_FIELDS})
     return saved, _proof_from(arrays) if "proof-state" in arrays else None
 
@@ -152,8 +154,8 @@ def _nodes_from(header: dict[str, Any], arrays: dict[str, np.ndarray], dtype: np
     return PackedNodes(dtype, blocks, header["open_nodes"])
 
 
-def _require_same_question(header: dict[str, Any], question: Question) -> None:
-    for key, ours in _identity(question).items():
+def _require_same_question(header: dict[str, Any], identity: dict[str, Any]) -> None:
+    for key, ours in identity.items():
         if (theirs := header["question"][key]) != ours:
             what = f"of another instance, {brief(header['name'])}, whose numbers differ"
             if key != "instance":

@@ -73,6 +73,11 @@ def depths(nodes: np.ndarray) -> np.ndarray:
     return np.bitwise_count(forced).sum(axis=1, dtype=np.int64)
 
 
+def best_first(bounds: np.ndarray, node_depths: np.ndarray) -> np.ndarray:
+    """The order of these nodes. Of equal bounds the deepest comes first, as in a dive."""
+    return np.lexsort((-node_depths, bounds))
+
+
 def plant_nodes(lanes: list[Lane], blocks: Iterable[np.ndarray], count: int, scale: float = 1.0) -> None:
     """Deal them in turn to lanes that have none yet. `scale` turns their bounds into the lanes' unit."""
     first, dealt = SCRATCH + 1, 0
@@ -94,10 +99,9 @@ def plant_nodes(lanes: list[Lane], blocks: Iterable[np.ndarray], count: int, sca
 
 
 def _build_heap(lane: Lane, slots: np.ndarray, depth_in_slot: np.ndarray) -> None:
-    """Of equal bounds the deepest comes first, as in a dive."""
     pool, count = lane.pool, len(slots)
-    best_first = slots[np.lexsort((-depth_in_slot[slots], pool.bound[slots]))]
-    pool.heap[:count], pool.heap_bound[:count] = best_first, pool.bound[best_first]
+    in_order = slots[best_first(pool.bound[slots], depth_in_slot[slots])]
+    pool.heap[:count], pool.heap_bound[:count] = in_order, pool.bound[in_order]
     lane.state["heap_size"] = count
 
 
