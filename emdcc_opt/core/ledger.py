@@ -5,6 +5,8 @@ again and again. They count as open until then, and a lost errand loses nothing.
 """
 
 import heapq
+import math
+from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -21,6 +23,7 @@ class Waiting(NamedTuple):
     bound: float
     height: int  # the deepest comes first
     record: Any
+    size: int = 0  # bytes
 
 
 class Loan(NamedTuple):
@@ -30,8 +33,9 @@ class Loan(NamedTuple):
 
 
 class Ledger:
-    def __init__(self) -> None:
-        self.most_in_an_errand = MOST_IN_AN_ERRAND
+    def __init__(self, most_in_an_errand: int = MOST_IN_AN_ERRAND, most_size: float = math.inf) -> None:
+        self.most_in_an_errand, self.most_size = most_in_an_errand, most_size
+        self.size = 0  # of all its nodes, lent or not
         self.waiting: list[Waiting] = []
         self.lent: dict[int, list[Waiting]] = {}
         self.numbers, self.batch = count(), 4.0
@@ -43,9 +47,15 @@ class Ledger:
 
     def add(self, node: Waiting) -> None:
         heapq.heappush(self.waiting, node)
+        self.size += node.size
 
     def take(self) -> Waiting:
+        self.size -= self.waiting[0].size
         return heapq.heappop(self.waiting)
+
+    def drop_waiting(self) -> None:
+        self.size -= sum(node.size for node in self.waiting)
+        self.waiting.clear()
 
     def everything(self) -> list[Waiting]:
         return [*self.waiting, *(node for lent in self.lent.values() for node in lent)]
@@ -60,11 +70,11 @@ class Ledger:
     def can_lend(self, workers: int) -> bool:
         return bool(self.waiting) and len(self.lent) < ERRANDS_FOR_EACH * self._served(workers)
 
-    def lend(self, workers: int, seconds_left: float, is_crowded: bool = False) -> Loan:
+    def lend(self, workers: int, seconds_left: float) -> Loan:
         """The nodes of the lowest bounds. To make room, the last of the heap: they are new or poor, and soon closed."""
         workers = self._served(workers)
         fair_share = len(self.waiting) // (ERRANDS_FOR_EACH * workers)
-        take = self.waiting.pop if is_crowded else self.take
+        take = self.waiting.pop if self.size > self.most_size else partial(heapq.heappop, self.waiting)
         nodes = sorted(take() for _ in range(max(1, min(int(self.batch), fair_share))))
         seconds = SHORTEST_SECONDS  # while nodes are scarce, so that it soon brings more
         if fair_share:
@@ -77,10 +87,11 @@ class Ledger:
     def write_off(self, number: int) -> None:
         """The errand is lost, so its nodes wait again."""
         for node in self.lent.pop(number):
-            self.add(node)
+            heapq.heappush(self.waiting, node)
 
     def settle(self, number: int, seconds: float, were_too_many: bool) -> list[Waiting]:
         """The errand is back. Return the nodes that it had."""
         self.usual_seconds += FADE * (seconds - self.usual_seconds)
         self.batch = min(max(self.batch * (0.8 if were_too_many else 1.5), 1.0), self.most_in_an_errand)
+        self.size -= sum(node.size for node in self.lent[number])
         return self.lent.pop(number)

@@ -142,6 +142,10 @@ def trouble_with(save: Callable[[], None]) -> str | None:
     """What went wrong, if anything. A full disk must not end the work."""
     try:
         save()
-    except (InputError, MemoryError) as error:
-        return f"the checkpoint was not saved: {str(error) or 'out of memory'}"
+    except InputError as error:
+        return f"the checkpoint was not saved: {error}"
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        return "the checkpoint was not saved: out of memory"
     return None

@@ -31,7 +31,6 @@ class Spread:
         self.workers, self.between_errands = workers, between_errands
         self.tree: OpenTree | None = None  # while it is spread; its nodes are in the ledger
         self.ledger, self.help_seconds = Ledger(), 0.0
-        self.open_bytes = 0  # of the nodes in the ledger
         self.run.at_end.append(self._drop_nodes)
 
     def prove(self) -> None:
@@ -74,13 +73,15 @@ class Spread:
             self.search.resume(rest)
 
     def _drop_nodes(self) -> None:
-        self.tree, self.ledger, self.open_bytes = None, Ledger(), 0
+        self.tree, self.ledger = None, Ledger()
 
     def _spread(self, tree: OpenTree) -> None:
         search, run, begun, dtype = self.search, self.run, time.perf_counter(), tree.nodes.dtype
         search.trees.clear()
-        self.most_bytes = min(search.threads * storage.MEMORY_BYTES, spare_memory() / 2)
-        self.ledger.most_in_an_errand = max(1, ERRAND_BYTES // (MOST_IN_A_BUNDLE * dtype.itemsize))
+        self.ledger = Ledger(
+            most_in_an_errand=max(1, ERRAND_BYTES // (MOST_IN_A_BUNDLE * dtype.itemsize)),
+            most_size=min(search.threads * storage.MEMORY_BYTES, spare_memory() / 2),
+        )
         for block in tree.nodes.unpacked():
             self._add(block)
         self.tree = replace(tree, nodes=PackedNodes(dtype, [], 0))
@@ -106,10 +107,8 @@ class Spread:
         while self.ledger.can_lend(threads):
             if self.ledger.waiting[0].bound > best + TIE * abs(best) + 1e-14:
                 self.tree = replace(self.tree, floor=min(self.tree.floor, best))
-                self._discount(self.ledger.waiting)
-                return self.ledger.waiting.clear()
-            is_crowded = self.open_bytes > self.most_bytes
-            number, taken, seconds = self.ledger.lend(threads, self.run.remaining, is_crowded)
+                return self.ledger.drop_waiting()
+            number, taken, seconds = self.ledger.lend(threads, self.run.remaining)
             errand = Errand(
                 *self.question, self.tree.learned, self._as_array(taken), best, wants_ties, seconds
             )
@@ -126,7 +125,7 @@ class Spread:
             self.search.offer(support)
         self._add(returned.nodes)
         self.tree = replace(self.tree, floor=min(self.tree.floor, returned.floor), learned=returned.learned)
-        self._discount(self.ledger.settle(number, returned.seconds, were_too_many=len(returned.nodes) > 0))
+        self.ledger.settle(number, returned.seconds, were_too_many=len(returned.nodes) > 0)
         self.search.nodes += returned.explored
         self.run.count("nodes", returned.explored)
         self.run.count("errands")
@@ -137,7 +136,7 @@ class Spread:
         if (lowest := self.ledger.lowest_bound()) is not None:
             self.run.tighten(min(lowest, self.tree.floor, self.search.best_in_units[0]) * self.tree.unit)
         self.run.stats.update(
-            open_subtrees=self.open_bytes // self.tree.nodes.dtype.itemsize, workers=threads
+            open_subtrees=self.ledger.size // self.tree.nodes.dtype.itemsize, workers=threads
         )
         self.between_errands()
 
@@ -156,11 +155,8 @@ class Spread:
         size = min(1 + len(nodes) // BUNDLES_AT_LEAST, MOST_IN_A_BUNDLE)
         for start in range(0, len(nodes), size):
             bundle = nodes[start : start + size]
-            self.ledger.add(Waiting(float(bundle["bound"][0]), int(heights[start]), bundle.tobytes()))
-        self.open_bytes += nodes.nbytes
-
-    def _discount(self, bundles: list[Waiting]) -> None:
-        self.open_bytes -= sum(len(bundle.record) for bundle in bundles)
+            lowest, height = float(bundle["bound"][0]), int(heights[start])
+            self.ledger.add(Waiting(lowest, height, bundle.tobytes(), bundle.nbytes))
 
     def _as_array(self, bundles: list[Waiting]) -> np.ndarray:
         assert self.tree

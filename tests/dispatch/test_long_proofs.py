@@ -1,5 +1,6 @@
 """A search that is resumed or spread ends as a whole one does."""
 
+import errno
 import json
 import os
 import shutil
@@ -129,12 +130,17 @@ def test_packed_nodes_hold_only_their_packed_size():
 
 
 def test_a_crowded_ledger_lends_its_poor_nodes_and_still_counts_them():
-    ledger = Ledger()
+    ledger = Ledger(most_size=965)
     for bound in range(100):
-        ledger.add(Waiting(bound, 0, None))
-    poor, good = (ledger.lend(1, 10.0, is_crowded).nodes for is_crowded in (True, False))
-    assert [node.bound for node in good + poor] == [0, 1, 2, 3, 96, 97, 98, 99]
-    assert (len(ledger), ledger.lowest_bound()) == (100, 0)
+        ledger.add(Waiting(bound, 0, None, size=10))
+    lost = ledger.lend(1, 10.0)
+    assert [node.bound for node in lost.nodes] == [96, 97, 98, 99]
+    assert (len(ledger), ledger.size, ledger.lowest_bound()) == (100, 1000, 0)
+    ledger.write_off(lost.number)
+    ledger.settle(ledger.lend(1, 10.0).number, 1.0, were_too_many=True)
+    assert [node.bound for node in ledger.lend(1, 10.0).nodes] == [0, 1, 2]
+    ledger.drop_waiting()
+    assert (len(ledger), ledger.size) == (3, 30)
 
 
 def test_an_unused_scheduler_is_said(monkeypatch):
@@ -155,6 +161,25 @@ def test_without_memory_to_pack_the_earlier_search_is_kept(cli, stopped, monkeyp
     monkeypatch.setattr(Search, "_advance", stop)
     printed = cli(f"{LINE} --json")
     assert printed.json["stats"]["checkpoint"]["open_nodes"] > 0 and "earlier state" in printed.err
+
+
+@pytest.mark.parametrize(
+    "error, cause",
+    [
+        (MemoryError("Unable to allocate 2 GiB"), "out of memory"),
+        (ImportError("failed to map segment from shared object"), "out of memory"),
+        (OSError(errno.ENOSPC, "No space left on device"), "No space left on device"),
+    ],
+)
+def test_a_save_that_fails_keeps_the_answer_and_the_earlier_file(cli, stopped, monkeypatch, error, cause):
+    def refuse(*_, **__):
+        raise error
+
+    before = stopped.read_bytes()
+    monkeypatch.setattr(np.lib.format, "write_array", refuse)
+    result = cli(f"{LINE} --json").json
+    assert result["status"] == "optimal" and stopped.read_bytes() == before
+    assert "the checkpoint was not saved" in result["message"] and cause in result["message"]
 
 
 def rewritten(path, change):
