@@ -1,4 +1,4 @@
-"""Store what a release writes, and its public names, for tests/test_releases.py.
+"""Store what a release writes, and its public names, for tests/project/test_releases.py.
 
     python scripts/upkeep/record_release.py tests/releases/COMMIT
 
@@ -16,6 +16,7 @@ import subprocess
 import sys
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import typer.main
 
@@ -45,6 +46,10 @@ COMMANDS = (
     "bench instance.json --method exact --method mine.py:plan --time-limit 10 -o bench",
     "bln -o bln --beads 46 --hops 30 --minima 2 --samples 20 --keep 3",
 )
+HALF_DONE = {
+    "search.checkpoint": "solve sparse-12-1 -M 23 --threads 1",
+    "proof.checkpoint": "certify sparse-9-2 -M 17 --threads 1 -o certificate-half-done.json",
+}
 
 
 def parameters(function: Any) -> list[list[str]]:
@@ -99,6 +104,40 @@ def objects() -> dict[str, Any]:
     }
 
 
+def solved_model() -> Any:
+    """With an addition, and with cuts both of connectivity and of that addition."""
+    import pyomo.environ as pyo
+
+    import emdcc_opt as emdcc
+
+    model = emdcc.build_model(emdcc.read("unattained"))
+    model.starved = pyo.Constraint(expr=model.flow[0, 1] + model.flow[0, 0] <= model.flow[0, 0].ub)
+    model.full = pyo.Constraint(expr=model.flow[0, 0] >= model.flow[0, 0].ub)
+    emdcc.solve_model(model)
+    return model
+
+
+def stop_halfway() -> None:
+    """Write the checkpoints of HALF_DONE. A time limit would stop at another point on each machine."""
+    from emdcc_opt.certificates import certificate, errand
+    from emdcc_opt.cli.main import run
+    from emdcc_opt.core.run import Stop
+    from emdcc_opt.search.engine import Search
+
+    advance = Search._advance
+
+    def stop_soon(search: Search) -> Any:
+        if search.nodes > 100:
+            raise Stop
+        return advance(search)
+
+    search, proof = ([*line.split(), "--checkpoint", name] for name, line in HALF_DONE.items())
+    with patch.object(Search, "_advance", stop_soon):
+        run(search)
+    with patch.object(errand, "WORK_PER_SECOND", 4000), patch.object(certificate, "MAX_BYTES", 10_000):
+        run(proof)
+
+
 def main() -> None:
     import emdcc_opt
     from emdcc_opt.cli.main import app
@@ -117,6 +156,8 @@ def main() -> None:
     Path("mine.py").write_text(METHOD)
     emdcc_opt.write(emdcc_opt.Instance.from_dict(INSTANCE), "instance.json")
     Path("objects.pickle").write_bytes(pickle.dumps(objects()))
+    Path("model.pickle").write_bytes(pickle.dumps(solved_model()))
+    stop_halfway()
     for command in COMMANDS:
         subprocess.run([sys.executable, "-m", "emdcc_opt", *command.split()], check=True)
     for derived in ("report.html", "results.csv"):

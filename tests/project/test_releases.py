@@ -10,10 +10,12 @@ import numpy as np
 import pytest
 from builders import ROOT
 from pytest import approx
-from record_release import COMMANDS, INSTANCE, parameters, public_interface
+from record_release import COMMANDS, HALF_DONE, INSTANCE, parameters, public_interface
+from scipy.spatial.distance import pdist
 
 import emdcc_opt as emdcc
 from emdcc_opt.cli.main import app
+from emdcc_opt.io.library import library_answers
 
 RELEASES = sorted((ROOT / "tests" / "releases").iterdir())
 
@@ -120,16 +122,49 @@ def test_bln_resumes(release, cli, monkeypatch):
         monkeypatch.setattr(f"emdcc_opt.landscapes.bln.pipeline.{step}", None)
     assert cli(next(command for command in COMMANDS if command.startswith("bln"))).status == 0
     new = stored("bln/bln46-02.json")
-    assert np.allclose(new.pop("coords"), old.pop("coords"), atol=1e-2)
+    for now, then in zip(new.pop("coords"), old.pop("coords"), strict=True):  # a chain may drift as a whole
+        assert pdist(np.reshape(now, (-1, 3))) == approx(pdist(np.reshape(then, (-1, 3))), abs=1e-2)
     assert old.items() <= new.items()
 
 
-def test_certificates_of_caf20c2():
-    folder = ROOT / "tests" / "releases" / "caf20c2"
+def holding(name):
+    """The releases that could write this file."""
+    return pytest.mark.parametrize(
+        "folder", [folder for folder in RELEASES if (folder / name).exists()], ids=lambda folder: folder.name
+    )
+
+
+@holding("model.pickle")
+def test_a_pickled_model_keeps_its_cuts_until_they_are_stale(folder):
+    model = pickle.loads((folder / "model.pickle").read_bytes())
+    cuts = list(model.cuts.values())
+    assert emdcc.solve_model(model).status == "infeasible"
+    assert cuts and all(cut.parent_component() is model.cuts for cut in cuts)
+    model.starved.deactivate()
+    model.full.deactivate()
+    assert emdcc.solve_model(model).objective == 2
+
+
+@holding("search.checkpoint")
+@pytest.mark.parametrize("name", HALF_DONE)
+def test_a_half_done_checkpoint_resumes(cli, folder, name):
+    shutil.copy(folder / name, "saved")
+    line = f"{HALF_DONE[name]} --checkpoint saved --json"
+    before = cli(f"{line} --time-limit 0").json
+    assert before["stats"].get("certificate", before["stats"]["checkpoint"])["open_nodes"] > 0
+    done = cli(line).json
+    asked = line.split()[1], "cc", done["parameters"]["max_edges"]
+    known = next(r for r in library_answers() if (r["instance"], r["problem"], r["max_edges"]) == asked)
+    assert (done["status"], done["objective"]) == ("optimal", approx(known["objective"]))
+    assert "begun again" not in (done["message"] or "")
+
+
+@holding("certificate.json")
+def test_certificates(folder):
     whole = emdcc.audit(folder / "certificate.json", folder / "instance.json")
     assert (whole.status, whole.lower, whole.upper, whole.assumes) == ("optimal", 29, 29, [])
     moved = emdcc.audit(folder / "certificate-measured.json.gz", folder / "generated.json")
-    assert (moved.status, moved.assumes) == ("optimal", ["moved masses"])
+    assert (moved.status, moved.assumes) == ("optimal", ["moved masses"] if folder.name == "caf20c2" else [])
     assert float(moved.upper) == approx(
         emdcc.solve(emdcc.read(folder / "generated.json"), max_edges=7).objective
     )
