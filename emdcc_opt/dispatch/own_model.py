@@ -20,6 +20,7 @@ from ..milp.variants.ledger import keep_cuts, kept_cuts, withdraw_stale_cuts
 from ..milp.variants.reading import Reading
 from ..milp.variants.record import record_of
 from ..milp.variants.referee import VariantReferee, VariantRun
+from ..milp.variants.units import MOST_STEPS
 from ..plan import support_of
 from ..result import Result
 from ..transport import relax
@@ -59,9 +60,9 @@ def _answer_reading(reading: Reading, clock: Run, progress: OnProgress) -> Resul
     result, cuts, columns = solve(reading, clock.share(), progress, known)
     old = set(known)
     in_time = takewhile(lambda _: not clock.is_overtime_up, cuts)
-    keep_cuts(reading, (cut for cut in in_time if cut not in old))
+    keep_cuts(reading, (cut for cut in in_time if cut not in old), MOST_STEPS)
     if result.plan is not None and result.objective is not None:
-        loading.load(reading, result.plan, columns)
+        loading.load(reading, result.plan, columns, result.objective)
     else:
         loading.clear(reading.program.variables[: reading.own_columns.stop])
     return result
@@ -98,10 +99,8 @@ def _answer_variant(
     run = VariantRun(reading.question, settings, progress)
     run.aim_at(reading)
     run.message = why_infeasible(run.question)
-    program = reading.program
-    run.infeasible = bool(run.message) or any(
-        program.lower[k] > program.upper[k] for k in reading.own_columns
-    )
+    run.message = run.message or _crossed_bounds(reading)
+    run.infeasible = bool(run.message)
     referees: list[VariantReferee] = []
 
     def prove() -> None:
@@ -121,6 +120,17 @@ def _answer_variant(
         list(referees[0].known) if referees else [],
         ended.best.columns if ended.best else {},
     )
+
+
+def _crossed_bounds(reading: Reading) -> str | None:
+    program = reading.program
+    for k in reading.own_columns:
+        if program.lower[k] > program.upper[k]:
+            return f"the bounds of {program.variables[k].name} allow no value"
+    for row in reading.rows:
+        if row.lower is not None and row.upper is not None and row.lower > row.upper:
+            return f"{row.name} allows no value"
+    return None
 
 
 def _changes(reading: Reading) -> dict[str, Any]:

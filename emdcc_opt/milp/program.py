@@ -45,12 +45,17 @@ class Program:
         self.integer: list[bool] = []
         self._columns: dict[int, int] = {}
 
+    def __copy__(self) -> "Program":
+        twin = Program()
+        twin.__dict__ = {name: part.copy() for name, part in vars(self).items()}
+        return twin
+
     def column(self, variable: Any) -> int:
         if (known := self._columns.get(id(variable))) is not None:
             return known
         if variable.fixed and variable.value is None:
             raise InputError(f"{variable.name} is fixed, but has no value; give one, as in fix(0)")
-        if not (variable.is_continuous() or variable.is_integer()):
+        if not (variable.is_continuous() or _takes_integers(variable)):
             raise InputError(f"{variable.name} has a domain with gaps; use reals, integers or binaries")
         lower, upper = _or_infinite(*((variable.value,) * 2 if variable.fixed else variable.bounds))
         column = self.new_column(variable, lower, upper, variable.is_integer() and not variable.fixed)
@@ -74,22 +79,20 @@ class Program:
         self._columns[id(variable)] = column
 
     def row(self, constraint: Any) -> Row:
-        columns, coefficients, constant = self._linear(constraint.body, constraint)
+        columns, coefficients, constant = self.linear(constraint.body, constraint)
         lower, upper = _or_infinite(constraint.lb, constraint.ub)
         return Row(columns, coefficients, less(lower, constant), less(upper, constant))
 
     def inequality(self, expression: Any) -> Row:
         """One of ours, left ≤ right, that is in no model."""
         left, right = expression.args
-        columns, coefficients, constant = self._linear(left - right, expression)
+        columns, coefficients, constant = self.linear(left - right, expression)
         return Row(columns, coefficients, upper=-constant)
 
     def goal(self, objective: Any) -> Goal:
-        return Goal(
-            *self._linear(objective.expr, objective), 1.0 if objective.sense == pyo.minimize else -1.0
-        )
+        return Goal(*self.linear(objective.expr, objective), 1.0 if objective.sense == pyo.minimize else -1.0)
 
-    def _linear(self, expression: Any, owner: Any) -> tuple[tuple[int, ...], tuple[float, ...], float]:
+    def linear(self, expression: Any, owner: Any) -> tuple[tuple[int, ...], tuple[float, ...], float]:
         form = generate_standard_repn(expression, quadratic=False)
         if form.nonlinear_expr is not None:
             raise InputError(
@@ -107,6 +110,14 @@ class Program:
 def less(bound: float, constant: float) -> float:
     """The difference, where one that is only rounding is none."""
     return 0.0 if abs(bound - constant) <= 1e-15 * abs(constant) else bound - constant
+
+
+def _takes_integers(variable: Any) -> bool:
+    """Pyomo says so of any domain with steps of 1, such as 0.5, 1.5, 2.5."""
+    if variable.is_binary():
+        return True
+    ends = variable.domain.bounds() if variable.is_integer() else (0.5,)
+    return all(end is None or end == int(end) for end in ends)
 
 
 def _or_infinite(lower: float | None, upper: float | None) -> tuple[float, float]:

@@ -20,6 +20,7 @@ OBJECTIVE_SIZE = 100.0
 CHEAPEST = 2e-7  # a solver cannot see smaller objective coefficients
 DEAREST = 1e6  # no coefficient exceeds this multiple of the scale of its row, or of the objective
 HUGE = 1e15
+SMALLEST = 2e-9  # solvers drop smaller entries without a word
 
 
 class Scaled:
@@ -93,7 +94,20 @@ class Scaled:
         least, most = (side / (size or 1.0) for side in sides)
         room = self.room if amounts else 0.0
         bounds = _tame(least and least - room, most and most + room)
-        return Row(tuple(columns), tuple(term / (size or 1.0) for term in terms), *bounds)
+        return self._without_tiny(Row(tuple(columns), tuple(term / (size or 1.0) for term in terms), *bounds))
+
+    def _without_tiny(self, row: Row) -> Row:
+        """The row makes room for all that its tiny terms could add."""
+        if min(map(abs, row.coefficients), default=1.0) >= SMALLEST:
+            return row
+        kept, lower, upper = {}, row.lower, row.upper
+        for k, factor in zip(row.columns, row.coefficients):
+            if abs(factor) >= SMALLEST:
+                kept[k] = factor
+            elif factor:
+                least, most = sorted(factor * bound for bound in self.bounds(k))
+                lower, upper = lower - most, upper - least
+        return Row(tuple(kept), tuple(kept.values()), lower, upper)
 
     def sizes(self) -> dict[int, float]:
         """What one unit of each column adds to the objective that is minimised."""

@@ -1,9 +1,12 @@
 """Hold `solve_model`, and a user's own loop on `separate`, to enumeration under random side constraints.
 
-    python scripts/checks/check_variants.py [--count 1000] [--start 0] [--solver highs] [--larger]
+    python scripts/checks/check_variants.py [--count 1000] [--start 0] [--solver highs] [--disguised | --larger]
 
 Each model is changed and solved three times, so that the cuts it keeps are tested too. The enumeration tries every
 support and every value of the user's integers with an LP, on small whole numbers. The model gets other units.
+
+With --disguised, the same variants get wide coefficients, big Ms, large integers, whole flows, blocks with our
+names, clones, pickles and starts. The enumeration still takes the well-scaled twin. A refusal is listed, and no fault.
 
 With --larger, the models have 4 to 7 vertices a side, and our tree is held to rounds of HiGHS's own MILP search.
 """
@@ -22,6 +25,7 @@ import numpy as np
 import pyomo.environ as pyo
 from additions import ADDITIONS
 from cross_check import random_case, tiny_models_in_the_tree
+from disguises import Disguised, Plain, copied
 from enumeration import Case, connected_supports
 
 import emdcc_opt as emdcc
@@ -29,6 +33,8 @@ from emdcc_opt.values.choices import Family, Formulation, GeneratedMasses
 
 MOST_PAIRS = 9
 LARGER_SECONDS = 2.0
+EITHER = 1000  # the big M of two flows that exclude each other
+DIVISIBLE = 720720 * 1000  # in this unit, whole flows come as close to any optimum as the promise asks
 KINDS_OF_MASS: list[GeneratedMasses] = ["measured", "measured", "measured", "counts", "rounded", "uniform"]
 RANGES = {
     "switch": range(2),
@@ -59,7 +65,7 @@ def random_rows(case: Case, rng: random.Random) -> list[Inequality]:
             [({("edge", k): 1}, 0)],
             [({("edge", k): -1}, -1)],
             [({("edge", j): 1 for j in image}, rng.randint(1, 2))],
-            [({("flow", k): 1, "switch": -1000}, 0), ({("flow", other): 1, "switch": 1000}, 1000)],
+            [({("flow", k): 1, "switch": -EITHER}, 0), ({("flow", other): 1, "switch": EITHER}, EITHER)],
             [({("flow", k): 1, "count": -1}, 0), ({("flow", k): -1, "count": 1}, 0)],
             [({("flow", j): 1, "level": -1}, 0) for j in range(n * m)],
             [(mixed, rng.randint(0, 3))],
@@ -148,34 +154,32 @@ def true_value(variant: Variant) -> float | None:
     return None if np.isinf(best) else sign * best + constant
 
 
-def apply(variant: Variant, model: Any, unit: float, cost_unit: float, rng: random.Random) -> None:
-    """State a variant on a model whose flows are in multiples of `unit`."""
-    case, m = variant.case, len(variant.case.demand)
-    if model.component("level") is None:
-        model.switch, model.count = pyo.Var(within=pyo.Binary), pyo.Var(within=pyo.Integers, bounds=(0, 3))
-        model.level = pyo.Var(bounds=(-9 * unit, 9 * unit))
+def apply(variant: Variant, style: Plain, cost_unit: float) -> None:
+    """State a variant on the style's model, whose flows are in multiples of its unit."""
+    case, m, model, unit = variant.case, len(variant.case.demand), style.model, style.unit
+
+    def variable(key: Any) -> Any:
+        return style.variables[key] if isinstance(key, str) else model.component(key[0])[divmod(key[1], m)]
 
     def total(terms: Terms) -> Any:
-        variables = {
-            key: model.component(key) if isinstance(key, str) else model.component(key[0])[divmod(key[1], m)]
-            for key in terms
-        }
         return sum(
-            value * (1 if key == "level" or key[0] == "flow" else unit) * variables[key]
+            value * (1 if key == "level" or key[0] == "flow" else unit) * variable(key)
             for key, value in terms.items()
         )
 
-    for name in ("side", "own"):
-        model.del_component(name)
-    model.side = pyo.ConstraintList()
+    model.del_component("own")
     model.edge.unfix()
-    for terms, most in variant.rows:
+    rows = iter(variant.rows)
+    for terms, most in rows:
         (key, value), *others = terms.items()
         is_fixing = not others and key[0] == "edge" and (value, most) in ((1, 0), (-1, -1))
-        if is_fixing and rng.random() < 0.5 and not model.edge[divmod(key[1], m)].fixed:
-            model.edge[divmod(key[1], m)].fix(-most, skip_validation=True)
-            continue
-        model.side.add(total(terms) <= most * unit)
+        if is_fixing and style.rng.random() < 0.5 and not variable(key).fixed:
+            variable(key).fix(-most, skip_validation=True)
+        elif terms.get("switch") == -EITHER:
+            other, _ = next(rows)[0]
+            style.add_either(variable(key), variable(other))
+        else:
+            style.add(total(terms), most * unit)
     model.objective.activate()
     if variant.objective:
         terms, constant, sign = variant.objective
@@ -219,25 +223,34 @@ def build(case: Case, unit: float, cost_unit: float, blur: float, formulation: F
     )
 
 
-def disagreements(seed: int, solver: str = "highs") -> list[str]:
+def disagreements(seed: int, solver: str = "highs", disguised: bool = False) -> list[str]:
     rng, found, steps = random.Random(-seed), [], list(variants(seed))
     case = steps[0].case
     formulation: Formulation = "compact" if seed % 4 == 0 else "cuts"
     unit, cost_unit = (rng.choice([1, 1, 1e-9, 1e12, 1 / 7, 0.1, np.pi]) for _ in range(2))
     blur = 1e-14 if rng.random() < 0.25 and case.ties == "exact" and not case.min_flow else 0.0
-    model = build(case, unit, cost_unit, blur, formulation)
+    has_whole_flows = disguised and case.ties == "exact" and rng.random() < 0.2
+    if has_whole_flows:
+        unit, cost_unit, blur = DIVISIBLE, 1, 0.0
+    model, start = build(case, unit, cost_unit, blur, formulation), None
+    if has_whole_flows:
+        model.flow.domain = pyo.NonNegativeIntegers
     for step, variant in enumerate(steps):
         truth = true_value(variant)
-        apply(variant, model, unit, cost_unit, rng)
+        apply(variant, (Disguised if disguised else Plain)(model, unit, rng), cost_unit)
+        model = copied(model, rng) if disguised else model
         with tiny_models_in_the_tree(seed):
-            result = emdcc.solve_model(model, solver=solver, time_limit=60)
+            result = emdcc.solve_model(model, solver=solver, time_limit=60, start=start)
         factor = unit if variant.objective or case.problem == "ccc" else unit * cost_unit
         answers = {"solve_model": None if result.objective is None else result.objective / factor}
-        if result.objective is not None:
-            (objective,) = model.component_data_objects(pyo.Objective, active=True)
-            answers["its variables"] = pyo.value(objective) / factor
-        apply(variant, fresh := build(variant.case, 1, 1, 0, formulation), 1, 1, rng)
-        answers["own loop"] = own_loop(fresh)
+        if disguised:
+            start = result.plan
+        else:  # in floats, these two cannot see through a disguise
+            if result.objective is not None:
+                (objective,) = model.component_data_objects(pyo.Objective, active=True)
+                answers["its variables"] = pyo.value(objective) / factor
+            apply(variant, Plain(fresh := build(variant.case, 1, 1, 0, formulation), 1, rng), 1)
+            answers["own loop"] = own_loop(fresh)
         for name, value in answers.items():
             same = (
                 value == truth
@@ -300,13 +313,20 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--start", type=int, default=0)
     parser.add_argument("--solver", default="highs")
+    parser.add_argument("--disguised", action="store_true")
     parser.add_argument("--larger", action="store_true")
     arguments, faults = parser.parse_args(), 0
     logging.getLogger("emdcc_opt").setLevel(logging.ERROR)
     for seed in range(arguments.start, arguments.start + arguments.count):
         try:
-            found = larger_disagreements(seed) if arguments.larger else disagreements(seed, arguments.solver)
+            if arguments.larger:
+                found = larger_disagreements(seed)
+            else:
+                found = disagreements(seed, arguments.solver, arguments.disguised)
         except Exception as error:
+            if arguments.disguised and isinstance(error, emdcc.InputError):
+                print(f"seed {seed} was refused: {error}", flush=True)
+                continue
             found = [f"seed {seed}: {error!r}"]
         print(*found, sep="\n", end="\n" if found else "", flush=True)
         faults += len(found)

@@ -20,6 +20,8 @@ from ..scaling import Scaled
 from .interface import RELATIVE_GAP, Hooks, Round, bad_value, is_loose, unknown_option, unvetted
 
 Status = highspy.HighsModelStatus
+FEASIBLE = 2  # HiGHS's status of a solution
+START_NODES = 500  # for completing a start, as HiGHS itself allows
 LIMITS = (Status.kSolutionLimit, Status.kIterationLimit, Status.kObjectiveBound, Status.kObjectiveTarget)
 
 
@@ -72,11 +74,12 @@ class HighsBackend:
 
     def solve(self, hooks: Hooks) -> Round:
         highs = self._load()
-        highs.clearSolver()
-        if hooks.start:  # HiGHS takes no cutoff, but it completes a solution itself
-            columns = np.array(list(hooks.start), dtype=np.int32)
-            highs.setSolution(len(columns), columns, np.array(list(hooks.start.values()), dtype=float))
+        if hooks.start:  # HiGHS takes no cutoff
             self._configure(WITHOUT_HEURISTICS if self.tuned else {})
+        start = self._completed(hooks.start) if hooks.start else None
+        highs.clearSolver()
+        if start is not None:
+            highs.setSolution(start)
         self._run_with(hooks)
         status, info = highs.getModelStatus(), highs.getInfo()
         self.run.count("nodes", max(0, info.mip_node_count))
@@ -87,13 +90,31 @@ class HighsBackend:
             raise SolverError(f"HiGHS stopped with status '{highs.modelStatusToString(status)}'")
         finished, value = status == Status.kOptimal, info.objective_function_value
         bound = info.mip_dual_bound if self.scaled.edges else value if finished else None
+        has_solution = info.primal_solution_status == FEASIBLE
         return Round(
             finished,
-            values=np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None,
+            values=np.array(highs.getSolution().col_value) if has_solution else None,
             bound=bound,
             loose=finished and is_loose(self.options, value, bound or 0.0),
             limited=limited and not finished,
         )
+
+    def _completed(self, start: Mapping[int, float]) -> Any:
+        """A whole solution with these columns, or None.
+
+        HiGHS would complete it too, but it reports the bound of that restricted problem as if it were the model's.
+        """
+        highs, columns = self.highs, np.array(list(start), dtype=np.int32)
+        values, most_nodes = np.array(list(start.values()), dtype=float), highs.getOptions().mip_max_nodes
+        highs.clearSolver()
+        highs.changeColsBounds(len(columns), columns, values, values)
+        highs.setOptionValue("mip_max_nodes", START_NODES)
+        self._run_with(Hooks())
+        solution = highs.getSolution() if highs.getInfo().primal_solution_status == FEASIBLE else None
+        highs.setOptionValue("mip_max_nodes", most_nodes)
+        lower, upper = np.array([self.scaled.bounds(k) for k in start]).T.copy()
+        highs.changeColsBounds(len(columns), columns, lower, upper)
+        return solution
 
     def _configure(self, ours: Mapping[str, Any]) -> None:
         for name, value in ours.items():

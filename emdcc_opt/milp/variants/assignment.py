@@ -13,16 +13,18 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...errors import InputError
-from ...numerics.masses import FIT_DIGITS, VISIBLE
+from ...numerics.masses import VISIBLE
 from ..program import Move
 from ..solvers.interface import UNBOUNDED
 from .escape import Escape
-from .exact_rows import ExactRow, ExactRows
+from .exact_rows import GIVE, ExactRows
+from .linear import ExactRow
 from .tableau import Multipliers, Number, Tableau, Unbounded, size_of
 
-GIVE = Fraction(1, 2 * 10**FIT_DIGITS)  # the share by which each side of a measured fit may give way
 TRACE = Fraction(1, 10**15)
 CLOSENESS = Fraction(1, 10**7)
+
+Ranges = dict[int, tuple[Number | None, Number | None]]
 
 
 class Point(NamedTuple):
@@ -31,18 +33,23 @@ class Point(NamedTuple):
 
 
 class Assignment:
-    """`flows` are the columns of the support's flows, the likeliest to be positive first.
+    """`flows` are the columns of the support's flows, the likeliest to be positive first. An integer in `ranges` counts as a real.
 
     If there are no `conflicts`, `value` is the LP's optimum, and `size` the sum of its terms' sizes.
     """
 
     def __init__(
-        self, system: ExactRows, flows: Sequence[int], integers: Mapping[int, int], poll: Callable[[], None]
+        self,
+        system: ExactRows,
+        flows: Sequence[int],
+        integers: Mapping[int, int],
+        poll: Callable[[], None],
+        ranges: Ranges | None = None,
     ) -> None:
         self.system, self.flows, self.pairs = system, flows, system.reading.pairs
         self.fixed: dict[int, Number] = {**dict.fromkeys((k + self.pairs for k in flows), 1), **integers}
         self.sign = int(system.reading.goal.sign)
-        self._build(Tableau(poll))
+        self._build(Tableau(poll), {k: system.bounds(k) for k in system.reals} | (ranges or {}))
         self.conflicts = self._conflicts()
         if not self.conflicts:
             self._minimise()
@@ -59,14 +66,14 @@ class Assignment:
             raise InputError(UNBOUNDED) from None
         self.optimum = self._point()
         self.value = self.objective_at(self.optimum)
-        self._terms = {k: price * self.optimum.get(k, 0) for k, price in self.system.goal.terms.items()}
-        self.size = sum(map(size_of, self._terms.values()))
+        self.terms = {k: price * self.optimum.get(k, 0) for k, price in self.system.goal.terms.items()}
+        self.size = sum(map(size_of, self.terms.values()))
 
     def _pays_only_for_rounding(self) -> bool:
         """Is the whole cost that of flows which vanish once a fit is made exact?"""
-        paid = [k for k, term in self._terms.items() if term]
+        paid = [k for k, term in self.terms.items() if term]
         are_traces = all(
-            k in self.weight and self.sign * self._terms[k] > 0 and self.optimum[k] * VISIBLE < self.weight[k]
+            k in self.weight and self.sign * self.terms[k] > 0 and self.optimum[k] * VISIBLE < self.weight[k]
             for k in paid
         )
         return bool(paid) and are_traces and self.size <= GIVE * self._give(self._prices)
@@ -99,13 +106,12 @@ class Assignment:
         part = min(Fraction(1, 2), allowed / distance if distance else 1)
         return Point({k: value + part * (inner[k] - value) for k, value in self.optimum.items()}, False)
 
-    def _build(self, tableau: Tableau) -> None:
+    def _build(self, tableau: Tableau, ranges: Ranges) -> None:
         """Each flow is a variable of its own plus `share` times about its capacity, so a positive share is positive flow."""
         system, program = self.system, self.system.program
         self.tableau = tableau
         self.column = {k: tableau.variable(0) for k in self.flows}
-        for k in system.reals:
-            self.column[k] = tableau.variable(system.bound(program.lower[k]), system.bound(program.upper[k]))
+        self.column |= {k: tableau.variable(lower, upper) for k, (lower, upper) in ranges.items()}
         self.weight = {k: Fraction(2) ** math.frexp(program.upper[k])[1] for k in self.flows}
         self.share = tableau.variable(0, 0)
         self.thinness = tableau.define({self.share: -1})
@@ -113,14 +119,15 @@ class Assignment:
             {k: self.sign * price for k, price in self._free(system.goal).items()}
         )
         self.slacks: dict[int, tuple[ExactRow, Number]] = {}  # each row, and the size of its numbers
-        for row in system.rows:
+        are_masses_measured = not system.reading.question.masses.rational
+        for row, cancelled in zip(system.rows, system.cancelled):
             fixed = [factor * self.fixed[k] for k, factor in row.terms.items() if k in self.fixed]
             lower, upper = (None if side is None else side - sum(fixed) for side in (row.lower, row.upper))
             free = self._free(row)
             if free or (lower or 0) > 0 or (upper or 0) < 0:
-                sides = (size_of(side) for side in (row.lower, row.upper) if side is not None)
-                size = max(sum(map(size_of, fixed)), min(sides, default=0))
-                self.slacks[tableau.define(free, lower, upper)] = row, size * row.measured
+                sides = (size_of(side) for side in (lower, upper) if side is not None)
+                size = max(min(sides, default=0), cancelled) if row.measured or are_masses_measured else 0
+                self.slacks[tableau.define(free, lower, upper)] = row, size
 
     def _free(self, row: ExactRow) -> Multipliers:
         free = {self.column[k]: factor for k, factor in row.terms.items() if k in self.column}
@@ -133,9 +140,8 @@ class Assignment:
             lack = -sum(y * ((tableau.upper if y > 0 else tableau.lower)[k] or 0) for k, y in reason.items())
             if lack > GIVE * self._give(reason):
                 return [Escape(None, self._moves(reason))]
-            self._loosen(
-                reason, Fraction(lack) / self._give(reason)
-            )  # a fit within the tolerance is made exact
+            # A fit within the tolerance is made exact.
+            self._loosen(reason, Fraction(lack) / self._give(reason))
         return []
 
     def _give(self, reason: Multipliers) -> Number:
@@ -154,7 +160,7 @@ class Assignment:
     def _is_real(self, reason: Multipliers) -> bool:
         """Is the room for the ghosts more than the rounding in the user's numbers?"""
         share, noise = self.tableau.value[self.share], GIVE * self._give(reason)
-        theirs = any(self.slacks[k][0].theirs for k in reason if k in self.slacks)
+        theirs = any(self.slacks[k][0].name for k in reason if k in self.slacks)
         return share > (noise if theirs and noise * VISIBLE < 1 else 0)
 
     def _moves(self, reason: Multipliers, prices: Mapping[int, Number] | None = None) -> tuple[Move, ...]:

@@ -1,6 +1,5 @@
-"""Put a solution into the model's variables, and hold it to every constraint that the model has."""
+"""Put a solution into the model's variables, and have it checked against all that the model says."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,13 +12,13 @@ from ..scaling import Scaled
 from ..solvers import open_backend
 from ..solvers.interface import Hooks
 from ..transport import Transport, pair_capacities
-from .reading import SWITCHES, Reading
+from .model_check import violations
+from .reading import Reading
+from .record import SWITCHES
 from .referee import edges_fixed_to
 
-TOLERANCE = 1e-9  # of the sizes of a row's terms
 
-
-def load(reading: Reading, plan: Plan, columns: Mapping[int, float]) -> None:
+def load(reading: Reading, plan: Plan, columns: Mapping[int, float], objective: float) -> None:
     """`columns` are the values beside the plan's own."""
     width, program = reading.question.shape[1], reading.program
     values = dict.fromkeys(range(reading.own_columns.stop), 0.0) | dict(columns)
@@ -27,15 +26,13 @@ def load(reading: Reading, plan: Plan, columns: Mapping[int, float]) -> None:
         values[i * width + j], values[reading.pairs + i * width + j] = flow, 1.0
     if reading.record.compact and not reading.uses_auxiliaries:
         values |= _auxiliaries(reading, plan)
-    for row in reading.rows:
-        terms = [factor * values[k] for k, factor in zip(row.columns, row.coefficients)]
-        total, slack = math.fsum(terms), TOLERANCE * sum(map(abs, terms))
-        if not row.lower - slack <= total <= row.upper + slack:
-            raise SolverError(f"the final solution breaks {reading.names[row]}")
     for k, value in values.items():
         if not program.variables[k].fixed:
             program.variables[k].set_value(value, skip_validation=True)
     _set_switches(reading)
+    if broken := next(violations(reading.model, objective), None):
+        clear(program.variables)
+        raise SolverError(f"the final solution breaks {broken}")
 
 
 def clear(variables: list[Any]) -> None:
@@ -61,7 +58,7 @@ def _auxiliaries(reading: Reading, plan: Plan) -> dict[int, float]:
 
 def _set_switches(reading: Reading) -> None:
     """Each switch stands in one row beside its integer, and is on if that row allows it."""
-    switches = reading.model.component(SWITCHES)
+    switches = reading.record.components.get(SWITCHES)
     for switch in switches.values() if switches is not None else ():
         switch.set_value(1)
     for entry in reading.record.kept if switches is not None else ():

@@ -13,11 +13,10 @@ from pyomo.core.base.component import ActiveComponent
 
 from ...core.question import Question
 from ...errors import InputError
-from ..program import Goal, Program, Row
+from ..program import Program, Row
 from ..transport import never
-from .record import Facts, record_of
-
-SWITCHES = "cut_switches"  # the binaries that some of our cuts need
+from .linear import ExactReader, ExactRow
+from .record import ATTRIBUTE, LIMITS, SWITCHES, Facts, record_of
 
 
 class Reading:
@@ -26,11 +25,10 @@ class Reading:
     def __init__(self, model: Any, poll: Callable[[], None] = never) -> None:
         self.model, self.record = model, record_of(model)
         self.program = Program()
-        self.pairs = (
-            self.record.question.pairs
-        )  # flows are the columns below this, and edges the next as many
-        self.rows: list[Row] = []  # the user's
-        self.names: dict[Row, str] = {}
+        self.exact = ExactReader(self.program, self.record.question.masses)
+        # Flows are the columns below this, and edges the next as many.
+        self.pairs = self.record.question.pairs
+        self.rows: list[ExactRow] = []  # the user's
         self.limits: dict[str, Row] = {}
         self.missing: list[str] = []  # what they took away of our formulation
         _refuse_other_components(model)
@@ -38,12 +36,9 @@ class Reading:
             for variable in self.record.variables:
                 poll()
                 self.program.column(variable)
-            # A variable of a deactivated block counts only where an active row or objective uses it.
-            for variable in model.component_data_objects(pyo.Var, active=True):
-                if variable.parent_component().local_name != SWITCHES:
-                    self.program.column(variable)
+            self._read_variables()
             self._read_constraints(poll)
-            self.goal = self._read_objective()
+            self._read_objective()
         self._read_bounds(fixed)
         self.question = self._question()
         self.own_columns = range(len(self.record.variables), len(self.program.variables))
@@ -59,20 +54,20 @@ class Reading:
         """The pairs that the user's rows forbid outright."""
         closed = np.zeros(self.question.shape, dtype=bool)
         for row in filter(self._only_closes, self.rows):
-            closed.flat[[k % self.pairs for k in row.columns]] = True
+            closed.flat[[k % self.pairs for k in row.terms]] = True
         return closed
 
-    def _only_closes(self, row: Row) -> bool:
+    def _only_closes(self, row: ExactRow) -> bool:
         """Does it hold a sum of flows and edges at 0? An edge means a positive flow, so either closes its pair."""
-        if not row.columns or max(row.columns) >= 2 * self.pairs:
+        if not row.terms or max(row.terms) >= 2 * self.pairs:
             return False
-        if min(row.coefficients) > 0:
-            return row.lower <= row.upper == 0
-        return max(row.coefficients) < 0 and row.upper >= row.lower == 0
+        if min(row.terms.values()) > 0:
+            return row.upper == 0 and (row.lower or 0) <= 0
+        return max(row.terms.values()) < 0 and row.lower == 0 and (row.upper or 0) >= 0
 
     @cached_property
     def columns_used(self) -> set[int]:
-        return {k for row in self.rows for k in row.columns} | set(self.goal.columns)
+        return {k for row in (*self.rows, self.exact_goal) for k in row.terms}
 
     @property
     def uses_auxiliaries(self) -> bool:
@@ -91,7 +86,16 @@ class Reading:
             (k, program.variables[k].name, program.lower[k], program.upper[k], program.integer[k])
             for k in self.own_columns
         )
-        return frozenset([*self.rows, *columns, *self.limits.values()])
+        rows = (
+            (
+                tuple(row.terms),
+                tuple(row.terms.values()),
+                -math.inf if row.lower is None else row.lower,
+                math.inf if row.upper is None else row.upper,
+            )
+            for row in self.rows
+        )
+        return frozenset([*rows, *columns, *self.limits.values()])
 
     def require_whole(self) -> None:
         if self.missing:
@@ -104,36 +108,71 @@ class Reading:
                 "the budget was too small for some pairs that it now allows; build the model again"
             )
 
+    def _read_variables(self) -> None:
+        """A variable of a deactivated block counts only where an active row or objective uses it."""
+        ours = {id(variable.parent_component()): variable for variable in self.record.variables}
+        for variable in ours.values():
+            if not _belongs_to(self.model, variable):
+                raise InputError("one of our variables was deleted or replaced; build the model again")
+        switches = self.record.components.get(SWITCHES)
+        for variable in self.model.component_data_objects(pyo.Var, active=True):
+            if id(variable.parent_component()) not in ours and variable.parent_component() is not switches:
+                with self._named(variable):
+                    self.program.column(variable)
+                    _require_fixed_in_range(variable)
+
     def _read_constraints(self, poll: Callable[[], None]) -> None:
         record, found = self.record, set()
-        cuts = {id(constraint) for entry in record.kept for constraint in entry.constraints}
+        cuts = {id(constraint) for entry in record.kept for constraint in entry.intact}
+        limits = {id(record.components[name]): name for name in LIMITS if name in record.components}
         for constraint in self.model.component_data_objects(pyo.Constraint, active=True):
             poll()
             if id(constraint) in cuts:
                 continue
-            row = self.program.row(constraint)
-            name = constraint.parent_component().local_name
-            if name in record.limits and row[:3] == record.limits[name][:3] and row.upper >= 0:
-                self.limits[name] = row
-            elif row in record.stated:
-                found.add(row)
-            else:
-                self._add(row, constraint.name)
+            with self._named(constraint):
+                row, limit = self.program.row(constraint), limits.get(id(constraint))
+                if limit and row[:3] == record.limits[limit][:3] and row.upper >= 0:
+                    self.limits[limit] = row
+                elif row in record.stated:
+                    found.add(row)
+                else:
+                    self.rows.append(self.exact.constraint(constraint))
         self.missing += dict.fromkeys(name for row, name in record.stated.items() if row not in found)
 
-    def _read_objective(self) -> Goal:
+    def _read_objective(self) -> None:
         objectives = list(self.model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) != 1:
             remedy = "call model.objective.deactivate() to replace ours" if objectives else "activate one"
             raise InputError(f"the model has {len(objectives)} active objectives, and needs one; {remedy}")
-        return self.program.goal(objectives[0])
+        with self._named(objectives[0]):
+            self.goal = self.program.goal(objectives[0])
+            self.exact_goal = self.exact.objective(objectives[0])
+
+    @contextmanager
+    def _named(self, part: Any) -> Iterator[None]:
+        """Refuse by name what Pyomo cannot evaluate while this part is read, and any stranger that it brings in."""
+        known = len(self.program.variables)
+        try:
+            yield
+        except InputError:
+            raise
+        except (ValueError, ArithmeticError, TypeError) as error:
+            cause = " ".join(str(error).split(".  ")[0].split())
+            raise InputError(f"{part.name} cannot be read ({cause}); give it finite numbers") from None
+        for variable in self.program.variables[known:]:
+            if not _belongs_to(self.model, variable):
+                raise InputError(
+                    f"{part.name} uses {variable.name} of another model, such as the one that this was cloned from; "
+                    "use this model's own variable"
+                )
 
     def _read_bounds(self, fixed: list[Any]) -> None:
         program = self.program
         for k, (lower, upper, integer) in enumerate(self.record.bounds):
             variable, theirs = program.variables[k], (program.lower[k], program.upper[k])
-            if theirs[0] < lower or (integer and not program.integer[k]):
-                self.missing.append(variable.parent_component().local_name)
+            is_raised = theirs[1] > upper and k >= self.pairs  # our rows bound the flows anyway
+            if theirs[0] < lower or is_raised or (integer and not program.integer[k]):
+                self.missing.append(variable.name)
             elif theirs[0] > lower or theirs[1] < upper:
                 least, most = (
                     theirs[0] if theirs[0] > lower else -math.inf,
@@ -151,8 +190,7 @@ class Reading:
             self._add(Row((program.column(variable),), (1.0,), value, value), f"the fixed {variable.name}")
 
     def _add(self, row: Row, name: str) -> None:
-        self.rows.append(row)
-        self.names[row] = name
+        self.rows.append(self.exact.row(row, name))
 
     def _question(self) -> Question:
         """M and C are read off their rows."""
@@ -178,9 +216,35 @@ def _unfixed(variables: list[Any]) -> Iterator[list[Any]]:
             variable.fixed = True
 
 
+def _belongs_to(model: Any, variable: Any) -> bool:
+    """If the model is a block of a larger one, that one's variables count too, but not those of its other questions."""
+    block = variable.parent_block()
+    while block is not None and block is not model:
+        if hasattr(block, ATTRIBUTE):
+            return False
+        if block is model.model():
+            return True
+        block = block.parent_block()
+    return block is model
+
+
+def _require_fixed_in_range(variable: Any) -> None:
+    if not variable.fixed:
+        return
+    value, (lower, upper) = variable.value, variable.bounds
+    is_within = (lower is None or lower <= value) and (upper is None or value <= upper)
+    if not (math.isfinite(value) and is_within and (variable.is_continuous() or value in variable.domain)):
+        raise InputError(f"{variable.name} is fixed at {value}, outside its bounds or domain; change either")
+
+
 def _refuse_other_components(model: Any) -> None:
     known = (pyo.Constraint, pyo.Objective, pyo.Block, pyo.Suffix)
     for component in model.component_objects(active=True):
+        if component.ctype is pyo.Suffix and component.local_name == "sosno" and len(component):
+            raise InputError(
+                f"model.{component.name} declares SOS sets, and only linear constraints are read; "
+                "state them with binaries"
+            )
         is_binding = isinstance(component, ActiveComponent) and component.ctype not in known
         if is_binding and any(part.active for part in component.values()):
             raise InputError(

@@ -14,6 +14,7 @@ from ..transport import formulate, pair_capacities
 
 ATTRIBUTE = "_emdcc_record"
 LIMITS = ("edge_bound", "cost_bound")  # users may move or drop these two
+SWITCHES = "cut_switches"  # the binaries that some of our cuts need
 
 Facts = frozenset[Hashable]
 
@@ -22,6 +23,14 @@ class Kept(NamedTuple):
     cut: Hashable
     constraints: list[Any]
     premises: Facts | None  # the cut holds while the model still has all of these; None if it holds anyway
+    expressions: list[Any] | None = None  # of the constraints, as we stated them; 0.1.0 kept none
+
+    @property
+    def intact(self) -> list[Any]:
+        """The constraints that the user has not overwritten."""
+        if self.expressions is None:
+            return self.constraints
+        return [row for row, ours in zip(self.constraints, self.expressions) if row.expr is ours]
 
 
 @dataclass
@@ -36,10 +45,17 @@ class Record:
     limits: dict[str, Row]
     goal: Goal
     kept: list[Kept] = field(default_factory=list)
+    components: dict[str, Any] = field(default_factory=dict)  # the limits and the switches, by our names
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Record":
-        kept = [entry._replace(constraints=deepcopy(entry.constraints, memo)) for entry in self.kept]
-        return replace(self, variables=deepcopy(self.variables, memo), kept=kept)
+        kept = [
+            entry._replace(
+                constraints=deepcopy(entry.constraints, memo), expressions=deepcopy(entry.expressions, memo)
+            )
+            for entry in self.kept
+        ]
+        variables, components = deepcopy(self.variables, memo), deepcopy(self.components, memo)
+        return replace(self, variables=variables, kept=kept, components=components)
 
 
 def new_model(question: Question, compact: bool) -> Any:
@@ -61,6 +77,7 @@ def new_model(question: Question, compact: bool) -> Any:
         {row: name for name, row in rows if name not in LIMITS},
         {name: row for name, row in rows if name in LIMITS},
         program.goal(model.objective),
+        components=_components(model),
     )
     setattr(model, ATTRIBUTE, record)
     model.cuts = pyo.ConstraintList()
@@ -71,4 +88,10 @@ def record_of(model: Any) -> Record:
     record = getattr(model, ATTRIBUTE, None)
     if not isinstance(record, Record):
         raise InputError(f"model is {brief(model)}; give one that emdcc.build_model made")
+    if not hasattr(record, "components"):  # pickled by 0.1.0
+        record.components = _components(model)
     return record
+
+
+def _components(model: Any) -> dict[str, Any]:
+    return {name: model.component(name) for name in (*LIMITS, SWITCHES) if model.component(name) is not None}

@@ -3,14 +3,16 @@
 Nothing here rests on the objective or on symmetry. The rows of ours that it adds hold for every admissible plan.
 """
 
+import math
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyomo.environ as pyo
 
 from ...core.run import PROOF_GAP, Incumbent, Run
 from ...errors import SolverError
@@ -18,18 +20,20 @@ from ...plan import Pair, plan_of
 from ...valuation.offer import verdict
 from ...valuation.worth import Valuation
 from ..cuts import UP_FRONT
-from ..program import Move, Row
+from ..program import Move, Program, Row
 from ..referee import Referee
 from ..scaling import Scaled, rows_of
 from ..solvers import open_backend
 from ..solvers.interface import Hooks
 from ..transport import ELBOW_ROOM, formulate, is_spread
-from .assignment import Assignment
+from .assignment import Assignment, Point
+from .branching import Branching
 from .escape import Escape
 from .exact_rows import ExactRows
 from .reading import Reading
-from .separation import assign, disconnections
-from .units import units_of_own_variables
+from .separation import disconnections, largest_first
+from .tableau import size_of
+from .units import MOST_STEPS, for_solver
 
 NOTHING = 1e-9  # a scaled flow or violation below this is a solver's rounding
 
@@ -52,12 +56,17 @@ class VariantRun(Run):
     best: Solution | None
 
     def aim_at(self, reading: Reading) -> None:
-        goal, program = reading.goal, reading.program
-        self.sign = goal.sign
-        self.bound = goal.constant + sum(
-            price * (program.lower if price * goal.sign > 0 else program.upper)[k]
-            for k, price in zip(goal.columns, goal.coefficients)
-        )
+        """The first bound has each variable at its best end."""
+        goal, program, self.sign = reading.exact_goal, reading.program, reading.goal.sign
+        ends = {
+            k: (program.lower if price * self.sign > 0 else program.upper)[k]
+            for k, price in goal.terms.items()
+        }
+        if all(map(math.isfinite, ends.values())):
+            terms = (goal.terms[k] * (reading.exact.bound(end) or 0) for k, end in ends.items() if end)
+            self.bound = float((goal.lower or 0) + sum(terms))
+        else:
+            self.bound = -self.sign * math.inf
 
     @property
     def proved(self) -> bool:
@@ -72,9 +81,8 @@ class VariantReferee(Referee[Choice]):
     run: VariantRun
 
     def __init__(self, run: VariantRun, reading: Reading, known_cuts: Iterable[Any]) -> None:
-        self.reading, self.system, program = reading, ExactRows(reading), reading.program
+        self.reading, self.system = reading, ExactRows(reading)
         question, compact = reading.question, reading.record.compact
-        theirs = reading.rows + (reading.auxiliary_rows if reading.uses_auxiliaries else [])
         transport = formulate(
             question,
             compact=compact and not reading.uses_auxiliaries,
@@ -82,13 +90,15 @@ class VariantReferee(Referee[Choice]):
             with_edges=True,
             poll=run.poll,
         )
+        transport.model.switches = pyo.VarList(within=pyo.Binary)
         for k, variable in enumerate([*transport.flow.values(), *transport.active.values()]):
-            program.alias(variable, k)
-            program.upper[k] = float(variable.ub)  # the budget may now allow less
-        units = units_of_own_variables(reading)
-        scaled = Scaled(transport, program, units, reading.goal)
-        if any(_is_delicate(scaled.scaled(row)) for row in reading.rows):
+            reading.program.alias(variable, k)
+            reading.program.upper[k] = float(variable.ub)  # the budget may now allow less
+        program, rows, goal, units, self.relaxed = for_solver(reading, run.poll)
+        scaled = Scaled(transport, program, units, goal)
+        if any(_is_delicate(row, program, scaled.units) for row in rows):
             scaled.room = transport.room = ELBOW_ROOM
+        theirs = rows + (reading.auxiliary_rows if reading.uses_auxiliaries else [])
         scaled.add_all([*rows_of(transport, program), *theirs])
         scaled.watched = [*range(2 * reading.pairs), *self.system.integers, *self.system.reals]
         up_front = () if compact or question.problem == "emd" else UP_FRONT
@@ -98,8 +108,8 @@ class VariantReferee(Referee[Choice]):
             for k in row.columns:
                 self.rows_at[k].append(row)
         self.proposed: dict[Choice, np.ndarray] = {}
-        self.assignments: dict[Choice, Assignment] = {}
-        self.note_cuts(known_cuts)
+        self.improvements: dict[Choice, Callable[[], Escape]] = {}
+        self.note_cuts(cut for cut in known_cuts if not (isinstance(cut, Escape) and self._too_far([cut])))
 
     def try_support(self, support: Collection[Pair]) -> bool:
         """Offer the best solution on exactly these edges. Say whether the user's model has one."""
@@ -116,13 +126,16 @@ class VariantReferee(Referee[Choice]):
         return cut.ways_past() if isinstance(cut, Escape) else super().ways_past(cut, values)
 
     def choice(self, values: np.ndarray) -> Choice:
-        choice = Choice(self.scaled.support(values), tuple(round(values[k]) for k in self.system.integers))
+        integers = tuple(0 if k in self.scaled.units else round(values[k]) for k in self.system.integers)
+        choice = Choice(self.scaled.support(values), integers)
         self.proposed.setdefault(choice, values)
         return choice
 
     def best_columns(self) -> dict[int, float]:
         columns = self.run.best.columns if self.run.best else {}
-        return {k: columns.get(k, 0.0) for k in (*self.scaled.edges, *self.system.integers)}
+        program = self.scaled.program
+        whole = [k for k in (*self.scaled.edges, *self.system.integers) if program.integer[k]]
+        return {k: min(max(columns.get(k, 0.0), program.lower[k]), program.upper[k]) for k in whole}
 
     def _objective_size(self) -> float:
         if self.run.best:
@@ -134,11 +147,9 @@ class VariantReferee(Referee[Choice]):
         return super()._is_well_scaled(max(abs(bound), terms))
 
     def _inequalities(self, cut: Any) -> Iterable[Any]:
-        return (
-            cut.rows(self.reading, self.transport.model)
-            if isinstance(cut, Escape)
-            else super()._inequalities(cut)
-        )
+        if isinstance(cut, Escape):
+            return cut.rows(self.scaled.program, self.transport.model.switches.add)
+        return super()._inequalities(cut)
 
     def _objections(self, choice: Choice) -> Iterable[Hashable]:
         if cuts := disconnections(self.reading, choice.support):
@@ -147,7 +158,10 @@ class VariantReferee(Referee[Choice]):
         return [] if lean != choice and not self.objections(lean) else self._judge(choice)
 
     def to_improve(self, choice: Choice) -> Hashable:
-        return next(iter(self._judge(choice)), None) or self.assignments[choice].to_improve()
+        if objections := self._judge(choice):
+            return objections[0]
+        cut = self.improvements[choice]()
+        return self._branch(choice, self._too_far([cut])).cut if self._too_far([cut]) else cut
 
     def _without_idle_ghosts(self, choice: Choice) -> Choice:
         """Drop the edges that carry nothing, and that neither connectivity nor the user's model needs."""
@@ -178,29 +192,60 @@ class VariantReferee(Referee[Choice]):
         return lean
 
     def _judge(self, choice: Choice) -> list[Any]:
-        run, question = self.run, self.question
-        if defects := Valuation(question, choice.support).defects:
+        """The cuts that a choice violates. If there are none, its best solution has been offered to the run."""
+        if defects := Valuation(self.question, choice.support).defects:
             return defects
-        values, width = self.proposed[choice], question.shape[1]
-        amounts = {i * width + j: values[i * width + j] for i, j in sorted(choice.support)}
-        assignment = assign(self.system, amounts, dict(zip(self.system.integers, choice.integers)), run.poll)
-        self.assignments[choice] = assignment
-        if assignment.conflicts or run.is_worse(float(assignment.value)):
+        free = set(self.relaxed)
+        if not free:
+            cuts = self._judge_as_proposed(choice)
+            if not (free := self._too_far(cuts)):
+                return cuts
+        branching = self._branch(choice, free)
+        self.improvements[choice] = lambda: branching.cut
+        return [] if branching.best else [branching.cut]
+
+    def _judge_as_proposed(self, choice: Choice) -> list[Escape]:
+        assignment = Assignment(self.system, *self._flows_and_integers(choice), self.run.poll)
+        self.improvements[choice] = assignment.to_improve
+        if assignment.conflicts or self.run.is_worse(float(assignment.value)):
             return assignment.conflicts
         point = assignment.positive_point()
         if isinstance(point, list):
             return point
+        self._offer(assignment, point)
+        return []
+
+    def _branch(self, choice: Choice, free: set[int]) -> Branching:
+        """Over these integers, and any others that the resulting cut could not move."""
+        while True:
+            branching = Branching(self.system, *self._flows_and_integers(choice), sorted(free), self.run.poll)
+            if branching.best:
+                self._offer(*branching.best)
+            if not (more := self._too_far([branching.cut])):
+                return branching
+            free = free | more
+
+    def _too_far(self, cuts: Iterable[Escape]) -> set[int]:
+        return {move.column for cut in cuts for move in cut.too_far(self.scaled.program, MOST_STEPS)}
+
+    def _flows_and_integers(self, choice: Choice) -> tuple[list[int], dict[int, int]]:
+        values, width = self.proposed[choice], self.question.shape[1]
+        amounts = {i * width + j: values[i * width + j] for i, j in sorted(choice.support)}
+        return largest_first(amounts), dict(zip(self.system.integers, choice.integers))
+
+    def _offer(self, assignment: Assignment, point: Point) -> None:
+        question, width = self.question, self.question.shape[1]
         columns = {k: float(value) for k, value in point.values.items()}
-        plan = plan_of({divmod(k, width): columns[k] for k in amounts})
+        plan = plan_of({divmod(k, width): columns[k] for k in sorted(assignment.flows)})
         report = verdict(question, plan)
         if not report.admissible:
             raise SolverError(f"the checker rejected a plan that the model accepts: {report.violations[0]}")
         exact = Fraction(assignment.value) if self.system.is_rational else None
-        own_value, size = float(assignment.objective_at(point.values)), float(assignment.size)
-        run.accept(
+        own_value = float(assignment.objective_at(point.values))
+        size = float(sum(size_of(assignment.terms.get(k, 0)) for k in self.scaled.goal.columns))
+        self.run.accept(
             Solution(float(assignment.value), plan, report, point.reached, exact, columns, own_value, size)
         )
-        return []
 
 
 def edges_fixed_to(scaled: Scaled, support: Collection[Pair]) -> list[Row]:
@@ -212,6 +257,11 @@ def _holds(row: Row, values: np.ndarray) -> bool:
     return bool(row.lower - NOTHING <= values[list(row.columns)] @ row.coefficients <= row.upper + NOTHING)
 
 
-def _is_delicate(row: Row) -> bool:
-    sizes = np.abs([*row.coefficients, *(side for side in (row.lower, row.upper) if abs(side) < 1)])
-    return is_spread(sizes, max(map(abs, row.coefficients), default=0.0))
+def _is_delicate(row: Row, program: Program, units: Mapping[int, float]) -> bool:
+    """Is a term, a side, or what one step of an integer leaves of a side, near a solver's tolerances?"""
+    terms = {k: abs(factor) * units.get(k, 1.0) for k, factor in zip(row.columns, row.coefficients)}
+    sides = [abs(side) for side in (row.lower, row.upper) if math.isfinite(side)]
+    left = [abs(side - term) for side in sides for k, term in terms.items() if program.integer[k]]
+    largest = max(terms.values(), default=0.0)
+    left = [rest for rest in left if rest > 1e-15 * largest]  # or else it is only rounding
+    return is_spread(np.array([*terms.values(), *sides, *left]), largest)

@@ -1,6 +1,6 @@
 """What is wrong with a solution of a user's model, as cuts."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from ...errors import InputError
@@ -40,7 +40,7 @@ def separate(model: Any) -> int:
             for k in system.integers
         }
         amounts = {k: variables[k].value or 0.0 for k in flows}
-        assignment = assign(system, amounts, integers)
+        assignment = Assignment(system, largest_first(amounts), integers, never)
         found = assignment.conflicts or assignment.positive_point()
         cuts = found if isinstance(found, list) else []
     return keep_cuts(reading, cuts)
@@ -50,14 +50,9 @@ def disconnections(reading: Reading, support: Collection[Pair]) -> list[Any]:
     return [] if reading.question.problem == "emd" else violated_cuts(reading.question, support)
 
 
-def assign(
-    system: ExactRows,
-    amounts: Mapping[int, float],
-    integers: Mapping[int, int],
-    poll: Callable[[], None] = never,
-) -> Assignment:
-    """`amounts` are a solver's flows on the support, by column. They only guide the first pivots."""
-    return Assignment(system, sorted(amounts, key=lambda k: -amounts[k]), integers, poll)
+def largest_first(amounts: Mapping[int, float]) -> list[int]:
+    """`amounts` are a solver's flows on the support, by column. Their order guides the first pivots."""
+    return sorted(amounts, key=lambda k: -amounts[k])
 
 
 def _whole(variable: Any, lower: float = 0.0, upper: float = 1.0) -> int:
