@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from itertools import takewhile
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..core.counting import why_infeasible
 from ..core.question import Question
@@ -29,6 +29,13 @@ from .answer import answer
 from .borrowing import Lender, plain_question
 from .conclude import build_result, message_of, parameters_of, status_for
 from .supervision import supervised, until_stopped
+
+
+class Outcome(NamedTuple):
+    result: Result
+    cuts: list[Any]
+    columns: dict[int, float]  # the values of the user's variables
+    value: float | None  # of this very solution, which the result's objective may only be the limit of
 
 
 def answer_model(model: Any, settings: Settings, progress: OnProgress) -> Result:
@@ -57,20 +64,18 @@ def _answer_reading(reading: Reading, clock: Run, progress: OnProgress) -> Resul
         if isinstance(cut, Clause | Escape) or cut.applies_to(reading.question)
     ]
     solve = _answer_plain if reading.is_plain else _answer_variant
-    result, cuts, columns = solve(reading, clock.share(), progress, known)
+    result, cuts, columns, value = solve(reading, clock.share(), progress, known)
     old = set(known)
     in_time = takewhile(lambda _: not clock.is_overtime_up, cuts)
     keep_cuts(reading, (cut for cut in in_time if cut not in old), MOST_STEPS)
-    if result.plan is not None and result.objective is not None:
-        loading.load(reading, result.plan, columns, result.objective)
+    if result.plan is not None and value is not None:
+        loading.load(reading, result.plan, columns, value)
     else:
         loading.clear(reading.program.variables[: reading.own_columns.stop])
     return result
 
 
-def _answer_plain(
-    reading: Reading, settings: Settings, progress: OnProgress, known: list[Any]
-) -> tuple[Result, list[Any], dict[int, float]]:
+def _answer_plain(reading: Reading, settings: Settings, progress: OnProgress, known: list[Any]) -> Outcome:
     """With nothing added, every method and shortcut holds, and attainment can be decided."""
     question = plain_question(reading)
     memory = Memory(
@@ -83,9 +88,9 @@ def _answer_plain(
     if not memory.cuts and result.status == "optimal" and question.problem != "emd":
         memory.cuts.update(_cuts_of_the_lp(question))  # the search finds none
     if not reading.rows:
-        return result, [*memory.cuts, *memory.defects], {}
+        return Outcome(result, [*memory.cuts, *memory.defects], {}, result.objective)
     result = replace(result, instance=reading.question.instance, stats=result.stats | _changes(reading))
-    return result, [*memory.cuts], {}  # the defects lean on the closed pairs
+    return Outcome(result, [*memory.cuts], {}, result.objective)  # the defects lean on the closed pairs
 
 
 def _cuts_of_the_lp(question: Question) -> list[Cut]:
@@ -93,9 +98,7 @@ def _cuts_of_the_lp(question: Question) -> list[Cut]:
     return violated_cuts(question, list(relaxation.flows.amount)) if relaxation else []
 
 
-def _answer_variant(
-    reading: Reading, settings: Settings, progress: OnProgress, known: list[Any]
-) -> tuple[Result, list[Any], dict[int, float]]:
+def _answer_variant(reading: Reading, settings: Settings, progress: OnProgress, known: list[Any]) -> Outcome:
     run = VariantRun(reading.question, settings, progress)
     run.aim_at(reading)
     run.message = why_infeasible(run.question)
@@ -115,10 +118,11 @@ def _answer_variant(
         schedule.solve()
 
     ended = run if run.infeasible else supervised(run, prove)
-    return (
+    return Outcome(
         _result(ended, reading),
         list(referees[0].known) if referees else [],
         ended.best.columns if ended.best else {},
+        ended.best.own_value if ended.best else None,
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
+from pyomo.core.expr import identify_variables
 
 from ...errors import InputError
 from ...valuation.clause import Clause
@@ -30,8 +31,7 @@ def withdraw_stale_cuts(reading: Reading) -> int:
     """
     record, kept, withdrawn = reading.record, [], 0
     for entry in record.kept:
-        is_stale = entry.premises is not None and (reading.missing or not entry.premises <= reading.facts)
-        if is_stale or len(entry.intact) < len(entry.constraints):
+        if _is_stale(entry, reading) or len(entry.intact) < len(entry.constraints):
             for constraint in entry.intact:
                 if _is_in(reading.model, constraint):
                     withdrawn += constraint.active
@@ -40,6 +40,16 @@ def withdraw_stale_cuts(reading: Reading) -> int:
             kept.append(entry)
     record.kept = kept
     return withdrawn
+
+
+def _is_stale(entry: Kept, reading: Reading) -> bool:
+    if entry.premises is None:
+        return False
+    if reading.missing or not entry.premises <= reading.facts:
+        return True
+    # The premises name variables, and another variable may have taken a name.
+    variables = (variable for row in entry.intact for variable in identify_variables(row.expr))
+    return any(variable.model() is not reading.model for variable in variables)
 
 
 def keep_cuts(reading: Reading, cuts: Iterable[Any], most_steps: float = math.inf) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from pyomo.core.expr import identify_variables
 
 from ...core.run import Run
@@ -19,9 +20,10 @@ from .referee import edges_fixed_to
 
 
 def load(reading: Reading, plan: Plan, columns: Mapping[int, float], objective: float) -> None:
-    """`columns` are the values beside the plan's own."""
+    """`columns` are the values beside the plan's own, and `objective` is what we take them all to be worth."""
     width, program = reading.question.shape[1], reading.program
-    values = dict.fromkeys(range(reading.own_columns.stop), 0.0) | dict(columns)
+    nearest_zero = np.clip(0.0, program.lower, program.upper)[: reading.own_columns.stop]
+    values = dict(enumerate(nearest_zero.tolist())) | dict(columns)
     for i, j, flow in plan:
         values[i * width + j], values[reading.pairs + i * width + j] = flow, 1.0
     if reading.record.compact and not reading.uses_auxiliaries:
