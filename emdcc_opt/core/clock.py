@@ -44,5 +44,4 @@ class Clock:
     def share(self, part: float = 1.0, most: float = math.inf) -> Settings:
         """Settings for a solve that may take this part of the time that is left, and at most `most` seconds."""
         seconds = min(part * self.remaining, most)
-        time_limit = None if math.isinf(seconds) else seconds
-        return replace(self.settings, time_limit=time_limit, last_moment=self.last_moment)
+        return replace(self.settings, time_limit=seconds, last_moment=self.last_moment)

@@ -33,6 +33,7 @@ class Settings:
     # For tests and benchmarks: leave all the work to the engine, or stop at the proof of the value.
     warm_start: bool = True
     decide_attained: bool = True
+    allows_tree: bool = True  # or else `milp` goes by rounds alone
     compile_first: bool = False  # off the clock, so that a first run does the same work as any other
     client: Any = None  # of a Dask cluster, over which the search is spread
 

@@ -1,5 +1,6 @@
 """What a user's model can take from the plain question: plans that may obey its rows, and a bound."""
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -63,7 +64,8 @@ class Lender:
     def _ask_exact(self, share: float) -> None:
         """Its bound holds for a model that has only added rows. That it has no plan holds for any."""
         run, settings = self.run, self.run.settings
-        seconds = SECONDS_OF_EXACT if settings.time_limit is None else share * settings.time_limit
+        limit = run.deadline - run.started
+        seconds = SECONDS_OF_EXACT if math.isinf(limit) else share * limit
         own = Settings(
             "repair" if self.has_own_goal or settings.steers_a_solver else "exact",
             time_limit=min(seconds, run.remaining),

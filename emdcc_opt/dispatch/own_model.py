@@ -1,13 +1,14 @@
 """Answer a model from `build_model`, as its user has left it."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
 from typing import Any, NamedTuple
 
 from ..core.counting import why_infeasible
 from ..core.question import Question
-from ..core.run import PROMISE, SAME_VALUE, Memory, OnProgress, Run
+from ..core.run import PROMISE, SAME_VALUE, Memory, OnProgress, Run, Stop
 from ..core.settings import Settings
 from ..core.signals import interruptible
 from ..errors import SolverError
@@ -86,16 +87,19 @@ def _answer_plain(reading: Reading, settings: Settings, progress: OnProgress, kn
         settings = replace(settings, method="exact")
     result = answer(question, settings, progress, memory)
     if not memory.cuts and result.status == "optimal" and question.problem != "emd":
-        memory.cuts.update(_cuts_of_the_lp(question))  # the search finds none
+        with suppress(Stop):  # the search finds no cuts
+            memory.cuts.update(_cuts_of_the_lp(Run(question, settings)))
     if not reading.rows:
         return Outcome(result, [*memory.cuts, *memory.defects], {}, result.objective)
     result = replace(result, instance=reading.question.instance, stats=result.stats | _changes(reading))
     return Outcome(result, [*memory.cuts], {}, result.objective)  # the defects lean on the closed pairs
 
 
-def _cuts_of_the_lp(question: Question) -> list[Cut]:
-    relaxation = relax(question)
-    return violated_cuts(question, list(relaxation.flows.amount)) if relaxation else []
+def _cuts_of_the_lp(run: Run) -> list[Cut]:
+    relaxation = relax(run.question)
+    return (
+        violated_cuts(run.question, list(relaxation.flows.amount), run.poll_in_overtime) if relaxation else []
+    )
 
 
 def _answer_variant(reading: Reading, settings: Settings, progress: OnProgress, known: list[Any]) -> Outcome:

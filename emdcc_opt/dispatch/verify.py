@@ -1,48 +1,79 @@
 """Solve with both engines, and hold each to what the other proved."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
 from ..core.clock import Clock
+from ..core.limits import UNLIMITED_SECONDS
 from ..core.question import Question
 from ..core.run import PROMISE, SAME_VALUE
 from ..core.settings import EXACT_METHODS, Settings
+from ..core.twins import is_symmetric
 from ..errors import InputError, SolverError
 from ..result import PROVED, Result
 
 ROUNDING = 1e-15
+SHARE_OF_ROUNDS = 2 / 3  # of the model's time, where the tree can have the rest
 
 
 def verified(question: Question, settings: Settings, answer: Callable[[Settings], Result]) -> Result:
     """The better of the two engines' results, with their verdicts in `stats["verify"]`."""
     if settings.method not in EXACT_METHODS:
         raise InputError(f"verify compares exact engines, so it does not go with method {settings.method}")
-    model = "compact" if settings.method == "compact" else "milp"
-    clock = Clock(replace(settings, verify=False))
+    method = "compact" if settings.method == "compact" else "milp"
+    clock = Clock(replace(settings, method=method, verify=False))
     # The search is the quicker by far, so it comes first and leaves the model the rest of the time.
     searched = answer(replace(clock.share(1 / 2), method="search", solver="highs", solver_options={}))
-    results = [answer(replace(clock.share(), method=model)), searched]
-    if problem := disagreement(*results):
-        raise SolverError(f"{question.instance.name}: the engines disagree: {problem}")
-    best = best_of(results)
-    doubt = _doubt(*results)
+    attempts = _ask_the_model(question, clock, answer)
+    results = [*attempts, searched]
+    for first, second in combinations(results, 2):
+        if problem := disagreement(first, second):
+            raise SolverError(f"{question.instance.name}: the engines disagree: {problem}")
+    best, modelled = best_of(results), best_of(attempts)
+    doubt = _doubt(modelled, searched)
+    is_shortcut = not any(map(has_searched, results))
+    by_rounds = modelled is attempts[0]
     if doubt:
         note = f"not verified: {doubt}"
-    elif question.problem != "emd" and not any(map(has_searched, results)):
+    elif is_shortcut:
         note = "verified by the LP or by counting, so neither engine had to search"
+    elif by_rounds:
+        note = f"verified: {method} and {searched.method} agree, and neither used the other's rules for branching"
     else:
-        note = f"verified: {results[0].method} and {results[1].method} agree"
+        note = (
+            "verified in part: milp and search agree, but milp's rounds did not finish, "
+            "and its tree counts cycles and confines images as the search does"
+        )
     compared = ("status", "objective", "bound", "attained")
-    outcomes = {r.method: {key: getattr(r, key) for key in compared} for r in results}
+    outcomes = {r.method: {key: getattr(r, key) for key in compared} for r in (modelled, searched)}
+    verdict = {"agree": not doubt or None, "independent": not doubt and not is_shortcut and by_rounds}
     return replace(
         best,
         attained=None if {True, False} <= {result.attained for result in results} else best.attained,
         message="; ".join(filter(None, [best.message, note])),
         seconds=sum(result.seconds for result in results),
-        stats={**best.stats, "verify": {"agree": not doubt or None, **outcomes}},
+        stats={**best.stats, "verify": verdict | outcomes},
     )
+
+
+def _ask_the_model(question: Question, clock: Clock, answer: Callable[[Settings], Result]) -> list[Result]:
+    """By rounds, which leave all branching to the MILP solver. If those do not finish, by our tree as well."""
+    from ..milp.schedule import suits_tree
+
+    if (
+        clock.settings.method == "compact"
+        or not suits_tree(question, clock.settings)
+        or is_symmetric(question)
+    ):
+        return [answer(clock.share())]
+    most = UNLIMITED_SECONDS if math.isinf(clock.remaining) else math.inf
+    by_rounds = answer(replace(clock.share(SHARE_OF_ROUNDS, most), allows_tree=False))
+    is_finished = "stopped" not in by_rounds.stats
+    return [by_rounds] if is_finished or not clock.remaining else [by_rounds, answer(clock.share())]
 
 
 def best_of(results: list[Result]) -> Result:

@@ -23,26 +23,26 @@ def bridged_support(
     question: Question, flows: Flows, poll: Callable[[], None] = lambda: None
 ) -> set[Pair] | None:
     """A connected support that contains that of `flows` and can be positive throughout, if one is found."""
-    images = _Images(question, flows.amount)
+    images = _Images(question, flows.amount, poll)
     if question.connectivity == "full":
         images.join_across_idle_pieces()
-    if not images.mend(poll):
+    if not images.mend():
         return None
     images.prune()
-    if not question.maximises and not images.open_return_routes(flows, poll):
+    if not question.maximises and not images.open_return_routes(flows):
         return None
     return images.support()
 
 
 def bridges_needed(question: Question, flows: Flows, poll: Callable[[], None] = lambda: None) -> float:
     """About how many edges would join the images, whether or not they can get flow. Infinite if none would."""
-    images = _Images(question, flows.amount)
-    return len(images.added) if images.mend(poll) else math.inf
+    images = _Images(question, flows.amount, poll)
+    return len(images.added) if images.mend() else math.inf
 
 
 class _Images:
-    def __init__(self, question: Question, support: Iterable[Pair]) -> None:
-        self.question, self.usable = question, question.usable
+    def __init__(self, question: Question, support: Iterable[Pair], poll: Callable[[], None]) -> None:
+        self.question, self.usable, self.poll = question, question.usable, poll
         self.around = question.instance.demand.neighbours
         self.partners = [set(others) for others in question.instance.supply.neighbours]
         self.image: list[set[int]] = [set() for _ in self.partners]
@@ -101,6 +101,7 @@ class _Images:
         wanted = Counter(j for zone in (*zones, *own) for j in zone)
         moves = []
         for k, part in enumerate(parts):
+            self.poll()
             goals = [*zones, *own[:k], *own[k + 1 :]]
             for path in self._shortest_paths(i, part, goals, wanted):
                 new = [j for j in path if j not in self.image[i]]
@@ -132,11 +133,10 @@ class _Images:
             layer = following
         return found
 
-    def mend(self, poll: Callable[[], None]) -> bool:
+    def mend(self) -> bool:
         heap = [(move[0], i) for i in range(len(self.image)) if (move := self.best_move(i))]
         heapify(heap)
         while heap:
-            poll()
             promised, i = heappop(heap)
             if move := self.best_move(i):
                 if move[0] <= promised:
@@ -147,6 +147,7 @@ class _Images:
 
     def prune(self) -> None:
         for i, j in self.added:
+            self.poll()
             reach = self.reach[i]
             self.image[i].remove(j)
             self.reach[i] = self.image[i] | boundary(self.image[i], self.around)
@@ -154,11 +155,11 @@ class _Images:
                 self.image[i].add(j)
                 self.reach[i] = reach
 
-    def open_return_routes(self, flows: Flows, poll: Callable[[], None]) -> bool:
+    def open_return_routes(self, flows: Flows) -> bool:
         """Flow put on a ghost that enters an exact fit needs a way out. Grow an image to give it one."""
         n = len(self.image)
         while True:
-            poll()
+            self.poll()
             support = self.support()
             residual = Residual(n, flows, support)
             traps = {residual.component[n + j] for _, j in residual.blocked}

@@ -16,15 +16,23 @@ from ..plan import Plan, support_of
 from ..valuation.offer import offer_or_show
 
 Step = tuple[int, int, float]
-STEPS_PER_POLL = 64
+RENEWALS_PER_POLL = 500  # a small plan is finished under any time limit
 
 
 def run_greedy(run: Run) -> None:
-    plan = greedy_plan_for(run, run.poll)
+    was_cut_short = False
+
+    def poll() -> None:
+        nonlocal was_cut_short
+        run.report()
+        if was_cut_short := run.remaining <= 0:
+            raise Stop
+
+    plan = greedy_plan_for(run, poll)
     run.stats["solve_seconds"] = run.elapsed
     run.bound = math.nan  # it proves nothing
     offer_or_show(run, plan)
-    if run.remaining <= 0 and len(plan) >= STEPS_PER_POLL:
+    if was_cut_short:
         raise Stop
 
 
@@ -61,12 +69,13 @@ def plan_within_budget(question: Question, steps: Iterable[Step], budget: float)
 def greedy_steps(question: Question, poll: Callable[[], None] = lambda: None) -> Iterator[Step]:
     """The pairs and amounts that the greedy picks without a budget, in order, up to the edge bound."""
     state = _Greedy(question)
-    for step in range(question.edge_limit):
+    for _ in range(question.edge_limit):
         pair = state.cheapest()
         if pair is None:
             return
         yield *pair, state.send(*pair)
-        if (step + 1) % STEPS_PER_POLL == 0:
+        if state.renewals >= RENEWALS_PER_POLL:
+            state.renewals = 0
             try:
                 poll()
             except Stop:  # what was shipped so far is still a valid plan
@@ -88,6 +97,7 @@ class _Greedy:
         self.barrier = np.where([j in self.open for j in range(len(self.demand_left))], 0.0, np.inf)
         self.heap: list[tuple[float, int, int]] = []
         self.best = [-1] * len(self.supply_left)
+        self.renewals = 0  # since the last poll
         self.idle_piece = {}
         if question.connectivity == "full":
             for piece in pieces(range(len(self.supply_left)), self.adjacent):
@@ -144,6 +154,7 @@ class _Greedy:
             followers = self._followers_through_idle_pieces(i, followers, was_idle)
         for k in (i, *followers):
             self.renew(k)
+        self.renewals += 1 + len(followers)
         return self.masses.real(amount)
 
     def _followers_through_idle_pieces(self, i: int, idle_neighbours: set[int], was_idle: bool) -> set[int]:

@@ -38,7 +38,8 @@ def compact_engine(run: Run, question: Question) -> ModelEngine:
 
 def milp_engine(run: Run, question: Question, relaxation: Relaxation) -> ModelEngine:
     # Where supports span, the tree is quickest if the masses alone bound the flows.
-    capacity = None if question.spanning_edges else _tightened_capacities(run, question, relaxation)
+    is_loose = question.spanning_edges and run.settings.allows_tree
+    capacity = None if is_loose else _tightened_capacities(run, question, relaxation)
     transport = formulate(question, capacity, poll=run.poll)
     referee = PlainReferee(run, transport, True, (add_symmetry_breaking, *UP_FRONT))
     lp_support = frozenset(pair for pair in relaxation.flows.amount if question.usable[pair])

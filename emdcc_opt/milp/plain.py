@@ -4,7 +4,7 @@ Each support is valued in exact arithmetic; one that is disconnected, cannot car
 than the solver believed, is cut off.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class PlainReferee(Referee[Support]):
         self.note_cuts([cut for cut in memory.cuts if cut.applies_to(self.question)])
         self.note_cuts(list(memory.defects) if self._defects_last else [])
         for support in supports:
-            self.note_cuts(self._violated_cuts(support))
+            self.note_cuts(self._violated_cuts(support, self.run.poll))
 
     @property
     def _defects_last(self) -> bool:
@@ -62,16 +62,16 @@ class PlainReferee(Referee[Support]):
         return run.best.value if run.best else run.bound
 
     def is_worth_a_look(self, choice: Support) -> bool:
-        return self.eager or not violated_cuts(self.question, choice)
+        return self.eager or not violated_cuts(self.question, choice, self.run.poll_in_overtime)
 
     def _objections(self, choice: Support) -> list[Cut] | list[Clause]:
-        return self._violated_cuts(choice) or self._clauses(choice)
+        return self._violated_cuts(choice, self.run.poll_in_overtime) or self._clauses(choice)
 
     def to_improve(self, choice: Support) -> Clause:
         return to_improve(self.valuations[choice])
 
-    def _violated_cuts(self, support: Support) -> list[Cut]:
-        cuts = violated_cuts(self.question, support)
+    def _violated_cuts(self, support: Support, poll: Callable[[], None]) -> list[Cut]:
+        cuts = violated_cuts(self.question, support, poll)
         self.run.memory.cuts.update(cuts)
         return cuts
 

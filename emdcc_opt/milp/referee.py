@@ -100,6 +100,7 @@ class Referee(ABC, Generic[Choice]):
         rows = []
         for cut in cuts:
             if (own := self.known[cut]) is None:
+                self.run.poll_in_overtime()
                 own = self.known[cut] = self._add(cut)
             rows += own
         return rows

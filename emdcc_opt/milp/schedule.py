@@ -28,7 +28,7 @@ TURNS_GROW = 4
 def suits_tree(question: Question, settings: Settings) -> bool:
     n, m = question.shape
     fits = question.pairs > TINY_PAIRS and n <= MOST_SUPPLIES and m <= MOST_DEMANDS
-    return fits and question.problem != "emd" and not settings.steers_a_solver
+    return fits and question.problem != "emd" and settings.allows_tree and not settings.steers_a_solver
 
 
 class Schedule:

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 from ...core.question import Question
 from ...plan import Pair
-from ..transport import Transport
+from ..transport import Transport, never
 from .separators import separator_cuts
 from .up_front import add_edge_counts, add_rows_for_sparse_demands
 
@@ -27,5 +27,12 @@ UP_FRONT: tuple[Callable[[Transport], None], ...] = (add_edge_counts, add_rows_f
 LAZY: tuple[Callable[[Question, Collection[Pair]], Iterable[Cut]], ...] = (separator_cuts,)
 
 
-def violated_cuts(question: Question, support: Collection[Pair]) -> list[Cut]:
-    return [cut for separate in LAZY for cut in separate(question, support)]
+def violated_cuts(
+    question: Question, support: Collection[Pair], poll: Callable[[], None] = never
+) -> list[Cut]:
+    cuts = []
+    for separate in LAZY:
+        for cut in separate(question, support):
+            poll()  # on dense graphs, one support can violate millions
+            cuts.append(cut)
+    return cuts

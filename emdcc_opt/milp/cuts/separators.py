@@ -45,7 +45,7 @@ class SeparatorCut(NamedTuple):
                 yield near + far - 1 <= excuse
 
 
-def separator_cuts(question: Question, support: Iterable[Pair]) -> list[SeparatorCut]:
+def separator_cuts(question: Question, support: Iterable[Pair]) -> Iterator[SeparatorCut]:
     supply, around = question.instance.supply, question.instance.demand.neighbours
     image: list[set[int]] = [set() for _ in range(len(supply))]
     for i, j in support:
@@ -54,7 +54,6 @@ def separator_cuts(question: Question, support: Iterable[Pair]) -> list[Separato
     groups += [(i, l, ()) for i, l in supply.edges.tolist() if image[i] and image[l]]
     if question.connectivity == "full":
         groups += _pairs_joined_by_idle_paths(question, image)
-    cuts = []
     for i, l, idle in groups:
         joint = image[i] | image[l]
         parts = pieces(joint, around) if len(joint) > 1 else []
@@ -62,11 +61,8 @@ def separator_cuts(question: Question, support: Iterable[Pair]) -> list[Separato
             # A piece that only one of the two ships to is cut off by that vertex's own cut.
             if one & image[i] and other & image[l] and (i != l or min(one) < min(other)):
                 first, second = (i, min(one & image[i])), (l, min(other & image[l]))
-                cuts += [
-                    SeparatorCut(first, second, wall, near, far, idle)
-                    for wall, near, far in _walls(question, one, other)
-                ]
-    return cuts
+                for wall, near, far in _walls(question, one, other):
+                    yield SeparatorCut(first, second, wall, near, far, idle)
 
 
 def _share(transport: Transport, i: int, region: Set[int]) -> Any:

@@ -152,7 +152,7 @@ class VariantReferee(Referee[Choice]):
         return super()._inequalities(cut)
 
     def _objections(self, choice: Choice) -> Iterable[Hashable]:
-        if cuts := disconnections(self.reading, choice.support):
+        if cuts := disconnections(self.reading, choice.support, self.run.poll_in_overtime):
             return cuts
         lean = self._without_idle_ghosts(choice)
         return [] if lean != choice and not self.objections(lean) else self._judge(choice)

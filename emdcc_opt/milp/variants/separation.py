@@ -1,6 +1,6 @@
 """What is wrong with a solution of a user's model, as cuts."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from ...errors import InputError
@@ -46,8 +46,10 @@ def separate(model: Any) -> int:
     return keep_cuts(reading, cuts)
 
 
-def disconnections(reading: Reading, support: Collection[Pair]) -> list[Any]:
-    return [] if reading.question.problem == "emd" else violated_cuts(reading.question, support)
+def disconnections(
+    reading: Reading, support: Collection[Pair], poll: Callable[[], None] = never
+) -> list[Any]:
+    return [] if reading.question.problem == "emd" else violated_cuts(reading.question, support, poll)
 
 
 def largest_first(amounts: Mapping[int, float]) -> list[int]:
