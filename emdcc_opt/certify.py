@@ -29,7 +29,7 @@ from .dispatch.verify import disagreement
 from .errors import InputError, SolverError, brief
 from .instance import Instance
 from .io.certificate_file import require_certificate_name, write_certificate
-from .io.checkpoint_file import Checkpoint
+from .io.checkpoint_file import Checkpoint, opened_checkpoint
 from .io.guard import note_input, require_apart
 from .io.library import read
 from .io.text import PathLike
@@ -128,10 +128,13 @@ def certify(
             f"{n} × {m} is past the limit of {MAX_MODEL_PAIRS:,} pairs (256 × 256) for a certificate; simplify the graphs"
         )
     settings.require_fit_for(checkpoint, scheduler)
-    file = None if checkpoint is None else Checkpoint(checkpoint, question)
-    require_apart(path, "proof", checkpoint)
-    question.note_rounded_masses()
-    with on_cluster(settings, scheduler) as settings, interruptible():
+    with (
+        opened_checkpoint(checkpoint, question) as file,
+        on_cluster(settings, scheduler) as settings,
+        interruptible(),
+    ):
+        require_apart(path, "proof", checkpoint)
+        question.note_rounded_masses()
         run = Run(question, settings, progress)
         for_solver = replace(run.share(SOLVER_SHARE), last_moment=None)
         solved = answer_from(file, question, for_solver, progress)

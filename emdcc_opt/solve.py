@@ -10,7 +10,7 @@ from .core.settings import DEFAULT_EPSILON, Settings
 from .dispatch.asking import question_for
 from .dispatch.resuming import answer_from
 from .instance import Instance
-from .io.checkpoint_file import Checkpoint
+from .io.checkpoint_file import opened_checkpoint
 from .io.text import PathLike
 from .result import Result
 from .values.choices import Connectivity, EdgeBound, Method, Problem, Ties
@@ -99,7 +99,6 @@ def solve(
     options = {} if solver_options is None else solver_options
     settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify, options, log, plan)
     settings.require_fit_for(checkpoint, scheduler)
-    file = None if checkpoint is None else Checkpoint(checkpoint, question)
-    question.note_rounded_masses()
-    with on_cluster(settings, scheduler) as settings:
+    with opened_checkpoint(checkpoint, question) as file, on_cluster(settings, scheduler) as settings:
+        question.note_rounded_masses()
         return answer_from(file, question, settings, progress)

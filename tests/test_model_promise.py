@@ -84,6 +84,18 @@ def test_a_big_m_that_is_switched_off_gives_no_room(model):
     assert model.flow[0, 0].value <= 3
 
 
+def test_the_rounding_of_a_coefficient_grows_with_its_integer(model):
+    model.steps = pyo.Var(within=pyo.Integers, bounds=(0, 10**12))
+    step = math.nextafter(1 / 7 / 10**12, 0)
+    model.filled = pyo.Constraint(expr=step * model.steps + model.flow[0, 1] >= 1 / 7)
+    assert optimum(model) == 29
+
+
+def test_whole_numbers_past_the_precision_of_floats(model):
+    model.used = pyo.Constraint(expr=1e24 * model.edge[0, 0] >= 10**24)
+    assert optimum(model) == 29
+
+
 def test_an_overwritten_cut_is_the_users_row(model):
     assert optimum(model) == 29
     model.cuts[1] = model.edge[1, 2] == 0

@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
-from ..core.cluster import connected
+from ..core.cluster import connected, from_our_release, on_our_release
 from ..core.isolation import end_workers
 from ..core.settings import Settings
 from ..errors import SolverError
@@ -32,11 +32,14 @@ def run_on_cluster(jobs: Jobs, address: str) -> Generator[tuple[str, Outcome], N
 
         if not client.nthreads():
             log.warning("the scheduler has no workers yet; waiting for some")
-        futures = {client.submit(outcome_of, *job, pure=False): key for key, job in jobs.items()}
+        futures = {
+            client.submit(on_our_release(outcome_of, *job), pure=False): key for key, job in jobs.items()
+        }
         for future in distributed.as_completed(futures, loop=client.loop):
             try:
-                yield futures[future], future.result()
+                outcome = future.result()
             except Exception as error:
                 raise SolverError(
                     f"the cluster failed ({type(error).__name__}); the same command resumes"
                 ) from None
+            yield futures[future], from_our_release(outcome)

@@ -27,7 +27,7 @@ class Prices(NamedTuple):
 class CuttingPlanes:
     def __init__(self, program: Program, seed: int, poll: Callable[[], None]) -> None:
         self.program, self.random = program, np.random.default_rng(seed)
-        self.exits, self.walls = Exits(program, self.random), Walls(program)
+        self.exits, self.walls = Exits(program, self.random), Walls(program, poll)
         self.highs = quiet_highs(presolve="off", simplex_dual_edge_weight_strategy=1)
         self.poll = poll
         self.rows: list[Row] = []

@@ -109,11 +109,11 @@ class Bounds:
             batch, due = due[: self.threads], due[self.threads :]
             with ThreadPoolExecutor(len(batch)) as threads:
                 list(threads.map(solve, (region for region, _ in batch)))
+            self.stats["regions"] += len(batch)
+            self._note(planes.program, split.bound)
             for region, rounds in batch:
                 if region.cut(planes.walls) and rounds < ROUNDS_A_REGION:
                     due.append((region, rounds + 1))
-            self.stats["regions"] += len(batch)
-            self._note(planes.program, split.bound)
             yield
         planes.add([row for region in split.regions for row in region.new_rows])
 

@@ -7,7 +7,7 @@ these are for fractional ones.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -27,7 +27,8 @@ Ships = tuple[float, dict[int, float]]  # a value, and the terms that sum to it
 
 
 class Walls:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, poll: Callable[[], None]) -> None:
+        self.poll = poll
         self.program, instance = program, program.question.instance
         self.around = instance.demand.neighbours
         self.groups = [(i, i) for i in range(program.n)] + [(i, l) for i, l in instance.supply.edges.tolist()]
@@ -47,6 +48,7 @@ class Walls:
             if not (images[i] and images[l]) or (supplies is not None and not {i, l} <= supplies):
                 continue
             if self.satisfied.get((i, l)) != (images[i], images[l]):
+                self.poll()
                 found = list(self._cuts_of(x, violation, {i: images[i], l: images[l]}))
                 self.satisfied[i, l] = None if found else (images[i], images[l])
                 rows += found

@@ -29,12 +29,29 @@ def connected(scheduler: Any) -> Iterator[Any]:
         return
     if not isinstance(scheduler, str):
         raise InputError(f"scheduler is {brief(scheduler)}; give an address, or a Dask Client")
+    _require_fitting_security(scheduler)
     try:
         client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(f"{scheduler}: no Dask scheduler answers there; check the address") from None
     with client:
         yield client
+
+
+def _require_fitting_security(address: str) -> None:
+    """Beforehand, since a client that fails on this takes long to close."""
+    from distributed.security import Security
+
+    remedy = "set distributed.comm.tls in Dask's configuration, or in Python give a Client that has them"
+    try:
+        arguments = Security().get_connection_args("client")
+    except (OSError, ValueError, NotImplementedError) as error:
+        raise InputError(f"{address}: Dask cannot load its TLS certificates ({error}); {remedy}") from None
+    is_encrypted = address.startswith(("tls://", "wss://"))
+    if is_encrypted and arguments["ssl_context"] is None:
+        raise InputError(f"{address}: needs TLS certificates; {remedy}")
+    if arguments["require_encryption"] and not is_encrypted:
+        raise InputError(f"{address}: Dask's configuration requires encryption; give an address with tls://")
 
 
 @contextmanager
@@ -71,3 +88,13 @@ def on_our_release(job: Callable[..., Any], *arguments: Any) -> Callable[[], tup
         return theirs, function(*given)
 
     return emdcc_errand
+
+
+def from_our_release(outcome: tuple[str, Any]) -> Any:
+    """The value of a task from `on_our_release`."""
+    theirs, value = outcome
+    if theirs != release():
+        raise InputError(
+            f"a worker has another release of emdcc-opt: {theirs}, where this is {release()}; install the same on all"
+        )
+    return value

@@ -6,15 +6,15 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from ..errors import InputError
 from .child import Send
-from .cluster import on_our_release, release
+from .cluster import from_our_release, on_our_release
 from .isolation import Failure, Process
 
 COUNT_EVERY_SECONDS = 1.0
 MOST_LOSSES_IN_A_ROW = 20
+PATIENCE_SECONDS, LATENESS = 10.0, 4  # an errand is overdue after these seconds, and this many times its own
 
 log = logging.getLogger("emdcc_opt")
 
@@ -36,12 +36,25 @@ class Workers(Protocol):
         """Give up every errand that is out."""
 
 
+class _Sent(NamedTuple):
+    number: int
+    due: float
+    patience: float
+
+
 class ClusterWorkers:
+    """Workers count while they answer. If there are none, or an errand is overdue, a roll call must come back first.
+
+    That task also makes an adaptive cluster start a worker.
+    """
+
     def __init__(self, client: Any, job: Callable[[Any], Any]) -> None:
         self.client, self.job = client, job
-        self.numbers: dict[Any, int] = {}  # of the errands, by their futures
+        self.out: dict[Any, _Sent] = {}  # the errands, by their futures
         self.finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.threads, self.counted, self.losses = 0, -COUNT_EVERY_SECONDS, 0
+        self.patience = PATIENCE_SECONDS
+        self.roll_call: Any = None
         if not self.count():
             log.warning("the scheduler has no workers yet; the work goes on here until some join")
 
@@ -52,24 +65,34 @@ class ClusterWorkers:
                 self.threads, self.counted = sum(self.client.nthreads().values()), time.perf_counter()
             except OSError:
                 raise WorkersLost("the scheduler is gone") from None
-        return self.threads
+            if not self.threads:
+                self._call_the_roll()
+        return self.threads if self.roll_call is None or self.roll_call.done() else 0
 
     def send(self, number: int, errand: Any) -> None:
         self._require_a_scheduler()
         future = self.client.submit(on_our_release(self.job, errand), pure=False)
-        self.numbers[future] = number
+        due = time.perf_counter() + self.patience + LATENESS * errand.seconds
+        self.out[future] = _Sent(number, due, self.patience)
         future.add_done_callback(self.finished.put)
 
     def receive(self, seconds: float) -> tuple[int, Any] | None:
-        """Dask itself retries an errand when its worker dies."""
+        """Dask itself retries an errand when its worker dies, but not when that is paused or frozen."""
+        if overdue := next((future for future in self.out if self._is_overdue(future)), None):
+            sent = self.out.pop(overdue)
+            overdue.release()
+            self.patience = max(self.patience, 2 * sent.patience)  # in case the workers are only slow
+            self._call_the_roll()
+            return sent.number, None
         try:
             future = self.finished.get(timeout=seconds)
         except queue.Empty:
             return None
-        if (number := self.numbers.pop(future, None)) is None:
+        if future not in self.out:
             return None
+        number = self.out.pop(future).number
         try:
-            theirs, returned = future.result(timeout=10 * COUNT_EVERY_SECONDS)
+            outcome = future.result(timeout=10 * COUNT_EVERY_SECONDS)
         except BaseException as error:  # a cancellation is no Exception
             if isinstance(error, KeyboardInterrupt | SystemExit):
                 raise
@@ -77,18 +100,21 @@ class ClusterWorkers:
             if self.losses > MOST_LOSSES_IN_A_ROW:
                 raise WorkersLost(f"its tasks keep failing with {type(error).__name__}") from None
             return number, None
-        if theirs != release():
-            raise InputError(
-                f"a worker has another release of emdcc-opt: {theirs}, where this is {release()}; install the same on all"
-            )
         self.losses = 0
-        return number, returned
+        return number, from_our_release(outcome)
 
     def recall(self) -> None:
         """Dask drops a task once nobody holds its future."""
-        for future in self.numbers:
+        for future in self.out:
             future.release()
-        self.numbers.clear()
+        self.out.clear()
+
+    def _is_overdue(self, future: Any) -> bool:
+        return time.perf_counter() > self.out[future].due and not future.done()
+
+    def _call_the_roll(self) -> None:
+        if self.roll_call is None or self.roll_call.done():
+            self.roll_call = self.client.submit(int, pure=False)
 
     def _require_a_scheduler(self) -> None:
         if self.client.status != "running":

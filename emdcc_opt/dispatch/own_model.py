@@ -7,7 +7,6 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 from ..core.counting import why_infeasible
-from ..core.question import Question
 from ..core.run import PROMISE, SAME_VALUE, Memory, OnProgress, Run, Stop
 from ..core.settings import Settings
 from ..core.signals import interruptible

@@ -20,7 +20,10 @@ from .answer import answer, worked_on
 from .conclude import build_result
 
 LONGEST_WAIT_SECONDS = 30.0  # for the search to come to rest
-NO_TREE = "the checkpoint has the plan and the bound, but no open search: only method search can be resumed"
+NO_TREE = (
+    "the checkpoint has the plan and the bound, but no open search, so the same command will repeat this work: "
+    "only method search can be resumed"
+)
 
 log = logging.getLogger("emdcc_opt")
 
@@ -110,7 +113,7 @@ class Keeper:
         tree = None if is_done else self.tree
         if trouble := self._save(tree):
             ended.notes.append(trouble)
-        elif not is_done and tree is None and self.run.method == "milp":
+        elif not is_done and tree is None:
             ended.notes.append(NO_TREE)
         ended.stats["checkpoint"] = {**self._totals(), "open_nodes": tree.nodes.count if tree else 0}
 

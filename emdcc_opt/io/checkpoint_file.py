@@ -4,6 +4,8 @@ import hashlib
 import json
 import os
 import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
 
@@ -14,13 +16,30 @@ from ..core.saved import OpenTree, PackedNodes, Saved, SavedNode, SavedPart, Sav
 from ..errors import InputError, brief, is_out_of_memory, located, remedy_for
 from ..plan import Plan
 from ..values.documents import require_format
+from .lock import held
 from .text import PathLike, can_be_written, replacing
 
 FORMAT, VERSION = "emdcc-checkpoint", 3
 HEADER, DIGEST, LEARNED, BLOCK = "header.json", "sha256", "learned-", "nodes-"
-MOST_HEADER_BYTES = 2**20
+MOST_HEADER_BYTES = PIECE_BYTES = 2**20
 PLAIN_FIELDS = [own.name for own in fields(Saved) if own.name not in ("plan", "tree")]
 TREE_FIELDS = [own.name for own in fields(OpenTree) if own.name not in ("nodes", "learned")]
+
+
+@contextmanager
+def opened_checkpoint(path: PathLike | None, question: Question) -> Iterator["Checkpoint | None"]:
+    """For this job alone."""
+    if path is None:
+        yield None
+        return
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"checkpoint is {brief(path)}; give a file name")
+    if not can_be_written(path):
+        raise InputError(f"{path}: cannot be written; choose another place for the checkpoint")
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise InputError(f"{path}: is no ordinary file; give a file name for the checkpoint")
+    with held(path):
+        yield Checkpoint(path, question)
 
 
 class Checkpoint:
@@ -62,12 +81,12 @@ def _write(path: PathLike, about: dict[str, Any], saved: Saved, proof: SavedProo
         zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         archive.writestr(HEADER, text)
-        archive.writestr(DIGEST, _digest(text, arrays))
+        archive.writestr(DIGEST, _digest(text, _pieces_of(arrays)))
         for name, array in arrays.items():
             is_packed = name == "proof-texts" or name.startswith(BLOCK)
             archive.compression = zipfile.ZIP_STORED if is_packed else zipfile.ZIP_DEFLATED
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.lib.format.write_array(member, array, allow_pickle=False)
+                np.lib.format.write_array(member, np.asarray(array, order="C"), (1, 0), allow_pickle=False)
 
 
 def _proof_as_arrays(proof: SavedProof) -> dict[str, np.ndarray]:
@@ -97,16 +116,12 @@ def _proof_from(arrays: dict[str, np.ndarray]) -> SavedProof:
 def _read_file(
     path: PathLike, identity: dict[str, Any], shape: tuple[int, int]
 ) -> tuple[Saved | None, SavedProof | None]:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"checkpoint is {brief(path)}; give a file name")
-    if not can_be_written(path):
-        raise InputError(f"{path}: cannot be written; choose another place for the checkpoint")
     if not os.path.exists(path):
         return None, None
-    if not os.path.isfile(path):
-        raise InputError(f"{path}: is no ordinary file; give a file name for the checkpoint")
     with located(path):
         try:
+            if not _begins_as_ours(path):
+                raise InputError("is no checkpoint, and would be lost; give the checkpoint a new file name")
             with zipfile.ZipFile(path) as archive:
                 return _read(archive, identity, shape)
         except PermissionError as error:
@@ -115,25 +130,33 @@ def _read_file(
             if isinstance(error, InputError) or is_out_of_memory(error):
                 raise
             raise InputError(
-                "is damaged, or is no checkpoint; name another file, or delete it to start afresh"
+                "is damaged; restore it from a copy, or name a new file to start afresh"
             ) from None
+
+
+def _begins_as_ours(path: PathLike) -> bool:
+    """Like a zip archive that names our header. One that was cut short does too."""
+    with open(path, "rb") as file:
+        start = file.read(MOST_HEADER_BYTES)
+        file.seek(max(0, os.path.getsize(path) - MOST_HEADER_BYTES))
+        return start.startswith(b"PK") and HEADER.encode() in start + file.read()
 
 
 def _read(
     archive: zipfile.ZipFile, identity: dict[str, Any], shape: tuple[int, int]
 ) -> tuple[Saved, SavedProof | None]:
-    with archive.open(HEADER) as member:
-        text = member.read(MOST_HEADER_BYTES)
+    """No array is held in memory until the file is known to be whole, and of this question."""
+    text = _start_of(archive, HEADER)
     header = json.loads(text)
     require_format({key: header[key] for key in ("format", "version")}, FORMAT, VERSION)
-    arrays = {}
-    for name in archive.namelist():
-        if name.endswith(".npy"):
-            with archive.open(name) as member:
-                arrays[name.removesuffix(".npy")] = np.lib.format.read_array(member, allow_pickle=False)
-    if archive.read(DIGEST).decode() != _digest(text, arrays):
-        raise ValueError
     _require_same_question(header, identity)
+    names = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
+    if _start_of(archive, DIGEST).decode() != _digest(text, _pieces_in(archive, names)):
+        raise ValueError
+    arrays = {}
+    for name in names:
+        with archive.open(f"{name}.npy") as member:
+            arrays[name] = np.lib.format.read_array(member, allow_pickle=False)
     plan = Plan(*arrays["plan"].T) if "plan" in arrays else None
     tree = None
     if "tree" in header:
@@ -174,9 +197,30 @@ def _identity(question: Question) -> dict[str, Any]:
     return {"normalize": question.normalize, "instance": digest.hexdigest(), **question.keywords}
 
 
-def _digest(header: bytes, arrays: dict[str, np.ndarray]) -> str:
+def _start_of(archive: zipfile.ZipFile, name: str) -> bytes:
+    with archive.open(name) as member:
+        return member.read(MOST_HEADER_BYTES)
+
+
+def _digest(header: bytes, pieces: Iterable[bytes | memoryview]) -> str:
     digest = hashlib.sha256(header)
-    for name in sorted(arrays):
-        digest.update(f"|{name}|{arrays[name].shape}|".encode())
-        digest.update(np.ascontiguousarray(arrays[name]).ravel().view(np.uint8).data)
+    for piece in pieces:
+        digest.update(piece)
     return digest.hexdigest()
+
+
+def _pieces_of(arrays: dict[str, np.ndarray]) -> Iterator[bytes | memoryview]:
+    for name in sorted(arrays):
+        yield f"|{name}|{arrays[name].shape}|".encode()
+        yield np.ascontiguousarray(arrays[name]).ravel().view(np.uint8).data
+
+
+def _pieces_in(archive: zipfile.ZipFile, names: list[str]) -> Iterator[bytes]:
+    """The same bytes as `_pieces_of`, a little at a time."""
+    for name in sorted(names):
+        with archive.open(f"{name}.npy") as member:
+            np.lib.format.read_magic(member)
+            shape, _, _ = np.lib.format.read_array_header_1_0(member)
+            yield f"|{name}|{shape}|".encode()
+            while piece := member.read(PIECE_BYTES):
+                yield piece

@@ -90,10 +90,16 @@ def add_connected_images(model: Any, question: Question) -> None:
     around, reach = question.instance.demand.neighbours, question.targets
     splittable = [i for i, targets in enumerate(reach) if len(targets) > 1]
     members = [(i, j) for i in splittable for j in reach[i]]
-    beside = {(i, j): [k for k in sorted(around[j]) if question.usable[i, k]] for i, j in members}
-    model.arcs = pyo.Set(initialize=[(i, j, k) for i, j in members for k in beside[i, j]], dimen=3)
+
+    def beside(i: int, j: int) -> list[int]:
+        return [k for k in sorted(around[j]) if question.usable[i, k]]
+
+    @model.Set(dimen=3)
+    def arcs(model: Any) -> Any:
+        return ((i, j, k) for i, j in members for k in beside(i, j))
+
     model.root = pyo.Var(members, within=pyo.Binary)
-    model.signal = pyo.Var(model.arcs, within=pyo.NonNegativeReals)
+    model.signal = pyo.Var(model.arcs, within=pyo.NonNegativeReals, dense=False)
 
     # Σ_j r_ij ≤ 1
     @model.Constraint(splittable)
@@ -108,7 +114,7 @@ def add_connected_images(model: Any, question: Question) -> None:
     # Σ_k (g_ikj − g_ijk) + m r_ij ≥ z_ij
     @model.Constraint(members)
     def signal_arrives(model: Any, i: int, j: int) -> Any:
-        arriving = sum(model.signal[i, k, j] - model.signal[i, j, k] for k in beside[i, j])
+        arriving = sum(model.signal[i, k, j] - model.signal[i, j, k] for k in beside(i, j))
         return arriving + len(reach[i]) * model.root[i, j] >= model.edge[i, j]
 
     # g_ijk ≤ (m − 1) z_ij
@@ -126,8 +132,12 @@ def add_touching_images(model: Any, question: Question) -> None:
     """If both ends of an edge {i, l} of G ship, the image of i holds a contact t in or next to that of l."""
     around, reach = question.instance.demand.neighbours, question.targets
     neighbours = [(i, l) for i, l in question.instance.supply.edges.tolist() if reach[i] and reach[l]]
-    model.contacts = pyo.Set(initialize=[(i, l, j) for i, l in neighbours for j in reach[i]], dimen=3)
-    model.contact = pyo.Var(model.contacts, bounds=(0, 1))
+
+    @model.Set(dimen=3)
+    def contacts(model: Any) -> Any:
+        return ((i, l, j) for i, l in neighbours for j in reach[i])
+
+    model.contact = pyo.Var(model.contacts, bounds=(0, 1), dense=False)
     model.ships = pyo.Var(model.supplies, bounds=(int(question.empties_supply), 1))
 
     # z_ij ≤ s_i, unless every supply must ship and s_i = 1

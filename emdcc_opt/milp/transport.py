@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..core.question import Question
 from ..plan import Pair
 from . import formulation
 
+MEMBERS_PER_POLL = 10_000
 DELICATE = 1e-5  # amounts or costs below this share of the largest are near a solver's tolerances
 ELBOW_ROOM = 1e-8  # by how much rows are then loosened, so that rounding cannot cut off a true plan
 
@@ -89,7 +91,7 @@ def pair_capacities(question: Question, within_budget: bool = True) -> np.ndarra
 
 @contextmanager
 def _polled(model: Any, poll: Callable[[], None]) -> Iterator[None]:
-    """Stand in for `@model.Constraint`, whose loop takes seconds on a large model and heeds no clock.
+    """Stand in for `@model.Constraint` and `@model.Set`, whose loops take seconds on a large model and heed no clock.
 
     Pyomo's own would also keep the rule, and a local function cannot be pickled.
     """
@@ -105,11 +107,21 @@ def _polled(model: Any, poll: Callable[[], None]) -> Iterator[None]:
 
         return add
 
-    model.Constraint = constraint
+    def index_set(dimen: int) -> Callable[[Callable[..., Any]], None]:
+        def add(rule: Callable[..., Any]) -> None:
+            model.add_component(rule.__name__, members := pyo.Set(dimen=dimen))
+            left = iter(rule(model))
+            while some := list(islice(left, MEMBERS_PER_POLL)):
+                poll()
+                members.update(some)
+
+        return add
+
+    model.Constraint, model.Set = constraint, index_set
     try:
         yield
     finally:
-        del model.Constraint
+        del model.Constraint, model.Set
 
 
 def _is_delicate(question: Question) -> bool:

@@ -67,6 +67,8 @@ class Disguised(Plain):
             block.count = pyo.Var(within=pyo.Integers, bounds=(big, big + 3))
             return block.count - big
         if way == "fine":
+            if not float(self.unit).is_integer():  # floats would round the row by a good part of one step
+                big = min(big, 10**6)
             block.fine = pyo.Var(within=pyo.Integers)
             block.rows.add(block.fine == big * super()._count())
             return block.fine / big

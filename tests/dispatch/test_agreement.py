@@ -87,6 +87,19 @@ def test_verify_reports_agreement_and_raises_on_disagreement(monkeypatch):
         emdcc.solve(fig2, max_edges=3, verify=True)
 
 
+def test_verify_keeps_out_of_the_tree_while_the_rounds_finish(monkeypatch):
+    monkeypatch.setattr("emdcc_opt.milp.schedule.Schedule._take_turns", None)
+    result = emdcc.solve(emdcc.read("sparse-6-1"), max_edges=11, verify=True)
+    assert result.stats["verify"]["independent"] and "verified: " in result.message
+
+
+def test_verify_says_when_it_needed_the_tree(monkeypatch):
+    monkeypatch.setattr("emdcc_opt.dispatch.verify.UNLIMITED_SECONDS", 0)
+    result = emdcc.solve(emdcc.read("sparse-6-1"), max_edges=11, verify=True)
+    assert result.stats["verify"]["agree"] and not result.stats["verify"]["independent"]
+    assert "counts cycles" in result.message
+
+
 def test_a_large_model_is_refused_unless_a_shortcut_answers():
     instance = emdcc.generate("voronoi", 250, 1)
     with pytest.raises(emdcc.InputError, match="repair"):

@@ -2,19 +2,26 @@
 
 import errno
 import json
+import math
 import os
 import shutil
 import signal
+import subprocess
+import sys
+import time
 import tracemalloc
 import zipfile
 from collections import Counter
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
+from subprocess import PIPE
 from types import SimpleNamespace
 
 import check_resuming
 import numpy as np
 import pytest
+from builders import ROOT, program
 from pytest import approx
 
 import emdcc_opt as emdcc
@@ -24,6 +31,7 @@ from emdcc_opt.core import cluster, saved, workers
 from emdcc_opt.core.ledger import Ledger, Waiting
 from emdcc_opt.core.run import Stop
 from emdcc_opt.dispatch import spread
+from emdcc_opt.dispatch.resuming import Keeper
 from emdcc_opt.dispatch.verify import has_searched
 from emdcc_opt.io.library import library_answers
 from emdcc_opt.search import storage
@@ -210,9 +218,116 @@ def test_another_question_or_a_damaged_file_is_refused_and_left_alone(cli, stopp
         assert (printed.status, stopped.read_bytes()) == (2, before) and words in printed.err
 
 
-def test_a_real_cluster_loses_a_worker_and_refuses_another_release(monkeypatch, tmp_path):
+@pytest.mark.parametrize("name", ["fig2.json", "arrays.npz"])
+def test_nobody_is_told_to_delete_a_file_that_is_no_checkpoint(cli, name):
+    emdcc.write(emdcc.read("fig2"), "fig2.json")
+    np.savez("arrays.npz", np.ones(3))
+    printed = cli(f"solve fig2.json --checkpoint {name}")
+    assert printed.status == 2 and "is no checkpoint" in printed.err and "delete" not in printed.err
+
+
+@pytest.mark.parametrize(("flags", "words"), [("", "damaged"), ("-M 24", "another question")])
+def test_a_checkpoint_is_refused_before_it_is_unpacked(cli, stopped, flags, words):
+    with (
+        zipfile.ZipFile(stopped, "a", zipfile.ZIP_DEFLATED) as archive,
+        archive.open("nodes-99.npy", "w") as member,
+    ):
+        np.save(member, np.zeros(10**8, np.uint8))
+    tracemalloc.start()
+    printed = cli(f"{LINE} {flags}")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert words in printed.err and peak < 2 * 10**7
+
+
+def test_a_second_job_is_refused_until_the_first_is_killed(cli, stopped):
+    holding = "from emdcc_opt.io.lock import held\nwith held('saved'):\n    print(flush=True)\n    input()"
+    Path("link").symlink_to(stopped)
+    with subprocess.Popen([sys.executable, "-c", holding], stdin=PIPE, stdout=PIPE) as first:
+        first.stdout.readline()
+        refused = [cli(LINE), cli(f"certify {NAME} -M {EDGES} -o proof.json --checkpoint link")]
+        first.kill()
+    assert all(printed.status == 2 and "in use by another job" in printed.err for printed in refused)
+    assert cli(f"{LINE} --json").json["status"] == "optimal"
+    assert sorted(os.listdir()) == ["link", "saved"]
+
+
+def test_a_solve_holds_its_checkpoint_to_the_end(cli, monkeypatch):
+    second = []
+    monkeypatch.setattr(Keeper, "finish", lambda *_: second.append(cli(LINE).status))
+    emdcc.solve(emdcc.read("fig2"), checkpoint="saved")
+    assert second == [2]
+
+
+def slurm_job(instance, seconds):
+    """The manual's script, with an `scontrol` that leaves a trace."""
+    manual = (ROOT / "docs" / "long-proofs.md").read_text()
+    script = "#!/bin/bash" + manual.partition("#!/bin/bash")[2].partition("\n\n")[0]
+    emdcc.write(instance, "hard.json")
+    script = "scontrol() { touch requeued; }\n" + script.replace("3400", f"{seconds} --log")
+    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    return subprocess.Popen(
+        [program("bash"), "-c", script], env={**os.environ, "PATH": path}, stderr=PIPE, start_new_session=True
+    )
+
+
+def test_the_slurm_script_ends_where_nothing_can_be_resumed(cli):
+    slurm_job(emdcc.generate("voronoi", 250, 1), 2).communicate()
+    assert "will repeat this work" in json.loads(Path("answer.json").read_text())["message"]
+    assert not Path("requeued").exists()
+
+
+def test_the_slurm_script_requeues_an_open_search(stopped):
+    stopped.rename("hard.checkpoint")
+    slurm_job(emdcc.read(NAME), 0).communicate()
+    assert Path("requeued").exists()
+
+
+def test_the_slurm_script_outlives_the_save(cli):
+    with slurm_job(emdcc.generate("voronoi", 250, 1), 100) as job:
+        assert any(b"incumbent" in line for line in job.stderr)
+        os.killpg(job.pid, signal.SIGTERM)
+        assert job.wait() == 128 + signal.SIGTERM
+        assert Path("answer.json").exists()
+
+
+@pytest.fixture
+def local_cluster(monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(spread, "LOCAL_WORK", 10_000)
+    here = {"host": "127.0.0.1", "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    return partial(distributed.LocalCluster, threads_per_worker=1, dashboard_address=None, **here)
+
+
+def test_a_paused_worker_does_not_hold_up_the_search(local_cluster, monkeypatch):
+    monkeypatch.setattr(workers, "PATIENCE_SECONDS", 0.1)
+    with local_cluster(n_workers=1, processes=False) as ours, ours.get_client() as client:
+        (worker,) = ours.workers.values()
+        worker.memory_manager.memory_limit = 1  # as if the memory were full
+        while any(state.status.name != "paused" for state in ours.scheduler.workers.values()):
+            time.sleep(0.05)
+        result = emdcc.solve(emdcc.read(NAME), max_edges=EDGES, scheduler=client, time_limit=120)
+    assert (result.status, result.objective) == ("optimal", approx(known_optimum()))
+    assert result.stats["lost_errands"] > 0
+
+
+def test_an_adaptive_cluster_is_asked_for_its_first_worker(local_cluster):
+    with local_cluster(n_workers=0, processes=False) as ours, ours.get_client() as client:
+        ours.adapt(minimum=0, maximum=1, interval="100ms")
+        hired = workers.ClusterWorkers(client, abs)
+        client.wait_for_workers(1, timeout=60)
+        hired.roll_call.result()
+        hired.counted = -math.inf
+        assert hired.count() == 1
+
+
+def test_tls_without_certificates_gets_one_line(cli):
+    pytest.importorskip("distributed")
+    printed = cli("solve fig2 --scheduler tls://127.0.0.1:1")
+    assert (printed.status, printed.err.count("\n")) == (2, 1) and "certificates" in printed.err
+
+
+def test_a_real_cluster_loses_a_worker_and_refuses_another_release(local_cluster, monkeypatch, tmp_path):
     receive, victims = workers.ClusterWorkers.receive, []
 
     def kill_a_worker(own, seconds):
@@ -221,15 +336,8 @@ def test_a_real_cluster_loses_a_worker_and_refuses_another_release(monkeypatch, 
         return receive(own, seconds)
 
     monkeypatch.setattr(workers.ClusterWorkers, "receive", kill_a_worker)
-    local = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as ours,
-        ours.get_client() as client,
-    ):
+    monkeypatch.setattr(workers, "PATIENCE_SECONDS", 600)
+    with local_cluster(n_workers=2) as ours, ours.get_client() as client:
         victims.append(min(client.run(os.getpid).values()))
         result = emdcc.solve(emdcc.read(NAME), max_edges=EDGES, scheduler=client)
         assert (result.status, result.objective) == ("optimal", approx(known_optimum()))
@@ -241,3 +349,5 @@ def test_a_real_cluster_loses_a_worker_and_refuses_another_release(monkeypatch, 
         monkeypatch.setattr(cluster, "__version__", "0.0.1")
         with pytest.raises(emdcc.InputError, match="another release"):
             emdcc.solve(emdcc.read(NAME), max_edges=EDGES, scheduler=ours.scheduler_address)
+        with pytest.raises(emdcc.InputError, match="another release"):
+            emdcc.bench("fig2", ["greedy"], scheduler=ours.scheduler_address)

@@ -3,13 +3,24 @@
 import os
 import threading
 
+import networkx as nx
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
 import emdcc_opt as emdcc
+from emdcc_opt.bounds.cutting import CuttingPlanes
+from emdcc_opt.bounds.program import Program
+from emdcc_opt.bounds.walls import Walls
 from emdcc_opt.core import clock, run
+from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.dispatch import exact
+from emdcc_opt.heuristics import bridge
+from emdcc_opt.heuristics.lp_plan import offer_bridged_plan
+from emdcc_opt.milp.cuts import separators
+from emdcc_opt.milp.engine import milp_engine
+from emdcc_opt.transport import relax
 
 LARGE = emdcc.generate("voronoi", 40, 1)
 ASKED = {"problem": "ccc", "budget": 0.7, "max_edges": 55}
@@ -87,3 +98,39 @@ def test_the_solves_of_a_verb_share_its_limit(monkeypatch, verb):
     verb()
     limited = [own for own in clocks if own.settings != Settings()]  # the others only hold a plan
     assert len(limited) > 2 and len({own.last_moment for own in limited}) == 1
+
+
+def dense_instance():
+    rng = np.random.default_rng(1)
+    sides = (emdcc.Side(rng.integers(1, 10, n), nx.gnp_random_graph(n, 0.3, seed=1).edges) for n in (30, 40))
+    return emdcc.Instance(*sides, rng.integers(1, 100, (30, 40)))
+
+
+@pytest.mark.parametrize(
+    ("owner", "step", "work"),
+    [
+        (separators, "_walls", lambda own, lp: milp_engine(own, own.question, lp)),
+        (bridge._Images, "_shortest_paths", offer_bridged_plan),
+        (
+            Walls,
+            "_cuts_of",
+            lambda own, lp: cut_once(CuttingPlanes(Program(own.question, lp, 4), 0, own.poll)),
+        ),
+    ],
+)
+def test_long_loops_end_at_the_step_where_the_time_does(monkeypatch, owner, step, work):
+    own, calls, real = run.Run(Question.of(dense_instance(), "cc")), [], getattr(owner, step)
+
+    def last_step(*arguments):
+        calls.append(own.abandon())
+        return real(*arguments)
+
+    monkeypatch.setattr(owner, step, last_step)
+    with pytest.raises(run.Stop):
+        work(own, relax(own.question))
+    assert len(calls) == 1
+
+
+def cut_once(planes):
+    planes.solve()
+    planes.cut()

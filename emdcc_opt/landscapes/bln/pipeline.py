@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
+from ...io.lock import held
 from ...io.text import log, replacing
 from ...values import validate
 from ..formats.landscape_json import write_landscape_json
@@ -66,7 +67,12 @@ class Made(NamedTuple):
 def run_experiment(
     asked: Experiment, folder: Path, show: Callable[[str], None] = lambda _: None
 ) -> Iterator[Made]:
-    yield from _Laboratory(asked, folder, show).landscapes()
+    with held(folder / "checkpoints" / _stem(asked)):
+        yield from _Laboratory(asked, folder, show).landscapes()
+
+
+def _stem(asked: Experiment) -> str:
+    return f"{asked.beads}-seed{asked.seed}-hops{asked.hops}"
 
 
 class _Laboratory:
@@ -78,8 +84,7 @@ class _Laboratory:
         self.hopping = _load(self._checkpoint(""))
 
     def _checkpoint(self, name: str) -> Path:
-        asked = self.asked
-        return self.folder / "checkpoints" / f"{asked.beads}-seed{asked.seed}-hops{asked.hops}{name}.npz"
+        return self.folder / "checkpoints" / f"{_stem(self.asked)}{name}.npz"
 
     def landscapes(self) -> Iterator[Made]:
         asked = self.asked

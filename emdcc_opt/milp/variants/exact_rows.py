@@ -48,12 +48,10 @@ def cancelled_size(row: ExactRow, program: Program) -> Number:
     """
     if not row.measured or not row.terms:
         return row.measured
-    amounts = sum(
-        abs(float(factor)) * max(abs(program.lower[k]), abs(program.upper[k]))
-        for k, factor in row.terms.items()
-        if not program.integer[k]
-    )
+    reach = {k: max(abs(program.lower[k]), abs(program.upper[k])) for k in row.terms}
+    amounts = sum(abs(float(factor)) * reach[k] for k, factor in row.terms.items() if not program.integer[k])
     if math.isinf(amounts):
         return row.measured
-    others = Fraction(amounts) or min(map(size_of, row.terms.values()))
-    return min(row.measured, MOST_CANCELLED * others)
+    most = MOST_CANCELLED * (Fraction(amounts) or min(map(size_of, row.terms.values())))
+    steps = max([1.0, *(reach[k] for k in row.terms if program.integer[k])])  # each one adds its rounding
+    return most if math.isinf(steps) else min(row.measured * round(steps), most)

@@ -11,10 +11,10 @@ import pyomo.environ as pyo
 from pyomo.core.expr import DivisionExpression, NegationExpression, ProductExpression, SumExpression
 
 TOLERANCE = 1e-9  # of the size that a row's real terms can have
-ROUNDING = 2e-12  # of the numbers that are not whole, in a row without such terms
+ROUNDING = 2e-12  # of the numbers that floats may have rounded, in a row without such terms
 OBJECTIVE_TOLERANCE = 1e-6
 
-# A value, the size that its real terms can have, and the size of its numbers that are not whole.
+# A value, the size that its real terms can have, and the size of its numbers that floats may have rounded.
 Evaluated = tuple[int | Fraction, float, float]
 
 
@@ -105,5 +105,6 @@ class _Evaluator:
 
 def _number(number: float) -> Evaluated:
     if number == (whole := int(number)):
-        return whole, 0.0, 0.0
+        is_rounded = isinstance(number, float) and abs(whole) > 2**53
+        return whole, 0.0, abs(number) if is_rounded else 0.0
     return Fraction(float(number)), 0.0, abs(float(number))
