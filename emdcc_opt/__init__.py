@@ -12,7 +12,6 @@ from .audit import Verdict
 from .benchmarking.run import bench
 from .certify import audit, certify
 from .compare import compare
-from .core.version import __version__
 from .errors import InputError, SolverError
 from .export import export
 from .frontier import Frontier, frontier
@@ -33,6 +32,7 @@ from .solve import solve
 from .stressing.stress import stress
 from .stressing.worst_case import WorstCase
 from .tears import tears
+from .version import __version__
 
 __all__ = [
     "Demonstration",

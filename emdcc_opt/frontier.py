@@ -14,7 +14,7 @@ from .dispatch.edge_sweep import EdgeSweep
 from .dispatch.landmarks import Landmarks, in_words, landmarks_of, proved
 from .dispatch.sweep import Sweep, flow_against_budget, greedy_corners, greedy_result
 from .display.html import as_html
-from .display.sheet import Sheet, assumption_notes, number, percent, yes_or_no
+from .display.sheet import Sheet, assumption_notes, notes_on_totals, number, percent, yes_or_no
 from .errors import InputError
 from .heuristics.greedy import Step, greedy_steps
 from .instance import Instance
@@ -247,6 +247,7 @@ def _costs(curve: Frontier, most_rows: int | None) -> Sheet:
         for result in shown
     ]
     header = ("M", "status", "cost", "bound", "above EMD", "attained", "time")
+    notes += notes_on_totals(curve.results[0].totals)
     return Sheet(f"Least cost against the edge bound; the EMD is {number(curve.emd)}", header, rows, notes)
 
 
@@ -261,4 +262,5 @@ def _flows(curve: Frontier) -> Sheet:
     ]
     edges = curve.results[0].parameters["max_edges"]
     title = "Most flow against the budget" + ("" if edges is None else f", M = {edges}")
-    return Sheet(title, ("budget", "status", "greedy", "best", "bound", "LP bound"), rows)
+    header = ("budget", "status", "greedy", "best", "bound", "LP bound")
+    return Sheet(title, header, rows, notes_on_totals(curve.results[0].totals))

@@ -177,6 +177,10 @@ class Instance:
     def _given_masses(self) -> Masses:
         return Masses.of(self.supply.mass, self.demand.mass)
 
+    @property
+    def _totals(self) -> tuple[float, float]:
+        return float(self.supply.mass.sum()), float(self.demand.mass.sum())
+
     @cached_property
     def _normalized(self) -> "Instance":
         """A copy whose sides each sum to 1. It shares the costs, and rational masses stay rational."""

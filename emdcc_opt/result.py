@@ -6,11 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from .display.html import as_html
-from .display.sheet import Sheet, in_words, number, yes_or_no
+from .display.sheet import Sheet, in_words, notes_on_totals, number, yes_or_no
 from .instance import Instance
 from .plan import LabelledPlan, Plan, with_names
 from .values.choices import Status
 from .values.documents import json_label
+from .version import __version__
 
 FORMAT = "emdcc-result"
 VERSION = 1
@@ -91,6 +92,8 @@ class Result:
         seconds: How long it took.
         stats: Counts and a history, which vary by method and release.
         assumes: What the proof takes on trust. docs/formulation.md explains each entry.
+        totals: The whole mass of the supplies, and of the demands.
+        release: The version of emdcc-opt that computed it. None if that was 0.1.0, or is not known.
 
     Example:
         >>> import emdcc_opt as emdcc
@@ -115,14 +118,18 @@ class Result:
     seconds: float = 0.0
     stats: dict[str, Any] = field(default_factory=dict)
     assumes: list[str] = field(default_factory=list)
+    totals: tuple[float, float] | None = None
+    release: str | None = __version__
 
     def __post_init__(self) -> None:
+        if isinstance(self.instance, Instance):  # a result from a file may have only an outline
+            object.__setattr__(self, "totals", self.instance._totals)
         if isinstance(self.plan, Plan):
             names = (side.labels or range(len(side)) for side in (self.instance.supply, self.instance.demand))
             object.__setattr__(self, "plan", with_names(self.plan, *names))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"assumes": [], **state})  # an older pickle lacks it
+        vars(self).update({"assumes": [], "release": None, **state})  # an older pickle lacks these
         self.__post_init__()
 
     @property
@@ -162,8 +169,10 @@ class Result:
         return {
             "format": FORMAT,
             "version": VERSION,
+            "release": self.release,
             "instance": self.instance.name,
             "shape": list(self.instance.shape),
+            "totals": self.totals and list(self.totals),
             "problem": self.problem,
             "method": self.method,
             "parameters": dict(self.parameters),
@@ -211,6 +220,7 @@ class Result:
                 f"plan: {self.edges} edges, flow {self.flow:.9g}, cost {self.cost:.9g}, "
                 f"r_V {self.check.r_v:.2f}, r_E {self.check.r_e:.2f}"
             )
+        lines += notes_on_totals(self.totals)
         if self.message:
             lines.append(self.message)
         return "\n".join(lines)

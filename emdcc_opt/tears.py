@@ -1,4 +1,4 @@
-"""Say where two graphs differ."""
+"""Say which edges the EMD's plan tears."""
 
 from typing import TYPE_CHECKING, Any
 

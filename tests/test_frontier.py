@@ -12,7 +12,7 @@ import emdcc_opt as emdcc
 from emdcc_opt.bounds.bridges import Bridges
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.run import Run
-from emdcc_opt.dispatch import edge_sweep
+from emdcc_opt.dispatch import answer, edge_sweep
 from emdcc_opt.heuristics.annealing.priced import PricedSearch
 from emdcc_opt.plotting import plot_frontier
 from emdcc_opt.plotting.figure import blank
@@ -156,3 +156,11 @@ def test_pieces_are_named_with_the_next_question(cli):
         assert "Demand pieces: 6 (vertex 'x'), 4 (vertex 'y')" in printed
     (command,) = re.findall(r"emdcc (solve .*?)  ", printed)
     assert cli("", *shlex.split(command), "--json").json["objective"] == 9
+
+
+def test_the_flow_never_falls_as_the_budget_rises(monkeypatch):
+    instance, solve = emdcc.read("sparse-6-1"), answer.run_exact
+    top = emdcc.solve(instance, "emd").objective
+    monkeypatch.setattr(answer, "run_exact", lambda run: run.question.budget < top and solve(run))
+    half, whole = emdcc.frontier(instance, "ccc", points=2, max_edges=9, budget=top).results[2::3]
+    assert (whole.status, whole.objective) == ("feasible", approx(half.objective, rel=1e-6))

@@ -11,7 +11,8 @@ class Forest:
     """Its trees hang from one more vertex, `size`. Each subtree is a stretch of `order`."""
 
     def __init__(self, size: int, tail: np.ndarray, head: np.ndarray, weight: np.ndarray) -> None:
-        lengths = csr_array((1 + weight.max(initial=0.0) - weight, (tail, head)), shape=(size, size))
+        edges = np.array([tail, head], dtype=np.int32)  # SciPy before 1.17.1 takes no wider indices here
+        lengths = csr_array((1 + weight.max(initial=0.0) - weight, edges), shape=(size, size))
         tree = minimum_spanning_tree(lengths).tocoo()
         tree_of = connected_components(tree, directed=False)[1]
         roots = np.unique(tree_of, return_index=True)[1]

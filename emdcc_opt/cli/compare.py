@@ -9,7 +9,7 @@ from ..compare import ComparedRow, as_frame, compare_rows
 from ..core.question import Question
 from ..core.settings import DEFAULT_EPSILON, Settings
 from ..dispatch.asking import question_for
-from ..display.sheet import Sheet, assumption_notes, number, percent_range
+from ..display.sheet import Sheet, assumption_notes, notes_on_totals, number, percent_range
 from ..errors import InputError
 from ..instance import Instance
 from ..io.json_values import dumps
@@ -136,6 +136,7 @@ def sheets_of(question: Question, rows: list[ComparedRow]) -> list[Sheet]:
         chosen = [row for row in rows if row.table == table]
         notes = [f"{_name(row)}: {note}" for row in chosen if (note := _note(row))]
         notes += assumption_notes(row.result.assumes for row in chosen)
+        notes += notes_on_totals(question.instance._totals) if table == "cc" else []
         sheets.append(Sheet(title, header, list(map(_cells, chosen)), notes))
     return sheets
 

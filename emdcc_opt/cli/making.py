@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..display.sheet import number
+from ..display.sheet import notes_on_totals, number
 from ..export import export as export_model
 from ..generators import FAMILIES
 from ..generators import generate as generate_instance
@@ -55,9 +55,8 @@ def pair(
         atoms=atoms,
         demand_atoms=demand_atoms,
     )
-    totals = made.supply.mass.sum(), made.demand.mass.sum()
-    if abs(totals[0] - totals[1]) > 1e-6 * max(totals):
-        warn(f"note: the masses sum to {totals[0]:.7g} and {totals[1]:.7g}; --normalize makes both 1")
+    for note in notes_on_totals(made._totals):
+        warn(f"note: {note}")
     _deliver(made, json, output)
 
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError, brief
+from ..version import __version__
 from .machine import code_digest
 from .settings import Settings
-from .version import __version__
 
 CONNECT_SECONDS = 10
 

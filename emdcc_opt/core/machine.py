@@ -7,8 +7,8 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from ..version import __version__
 from .allowance import visible_cores
-from .version import __version__
 
 LIBRARIES = ("highspy", "pyomo", "pyscipopt", "numba", "numpy", "scipy", "pot", "networkx", "pandas")
 

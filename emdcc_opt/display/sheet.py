@@ -52,6 +52,17 @@ def in_words(assumption: str) -> str:
     return f"{assumption} ({MEANINGS[assumption]})" if assumption in MEANINGS else assumption
 
 
+def notes_on_totals(totals: tuple[float, float] | None) -> list[str]:
+    """Unequal totals are allowed, but they are often a slip, and they hide a difference."""
+    if totals is None or abs(totals[0] - totals[1]) <= 1e-6 * max(totals):
+        return []
+    supply, demand = map(number, totals)
+    return [
+        f"the totals are unequal, {supply} and {demand}, and the surplus stays out at no cost; "
+        "--normalize makes both 1"
+    ]
+
+
 def assumption_notes(assumptions: Iterable[Iterable[str]]) -> list[str]:
     names = dict.fromkeys(name for assumed in assumptions for name in assumed)
     if not names:

@@ -16,7 +16,7 @@ from .json_values import dumps, parse_json
 from .numbers import is_numeric
 from .suffixes import require_suffix
 from .table import Table, as_text_cell, read_table, write_table
-from .text import PathLike, read_text, write_text
+from .text import PathLike, log, read_text, write_text
 
 COLUMNS = (SUPPLY_COLUMNS, DEMAND_COLUMNS, FLOW_COLUMNS)
 RULES = ("max_edges", "budget", "connectivity", "min_flow", "normalize")
@@ -40,6 +40,8 @@ def write_result(result: Result, path: PathLike) -> None:
     require_suffix(path, ".json", ".csv")
     if Path(path).suffix.lower() != ".csv":
         return write_text(path, dumps(result.to_dict(), depth=1) + "\n")
+    if result.plan is None:  # it is still written, so that an earlier plan there is not taken for this one
+        log.warning("%s: has no rows, since there is no plan (%s)", path, result.status)
     sides, plan = (result.instance.supply, result.instance.demand), list(result.plan or ())
     named = [[_text(sides[0].label(i)), _text(sides[1].label(j)), flow] for i, j, flow in plan]
     cells = [[str(as_text_cell(row[k])).strip() for row in named] for k in (0, 1)]

@@ -124,8 +124,18 @@ def _stored(data: Any) -> Result:
         seconds=_field(data, "seconds", NUMBER) or 0.0,
         stats=_field(data, "stats", (dict,)) or {},
         assumes=list(map(str, assumes)),
+        totals=_totals(data),
+        release=_field(data, "release", (str,)),
         **{key: _field(data, key, NUMBER) for key in ("objective", "bound", "resolution")},
     )
+
+
+def _totals(data: dict[str, Any]) -> tuple[float, float] | None:
+    if (totals := _field(data, "totals", (list,))) is None:
+        return None
+    if len(totals) != 2:
+        raise InputError(f"totals is {brief(totals)}; give the mass of the supplies and of the demands")
+    return validate.amount(totals[0], "totals"), validate.amount(totals[1], "totals")
 
 
 def _lower_keys(data: Any, place: str) -> dict[str, Any]:
@@ -205,6 +215,7 @@ def _judged_plan(path: PathLike, question: Question) -> Result:
         plan=plan,
         check=report,
         message="; ".join([ONLY_A_PLAN, *report.violations[:1]]),
+        release=None,
     )
 
 
@@ -223,7 +234,7 @@ def _plan_alone(path: PathLike) -> Result:
         ends.append(cells)
     outline = cast(Instance, Outline(Path(path).stem, *sides))
     plan: Plan = as_plan(IndexedPlan(zip(*ends, table.numbers(columns[2]))), outline, str(path))
-    return Result(outline, "cc", "file", {}, "unknown", plan=plan, message=ONLY_A_PLAN)
+    return Result(outline, "cc", "file", {}, "unknown", plan=plan, message=ONLY_A_PLAN, release=None)
 
 
 def _as_written(cell: str) -> Any:

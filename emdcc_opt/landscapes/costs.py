@@ -66,6 +66,11 @@ def _points(
         _chosen(own.load(landscape.file_rows), atoms, own.path)
         for landscape, own, atoms in zip(both, structures, recipe.atoms_of_each)
     ]
+    for own, given in zip(structures, points):
+        if len(given) > 1 and (given == given[0]).all():
+            raise InputError(
+                f"{own.path}: all {len(given)} minima have the same coordinates, as placeholders do; {OTHER_COSTS}"
+            )
     for caveat in dict.fromkeys(own.caveat for own in structures if own.caveat):
         log.warning("%s", caveat)
     widths = [own.shape[1] for own in points]

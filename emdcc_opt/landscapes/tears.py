@@ -1,4 +1,4 @@
-"""Where two graphs differ: the edges of the supply graph whose ends the EMD's plan sends apart."""
+"""The edges of the supply graph whose ends the EMD's plan sends apart."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -103,7 +103,8 @@ def tears_sheet(emd: Result, tears: Sequence[Tear], most: int | None = None) -> 
     header = ["torn edge", "heaviest stray flow", "saddle", "stray mass", "of all", "steps away"]
     notes = [
         "Stray mass lands apart from the rest of an edge's two ends. To mend the edge it must move, or further edges "
-        "must bridge the steps."
+        "must bridge the steps.",
+        "A change of masses tears edges too, so the count does not show that the graphs differ.",
     ]
     notes *= bool(tears)
     at_a_tear = {end for tear in tears for end in tear.ends}
@@ -120,5 +121,5 @@ def tears_sheet(emd: Result, tears: Sequence[Tear], most: int | None = None) -> 
         notes.append("Moved is the mass of the two ends that your plan sends elsewhere than the EMD's.")
     if len(rows) < len(tears):
         notes.append(f"These are the worst {len(rows)}; emdcc tears lists all.")
-    title = f"Where they differ: the EMD's plan tears {len(tears)} of the {edges} edges of the supply graph"
+    title = f"The EMD's plan tears {len(tears)} of the {edges} edges of the supply graph"
     return Sheet(title, header + ["moved"] * has_moved, rows, notes)

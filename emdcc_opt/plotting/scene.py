@@ -65,7 +65,8 @@ class Scene:
         edges = as_plan(plan, instance)
         report = check(instance, edges, "ccc", connectivity=connectivity or asked)
         ghost = ghost_edges(instance, edges, getattr(plan, "attained", None))
-        ours += f"\n{report.edges} edges, flow {report.flow or 0:.6g}, cost {report.cost or 0:.6g}"
+        measures = f"{report.edges} edges, flow {report.flow or 0:.6g}, cost {report.cost or 0:.6g}"
+        ours += "\n" + (measures if len(edges) else "no plan, or one that ships nothing")
         are_drawn = ghost.sum() <= MOST_GHOSTS if ghosts is None else validate.flag(ghosts, "ghosts")
         drawn = ~ghost | are_drawn
         edges = Plan(edges.supply[drawn], edges.demand[drawn], edges.flow[drawn])

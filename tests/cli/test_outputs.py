@@ -7,10 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from builders import ROOT
+from builders import ROOT, paths
 
 import emdcc_opt as emdcc
 from emdcc_opt.io import library
+from emdcc_opt.plotting import plot_plan
+from emdcc_opt.plotting.figure import blank
 
 
 @pytest.fixture
@@ -87,3 +89,19 @@ def test_any_other_name_gets_json(cli, name):
 def test_a_file_past_the_limit_is_refused_by_its_size(cli, monkeypatch):
     monkeypatch.setattr("emdcc_opt.io.text.MAX_BYTES", 10)
     assert "past the limit of 2 GB" in cli("solve fig2").err
+
+
+@pytest.mark.parametrize(
+    "command", ["solve", "compare", "frontier", "frontier --problem ccc", "certify -o p.json"]
+)
+def test_unequal_totals_are_said(cli, command):
+    emdcc.write(paths([5000, 5000], [900, 100], [[0, 1], [1, 0]]), "counts.json")
+    assert "totals are unequal, 10000 and 1000" in cli(f"{command} counts.json").out
+    assert "totals" not in cli(f"{command} counts.json --normalize").out
+
+
+def test_no_plan_is_not_a_plan_of_cost_zero(cli):
+    assert "no plan (infeasible)" in cli("solve fig2 --max-edges 2 -o plan.csv").err
+    instance = emdcc.read("fig2")
+    title = plot_plan(instance, emdcc.read_plan("plan.csv", instance), ax=blank()).get_title()
+    assert "no plan" in title and "cost" not in title

@@ -287,15 +287,15 @@ def test_the_slurm_script_outlives_the_save(cli):
     with slurm_job(emdcc.generate("voronoi", 250, 1), 100) as job:
         assert any(b"incumbent" in line for line in job.stderr)
         os.killpg(job.pid, signal.SIGTERM)
-        assert job.wait() == 128 + signal.SIGTERM
-        assert Path("answer.json").exists()
+        assert job.wait() == 0
+        assert "SIGTERM" in Path("answer.json").read_text()
 
 
 @pytest.fixture
 def local_cluster(monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(spread, "LOCAL_WORK", 10_000)
-    here = {"host": "127.0.0.1", "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    here = {"host": "127.0.0.1", "protocol": "tcp", "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     return partial(distributed.LocalCluster, threads_per_worker=1, dashboard_address=None, **here)
 
 

@@ -78,3 +78,12 @@ def test_a_damaged_field_is_named_or_harmless(tmp_path, junk):
 def test_whole_numbers_saved_as_floats(tmp_path):
     (path := tmp_path / "plan.csv").write_text("supply,demand,flow\n0.0,2.0,4.0\n")
     assert emdcc.read_result(path).plan == [(0, 2, 4.0)]
+
+
+def test_a_result_keeps_the_release_that_computed_it(tmp_path):
+    emdcc.write_result(emdcc.solve(emdcc.read("fig2")), path := tmp_path / "r.json")
+    data = json.loads(path.read_text())
+    assert (data.pop("release"), data["totals"]) == (emdcc.__version__, [17, 13])
+    assert f"version: {emdcc.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+    path.write_text(json.dumps(data))
+    assert emdcc.read_result(path, emdcc.read("fig2")).release is None

@@ -110,3 +110,11 @@ def test_a_damaged_database_is_refused_by_name(tmp_path, statement, words):
     path.write_bytes(path.read_bytes()[:300])
     with pytest.raises(emdcc.InputError, match="cannot be read as SQLite"):
         emdcc.pair(path, path, temperature=1)
+
+
+def test_placeholder_coordinates_give_no_distance(tmp_path):
+    placeholders = ("update tbl_minima set coords = ?", [pickle.dumps(np.zeros(1))])
+    path = write_database(tmp_path / "bare.sqlite", placeholders)
+    with pytest.raises(emdcc.InputError, match=r"same coordinates.*--cost energy"):
+        emdcc.pair(path, path, temperature=1)
+    assert emdcc.pair(path, path, temperature=1, cost="energy").cost[0, 1] == 1

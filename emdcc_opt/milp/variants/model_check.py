@@ -28,8 +28,8 @@ def violations(model: Any, objective: float) -> Iterator[str]:
             if limit is not None and evaluator.passes(body, side, sign):
                 yield constraint.name
     for goal in model.component_data_objects(pyo.Objective, active=True):
-        value, amounts, numbers = evaluator.evaluate(goal.expr)
-        if abs(value - objective) > OBJECTIVE_TOLERANCE * max(abs(objective), amounts) + ROUNDING * numbers:
+        value, size, numbers = evaluator.evaluate(goal.expr)
+        if abs(value - objective) > OBJECTIVE_TOLERANCE * max(abs(objective), size) + ROUNDING * numbers:
             yield f"the value of {goal.name}"
     for variable in (evaluator.met | {id(variable): variable for variable in variables}).values():
         if variable.value is not None and not _is_allowed(variable):
