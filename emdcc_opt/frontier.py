@@ -27,6 +27,9 @@ from .values.choices import Connectivity, EdgeBound, ExactMethod, Ties
 if TYPE_CHECKING:
     import pandas as pd
 
+PRICE_IS_NO_DIFFERENCE = (
+    "One graph with slightly changed masses can have a high price too, so it does not show that two differ."
+)
 MOST_POINTS = 10_000
 ROWS_AT_A_GLANCE = 24
 LANDMARKS = (
@@ -226,7 +229,8 @@ def tears_in(curve: Frontier) -> list[Tear]:
 def sheet_of(curve: Frontier, most_rows: int | None = None) -> Sheet:
     sheet = _costs(curve, most_rows) if curve.problem == "cc" else _flows(curve)
     assumed = assumption_notes(result.assumes for result in curve.results)
-    return sheet._replace(notes=[*sheet.notes, *curve.summary().split("\n"), *assumed])
+    caveats = [PRICE_IS_NO_DIFFERENCE] * (curve.problem == "cc" and curve.results[-1].objective is not None)
+    return sheet._replace(notes=[*sheet.notes, *curve.summary().split("\n"), *caveats, *assumed])
 
 
 def _costs(curve: Frontier, most_rows: int | None) -> Sheet:

@@ -218,6 +218,7 @@ def test_the_last_line_says_what_was_and_was_not_proved(example):
     assert "at least 28.6666666666 and at most 29" in last and "no proof of an optimum" in last
 
 
+@pytest.mark.slow
 def test_what_it_accepts_of_forgeries_is_true_of_the_instance(tmp_path):
     tally = Counter()
     assert [
@@ -226,6 +227,7 @@ def test_what_it_accepts_of_forgeries_is_true_of_the_instance(tmp_path):
     assert all(tally[forge.__name__, False] for forge in FORGERIES)
 
 
+@pytest.mark.slow
 def test_whatever_it_accepts_of_mutants_is_true(tmp_path):
     tally = Counter()
     assert [

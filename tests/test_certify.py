@@ -44,6 +44,7 @@ def test_the_reports_figure_exactly(proof, edges, value):
     assert result.stats["certificate"]["audited"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 200, 50))
 def test_against_enumeration(proof, first, monkeypatch):
     if first >= 100:  # each node is then saved, and restored by an errand of its own

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 import emdcc_opt as emdcc
 
 
@@ -17,6 +19,7 @@ def test_compare_gives_gaps_only_to_admissible_plans(cli):
     assert len(emdcc.compare(emdcc.read("fig2"), max_edges=4)) == len(rows)
 
 
+@pytest.mark.slow
 def test_compare_on_the_reports_example_needs_no_compiler():
     code = "import sys, emdcc_opt as e; e.compare(e.read('fig2'), max_edges=4); e.compare(e.read('fig2'));"
     code += "from emdcc_opt.heuristics.annealing.cooling import anneal; assert not anneal.signatures and 'emdcc_opt.search.tree' not in sys.modules"

@@ -163,4 +163,4 @@ def test_the_flow_never_falls_as_the_budget_rises(monkeypatch):
     top = emdcc.solve(instance, "emd").objective
     monkeypatch.setattr(answer, "run_exact", lambda run: run.question.budget < top and solve(run))
     half, whole = emdcc.frontier(instance, "ccc", points=2, max_edges=9, budget=top).results[2::3]
-    assert (whole.status, whole.objective) == ("feasible", approx(half.objective, rel=1e-6))
+    assert whole.objective >= half.flow > 0

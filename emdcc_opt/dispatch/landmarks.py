@@ -7,9 +7,6 @@ from ..result import Result, relative_gap
 from .band import ceiling_of
 
 Range = tuple[int, int | None]  # the least that is proved, and the fewest that a known plan has
-PRICE_IS_NO_DIFFERENCE = (
-    "One graph with slightly changed masses can have a high price too, so it does not show that two differ."
-)
 PRICES_NAMED = (0.1, 0.01)
 
 
@@ -89,4 +86,4 @@ def _prices(planned: list[Result], emd: float) -> list[str]:
         if within and within[0] is not tightest:
             steps.append(f"within {price:.0%} from {edge_bound(within[0])}")
             tightest = within[0]
-    return [f"Price of connectivity: {'; '.join(steps)}", PRICE_IS_NO_DIFFERENCE]
+    return [f"Price of connectivity: {'; '.join(steps)}"]

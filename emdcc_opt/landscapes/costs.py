@@ -68,8 +68,9 @@ def _points(
     ]
     for own, given in zip(structures, points):
         if len(given) > 1 and (given == given[0]).all():
-            raise InputError(
-                f"{own.path}: all {len(given)} minima have the same coordinates, as placeholders do; {OTHER_COSTS}"
+            log.warning(
+                "%s: all %d minima have the same coordinates, as placeholders do, so the costs tell none apart; %s",
+                *(own.path, len(given), OTHER_COSTS),
             )
     for caveat in dict.fromkeys(own.caveat for own in structures if own.caveat):
         log.warning("%s", caveat)

@@ -3,6 +3,7 @@
     python scripts/checks/check_limits.py [--seconds 2] [--sizes 60 240 1200] [--families voronoi] [--match TEXT]
 
 It measures time, so run it on an idle machine. With --cold, each command starts from an empty cache of compiled code.
+With --as-script, it ends as a user's script does, which waits for any thread that is left behind.
 """
 
 import argparse
@@ -15,9 +16,26 @@ import time
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import numpy as np
 
 import emdcc_opt as emdcc
 from emdcc_opt.dispatch.answer import METHODS
+
+AS_SCRIPT = "import sys; from emdcc_opt.cli.main import run; sys.exit(run(sys.argv[1:]))"
+
+
+def instance_of(family: Any, size: int, masses: Any) -> emdcc.Instance:
+    if family == "dense":  # with whole masses and costs, so that there are many ties
+        rng, shape = np.random.default_rng(1), (size, round(1.6 * size))
+        supply, demand = (
+            emdcc.Side(rng.integers(1, 10, n), nx.gnp_random_graph(n, 0.5, 1).edges) for n in shape
+        )
+        return emdcc.Instance(supply, demand, rng.integers(1, 100, shape), name=f"dense-{size}")
+    scale = {"voronoi": round(size / 1.2), "grid": round(size**0.5)}.get(family, size)
+    return emdcc.generate(family, scale, 1, **({"masses": masses} if masses else {}))
 
 
 def commands(instance: emdcc.Instance) -> Iterator[str]:
@@ -46,23 +64,17 @@ def main() -> None:
     parser.add_argument("--masses", help="as for emdcc generate")
     parser.add_argument("--match", default="", help="only commands that match this pattern")
     parser.add_argument("--cold", action="store_true")
+    parser.add_argument("--as-script", action="store_true")
     given = parser.parse_args()
     late = []
     for family, size in product(given.families, given.sizes):
-        scale = {"voronoi": round(size / 1.2), "grid": round(size**0.5)}.get(family, size)
-        instance = emdcc.generate(family, scale, 1, **({"masses": given.masses} if given.masses else {}))
+        instance = instance_of(family, size, given.masses)
         for line in filter(re.compile(given.match).search, commands(instance)):
             with tempfile.TemporaryDirectory() as folder:
                 emdcc.write(instance, Path(folder, "it.json"))
                 environment = {**os.environ, **({"NUMBA_CACHE_DIR": folder} if given.cold else {})}
-                command = [
-                    sys.executable,
-                    "-m",
-                    "emdcc_opt",
-                    *line.split(),
-                    "--time-limit",
-                    str(given.seconds),
-                ]
+                program = ["-c", AS_SCRIPT] if given.as_script else ["-m", "emdcc_opt"]
+                command = [sys.executable, *program, *line.split(), "--time-limit", str(given.seconds)]
                 started = time.perf_counter()
                 done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
                 seconds = time.perf_counter() - started

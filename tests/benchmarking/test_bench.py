@@ -63,6 +63,7 @@ def stored_rows():
     return path.read_text().count("\n") if path.exists() else 0
 
 
+@pytest.mark.slow
 def test_every_misbehaviour_is_a_row(home):
     expected = {
         "tame": "feasible",
@@ -88,6 +89,7 @@ def test_every_misbehaviour_is_a_row(home):
     assert len(pd.read_csv("out/results.csv")) == 7
 
 
+@pytest.mark.slow
 def test_rows_are_reused_until_something_changes(home):
     def rows_run(**changes):
         asked = {"problem": "cc", "max_edges": 4, "output": "out"} | changes
@@ -104,6 +106,7 @@ def test_rows_are_reused_until_something_changes(home):
     assert rows_run() == 2
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes(home):
     command = [
         sys.executable,
@@ -126,6 +129,7 @@ def test_a_killed_run_resumes(home):
     assert (len(table), table.attrs["rows_run"]) == (12, 12 - finished)
 
 
+@pytest.mark.slow
 def test_a_cluster_survives_the_loss_of_a_worker(home):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
@@ -185,6 +189,7 @@ def test_a_function_can_be_passed_itself(home):
     assert table["gap"].tolist() == [0.5, 0]
 
 
+@pytest.mark.slow
 def test_all_pairs_of_landscapes(home):
     names = ["bln69-01", "bln69-02", "bln69-03"]
     emdcc.bench(names, ["greedy"], problem="ccc", keep=4, output="out")

@@ -51,6 +51,7 @@ def test_open_questions_get_intervals_everywhere(cli, tmp_path):
     assert "<svg" in (tmp_path / "out/figures/ccc-gaps.svg").read_text()
 
 
+@pytest.mark.slow
 def test_a_reference_is_computed_once(tmp_path):
     def rows_run(methods, **keywords):
         asked = {"problem": "cc", "max_edges": 4, "output": tmp_path, "jobs": 1}
@@ -63,6 +64,7 @@ def test_a_reference_is_computed_once(tmp_path):
     assert rows_run(["greedy"], seed=5, time_limit=3, reference_time=100) == 0
 
 
+@pytest.mark.slow
 def test_the_large_questions_come_back_from_their_seeds():
     tasks, _ = select_tasks("large", None, None, {})
     assert [task.known.bound for task in tasks] == [record["bound"] for record in library_intervals()]

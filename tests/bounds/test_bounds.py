@@ -26,6 +26,7 @@ def from_the_library(instance, problem):
     return run.question, relaxation, record
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("source", "seeds"), [("tiny", range(100)), ("planted", range(12))])
 def test_no_plan_beats_a_bound(source, seeds):
     outcomes = [examine((source, seed), steps=30) for seed in seeds]

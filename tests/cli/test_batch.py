@@ -45,6 +45,7 @@ def saved():
     return result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGXCPU", "SIGUSR1", "SIGUSR2"])
 def test_a_queues_signal_keeps_the_plan_however_often_it_comes(name):
     child = solving(
@@ -99,6 +100,7 @@ def test_a_signal_while_the_result_is_written():
     assert json.loads(Path("best.json").read_text())["objective"] == 29
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("gigabytes", "threads"), [(2.5, 2), (4, 8), (1, 8)])
 def test_a_limit_on_the_address_space(gigabytes, threads):
     import resource

@@ -13,6 +13,7 @@ def test_against_an_independent_decision(seed):
     assert examine(seed)[0] == []
 
 
+@pytest.mark.slow
 def test_that_decision_against_enumeration():
     cases = [case for case in map(random_case, range(250)) if case.problem != "emd" and case.ties == "exact"]
     answers = [(case, true_answer(case)) for case in cases if not case.min_flow and case.max_edges != 0]

@@ -68,6 +68,7 @@ def test_without_a_time_limit_it_ends_and_says_why(monkeypatch):
     assert result.status == "feasible" and "without a time limit" in result.message
 
 
+@pytest.mark.slow
 def test_it_proves_what_the_library_has(monkeypatch):
     monkeypatch.setattr(interval, "try_for_a_quick_proof", lambda run: None)
     record = next(r for r in library_answers() if (r["instance"], r["problem"]) == ("voronoi-30-2", "ccc"))
@@ -83,6 +84,7 @@ def test_a_reduction_goes_straight_to_the_model(monkeypatch):
     assert result.method == "milp"
 
 
+@pytest.mark.slow
 def test_attainment_gets_only_a_while_after_a_proof_by_regions(monkeypatch):
     monkeypatch.setattr(interval, "try_for_a_quick_proof", lambda run: None)
     monkeypatch.setattr(attainment, "AFTER_INTERVAL_SECONDS", 0.0)

@@ -61,6 +61,7 @@ def stopped(cli, monkeypatch):
     return Path("saved")
 
 
+@pytest.mark.slow
 def test_short_runs_and_unreliable_workers_end_as_milp_does(tmp_path):
     tally = Counter()
     assert [fault for seed in range(1, 4) for fault in check_resuming.faults_of(seed, tmp_path, tally)] == []
@@ -327,6 +328,7 @@ def test_tls_without_certificates_gets_one_line(cli):
     assert (printed.status, printed.err.count("\n")) == (2, 1) and "certificates" in printed.err
 
 
+@pytest.mark.slow
 def test_a_real_cluster_loses_a_worker_and_refuses_another_release(local_cluster, monkeypatch, tmp_path):
     receive, victims = workers.ClusterWorkers.receive, []
 

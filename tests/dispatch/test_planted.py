@@ -22,6 +22,7 @@ def assert_no_faults(seeds, methods, solver="highs", time_limit=0.3):
     assert any(statuses["proved"] for _, statuses in outcomes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_share_of_the_planted_questions(kind):
     assert_no_faults(range(KINDS.index(kind), 80, len(KINDS)), [*ENGINES, "repair"])
@@ -32,6 +33,7 @@ def test_questions_on_the_edge_of_a_tolerance(seed):
     assert_no_faults([seed], ENGINES, time_limit=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("solver", "seeds"), [("glpk", [117, 173, 374, 658, 734]), ("cbc", [421, 821]), ("scip", [])]
 )

@@ -25,6 +25,7 @@ def searching(instance, *question, **rules):
     return run, search
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("instance", "question", "rules"),
     [

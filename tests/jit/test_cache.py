@@ -38,6 +38,7 @@ def call(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_a_change_in_any_source_is_noticed(call, tmp_path):
     assert [call(), call()] == [(2, 0), (2, 1)]
     (data,) = tmp_path.rglob("top.*.nbc")
@@ -48,6 +49,7 @@ def test_a_change_in_any_source_is_noticed(call, tmp_path):
     assert call() == (6, 0)
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_made_again(call, tmp_path):
     call()
     for pattern, damage in (
@@ -61,6 +63,7 @@ def test_a_damaged_cache_is_made_again(call, tmp_path):
     assert call() == (2, 1)
 
 
+@pytest.mark.slow
 def test_an_install_that_cannot_be_written(call, tmp_path):
     (tmp_path / "__pycache__").touch()  # stops even root, unlike permissions
     home = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "HOME": str(tmp_path / "cache")}
@@ -82,6 +85,7 @@ def test_compiled_code_draws_on_its_own_folder_alone():
     assert not any("cache=True" in text for text in compiled)
 
 
+@pytest.mark.slow
 def test_a_run_that_ends_first_still_fills_the_cache(call):
     short_run = (
         "import top, emdcc_opt as e; from emdcc_opt.jit import ahead; from emdcc_opt.core import question, run;"
@@ -117,6 +121,7 @@ def test_a_stopped_run_ends_the_compiler_and_keeps_the_parts(call, tmp_path):
     assert call("import top, helper; top.whole(); assert helper.part.stats.cache_hits;") == (2, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
 @pytest.mark.parametrize(
     "mishap", ["if pid := os.fork(): os._exit(bool(os.waitpid(pid, 0)[1]))", "child.wait()"]

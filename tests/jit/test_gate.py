@@ -30,6 +30,7 @@ def run(before, line, **environment):
     return json.loads(done.stdout), done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BREAKAGES)
 def test_the_answer_is_proved_with_one_note(name, tmp_path):
     known = next(r for r in library_answers() if (r["instance"], r["max_edges"]) == ("sparse-6-1", 11))
@@ -46,6 +47,7 @@ def test_the_search_gives_way_and_verify_says_so():
     assert (printed["objective"], printed["stats"]["verify"]["agree"]) == (29, None)
 
 
+@pytest.mark.slow
 def test_a_broken_pytorch_is_not_imported_and_a_users_pot_is_whole(tmp_path):
     (tmp_path / "torch.py").write_text("raise OSError('libtorch.so: cannot open shared object file')")
     assert run("pass", "solve sparse-9-2 --problem emd", PYTHONPATH=str(tmp_path))[0]["status"] == "optimal"

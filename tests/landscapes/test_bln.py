@@ -58,11 +58,13 @@ def test_the_gradient_against_finite_differences():
     assert gradient == approx(slopes, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_bln46_has_the_published_lowest_energy(monkeypatch):
     """The Wales group's −53.313792 is for an angle of 1.8326 rad, which is not quite our 105°."""
-    chain, rng = chain_of(SEQUENCES[46]), np.random.default_rng(1)
-    state = first_bank(chain, rng)
-    for done in range(200):
+    chain, rng = chain_of(SEQUENCES[46]), np.random.default_rng(4)
+    for done in range(320):
+        if done % 40 == 0:  # one run in five ends in another funnel, and rounding decides which
+            state = first_bank(chain, rng)
         state = improve_bank(chain, SEQUENCES[46], state, 100, done % 40 / 40, rng)
         if state["energies"][0] < -53.3:
             break

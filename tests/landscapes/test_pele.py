@@ -112,9 +112,10 @@ def test_a_damaged_database_is_refused_by_name(tmp_path, statement, words):
         emdcc.pair(path, path, temperature=1)
 
 
-def test_placeholder_coordinates_give_no_distance(tmp_path):
+def test_placeholder_coordinates_are_said(tmp_path, caplog):
     placeholders = ("update tbl_minima set coords = ?", [pickle.dumps(np.zeros(1))])
     path = write_database(tmp_path / "bare.sqlite", placeholders)
-    with pytest.raises(emdcc.InputError, match=r"same coordinates.*--cost energy"):
-        emdcc.pair(path, path, temperature=1)
-    assert emdcc.pair(path, path, temperature=1, cost="energy").cost[0, 1] == 1
+    emdcc.pair(path, path, temperature=1, cost="energy")
+    assert "placeholders" not in caplog.text
+    emdcc.pair(path, path, temperature=1)
+    assert "all 4 minima have the same coordinates" in caplog.text

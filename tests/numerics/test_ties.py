@@ -70,6 +70,7 @@ def test_rounded_masses_get_a_note_whose_advice_works(cli):
     assert rows[0]["flow"] == approx(1, abs=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["solve", "compare", "frontier", "bench --jobs 1 --method exact"])
 def test_tables_show_what_they_assume(cli, command):
     assert "general position" in cli(f"{command} fig2 --ties generic --max-edges 5").out

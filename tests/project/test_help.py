@@ -46,6 +46,7 @@ def test_every_public_name_is_explained(name):
                 assert method.__doc__ and unexplained(method) == [], method
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
 def test_the_examples_in_docstrings(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -9,6 +9,7 @@ from builders import ROOT
 from pytest import approx
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "value"), [("emd", 13), ("emd_cc", 29), ("emd_ccc", 13)])
 @pytest.mark.parametrize("folder", [ROOT / "models", *(ROOT / "tests" / "releases").glob("*/models")])
 def test_pyomo_solves_the_model_files(tmp_path, folder, name, value):

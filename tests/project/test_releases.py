@@ -107,6 +107,7 @@ def test_landscapes(release):
     assert made.supply.coords.tolist() == old["coords"]
 
 
+@pytest.mark.slow
 def test_bench_resumes(release, cli, monkeypatch):
     monkeypatch.setattr("emdcc_opt.benchmarking.methods.code_digest", lambda: "a later release")
     before = Path("bench/rows.jsonl").read_text()

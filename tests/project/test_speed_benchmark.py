@@ -7,6 +7,7 @@ from builders import ROOT
 from emdcc_opt.benchmarking.task import Known
 
 
+@pytest.mark.slow
 def test_the_suite_is_made_measured_and_resumed(tmp_path):
     def run(script, *arguments):
         command = [sys.executable, ROOT / "scripts" / "figures" / script, "suite", *arguments]

@@ -21,6 +21,7 @@ def buggy(bug):
     return partial(buggy_greedy.greedy, bug=bug)
 
 
+@pytest.mark.slow
 def test_the_copy_without_a_bug_is_the_greedy_and_passes():
     worst = emdcc.stress(buggy_greedy.greedy, "ccc", tries=60, jobs=1)
     worst.require()
@@ -33,11 +34,13 @@ def test_the_copy_without_a_bug_is_the_greedy_and_passes():
         worst.require(max_gap=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bug", ["divides by a cost", "gives up on a tie"])
 def test_a_planted_bug_is_caught_on_six_vertices(bug):
     assert check_stress.why_missed(bug, jobs=1) is None
 
 
+@pytest.mark.slow
 def test_the_command_finds_where_the_greedy_ships_under_a_tenth_and_repeats_it(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     found = cli(
@@ -51,6 +54,7 @@ def test_the_command_finds_where_the_greedy_ships_under_a_tenth_and_repeats_it(c
     assert any(row["method"] == "greedy" and row["gap"] == approx(found["gap"]) for row in rows)
 
 
+@pytest.mark.slow
 def test_the_seed_decides_on_any_number_of_cores(monkeypatch):
     monkeypatch.setattr(hunt, "CLIMB", 30)
     one, two = (emdcc.stress("greedy", "ccc", tries=70, seed=4, jobs=jobs, shrink=False) for jobs in (1, 2))
@@ -70,6 +74,7 @@ def test_every_draft_keeps_to_the_space(family):
             assert len(side.edges) <= most
 
 
+@pytest.mark.slow
 def test_m_may_be_a_tree_and_a_start_is_shrunk():
     start = emdcc.read("sparse-6-2")
     worst = emdcc.stress(buggy("ignores neighbours"), "ccc", max_edges="tree", start=start, tries=20, jobs=1)
@@ -78,6 +83,7 @@ def test_m_may_be_a_tree_and_a_start_is_shrunk():
         worst.require()
 
 
+@pytest.mark.slow
 def test_a_function_that_exits_or_hangs_has_crashed(monkeypatch):
     monkeypatch.setattr(trial, "CALL_SECONDS", 0.0)
     monkeypatch.setattr(trial, "LONG_CALL_SECONDS", 0.0)
@@ -91,6 +97,7 @@ def test_a_function_that_exits_or_hangs_has_crashed(monkeypatch):
         assert worst.fault == "crashed" and words in worst.heuristic.message
 
 
+@pytest.mark.slow
 def test_a_fault_that_rests_on_earlier_calls_is_said_not_to_repeat():
     def tiring(instance):
         os.environ["CALLS"] = os.environ.get("CALLS", "") + "x"
