@@ -7,7 +7,7 @@ import numpy as np
 
 from ..display.sheet import Sheet, number, percent
 from ..instance import Instance
-from ..numerics.graphs import outward, pieces
+from ..numerics.graphs import Neighbours, pieces
 from ..plan import Pair, Plan
 from ..result import Result
 from ..values.documents import json_label
@@ -46,20 +46,26 @@ def tears_of(instance: Instance, emd_plan: Plan, other: Plan | None = None) -> l
             int(np.argmax([sum(flow for (_, j), flow in sent.items() if j in part) for part in parts]))
         ]
         strays = sorted((pair for pair in sent if pair[1] not in main), key=sent.__getitem__, reverse=True)
-        steps = dict.fromkeys(main, 0)
-        for vertex, parent in outward(main, around):
-            steps[vertex] = steps[parent] + 1
         tears.append(
             Tear(
                 (u, v),
                 None if supply.saddle is None else float(supply.saddle[k]),
                 sum(sent[pair] for pair in strays),
                 strays,
-                steps.get(strays[0][1]),
+                _steps(main, strays[0][1], around),
                 None if moved is None else float(moved[u] + moved[v]),
             )
         )
     return sorted(tears, key=lambda tear: -tear.stray_mass)
+
+
+def _steps(start: set[int], target: int, around: Neighbours) -> int | None:
+    seen, layer, steps = set(start), start, 1
+    while layer and layer.isdisjoint(around[target]):
+        layer = set().union(*(around[vertex] for vertex in layer)) - seen
+        seen |= layer
+        steps += 1
+    return steps if layer else None
 
 
 def _moved(instance: Instance, emd_plan: Plan, other: Plan) -> np.ndarray:

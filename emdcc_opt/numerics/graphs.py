@@ -17,8 +17,9 @@ def flood(start: Iterable[int], neighbours: Neighbours, inside: Set[int] | None 
     seen = set(start)
     stack = list(seen)
     while stack:
-        for other in neighbours[stack.pop()]:
-            if other not in seen and (inside is None or other in inside):
+        around = neighbours[stack.pop()]
+        for other in around if inside is None else around & inside:
+            if other not in seen:
                 seen.add(other)
                 stack.append(other)
     return seen

@@ -24,6 +24,7 @@ import numpy as np
 import emdcc_opt as emdcc
 from emdcc_opt.dispatch.answer import METHODS
 
+SCRIPT_SECONDS = 5  # past the limit; Python also tidies up, and one step of a library may have to end
 AS_SCRIPT = "import sys; from emdcc_opt.cli.main import run; sys.exit(run(sys.argv[1:]))"
 
 
@@ -78,7 +79,7 @@ def main() -> None:
                 started = time.perf_counter()
                 done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
                 seconds = time.perf_counter() - started
-            is_wrong = seconds > 1.1 * given.seconds + 1 or done.returncode not in (0, 2)
+            is_wrong = seconds > 1.1 * given.seconds + (SCRIPT_SECONDS if given.as_script else 1) or done.returncode not in (0, 2)
             late.append(is_wrong)
             verdict = "LATE OR BROKEN" if is_wrong else "ok"
             print(f"{instance.name}: {line}: {seconds:.2f} s, exit {done.returncode}, {verdict}", flush=True)

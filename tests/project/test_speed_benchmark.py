@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import pytest
 from benchmark import errors
 from builders import ROOT
 
