@@ -79,7 +79,9 @@ def main() -> None:
                 started = time.perf_counter()
                 done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
                 seconds = time.perf_counter() - started
-            is_wrong = seconds > 1.1 * given.seconds + (SCRIPT_SECONDS if given.as_script else 1) or done.returncode not in (0, 2)
+            is_wrong = seconds > 1.1 * given.seconds + (
+                SCRIPT_SECONDS if given.as_script else 1
+            ) or done.returncode not in (0, 2)
             late.append(is_wrong)
             verdict = "LATE OR BROKEN" if is_wrong else "ok"
             print(f"{instance.name}: {line}: {seconds:.2f} s, exit {done.returncode}, {verdict}", flush=True)

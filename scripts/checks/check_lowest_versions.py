@@ -14,6 +14,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+TEST_TOOLS = ("pytest", "pytest-xdist", "hypothesis", "build", "hatchling")  # the linters need a later Rich
 EXTRAS = ("scip", "cluster")
 
 
@@ -28,9 +29,10 @@ def lowest_versions() -> list[str]:
 def run_tests(folder: Path, arguments: list[str]) -> int:
     venv.create(folder, with_pip=True)
     python = folder / "bin" / "python"
-    package = f"{ROOT}[dev,{','.join(EXTRAS)}]"
+    package = f"{ROOT}[{','.join(EXTRAS)}]"
     subprocess.run(
-        [python, "-m", "pip", "install", "--quiet", "--editable", package, *lowest_versions()], check=True
+        [python, "-m", "pip", "install", "--quiet", "--editable", package, *TEST_TOOLS, *lowest_versions()],
+        check=True,
     )
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "compiled"), "OMP_NUM_THREADS": "1"}
     command = [str(python), "-m", "pytest", "-q", "--numprocesses", "auto", *arguments]
