@@ -62,6 +62,11 @@ def _by_landmarks(adjacency: Any) -> np.ndarray:
     """Match the drawn distances to those in the graph: to a few far-flung vertices, and along the edges."""
     from scipy.sparse.csgraph import shortest_path
 
+    # Older SciPy takes no wider indices here.
+    adjacency.indices, adjacency.indptr = (
+        adjacency.indices.astype(np.int32),
+        adjacency.indptr.astype(np.int32),
+    )
     marks, rows = [0], []
     for _ in range(LANDMARKS):
         rows.append(shortest_path(adjacency, directed=False, unweighted=True, indices=marks[-1]))

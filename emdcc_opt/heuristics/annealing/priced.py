@@ -202,7 +202,8 @@ class PricedSearch:
 def _distances(question: Question) -> np.ndarray:
     """In the demand graph. Two pieces are a little further apart than any two demands of one."""
     demand = question.instance.demand
-    graph = csr_array((np.ones(len(demand.edges)), demand.edges.T), shape=(len(demand), len(demand)))
+    ends = demand.edges.T.astype(np.int32)  # older SciPy takes no wider indices here
+    graph = csr_array((np.ones(len(demand.edges)), ends), shape=(len(demand), len(demand)))
     steps = shortest_path(graph, directed=False, unweighted=True)
     beyond = steps[np.isfinite(steps)].max() + 2
     return np.ascontiguousarray(np.minimum(steps, min(beyond, FARTHEST)), dtype=np.uint8)
