@@ -1,6 +1,6 @@
 """Exact mass transport between two graphs under connectivity constraints.
 
-The names in `__all__` are the public interface, with those of `emdcc_opt.plotting`.
+The names in `__all__` are the public interface, with those of `emdcc_opt.plotting` and `emdcc_opt.toolkit`.
 """
 
 import sys as _sys
@@ -8,6 +8,7 @@ import sys as _sys
 from .core import signals as _signals  # noqa: F401 (first, so that Ctrl-C during the other imports is quiet)
 
 # isort: split
+from . import toolkit  # noqa: F401 (so that emdcc.toolkit needs no import of its own)
 from .audit import Verdict
 from .benchmarking.run import bench
 from .certify import audit, certify

@@ -93,6 +93,7 @@ class Result:
         stats: Counts and a history, which vary by method and release.
         assumes: What the proof takes on trust. docs/formulation.md explains each entry.
         totals: The whole mass of the supplies, and of the demands.
+        settings: The "seed", "threads" and "time_limit" that it was computed with, where those are known.
         release: The version of emdcc-opt that computed it. None if that was 0.1.0, or is not known.
 
     Example:
@@ -120,6 +121,7 @@ class Result:
     assumes: list[str] = field(default_factory=list)
     totals: tuple[float, float] | None = None
     release: str | None = __version__
+    settings: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if isinstance(self.instance, Instance):  # a result from a file may have only an outline
@@ -129,7 +131,9 @@ class Result:
             object.__setattr__(self, "plan", with_names(self.plan, *names))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"assumes": [], "release": None, **state})  # an older pickle lacks these
+        vars(self).update(
+            {"assumes": [], "release": None, "settings": {}, **state}
+        )  # an older pickle lacks these
         self.__post_init__()
 
     @property
@@ -176,6 +180,7 @@ class Result:
             "problem": self.problem,
             "method": self.method,
             "parameters": dict(self.parameters),
+            "settings": dict(self.settings),
             "status": self.status,
             "objective": self.objective,
             "objective_exact": None if self.objective_exact is None else str(self.objective_exact),

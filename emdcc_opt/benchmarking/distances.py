@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ..core.question import Question
 from ..core.settings import Settings
 from ..dispatch.answer import answer
 from ..display.sheet import Sheet, number
-from .table import AT_OPTIMUM
+from ..numerics.gap_tables import AT_OPTIMUM
 from .task import Task, file_name
 
 COLUMNS = [
@@ -57,7 +58,28 @@ def with_distances(table: pd.DataFrame, tasks: list[Task]) -> pd.DataFrame:
     )
 
 
+def _best_seeds(table: pd.DataFrame) -> pd.DataFrame:
+    best_first = table.sort_values("gap_at_least", kind="stable")
+    return best_first.drop_duplicates(["question", "method"]).sort_index()
+
+
+def symmetry_ratios(table: pd.DataFrame) -> pd.DataFrame:
+    """For each two landscapes, the smaller over the larger of the values in the two directions."""
+    keys, values = ["problem", "method", "supply", "demand"], ["flow", "cost", "distance"]
+    forth = _best_seeds(table).dropna(subset="objective")[keys + values]
+    back = forth.rename(columns={"supply": "demand", "demand": "supply"})
+    both = forth.merge(back, on=keys, suffixes=("", "_back"))
+    both = both[both["supply"] < both["demand"]]
+    pairs = {name: both[[name, f"{name}_back"]] for name in values}
+    ratios = {
+        name: np.where(two.max(axis=1) == 0, 1.0, two.min(axis=1) / two.max(axis=1))
+        for name, two in pairs.items()
+    }
+    return both[keys].assign(**{f"{name}_symmetry": ratio for name, ratio in ratios.items()})
+
+
 def distance_rows(table: pd.DataFrame) -> pd.DataFrame:
+    table = _best_seeds(table)
     has_plan = table["objective"].notna()
     verdict = pd.Series("no plan", index=table.index)
     verdict[table["reference_status"] == "infeasible"] = "infeasible"

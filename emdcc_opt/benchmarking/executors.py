@@ -8,7 +8,8 @@ from ..core.isolation import end_workers
 from ..core.settings import Settings
 from ..errors import SolverError
 from ..io.text import log
-from .methods import Method, Outcome, outcome_of
+from .methods import Method
+from .outcomes import Outcome, outcome_of
 from .task import Task
 
 Jobs = dict[str, tuple[Task, Method, Settings]]

@@ -8,12 +8,15 @@ from ..errors import InputError, located
 from ..instance import Instance
 from ..io.instance_json import read_instance, write_instance
 from ..io.numbers import parse_number
+from ..io.plan_file import read_plan, write_result
 from ..io.table import read_table, write_table
 from ..result import PROVED
+from .outcomes import result_of
 from .task import Known, Task, family_of, file_name
 
 TABLE = "expected.csv"
-COLUMNS = ("question", "instance", *QUESTION_KEYS, "status", "objective", "bound")
+COLUMNS = ("question", "instance", *QUESTION_KEYS, "status", "objective", "bound", "assumes", "plan")
+PLANS = "best"
 NUMBERS = ("max_edges", "budget", "min_flow", "objective", "bound")
 
 
@@ -35,19 +38,30 @@ def read_questions(folder: Path) -> list[Task]:
         asked = {key: row[key] if key in NUMBERS else row[key].lower() for key in QUESTION_KEYS if key in row}
         with located(f"{table.path}: line {line}"):
             question = Question.of(instances[name], **asked)
-        status, objective = row.get("status", "").lower(), row.get("objective")
-        known = Known(status, objective, objective) if status in PROVED else None
-        if status == "open" and None not in (objective, row.get("bound")):
-            known = Known(status, objective, row["bound"])
-        if status == "optimal" and objective is None:
+        if row.get("status", "").lower() == "optimal" and "objective" not in row:
             raise InputError(f"{table.path}: line {line} is optimal but has no objective; fill it in")
+        known = _known_in(row, folder, question)
         own_name = file_name(row["question"]) if "question" in row else ""
         tasks.append(Task(question, family_of(question.instance.name), known, name=own_name))
     return tasks
 
 
+def _known_in(row: dict[str, Any], folder: Path, question: Question) -> Known | None:
+    status, objective = row.get("status", "").lower(), row.get("objective")
+    plan = (
+        list(read_plan(folder / row["plan"], question.instance))
+        if "plan" in row and (folder / row["plan"]).is_file()
+        else None
+    )
+    assumes = tuple(filter(None, map(str.strip, row.get("assumes", "").split(","))))
+    if status in PROVED:
+        return Known(status, objective, objective, plan, assumes)
+    known = Known("open", objective, row.get("bound"), plan, assumes)
+    return known if status == "open" and known != Known() else None
+
+
 def write_questions(tasks: list[Task], folder: Path) -> None:
-    """Write a suite out, for a program in another language to answer."""
+    """Write a suite out, with what is known of its answers."""
     files: dict[int, str] = {}
     rows = []
     for task in tasks:
@@ -56,6 +70,9 @@ def write_questions(tasks: list[Task], folder: Path) -> None:
             name = file_name(instance.name)
             files[id(instance)] = f"{name}-{task.digest[:6]}" if name in files.values() else name
             write_instance(instance, folder / f"{files[id(instance)]}.json")
+        plan = None if known.plan is None else f"{PLANS}/{task.name}.json"
+        if plan:
+            write_result(result_of(task.question, "best known", vars(known)), folder / plan)
         values = [
             task.name,
             files[id(instance)],
@@ -63,6 +80,8 @@ def write_questions(tasks: list[Task], folder: Path) -> None:
             known.status,
             known.objective,
             known.bound,
+            ", ".join(known.assumes),
+            plan,
         ]
         rows.append(["" if value is None else value for value in values])
     write_table(folder / TABLE, COLUMNS, rows)

@@ -6,16 +6,22 @@ from itertools import product
 from statistics import median
 from typing import NamedTuple
 
+from ..core.isolation import end_workers
 from ..core.question import Question
-from ..core.settings import Settings
+from ..core.settings import EXACT_METHODS, Settings
 from ..core.signals import interrupted, interruptible
 from ..dispatch.answer import answer
-from ..errors import SolverError
+from ..errors import InputError, SolverError
 from ..generators import generate
+from ..io.text import log
 from ..result import PROVED, Result
+from .methods import Method
+from .outcomes import outcome_of
+from .task import Task
 
 METHODS = ("exact", "compact")
 SEEDS = 3
+EVERYTHING = 1 - 1e-9
 
 
 class Point(NamedTuple):
@@ -26,14 +32,25 @@ class Point(NamedTuple):
     seconds: float | None
     nodes: float | None
     decided: int | None  # of the seeds
-    shipped: float | None  # by the greedy, as a share of everything
+    shipped: float | None  # by a heuristic, as a share of everything
 
 
 def growth(
-    sizes: Sequence[int], splits: bool, hard: bool, settings: Settings, report: Callable[[str], None]
+    sizes: Sequence[int],
+    splits: bool,
+    hard: bool,
+    settings: Settings,
+    report: Callable[[str], None],
+    own: Method | None = None,
 ) -> list[Point]:
     """The time limit is for each solve. A method that decides no instance of one size is not tried on larger ones."""
+    if own and own.folder:
+        raise InputError(
+            f"method {own.name} is a folder of plans, which cannot answer new instances; give a function"
+        )
     points: list[Point] = []
+    is_exact = own is not None and own.name in EXACT_METHODS and own.identity == own.name
+    provers = dict.fromkeys([*METHODS, *[own.name] * is_exact] if own else METHODS)
     questions = {
         size: [
             Question.of(generate("3-partition", size, settings.seed + k, splits=splits, hard=hard))
@@ -48,16 +65,43 @@ def growth(
         for size, asked in questions.items():
             shares = [(answer(question, Settings("greedy")).flow or 0) / question.total for question in asked]
             points.append(Point(size, "greedy", None, None, None, median(shares)))
-        for size, method in product(questions, METHODS):
+        for size, method in product(questions, provers):
             if any(point.method == method and not point.decided for point in points):
                 continue
             report(f"k = {size}, {method}")
-            own = replace(settings, method=method, decide_attained=False, compile_first=True)
-            results = [answer(question, own) for question in questions[size]]
+            timed = replace(settings, method=method, decide_attained=False, compile_first=True)
+            results = [answer(question, timed) for question in questions[size]]
             if interrupted():
                 break
             points.append(_point(size, method, results, splits))
+        for size in questions if own and not is_exact and own.name != "greedy" else ():
+            if interrupted():
+                break
+            assert own
+            report(f"k = {size}, {own.name}")
+            points.append(_point_of_own(size, own, questions[size], settings))
+    end_workers()
     return points
+
+
+def _point_of_own(size: int, method: Method, questions: list[Question], settings: Settings) -> Point:
+    """It is asked for the most flow, so that a part of a split counts too. It decides by shipping everything."""
+    times, shares = [], []
+    for question in questions:
+        ample = float(question.total * max(1.0, question.cost[question.usable].max()))
+        outcome = outcome_of(Task(replace(question, problem="ccc", budget=ample), ""), method, settings)
+        if outcome.get("objective") is None:
+            log.warning("%s at k = %d: %s, %s", method.name, size, outcome["status"], outcome["note"])
+        shares.append((outcome.get("objective") or 0.0) / question.total)
+        has_split = shares[-1] >= EVERYTHING
+        times.append(
+            outcome["history"][-1][0]
+            if has_split
+            else outcome.get("seconds") or float(settings.time_limit or 0)
+        )
+    return Point(
+        size, method.name, median(times), None, sum(share >= EVERYTHING for share in shares), median(shares)
+    )
 
 
 def _point(size: int, method: str, results: list[Result], splits: bool) -> Point:

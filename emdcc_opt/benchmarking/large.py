@@ -1,40 +1,31 @@
 """The library's large questions. Their instances are made again from their seeds."""
 
+import json
 import math
 from dataclasses import replace
 from typing import Any
 
 from ..core.question import QUESTION_KEYS, Question
-from ..generators import generate
-from ..instance import Instance
-from ..io.library import library_intervals
+from ..io.library import PLANS, SAME, is_instance_of, large_instance, library_intervals
 from .task import Known, Task
 
-SAME = 1e-12  # relative
 
-
-def checksum(instance: Instance) -> list[float]:
-    """Another NumPy may draw other numbers from a seed. Rounding in the last digit does not change these."""
-    supply, demand = instance.supply, instance.demand
-    edges = [float((side.edges.prod(axis=1) + 1).sum()) for side in (supply, demand)]
-    return [float(supply.mass @ instance.cost @ demand.mass), *edges]
-
-
-def large_tasks() -> list[Task]:
-    tasks = []
-    for record in library_intervals():
-        instance = generate(record["family"], record["size"], record["seed"])
-        instance = instance.reversed() if record["reversed"] else instance
-        tasks.append(Task(Question.of(instance, *(record[key] for key in QUESTION_KEYS)), record["family"]))
-    return tasks
+def large_tasks(most_vertices: float = math.inf) -> list[Task]:
+    return [
+        Task(Question.of(large_instance(record), *(record[key] for key in QUESTION_KEYS)), record["family"])
+        for record in library_intervals()
+        if max(record["shape"]) <= most_vertices
+    ]
 
 
 def with_stored_interval(task: Task) -> Task:
     """The task with its answer, if it is one of these questions."""
     for record in library_intervals() if task.known is None else ():
         if _is_about(record, task.question):
+            file = PLANS / f"{record['instance']}.json"
+            plan = json.loads(file.read_text(encoding="utf-8")) if file.is_file() else None
             known = Known(
-                record["status"], record["objective"], record["bound"], None, tuple(record["assumes"])
+                record["status"], record["objective"], record["bound"], plan, tuple(record["assumes"])
             )
             return replace(task, known=known)
     return task
@@ -42,9 +33,8 @@ def with_stored_interval(task: Task) -> Task:
 
 def _is_about(record: dict[str, Any], question: Question) -> bool:
     asked = question.keywords
-    if question.instance.name != record["instance"] or question.budget is None:
+    if question.budget is None or any(asked[key] != record[key] for key in QUESTION_KEYS if key != "budget"):
         return False
-    if any(asked[key] != record[key] for key in QUESTION_KEYS if key != "budget"):
-        return False
-    numbers = zip([question.budget, *checksum(question.instance)], [record["budget"], *record["checksum"]])
-    return all(math.isclose(own, stored, rel_tol=SAME) for own, stored in numbers)
+    return math.isclose(question.budget, record["budget"], rel_tol=SAME) and is_instance_of(
+        record, question.instance
+    )

@@ -9,16 +9,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..display.html import html_table
-from ..display.sheet import Sheet, percent_range
+from ..display.sheet import Sheet, percent_range, plain
 from ..display.source import source_in_words
+from ..numerics.gap_tables import AT_OPTIMUM, competing
 from ..plan import IndexedPlan
 from ..plotting import plot_distances
 from ..plotting.figure import DIM, blank, rendered
 from ..plotting.kinds import picture_of
-from .distances import Matrix, matrices_of
-from .profiles import GOOD_GAP
+from .distances import Matrix, matrices_of, symmetry_ratios
 from .references import reference_of
-from .table import AT_OPTIMUM, Outcomes, gaps_sheet, symmetry_ratios
+from .summary import alarms, gaps_sheet, news, summary_sheets
+from .table import Tally
 from .task import Task
 
 WORST_CASES = 2  # for each method
@@ -30,12 +31,19 @@ PROBLEMS = {
     "cc": "EMD-CC: least cost at full flow",
     "ccc": "EMD-CCC: most flow within a budget",
 }
+CAPTIONS = {
+    "anytime": "Lower is better. A band spans the seeds, and a run without a plan yet counts as 100%.",
+    "times": "Higher is better. The targets are the values at which the runs on each question ended.",
+    "gaps": "Higher is better",
+    "sizes": "Lower is better",
+}
 STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1f2328;background:#fff;max-width:1150px;margin:2em auto;padding:0 1em}
 h2{border-bottom:1px solid #d0d7de;margin-top:2em}.scroll{overflow-x:auto}summary{cursor:pointer;margin:.6em 0}
 table{border-collapse:collapse;font-variant-numeric:tabular-nums}
 th,td{padding:.2em .8em;text-align:left;border-bottom:1px solid #e6e9ed}td[style$=right]{white-space:nowrap}
 figure{display:inline-block;vertical-align:top;margin:.5em 0;width:560px;max-width:100%}img{width:100%}
+.alarm{border:2px solid #d1242f;background:#ffebe9;padding:0 1em}.notes{color:#57606a;font-size:90%}
 figcaption{color:#57606a;text-align:center}
 """
 
@@ -43,28 +51,25 @@ figcaption{color:#57606a;text-align:center}
 Charts = dict[str, dict[str, Axes]]  # by problem and name
 
 
-def build_report(table: pd.DataFrame, tasks: list[Task], outcomes: Outcomes, charts: Charts) -> str:
+def build_report(table: pd.DataFrame, tallies: list[Tally], charts: Charts) -> str:
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>emdcc benchmark</title>'
-    body = "\n".join(_sections(table, {task.name: task for task in tasks}, outcomes, charts))
+    body = "\n".join(_sections(table, {tally.task.name: tally for tally in tallies}, charts))
     return f'<!doctype html>\n<html lang="en"><head>{head}<style>{STYLE}</style></head><body>\n{body}\n</body></html>\n'
 
 
-def _sections(
-    table: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes, charts: Charts
-) -> Iterator[str]:
+def _sections(table: pd.DataFrame, tallies: dict[str, Tally], charts: Charts) -> Iterator[str]:
     answers = table.drop_duplicates("question")["reference_status"].value_counts()
+    yield from (f'<div class="alarm">{_titled(sheet)}</div>' for sheet in alarms(table))
     yield "<h1>emdcc benchmark</h1>"
     yield (
-        f"<p>{len(tasks)} questions: {answers.get('optimal', 0)} with a proved optimum, {answers.get('open', 0)} open, and "
-        f"{answers.get('infeasible', 0)} proved infeasible, which the summaries leave out. Every plan went through the "
-        "checker. Gaps are over the admissible plans alone: read them beside the count of plans. For an open question a gap "
-        "is a range, from the best known plan to the best proved bound.</p>"
+        f"<p>{len(tallies)} questions: {answers.get('optimal', 0)} with a proved optimum, {answers.get('open', 0)} open, and "
+        f"{answers.get('infeasible', 0)} proved infeasible. Every plan went through the checker.</p>"
     )
-    yield _sheet(gaps_sheet(table, ["problem", "method"]))
+    yield from map(_titled, [*news(table), *summary_sheets(table)])
     if len(leaning := table[table["assumes"] != ""].drop_duplicates("question")):
         yield f"<details><summary>{len(leaning)} questions rest on an assumption</summary>"
         yield _table(leaning[["question", "assumes"]]) + "</details>"
-    yield from _sources(tasks.values())
+    yield from _sources(tally.task for tally in tallies.values())
     if matrices := matrices_of(table):
         yield "<h2>Distances between the landscapes</h2>"
         for matrix in matrices:
@@ -76,17 +81,21 @@ def _sections(
         yield "<h3>Gaps by size</h3>" + _sheet(gaps_sheet(rows, ["method", "size"]))
         yield "<h3>Gaps by family</h3>" + _sheet(gaps_sheet(rows, ["family", "method"]))
         yield f"<details><summary>By family and size</summary>{_sheet(gaps_sheet(rows, ['family', 'size', 'method']))}</details>"
-        yield from _worst_cases(rows, tasks, outcomes)
+        yield from _worst_cases(rows, tallies)
     troubles = table[
-        (table["objective"].isna() & (table["reference_status"] != "infeasible"))
-        | table["note"].astype(str).str.startswith("contradicts")
+        (table["objective"].isna() & (table["reference_status"] != "infeasible")) | table["contradicts"]
     ]
     if len(troubles):
         yield f"<h2>Rows without a result</h2><details><summary>{len(troubles)} rows; results.csv has them all</summary>"
-        yield _table(troubles[["question", "method", "status", "note"]].head(TROUBLES_SHOWN)) + "</details>"
-    yield "<h2>Settings</h2>" + _table(
-        table[["seed", "time_limit", "hardware", "versions"]].drop_duplicates()
+        yield (
+            _table(troubles[["question", "method", "status", "note", "seed"]].head(TROUBLES_SHOWN))
+            + "</details>"
+        )
+    conditions = table.groupby(
+        ["method", "hardware", "versions", "time_limit", "threads", "jobs"], dropna=False
     )
+    seeds = conditions["seed"].agg(lambda own: ", ".join(map(str, sorted(set(own))))).rename("seeds")
+    yield "<h2>Settings</h2>" + _table(seeds.reset_index())
 
 
 def heat_map(matrix: Matrix) -> Axes:
@@ -101,11 +110,11 @@ def heat_map(matrix: Matrix) -> Axes:
 def _charts(charts: dict[str, Axes]) -> Iterator[str]:
     """A sentence takes the place of a chart that would show nothing."""
     for name, ax in charts.items():
-        yield _figure(ax, "Lower is better" if name == "sizes" else "Higher is better")
-    if not charts:
-        yield "<p>There are no profiles, since no plan has a gap to an optimum or a bound.</p>"
-    elif "times" not in charts:
-        yield f"<p>There is no profile of times, since no timed plan is within {GOOD_GAP:.0%} of its optimum.</p>"
+        yield _figure(ax, CAPTIONS[name])
+    if "gaps" not in charts:
+        yield "<p>There is no profile of gaps, since no plan has a gap to an optimum or a bound.</p>"
+    if "times" not in charts:
+        yield "<p>There is no profile of times, since no plan was timed.</p>"
 
 
 def _sources(tasks: Iterable[Task]) -> Iterator[str]:
@@ -118,26 +127,26 @@ def _sources(tasks: Iterable[Task]) -> Iterator[str]:
         yield "</ul>"
 
 
-def _worst_cases(rows: pd.DataFrame, tasks: dict[str, Task], outcomes: Outcomes) -> Iterator[str]:
-    surely_worse = rows[rows["gap_at_least"] > AT_OPTIMUM]
-    worst = surely_worse.sort_values("gap_at_least", ascending=False).groupby("method").head(WORST_CASES)
+def _worst_cases(rows: pd.DataFrame, tallies: dict[str, Tally]) -> Iterator[str]:
+    surely_worse = competing(rows[rows["gap_at_least"] > AT_OPTIMUM]).sort_values(
+        "gap_at_least", ascending=False
+    )
+    worst = surely_worse.drop_duplicates(["question", "method"]).groupby("method").head(WORST_CASES)
     if len(worst):
         yield "<h3>The worst cases</h3>"
     for row in worst.itertuples():
-        task, found = tasks[row.question], outcomes[row.question]
-        yield f"<p><b>{escape(row.method)}</b> is {percent_range(row.gap_at_least, row.gap)} from the optimum on {escape(row.question)}.</p>"
-        for caption, plan in (
-            (row.method, found[row.method]["plan"]),
-            (
-                "An optimal plan" if row.reference_status == "optimal" else "The best known plan",
-                reference_of(task, found).plan,
-            ),
-        ):
+        task, runs, findings = tallies[row.question]
+        own = next(run.outcome["plan"] for run in runs if (run.method, run.seed) == (row.method, row.seed))
+        best = "An optimal plan" if row.reference_status == "optimal" else "The best known plan"
+        gap = percent_range(row.gap_at_least, row.gap)
+        yield f"<p><b>{escape(row.method)}</b> is {gap} from the optimum on {escape(row.question)}.</p>"
+        for caption, plan in ((row.method, own), (best, reference_of(task, findings).plan)):
             if plan is not None:
-                ax = picture_of(
-                    task.question.instance, IndexedPlan(plan), None, task.question.connectivity, scale=0.75
+                question = task.question
+                yield _figure(
+                    picture_of(question.instance, IndexedPlan(plan), None, question.connectivity, scale=0.75),
+                    caption,
                 )
-                yield _figure(ax, caption)
 
 
 def _figure(ax: Axes, caption: str) -> str:
@@ -157,6 +166,13 @@ def _table(frame: pd.DataFrame) -> str:
     rows = [list(map(cell, row.values())) for row in frame.to_dict("records")]
     is_number = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
     return _sheet(Sheet("", header, rows, text_columns=[*is_number, True].index(True)))
+
+
+def _titled(sheet: Sheet) -> str:
+    notes = "".join(f"<li>{escape(plain(note))}</li>" for note in sheet.notes)
+    if not sheet.header:
+        return f"<h3>{escape(sheet.title)}</h3><ul>{notes}</ul>"
+    return f'<h3>{escape(sheet.title)}</h3>{_sheet(sheet)}<ul class="notes">{notes}</ul>'
 
 
 def _sheet(sheet: Sheet) -> str:

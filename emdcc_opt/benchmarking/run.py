@@ -3,41 +3,49 @@
 import hashlib
 import math
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.allowance import cores
+from ..core.machine import code_digest
 from ..core.question import QUESTION_KEYS
 from ..core.settings import EXACT_METHODS, MOST_THREADS, Settings
 from ..errors import InputError
 from ..instance import Instance
 from ..io.guard import require_no_input
-from ..io.paper import RENDERERS, is_for_paper, write_sheets
+from ..io.paper import is_for_paper, write_sheets
 from ..io.suffixes import require_suffix
-from ..io.table import write_frame
-from ..io.text import PathLike, write_text
+from ..io.text import PathLike, log
 from ..landscapes.recipe import Recipe
 from ..values import validate
 from .executors import Jobs, run_locally, run_on_cluster
-from .methods import Method, Outcome, as_method, outcome_of
-from .references import REFERENCE, reference_key, still_serves
+from .methods import Method, as_method, methods_from
+from .outcomes import Outcome, is_outdated, outcome_of
+from .records import Records
+from .references import REFERENCE, needs_reference, reference_key, still_serves
 from .store import Store
 from .suite import Source, load_suite
 from .task import Task, named
+from .variant import under_variant, variant_from
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .table import Tally
+
 DEFAULT_METHODS = ("greedy", "repair")
 TIME_LIMIT = 60.0
-FILES = ("results.csv", "distances.csv", "symmetry.csv", "report.html", "sizes.md", "sizes.tex")
+FILES = (
+    *("results.csv", "pairwise.csv", "distances.csv", "symmetry.csv", "report.html"),
+    *("summary.md", "summary.tex", "sizes.md", "sizes.tex"),
+)
 
 
 def bench(
     suite: Source | Iterable[Source] = "library",
-    methods: Sequence[Any] | None = None,
+    methods: Sequence[Any] | Mapping[str, Any] | None = None,
     *,
     output: PathLike | None = None,
     family: str | None = None,
@@ -45,6 +53,8 @@ def bench(
     time_limit: float | None = None,
     reference_time: float | None = None,
     seed: int | None = None,
+    seeds: Iterable[int] | str | None = None,
+    variant: Callable[..., Any] | str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -56,8 +66,8 @@ def bench(
 
     Args:
         suite: "library", "large", a file or a folder, an `Instance`, or a list of these.
-        methods: Each is one of our names, a function, "module:function", or a folder of plans. By default
-            "greedy" and "repair".
+        methods: Each is one of our names, a function, "module:function[key=value]", "command:PROGRAM", or a
+            folder of plans. A dict gives them names. By default "greedy" and "repair".
         output: A folder for the tables, the report and the finished rows, from which the same call resumes. A
             name in .md or .tex gets the summary alone.
         family: Take only the questions of this family.
@@ -66,13 +76,17 @@ def bench(
         reference_time: Seconds for `exact` on each question without a stored answer, to get what the methods are
             measured against. By default `time_limit`. The folder keeps it for later calls.
         seed: The methods' random seed.
+        seeds: Several, such as `range(1, 6)` or "1-5". Each method that takes a seed runs with each.
+        variant: A function that is given each question's Pyomo model, and changes it. Its optimum is then the
+            reference, and its rows judge the plans.
         jobs: How many rows run at a time. By default one for each core.
         scheduler: The address of a Dask scheduler, to run the rows on its cluster.
         progress: A function that is called with the number of rows done, and their total.
         **keywords: Those of `solve` that state the question, and those of `pair`.
 
     Returns:
-        A DataFrame with a row for each question and method. A method that crashes gets a row that says so.
+        A DataFrame with a row for each question, method and seed. A method that crashes gets a row that says so.
+        Its `attrs` list the "contradictions" between a plan and a proof, and the new "records".
 
     Raises:
         InputError: An argument is wrong. The message names it, and gives the remedy.
@@ -84,81 +98,140 @@ def bench(
         [29.0]
     """
     from .distances import with_distances
-    from .table import build_table, summary_sheet
+    from .outputs import write_all
+    from .summary import alarms, summary_sheets
+    from .table import build_table
 
     tasks, own = select_tasks(suite, family, max_size, keywords)
     limit = own.get("time_limit", TIME_LIMIT) if time_limit is None else time_limit
-    settings = Settings(time_limit=limit, seed=own.get("seed", 0) if seed is None else seed)
+    asked_seeds = (own.get("seed"), own.get("seeds")) if seed is None and seeds is None else (seed, seeds)
+    repeats = [Settings(time_limit=limit, seed=each) for each in _seeds_from(*asked_seeds)]
     workers = cores() if jobs is None else validate.count(jobs, "jobs", least=1, most=MOST_THREADS)
     if scheduler and jobs:
         raise InputError("jobs counts local processes, so it does not go with a scheduler; drop one")
-    summaries = []
-    if output and is_one_table(output):
-        summaries, output = [Path(output)], None
-    if output and os.path.exists(output) and not os.path.isdir(output):
-        raise InputError(f"{output}: is a file; give a folder for the table and the report")
-    if output and not os.path.exists(output):
-        require_suffix(output)
-    given = methods or own.get("methods") or DEFAULT_METHODS
-    chosen = list(map(as_method, given if isinstance(given, list | tuple) else [given]))
-    names = [method.name for method in chosen]
-    if repeated := [name for k, name in enumerate(names) if name in names[:k]]:
-        raise InputError(f"two methods are named {repeated[0]}; rename or drop one")
-    if reference_time is None:
-        reference_time = own.get("reference_time")
-    for_references = settings if reference_time is None else _reference_settings(reference_time)
+    folder = _folder_for(output)
+    chosen = methods_from(methods or own.get("methods") or DEFAULT_METHODS)
+    if (variant := variant or own.get("variant")) is not None:
+        tasks = under_variant(tasks, variant_from(variant))
     wanted: Jobs = {
-        _key(task, method, settings): (task, method, settings) for task in tasks for method in chosen
+        _key(task, method, settings): (task, method, settings)
+        for task in tasks
+        for settings in repeats
+        for method in chosen
+        if method.takes_seed or settings is repeats[0]
     }
-    references: Jobs = {}
-    if reference_time is not None or not any(name in EXACT_METHODS for name in names):
-        prover = as_method("exact")
-        references = {
-            reference_key(task): (task, prover, for_references) for task in tasks if task.known is None
-        }
-    if output:
-        summaries = [Path(output, f"summary{suffix}") for suffix in RENDERERS]
-    for path in (*summaries, *(Path(output, name) for name in FILES if output)):
-        require_no_input(path)
-    store = Store(Path(output) / "rows.jsonl" if output else None)
-    due = {key: job for key, job in wanted.items() if key not in store.outcomes and not job[1].folder}
-    seconds = float(for_references.time_limit or 0)
-    due |= {key: job for key, job in references.items() if not still_serves(store.outcomes.get(key), seconds)}
+    reference_time = own.get("reference_time") if reference_time is None else reference_time
+    references = _references(tasks, chosen, repeats[0], reference_time)
+    records = Records(folder)
+    due = _due(wanted, references, records.store)
     finished = run_on_cluster(due, scheduler) if scheduler and due else run_locally(due, workers)
     total = len(wanted) + len(references)
     with closing(finished):
         for count, (key, outcome) in enumerate(finished, total - len(due) + 1):
-            _keep(store, key, outcome, *due[key])
+            _keep(records.store, key, {**outcome, "jobs": None if scheduler else workers}, *due[key])
             if progress:
                 progress(count, total)
-    outcomes: dict[str, dict[str, Any]] = {task.name: {} for task in tasks}
-    for key, (task, method, _) in wanted.items():  # plans in a folder are read afresh each time
-        outcomes[task.name][method.name] = (
-            outcome_of(task, method, settings) if method.folder else store.outcomes[key]
-        )
-    for key, (task, *_) in references.items():
-        outcomes[task.name][REFERENCE if "exact" in names else "exact"] = store.outcomes[key]
-    table = with_distances(build_table(tasks, outcomes, settings), tasks)
-    table.attrs["rows_run"] = len(due)
-    if output:
-        _write_all(Path(output), table, tasks, outcomes)
-    for path in summaries:
-        write_sheets(path, [summary_sheet(table)])
+    tallies, announcements = _tallies(tasks, wanted, references, records)
+    table = with_distances(build_table(tallies), tasks)
+    table.attrs |= {"records": announcements, "rows_run": len(due)}
+    for alarm in alarms(table):
+        log.warning("%s: %s", alarm.title, alarm.notes[0])
+    if folder:
+        write_all(folder, table, tallies)
+    elif output:
+        write_sheets(output, [*alarms(table), *summary_sheets(table)])
     return table
 
 
-def _reference_settings(seconds: Any) -> Settings:
-    return Settings(time_limit=seconds if seconds == math.inf else validate.amount(seconds, "reference_time"))
+def _seeds_from(seed: Any, seeds: Any) -> list[int]:
+    if seeds is None:
+        return [0 if seed is None else seed]
+    if seed is not None:
+        raise InputError("seed and seeds are both given; put all the seeds in seeds")
+    return validate.whole_numbers(seeds, "seeds", "1-5 or 1,4,9")
+
+
+def _folder_for(output: PathLike | None) -> Path | None:
+    """None if nothing but a summary is to be written."""
+    if not output:
+        return None
+    if is_one_table(output):
+        require_no_input(output)
+        return None
+    if os.path.exists(output) and not os.path.isdir(output):
+        raise InputError(f"{output}: is a file; give a folder for the table and the report")
+    if not os.path.exists(output):
+        require_suffix(output)
+    for name in FILES:
+        require_no_input(Path(output, name))
+    return Path(output)
+
+
+def _references(tasks: list[Task], methods: list[Method], settings: Settings, seconds: Any) -> Jobs:
+    """Unless it is given a time of its own, an exact method that competes serves as the reference too."""
+    if seconds is not None:
+        settings = Settings(
+            time_limit=seconds if seconds == math.inf else validate.amount(seconds, "reference_time")
+        )
+    elif any(method.builtin in EXACT_METHODS for method in methods):
+        return {}
+    taken = {method.name for method in methods}
+    name = next(name for name in ("exact", REFERENCE, f"{REFERENCE} of {len(taken)}") if name not in taken)
+    prover = as_method({name: "exact"})
+    return {reference_key(task): (task, prover, settings) for task in tasks if needs_reference(task)}
+
+
+def _due(wanted: Jobs, references: Jobs, store: Store) -> Jobs:
+    due = {}
+    for key, (_, method, _) in wanted.items():
+        if not method.folder and (key not in store.outcomes or is_outdated(store.outcomes[key], method)):
+            due[key] = wanted[key]
+    for key, (*_, settings) in references.items():
+        if not still_serves(store.outcomes.get(key), float(settings.time_limit or 0)):
+            due[key] = references[key]
+    return due
 
 
 def _keep(store: Store, key: str, outcome: Outcome, task: Task, method: Method, settings: Settings) -> None:
     """A row of `exact` also serves later calls as the question's reference."""
-    about, seconds = {"question": task.name, "method": method.name}, float(settings.time_limit or 0)
-    outcome, as_reference = {**outcome, "time_limit": seconds}, reference_key(task)
+    about = {"question": task.name, "method": method.name, "task": task.digest, "code": code_digest()}
+    seconds, as_reference = float(settings.time_limit or 0), reference_key(task)
+    outcome = {
+        **outcome,
+        "time_limit": seconds,
+        "seed": settings.seed,
+        "threads": method.keywords.get("threads", 1) if method.builtin else 1,
+    }
     store.add(key, outcome, about)
     is_new = key != as_reference and not still_serves(store.outcomes.get(as_reference), seconds)
-    if method.name == "exact" and task.known is None and is_new:
+    if method.identity == "exact" and needs_reference(task) and is_new:
         store.add(as_reference, outcome, about)
+
+
+def _tallies(
+    tasks: list[Task], wanted: Jobs, references: Jobs, records: Records
+) -> tuple[list["Tally"], list[str]]:
+    """And the announcements of new records."""
+    from .table import Row, Tally
+
+    rows: dict[str, list[Row]] = {task.name: [] for task in tasks}
+    for key, (task, method, settings) in (wanted | references).items():
+        if method.folder:  # its plans are read afresh each time
+            outcome = outcome_of(task, method, settings)
+        else:
+            outcome = {"time_limit": settings.time_limit, **records.store.outcomes[key]}
+        rows[task.name].append(
+            Row(method.name, outcome.get("seed", settings.seed), outcome, key in references)
+        )
+    tallies, announcements, current = [], [], {*wanted, *references}
+    for task in tasks:
+        own = rows[task.name]
+        earlier = records.findings(task, without=current)
+        new = [row.finding for row in own if not row.is_reference]
+        earlier += [row.finding for row in own if row.is_reference]
+        announcements.append(records.update(task, earlier, new))
+        tallies.append(Tally(task, own, [*earlier, *new]))
+    return tallies, list(filter(None, announcements))
 
 
 def is_one_table(output: PathLike) -> bool:
@@ -174,41 +247,15 @@ def select_tasks(
     recipe = Recipe(**{key: value for key, value in given.items() if key not in QUESTION_KEYS})
     asked = {key: value for key, value in given.items() if key in QUESTION_KEYS}
     sources = [suite] if isinstance(suite, str | os.PathLike | Instance) else validate.listed(suite, "suite")
-    tasks, settings = load_suite(sources, asked, recipe)
+    largest = math.inf if max_size is None else validate.count(max_size, "max_size")
+    tasks, settings = load_suite(sources, asked, recipe, largest)
     if family is not None:
         validate.choice(family, "family", sorted({task.family for task in tasks}))
-    largest = float("inf") if max_size is None else validate.count(max_size, "max_size")
     return named(
         t for t in tasks if family in (None, t.family) and max(t.question.shape) <= largest
     ), settings
 
 
 def _key(task: Task, method: Method, settings: Settings) -> str:
-    parts = (task.digest, method.name, method.digest, float(settings.time_limit or 0), settings.seed)
+    parts = (task.digest, method.identity, method.digest, float(settings.time_limit or 0), settings.seed)
     return hashlib.sha256(repr(parts).encode("utf-8", "replace")).hexdigest()
-
-
-def _write_all(
-    folder: Path, table: "pd.DataFrame", tasks: list[Task], outcomes: dict[str, dict[str, Any]]
-) -> None:
-    from ..plotting.figure import save
-    from .distances import distance_rows, matrices_of
-    from .profiles import charts_of
-    from .report import build_report, heat_map
-    from .table import sizes_sheet, symmetry_ratios
-
-    write_frame(folder / "results.csv", table)
-    for suffix in RENDERERS:
-        write_sheets(folder / f"sizes{suffix}", [sizes_sheet(table)])
-    charts = {problem: charts_of(rows) for problem, rows in table.groupby("problem")}
-    for problem in charts:
-        for name, ax in charts[problem].items():
-            for suffix in (".pdf", ".svg"):
-                save(ax, folder / "figures" / f"{problem}-{name}{suffix}")
-    for matrix in matrices_of(table):
-        write_frame(folder / f"{matrix.stem}.csv", matrix.distances, index=True)
-        save(heat_map(matrix), folder / f"{matrix.stem}.png")
-    if "supply" in table:
-        write_frame(folder / "distances.csv", distance_rows(table))
-        write_frame(folder / "symmetry.csv", symmetry_ratios(table))
-    write_text(folder / "report.html", build_report(table, tasks, outcomes, charts))

@@ -1,6 +1,7 @@
 """Turn what a user names as a suite into tasks."""
 
 import glob
+import math
 import os
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -27,21 +28,24 @@ from .task import Known, Task, ask, named
 
 Source = PathLike | Instance
 
-SETTINGS = ("methods", "time_limit", "reference_time", "seed")
+SETTINGS = ("methods", "time_limit", "reference_time", "seed", "seeds", "variant")
 GENERATOR_KEYS = ("demand_size", "demand_total", "nested", "splits", "masses")
 GROUP_KEYS = (*QUESTION_KEYS, "normalize", "instances", "family", "sizes", "seeds", *GENERATOR_KEYS)
 
 
 def load_suite(
-    sources: Sequence[Source], asked: dict[str, Any], recipe: Recipe
+    sources: Sequence[Source], asked: dict[str, Any], recipe: Recipe, most_vertices: float = math.inf
 ) -> tuple[list[Task], dict[str, Any]]:
     """The tasks, and any settings that the suite names. `asked` holds the question keywords that were given."""
     paths: list[str | Instance] = []
     for k, source in enumerate(sources):
         if not isinstance(source, str | os.PathLike | Instance):
             raise InputError(f"suite[{k}] is {brief(source)}; give a path or an Instance")
-        paths += [source] if isinstance(source, Instance) else _contents(os.fspath(source))
-    landscapes = [path for path in paths if isinstance(path, str) and _is_landscape(path)]
+        name = source if isinstance(source, Instance) else os.fspath(source)
+        paths += [name] if isinstance(name, Instance) or _is_ours(name) else _contents(name)
+    landscapes = [
+        path for path in paths if isinstance(path, str) and not _is_ours(path) and _is_landscape(path)
+    ]
     if landscapes:
         if len(landscapes) < len(paths) or len(landscapes) < 2:
             raise InputError(f"{landscapes[0]}: is a landscape; give two or more of them, and nothing else")
@@ -54,10 +58,10 @@ def load_suite(
     for path in paths:
         if isinstance(path, Instance):
             tasks += ask(path, **asked)
-        elif path == "library" and not os.path.exists(path):
+        elif path == "library" and _is_ours(path):
             tasks += _fixed([_library_task(record) for record in library_answers()], asked, path)
-        elif path == "large" and not os.path.exists(path):
-            tasks += _fixed(large_tasks(), asked, path)
+        elif path == "large" and _is_ours(path):
+            tasks += _fixed(large_tasks(most_vertices), asked, path)
         elif os.path.isdir(path):
             tasks += _fixed(read_questions(Path(path)), asked, path)
         elif path.lower().endswith(".toml"):
@@ -68,6 +72,17 @@ def load_suite(
         else:
             tasks += ask(read(path), **asked)
     return named(map(with_stored_interval, tasks)), settings
+
+
+def _is_ours(name: str) -> bool:
+    """A folder of that name hides our suite only if it holds one, which an output folder does not."""
+    if name not in ("library", "large") or not os.path.isdir(name):
+        return name in ("library", "large") and not os.path.exists(name)
+    entries = list(Path(name).iterdir())
+    if any(entry.name == TABLE or entry.suffix.lower() == ".json" for entry in entries):
+        return False
+    is_output = any(entry.name in ("rows.jsonl", "report.html") for entry in entries)
+    return is_output or not any(_is_landscape(str(entry)) for entry in entries)
 
 
 def _contents(name: str) -> list[str]:

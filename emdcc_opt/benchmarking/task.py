@@ -14,6 +14,7 @@ from ..errors import InputError, located
 from ..instance import Instance
 from ..plan import cost_of
 from ..values import validate
+from .function import Function
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,28 @@ class Known:
 
 
 @dataclass(frozen=True)
+class Variant:
+    """A user's function that changes the model of a question, and what its objective then is."""
+
+    name: str
+    function: Function
+    sign: float = 1.0
+    has_own_goal: bool = False
+
+
+@dataclass(frozen=True)
 class Task:
     question: Question
     family: str
     known: Known | None = None
     ends: tuple[str, str] | None = None  # the two landscapes, in an all-pairs suite
     name: str = ""
+    variant: Variant | None = None
+
+    @property
+    def sign(self) -> float:
+        """Times this, a smaller objective is better."""
+        return self.variant.sign if self.variant else self.question.sign
 
     @cached_property
     def digest(self) -> str:
@@ -47,6 +64,8 @@ class Task:
             digest.update(repr(side.labels).encode("utf-8", "replace"))
             for array in (side.mass, side.edges, side.coords, side.energy):
                 digest.update(b"|" if array is None else array.tobytes() + b"|")
+        if self.variant:
+            digest.update((self.variant.name + self.variant.function.digest).encode("utf-8", "replace"))
         return digest.hexdigest()
 
 

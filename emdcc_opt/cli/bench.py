@@ -1,12 +1,14 @@
 """emdcc bench"""
 
 import os
+from json import dumps, loads
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from ..errors import InputError
+from ..values import validate
 from . import options as o
 from .terminal import print_sheets, say, status_line, warn
 
@@ -14,7 +16,8 @@ SUITE = (
     "library, large (60 to 1,200 a side), a folder, instance files, a .toml file, or two or more landscapes."
 )
 METHOD = (
-    "One of ours, module:function, or a folder of plans. Repeat it for several. [default: greedy, repair]"
+    "One of ours, file.py:function[key=value], 'command:PROGRAM {question} {seed} {time_limit}', or a folder of plans. "
+    "NAME= before it names it. Repeat it for several. [default: greedy, repair]"
 )
 MOST_SIZES_SHOWN, MOST_LANDSCAPES_SHOWN = 8, 6
 PANEL = "The question, where the suite states none"
@@ -41,11 +44,14 @@ def bench(
         float | None,
         Option(help="Seconds to bound each optimum that is not stored; the time limit by default."),
     ] = None,
-    seed: Annotated[int | None, Option(help="The methods' random seed.")] = None,
+    seed: Annotated[list[int] | None, Option(help="The methods' random seed. Repeat it for several.")] = None,
+    seeds: Annotated[str | None, Option(metavar="LIST", help="Run with each, such as 1-5 or 1,4,9.")] = None,
+    variant: o.Variant = None,
     jobs: Annotated[int | None, Option(help="Rows at a time; one per core by default.")] = None,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     write_questions: Annotated[
-        Path | None, Option(help="Run nothing; write the suite into this new folder.")
+        Path | None,
+        Option(help="Run nothing; write the suite, with its known answers, into this new folder."),
     ] = None,
     max_edges: Annotated[
         str | None, Option("--max-edges", "-M", help="A number, tree or greedy.", rich_help_panel=PANEL)
@@ -72,8 +78,7 @@ def bench(
 ) -> None:
     """Run a suite across methods, into a table and a report. The same command resumes."""
     from ..benchmarking import folder, run
-    from ..benchmarking.distances import distinct_sheets, matrices_of
-    from ..benchmarking.table import sizes_sheet, summary_sheet
+    from ..benchmarking.records import Records
 
     keywords: dict[str, Any] = {
         "problem": problem,
@@ -93,11 +98,20 @@ def bench(
             write_questions.is_dir() and not os.listdir(write_questions)
         ):
             raise InputError(f"{write_questions}: already exists; name a new folder")
-        tasks, _ = run.select_tasks(suite, family, max_size, keywords)
-        folder.write_questions(tasks, write_questions)
+        tasks, own = run.select_tasks(suite, family, max_size, keywords)
+        if variant or own.get("variant"):
+            raise InputError(
+                "a folder of questions cannot hold a variant; drop it, and share its file beside the folder"
+            )
+        records = Records(output if output.is_dir() else None)
+        folder.write_questions(list(map(records.with_all_known, tasks)), write_questions)
         return say(
             f"wrote {len(tasks)} questions to {write_questions / folder.TABLE}; name each plan QUESTION.csv"
         )
+    all_seeds = [
+        *(seed or ()),
+        *([] if seeds is None else validate.whole_numbers(seeds, "--seeds", "1-5 or 1,4,9")),
+    ]
     with status_line() as line:
         try:
             table = run.bench(
@@ -107,7 +121,8 @@ def bench(
                 max_size=max_size,
                 time_limit=time_limit,
                 reference_time=reference_time,
-                seed=seed,
+                seeds=all_seeds or None,
+                variant=variant,
                 jobs=jobs,
                 scheduler=scheduler,
                 progress=lambda done, total: line.show(f"{done} of {total} rows"),
@@ -121,16 +136,43 @@ def bench(
             )
             raise
     if json:
-        return print('{"rows": ' + table.to_json(orient="records", double_precision=15) + "}")
-    sheets = [summary_sheet(table)._replace(title="")]
-    if 1 < table["size"].nunique() <= MOST_SIZES_SHOWN:
-        sheets.append(sizes_sheet(table))
+        _print_json(table)
+    else:
+        _print_sheets(table)
+        files = output if run.is_one_table(output) else f"{output / 'results.csv'}, {output / 'report.html'}"
+        say(f"{len(table)} rows, {table.attrs['rows_run']} of them run now: {files}")
+    if table.attrs["contradictions"]:
+        raise Exit(1)
+
+
+def _print_json(table: Any) -> None:
+    from ..numerics.gap_tables import pairwise
+
+    rows, tests = (
+        loads(own.to_json(orient="records", double_precision=15)) for own in (table, pairwise(table))
+    )
+    for row in rows:
+        row["history"] = row["history"] and loads(row["history"])
+    print(
+        dumps(
+            {
+                **{key: table.attrs[key] for key in ("contradictions", "records")},
+                "rows": rows,
+                "pairwise": tests,
+            }
+        )
+    )
+
+
+def _print_sheets(table: Any) -> None:
+    from ..benchmarking.distances import distinct_sheets, matrices_of
+    from ..benchmarking.summary import alarms, news, sizes_sheet, summary_sheets
+
     matrices = matrices_of(table)
     landscapes = len(matrices[0].cells) if matrices else 0
     if landscapes > 2 * MOST_LANDSCAPES_SHOWN:
         matrices = []
     elif landscapes > MOST_LANDSCAPES_SHOWN:
         matrices = matrices[:1]  # the EMD's is the narrowest
-    print_sheets([*distinct_sheets(matrices), *sheets])
-    files = output if run.is_one_table(output) else f"{output / 'results.csv'}, {output / 'report.html'}"
-    say(f"{len(table)} rows, {table.attrs['rows_run']} of them run now: {files}")
+    sizes = [sizes_sheet(table)] if 1 < table["size"].nunique() <= MOST_SIZES_SHOWN else []
+    print_sheets([*alarms(table), *distinct_sheets(matrices), *summary_sheets(table), *sizes, *news(table)])

@@ -2,18 +2,22 @@
 
 from pathlib import Path
 
-from ..benchmarking.growth import METHODS, SEEDS, Point, growth
+from ..benchmarking.growth import SEEDS, Point, growth
+from ..benchmarking.methods import as_method
 from ..core.settings import Settings
 from ..display.sheet import percent
-from ..errors import InputError, brief
+from ..values import validate
 from .terminal import print_json, print_table, status_line
 
 
 def show_growth(
-    sizes: str, splits: bool, hard: bool, settings: Settings, plot: Path | None, json: bool
+    sizes: str, method: str, splits: bool, hard: bool, settings: Settings, plot: Path | None, json: bool
 ) -> None:
+    groups = [
+        validate.count(k, "--sizes", most=999) for k in validate.whole_numbers(sizes, "--sizes", "4-8,10,12")
+    ]
     with status_line() as line:
-        points = growth(_sizes_in(sizes), splits, hard, settings, line.show)
+        points = growth(groups, splits, hard, settings, line.show, as_method(method))
     title = f"{'Hard' if hard else 'Seeded'} 3-Partition {'yes' if splits else 'no'}-instances: medians of {SEEDS} seeds"
     if plot:
         from ..plotting.figure import save
@@ -23,38 +27,23 @@ def show_growth(
     if json:
         return print_json({"rows": [point._asdict() for point in points]})
     found = {(point.size, point.method): point for point in points}
-    header = [
-        "k",
-        *(f"{method} {measure}" for method in METHODS for measure in ("time", "nodes")),
-        "greedy ships",
-    ]
-    rows = (
-        [
-            size,
-            *(cell for method in METHODS for cell in _cells(found.get((size, method)))),
-            percent(point.shipped),
-        ]
-        for (size, name), point in found.items()
-        if name == "greedy"
+    columns = dict.fromkeys(
+        (point.method, measure)
+        for point in sorted(points, key=lambda point: point.shipped is not None)
+        for measure, value in (("time", point.seconds), ("nodes", point.nodes), ("ships", point.shipped))
+        if value is not None
     )
-    print_table(title, header, rows, text_columns=0)
+    rows = (
+        [size, *(_cell(found.get((size, name)), measure) for name, measure in columns)]
+        for size in sorted(groups)
+    )
+    print_table(title, ["k", *map(" ".join, columns)], rows, text_columns=0)
 
 
-def _cells(point: Point | None) -> list[str]:
+def _cell(point: Point | None, measure: str) -> str:
     if point is None:
-        return ["not tried", ""]
+        return "not tried" if measure == "time" else ""
+    if measure == "ships":
+        return percent(point.shipped)
     over = "" if 2 * (point.decided or 0) > SEEDS else "> "
-    return [f"{over}{point.seconds:.2f} s", f"{over}{point.nodes:,.0f}"]
-
-
-def _sizes_in(text: str) -> list[int]:
-    sizes: list[int] = []
-    for word in text.replace(",", " ").split() or [""]:
-        first, _, last = word.partition("-")
-        ends = first, last if "-" in word else first
-        if not all(end.isascii() and end.isdigit() and len(end) < 4 for end in ends) or int(ends[0]) > int(
-            ends[1]
-        ):
-            raise InputError(f"--sizes is {brief(text)}; give numbers of groups, such as 4-8,10,12")
-        sizes += range(int(ends[0]), int(ends[1]) + 1)
-    return sizes
+    return f"{over}{point.seconds:.2f} s" if measure == "time" else f"{over}{point.nodes:,.0f}"

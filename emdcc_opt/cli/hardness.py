@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..core.settings import Settings
+from ..core.settings import EXACT_METHODS, Settings
 from ..display.sheet import number
 from ..errors import InputError, brief
 from ..generators.hard_partition import hard_numbers
@@ -14,6 +14,7 @@ from ..hardness import Demonstration
 from ..hardness import hardness as demonstrate
 from ..io.instance_json import write_instance
 from ..result import Result
+from ..values import validate
 from . import options as o
 from .growth import show_growth
 from .terminal import print_json, print_table, say, status_line
@@ -33,7 +34,12 @@ def hardness(
         ),
     ] = None,
     seed: o.Seed = 0,
-    method: o.ExactMethod = "exact",
+    method: Annotated[
+        str,
+        Option(
+            help="exact, milp, compact or search. With --sizes, one more to time, which may be yours, as in bench."
+        ),
+    ] = "exact",
     time_limit: o.TimeLimit = o.TIME_LIMIT,
     solver: o.Solver = "highs",
     threads: o.Threads = o.CORES,
@@ -54,12 +60,12 @@ def hardness(
     o.require_writable(output, ".json")
     o.require_picture(plot)
     if sizes is not None:
-        if ratio is not None or output or method != "exact":
+        if ratio is not None or output:
             raise InputError(
-                "--sizes times exact and compact on Theorem 1, and saves no instance; drop --ratio, --method and -o"
+                "--sizes times exact and compact on Theorem 1, and saves no instance; drop --ratio and -o"
             )
         settings = Settings(time_limit=time_limit, solver=solver, threads=threads, seed=seed)
-        return show_growth(sizes, splits is not False, hard, settings, plot, json)
+        return show_growth(sizes, method, splits is not False, hard, settings, plot, json)
     words = " ".join(numbers or []).replace(",", " ").split()
     for word in words:
         if not (word.isascii() and word.isdigit() and len(word) < 30):
@@ -73,7 +79,7 @@ def hardness(
         shown = demonstrate(
             values,
             ratio,
-            method=method,
+            method=validate.choice(method.lower(), "method", EXACT_METHODS),
             time_limit=o.time_left(time_limit),
             solver=solver,
             threads=threads,

@@ -107,6 +107,13 @@ Scheduler = Annotated[
     Option(metavar="ADDRESS", help="Spread the work over this Dask cluster.", rich_help_panel=_SOLVING),
 ]
 Seed = Annotated[int, Option(help="The random seed.")]
+Variant = Annotated[
+    str | None,
+    Option(
+        metavar="FILE.py:FUNCTION",
+        help="A function that changes each question's Pyomo model, to measure against that.",
+    ),
+]
 Hard = Annotated[bool, Option("--hard", help="For 3-Partition: numbers that no counting argument decides.")]
 Verify = Annotated[
     bool, Option("--verify", help="Prove it twice, by milp and by search.", rich_help_panel=_SOLVING)

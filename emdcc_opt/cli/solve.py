@@ -1,6 +1,8 @@
 """emdcc solve and emdcc certify, which take the same flags."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -69,7 +71,7 @@ def _with_flags(
                 ties=ties,
                 normalize=normalize,
                 epsilon=epsilon,
-                time_limit=o.time_left(time_limit),
+                time_limit=time_limit,
                 solver=solver,
                 threads=threads,
                 seed=seed,
@@ -91,9 +93,11 @@ def _with_flags(
     return command
 
 
-def _solve(instance: Instance, output: Path | None, *question: Any, **keywords: Any) -> Result:
+def _solve(
+    instance: Instance, output: Path | None, *question: Any, time_limit: float, **keywords: Any
+) -> Result:
     """Solve one problem by one method. -o writes the result (.json) or its plan (.csv)."""
-    result = solve_instance(instance, *question, **keywords)
+    result = _within(time_limit, solve_instance, instance, *question, **keywords)
     if output:
         try:
             write_result(result, output)
@@ -102,6 +106,12 @@ def _solve(instance: Instance, output: Path | None, *question: Any, **keywords: 
             warn(dumps(result.to_dict(), depth=0))
             raise
     return result
+
+
+def _within(limit: float, verb: Callable[..., Result], *arguments: Any, **keywords: Any) -> Result:
+    """The verb gets what is left of the limit, and its result names the limit that was typed."""
+    result = verb(*arguments, time_limit=o.time_left(limit), **keywords)
+    return replace(result, settings={**result.settings, "time_limit": None if limit == math.inf else limit})
 
 
 def _show_plan(result: Result, output: Path | None) -> None:
@@ -121,9 +131,9 @@ def _require_certificate(output: Path | None) -> None:
     o.require_writable(output, *SUFFIXES)
 
 
-def _certify(*question: Any, **keywords: Any) -> Result:
+def _certify(*question: Any, time_limit: float, **keywords: Any) -> Result:
     """Solve, and write to -o (.json or .json.gz) a proof that emdcc audit checks in exact arithmetic."""
-    return certify_instance(*question, **keywords)
+    return _within(time_limit, certify_instance, *question, **keywords)
 
 
 def _show_certificate(result: Result, output: Path) -> None:

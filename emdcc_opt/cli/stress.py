@@ -18,7 +18,7 @@ KEEP_TO = "Which instances"
 
 def stress(
     method: Annotated[
-        str, Option(help="module:function, file.py:function, or one of ours.", show_default=False)
+        str, Option(help="file.py:function, command:PROGRAM or one of ours, as in bench.", show_default=False)
     ],
     problem: o.Problem = "cc",
     max_edges: o.MaxEdges = None,
@@ -47,6 +47,10 @@ def stress(
     shrink: Annotated[bool, Option(help="Simplify what is found.")] = True,
     tries: Annotated[int | None, Option(help="Stop searching after this many instances.")] = None,
     time_limit: Annotated[float, Option(help="Seconds for the whole command.")] = o.TIME_LIMIT,
+    try_time: Annotated[
+        float | None, Option(help="The method's seconds on each instance; 1 by default.")
+    ] = None,
+    variant: o.Variant = None,
     seed: o.Seed = 0,
     jobs: Annotated[int | None, Option(help="Instances at a time; one per core by default.")] = None,
     plot: Annotated[Path | None, Option(help="Draw the two plans into this picture file.")] = None,
@@ -65,6 +69,8 @@ def stress(
         "min_flow": min_flow,
         "ties": ties,
         "seed": seed,
+        "try_time": try_time,
+        "variant": variant,
     }
     with status_line() as line:
         worst = search(

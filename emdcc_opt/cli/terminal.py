@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..core.run import Progress
-from ..display.sheet import Sheet, number, plain
+from ..display.sheet import Best, Sheet, number, plain
 from ..io.json_values import dumps
 
 QUIET_SECONDS = 1.0  # a solve shorter than this shows no progress
@@ -39,7 +39,7 @@ def print_table(
     for k, name in enumerate(header):
         table.add_column(Text(plain(name)), justify="left" if k < text_columns else "right", no_wrap=True)
     for row in rows:
-        table.add_row(*(Text(plain(cell)) for cell in row))
+        table.add_row(*(Text(plain(cell), "bold" * isinstance(cell, Best)) for cell in row))
     console = Console(highlight=False, width=400)  # a number is never cut short to fit
     if title:
         console.print(Text(plain(title), style="bold"))

@@ -19,7 +19,7 @@ def as_plan(plan: Any, instance: Instance, place: str | None = None) -> Plan:
     if place:
         with located(place):
             return as_plan(plan, instance)
-    shape, table = instance.shape, _table(plan, instance)
+    shape, table = instance.shape, as_table(plan, instance)
     for column, side in enumerate(ROLES):
         if not (known := _are_indices(table[:, column], shape[column])).all():
             k = int(np.argmin(known))
@@ -37,8 +37,8 @@ def as_plan(plan: Any, instance: Instance, place: str | None = None) -> Plan:
     return Plan(keys // shape[1], keys % shape[1], np.bincount(position, table[:, 2], len(keys)))
 
 
-def _table(plan: Any, instance: Instance) -> np.ndarray:
-    """Rows of supply index, demand index and flow."""
+def as_table(plan: Any, instance: Instance) -> np.ndarray:
+    """Rows of supply index, demand index and flow, as they were given."""
     plan = as_pandas(plan)
     if is_pandas(plan) and plan.index.nlevels == 2 and plan.ndim == 1:  # as `stack` and `groupby` make it
         return _from_rows([(*pair, flow) for pair, flow in plan.dropna().items()], instance, True)

@@ -42,7 +42,7 @@ def is_work_left_behind() -> bool:
 
 
 @atexit.register
-def _wait_for_all() -> None:
+def wait_for_all() -> None:
     """Python cannot shut down cleanly around a thread in compiled code. The program skips this, and just leaves."""
     for thread in list(_threads):
         if thread.is_alive():

@@ -3,6 +3,7 @@
 import logging
 import os
 import pickle
+import signal
 import threading
 import time
 import traceback
@@ -16,6 +17,8 @@ Send = Callable[[str, Any], None]  # a job's first argument
 def _leave_with(parent: int) -> None:
     while os.getppid() == parent:
         time.sleep(0.5)
+    if hasattr(os, "killpg"):  # with any program that a job has started
+        os.killpg(0, signal.SIGKILL)
     os._exit(1)
 
 
@@ -25,9 +28,13 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
     threading.Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
 
+    sending = threading.Lock()
+
     def send(kind: str, value: Any) -> None:
-        pickle.dump((kind, value), replies)
-        replies.flush()
+        message = pickle.dumps((kind, value))
+        with sending:
+            replies.write(message)
+            replies.flush()
 
     class Notes(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:

@@ -23,6 +23,10 @@ START_SECONDS = 600.0  # for imports and compilation
 # A queue signals every process of a job. Ours must hear it first, or the row would be stored as a crash.
 SIGNAL_SECONDS = 1.0
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Sets of texts get one order. And a cached module can hide an edit that was made within the same second.
+REPEATABLE = {"PYTHONHASHSEED": "0", "PYTHONDONTWRITEBYTECODE": "1"}
+
+Listen = Callable[[str, Any], None]
 
 
 class Failure(Exception):
@@ -41,30 +45,42 @@ class Process:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env={**ONE_THREAD, **os.environ},
+            env={**ONE_THREAD, **os.environ, **REPEATABLE},
             start_new_session=True,  # Ctrl-C is for the caller, who must not store a half-finished row
         )
-        self.messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self.messages: queue.SimpleQueue[tuple[str, Any, float]] = queue.SimpleQueue()  # with when each came
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
         assert self.child.stdout
         with self.child.stdout, suppress(Exception):
             while True:
-                self.messages.put(pickle.load(self.child.stdout))
-        self.messages.put(("died", None))
+                kind, value = pickle.load(self.child.stdout)
+                self.messages.put((kind, value, time.monotonic()))
+        self.messages.put(("died", None, time.monotonic()))
 
-    def run(self, job: Callable[..., Any], arguments: tuple[Any, ...], patience: float) -> Any:
+    def run(
+        self,
+        job: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        patience: float,
+        listen: Listen | None = None,
+    ) -> Any:
+        """`patience` counts from the message "started", without any time between "paused" and "resumed"."""
         assert self.child.stdin
         with suppress(OSError):  # a dead worker reports itself below
             pickle.dump((job, arguments), self.child.stdin)
             self.child.stdin.flush()
-        wait = patience + START_SECONDS
+        allowed, paused = patience + START_SECONDS, 0.0
+        deadline = time.monotonic() + allowed
         while True:
             try:
-                kind, value = self.messages.get(timeout=min(wait, threading.TIMEOUT_MAX))
+                wait = deadline + paused - time.monotonic()
+                kind, value, sent = self.messages.get(timeout=min(max(wait, 0.0), threading.TIMEOUT_MAX))
+                if sent > deadline + paused:
+                    raise queue.Empty
             except queue.Empty:
-                raise Failure("timeout", f"killed after {wait:.3g} s") from None
+                raise Failure("timeout", f"killed after {allowed:.3g} s") from None
             if kind == "done":
                 return value
             if kind == "failed":
@@ -76,9 +92,15 @@ class Process:
                     time.sleep(SIGNAL_SECONDS)
                 raise Failure("crashed", f"its process ended with status {self.child.returncode}")
             if kind == "started":
-                wait = patience
-            else:
+                allowed, deadline = patience, sent + patience
+            elif kind == "paused":
+                paused = START_SECONDS
+            elif kind == "resumed":
+                deadline, paused = deadline + value, 0.0
+            if kind == "note":
                 _note_once(value)
+            elif listen:
+                listen(kind, value)
 
     def kill(self) -> None:
         with suppress(OSError):
@@ -103,6 +125,7 @@ def isolated(
     patience: float,
     owner: str = "",
     survives_errors: bool = False,
+    listen: Listen | None = None,
 ) -> Any:
     """The value of a job, or a Failure. Jobs of different owners never share a process.
 
@@ -113,7 +136,7 @@ def isolated(
     except IndexError:
         _alive.add(process := Process())
     try:
-        value = process.run(job, arguments, patience)
+        value = process.run(job, arguments, patience, listen)
     except BaseException as error:
         if survives_errors and isinstance(error, _Raised):
             _idle[owner].append(process)

@@ -59,6 +59,12 @@ class Settings:
     def steers_a_solver(self) -> bool:
         return self.solver != "highs" or bool(self.solver_options)
 
+    @property
+    def recorded(self) -> dict[str, Any]:
+        """What a result says of them."""
+        limit = None if self.time_limit in (None, math.inf) else float(self.time_limit or 0)
+        return {"seed": self.seed, "threads": self.threads, "time_limit": limit}
+
     def require_fit_for(self, checkpoint: Any, scheduler: Any) -> None:
         """Each of the two, if it is given."""
         for name, given, methods in (

@@ -1,5 +1,6 @@
 """One question, one method, one result. Every verb comes through `answer`."""
 
+from dataclasses import replace
 from functools import partial
 
 from ..core.limits import TooLarge
@@ -36,9 +37,10 @@ def answer(
         if settings.verify:
             _require_solver(settings)
             rivals = memory.rivals if memory else {}
-            return verified(
+            result = verified(
                 question, settings, lambda own: answer(question, own, progress, Memory(rivals=rivals))
             )
+            return replace(result, settings=settings.recorded)
         return build_result(worked_on(Run(question, settings, progress, memory)))
 
 

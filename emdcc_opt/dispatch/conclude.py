@@ -53,6 +53,7 @@ def build_result(run: Run) -> Result:
         message=message_of(run, status, report.violations if report else []),
         seconds=run.elapsed,
         stats=stats,
+        settings=settings.recorded,
         assumes=question.assumptions(claims_something=proved or bound is not None),
     )
 

@@ -52,7 +52,7 @@ def answer_model(model: Any, settings: Settings, progress: OnProgress) -> Result
             clock.bound, clock.message = math.nan, "the model was still being read"
             return build_result(clock)
         result = _answer_reading(reading, clock, progress)
-    return replace(result, seconds=clock.elapsed)
+    return replace(result, seconds=clock.elapsed, settings=settings.recorded)
 
 
 def _answer_reading(reading: Reading, clock: Run, progress: OnProgress) -> Result:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from .sheet import Sheet, plain
+from .sheet import Best, Sheet, plain
 
 ROWS_SHOWN = 60
 NOTES_SHOWN = 20
@@ -45,4 +45,5 @@ def _sheet(sheet: Sheet) -> str:
 
 def _text(value: object) -> str:
     # JupyterLab ignores those classes, but no formula spans an element.
-    return escape(plain(value)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+    text = escape(plain(value)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+    return f"<b>{text}</b>" if isinstance(value, Best) else text

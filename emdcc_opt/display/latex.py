@@ -1,11 +1,17 @@
 """Sheets as LaTeX tables to \\input. They need no package, and compile with any engine."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
-from .sheet import Sheet, plain
+from .sheet import Best, Sheet, plain
 
 ROWS_TO_A_TABLE = 40  # a float cannot break across pages
+# A table that is too wide shrinks if the document loads graphicx, and otherwise stands out equally on both sides.
+_FITTED = (
+    r"\ifdim\wd0>\linewidth\ifdefined\resizebox\setbox0=\hbox{\resizebox{\linewidth}{!}{\copy0}}\fi\fi"
+    r"\makebox[\linewidth]{\box0}"
+)
 _WORDS = {
     "\\": "textbackslash", "^": "textasciicircum", "~": "textasciitilde", "`": "textasciigrave",
     "<": "textless", ">": "textgreater", "|": "textbar", "–": "textendash", "—": "textemdash",
@@ -30,30 +36,40 @@ _ACCENTS = dict(
 )
 
 
-def as_latex(*sheets: Sheet) -> str:
-    return "\n".join(
-        _table(sheet, start) for sheet in sheets for start in range(0, len(sheet.rows) or 1, ROWS_TO_A_TABLE)
-    )
+def as_latex(*sheets: Sheet, name: str = "emdcc") -> str:
+    """The labels are tab:NAME, tab:NAME-2 and so on."""
+    label = "tab:" + re.sub(r"[^A-Za-z0-9]+", "-", name)
+    parts = [(sheet, start) for sheet in sheets for start in range(0, len(sheet.rows) or 1, ROWS_TO_A_TABLE)]
+    return "\n".join(_table(*part, label + f"-{k + 1}" * bool(k)) for k, part in enumerate(parts))
 
 
-def _table(sheet: Sheet, start: int) -> str:
-    def line(cells: Sequence[object]) -> str:
-        return " & ".join(map(_text, cells)) + r" \\"
-
+def _table(sheet: Sheet, start: int, label: str) -> str:
     end = start + ROWS_TO_A_TABLE
-    columns = "".join("l" if k < sheet.text_columns else "r" for k in range(len(sheet.header)))
     notes = [rf"\par {_text(note)}" for note in sheet.notes if end >= len(sheet.rows)]
     lines = [
         r"\begin{table}[htbp]",
-        r"\centering\small",
-        rf"\caption{{{_text(sheet.title)}{' (continued)' if start else ''}}}\medskip",
-        rf"\begin{{tabular}}{{{columns}}}",
-        *(r"\hline", line(sheet.header), r"\hline", *map(line, sheet.rows[start:end]), r"\hline"),
-        r"\end{tabular}",
+        r"\centering\small\setlength{\tabcolsep}{4pt}",
+        rf"\caption{{{_text(sheet.title)}{' (continued)' if start else ''}}}\label{{{label}}}\medskip",
+        *(_tabular(sheet, sheet.rows[start:end]) if sheet.header else []),
         *([r"\par\medskip\raggedright\footnotesize", *notes] if notes else []),
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _tabular(sheet: Sheet, rows: Sequence[Sequence[object]]) -> list[str]:
+    def line(cells: Sequence[object]) -> str:
+        texts = (rf"\textbf{{{_text(cell)}}}" if isinstance(cell, Best) else _text(cell) for cell in cells)
+        return " & ".join(texts) + r" \\"
+
+    columns = "".join("l" if k < sheet.text_columns else "r" for k in range(len(sheet.header)))
+    return [
+        r"\setbox0=\hbox{%",
+        rf"\begin{{tabular}}{{{columns}}}",
+        *(r"\hline", line(sheet.header), r"\hline", *map(line, rows), r"\hline"),
+        r"\end{tabular}}",
+        _FITTED,
+    ]
 
 
 def _text(value: object) -> str:

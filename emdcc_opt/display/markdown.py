@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from .sheet import Sheet, plain
+from .sheet import Best, Sheet, plain
 
 _MARKUP = re.compile(r"[\\`*_\[\]{}<>|~^$&#@]|-(?=-)")
 _LIST_MARK = re.compile(r"^(\d*)([-+.)])(?= |$)")
@@ -20,8 +20,13 @@ def _blocks(sheet: Sheet) -> list[str]:
     rule = line(":--" if k < sheet.text_columns else "--:" for k in range(len(sheet.header)))
     table = [line(map(_text, sheet.header)), rule, *(line(map(_text, row)) for row in sheet.rows)]
     notes = ("- " + _LIST_MARK.sub(r"\1\\\2", _text(note)) for note in sheet.notes)
-    return [sheet.title and f"**{_text(sheet.title)}**", "\n".join(table), "\n".join(notes)]
+    return [
+        sheet.title and f"**{_text(sheet.title)}**",
+        "\n".join(table) * bool(sheet.header),
+        "\n".join(notes),
+    ]
 
 
 def _text(value: object) -> str:
-    return _MARKUP.sub(r"\\\g<0>", plain(value).strip())
+    text = _MARKUP.sub(r"\\\g<0>", plain(value).strip())
+    return f"**{text}**" if isinstance(value, Best) else text

@@ -11,6 +11,10 @@ MEANINGS = {
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
+class Best(str):
+    """A cell that holds the best value of its group, and is set in bold."""
+
+
 class Sheet(NamedTuple):
     title: str
     header: Sequence[str]

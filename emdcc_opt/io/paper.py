@@ -8,12 +8,13 @@ from ..display.markdown import as_markdown
 from ..display.sheet import Sheet
 from .text import PathLike, write_text
 
-RENDERERS = {".md": as_markdown, ".tex": as_latex}
+SUFFIXES = (".md", ".tex")
 
 
 def is_for_paper(path: PathLike) -> bool:
-    return Path(path).suffix.lower() in RENDERERS
+    return Path(path).suffix.lower() in SUFFIXES
 
 
 def write_sheets(path: PathLike, sheets: Sequence[Sheet]) -> None:
-    write_text(path, RENDERERS[Path(path).suffix.lower()](*sheets))
+    is_latex = Path(path).suffix.lower() == ".tex"
+    write_text(path, as_latex(*sheets, name=Path(path).stem) if is_latex else as_markdown(*sheets))

@@ -83,6 +83,19 @@ def read_plan(path: PathLike, instance: Instance) -> list[Any]:
     return read_plan_and_question(path, instance)[0]
 
 
+def read_rows(path: PathLike, instance: Instance) -> list[Any]:
+    """As `read_plan`, but the file may list pairs alone."""
+    if is_table(path):
+        table = read_table(path, sum(COLUMNS, ()))
+        if table.rows and all(len(row) == 2 for _, row in table.rows):
+            named = [table.column(names) for names in COLUMNS[:2]] if table.header else []
+            supply, demand = (k if own is None else own for k, own in enumerate(named or [0, 1]))
+            return IndexedPlan(zip(*_vertices(table, (supply, demand), instance)))
+    elif isinstance(rows := parse_json(read_text(path), path), list):
+        return IndexedPlan(rows)
+    return read_plan(path, instance)
+
+
 def read_plan_and_question(path: PathLike, instance: Instance) -> tuple[list[Any], dict[str, Any]]:
     """The edges, and for a result file also the problem and parameters that it was solved with."""
     if is_table(path):
@@ -145,7 +158,11 @@ def read_plan_table(path: PathLike) -> tuple[Table, tuple[int, int, int]]:
 
 
 def _table_edges(table: Table, columns: tuple[int, int, int], instance: Instance) -> IndexedPlan:
-    supply, demand, flow = columns
+    return IndexedPlan(zip(*_vertices(table, columns[:2], instance), table.numbers(columns[2])))
+
+
+def _vertices(table: Table, columns: tuple[int, int], instance: Instance) -> list[list[int]]:
+    supply, demand = columns
     sides, cells = (instance.supply, instance.demand), [table.texts(supply), table.texts(demand)]
     declared = table.header[supply].rpartition("_")[2] if table.header else ""
     readings = _readings(sides, cells, declared)
@@ -156,7 +173,7 @@ def _table_edges(table: Table, columns: tuple[int, int, int], instance: Instance
         )
     if not readings:
         raise _unknown_vertex(table, sides, cells, (supply, demand), declared)
-    return IndexedPlan(zip(*readings[0], table.numbers(flow)))
+    return readings[0]
 
 
 def _as_float(label: Any) -> Any:

@@ -125,6 +125,7 @@ def _stored(data: Any) -> Result:
         stats=_field(data, "stats", (dict,)) or {},
         assumes=list(map(str, assumes)),
         totals=_totals(data),
+        settings=_field(data, "settings", (dict,)) or {},
         release=_field(data, "release", (str,)),
         **{key: _field(data, key, NUMBER) for key in ("objective", "bound", "resolution")},
     )

@@ -1,5 +1,6 @@
 """Pictures. Each function draws on `ax`, or on a new pyplot figure, and returns the axes."""
 
+from .benchmark import plot_gap_over_time, plot_gap_profile, plot_gaps_by_size, plot_time_profile
 from .cells import plot_cells
 from .distances import plot_distances
 from .frontier import plot_frontier
@@ -14,10 +15,14 @@ __all__ = [
     "plot_cells",
     "plot_distances",
     "plot_frontier",
+    "plot_gap_over_time",
+    "plot_gap_profile",
+    "plot_gaps_by_size",
     "plot_history",
     "plot_matrix",
     "plot_packing",
     "plot_plan",
     "plot_tears",
+    "plot_time_profile",
     "plot_tree",
 ]

@@ -4,6 +4,7 @@ import io
 import warnings
 from pathlib import Path
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -13,6 +14,7 @@ BLUE, GREEN, ORANGE, RED, GREY = "#0072b2", "#009e73", "#e69f00", "#d1242f", "#8
 INK, DIM = "#1f2328", "#57606a"
 SIZE, WIDE, TALL, SQUARE = (6.4, 4.2), (10.0, 5.8), (10.0, 7.2), (8.0, 7.8)
 DPI = 200
+TRUETYPE = 42  # journals refuse Type 3 fonts, which are Matplotlib's default
 LONGEST_TEXT = 90
 
 
@@ -42,7 +44,7 @@ def title_or(ours: str, theirs: str | None) -> str:
 def rendered(ax: Axes, kind: str, dpi: int = DPI) -> bytes:
     figure, out = ax.get_figure(root=True), io.BytesIO()
     assert figure is not None
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), rc_context({"pdf.fonttype": TRUETYPE, "ps.fonttype": TRUETYPE}):
         warnings.filterwarnings(
             "ignore", "Glyph .* missing|Matplotlib currently does not support"
         )  # fonts.py has said so

@@ -11,6 +11,7 @@ from ..core.background import POLL_SECONDS, started
 from ..core.clock import Clock
 from ..core.isolation import end_workers
 from ..core.run import Stop
+from ..result import PROVED
 from .changes import random_change, random_draft
 from .draft import Draft, Space
 from .shrink import shrink
@@ -80,18 +81,19 @@ class Hunt:
     def _is_late(self) -> bool:
         return self.clock.remaining <= self.leave
 
-    def _examine(self, draft: Draft) -> Trial:
+    def _examine(self, draft: Draft) -> Trial | None:
         if self._is_late:
             raise Stop
         trial = self.examiner.examine(draft)
         with self.lock:
             self.tried += 1
-            self.unproved += trial.optimum.status not in ("optimal", "infeasible")
+            self.unproved += trial is not None and trial.optimum.status not in PROVED
         return trial
 
     def _examine_start(self) -> None:
         assert self.start
-        self._note(self._examine(self.start), -1)
+        if trial := self._examine(self.start):
+            self._note(trial, -1)
 
     def _climb_on(self) -> None:
         while True:
@@ -114,7 +116,8 @@ class Hunt:
             else:
                 assert here
                 draft = random_change(here.draft, self.space, random)
-            trial = self._examine(draft)
+            if not (trial := self._examine(draft)):
+                continue
             self._note(trial, climb)
             if trial.is_worse_than_a_gap:
                 return
@@ -139,7 +142,7 @@ class Hunt:
 
     def _repeat(self) -> None:
         assert self.worst
-        for _ in range(1 if self.worst.outcome["status"] == "timeout" else REPEATS):
+        for _ in range(1 if self.worst.has_hung else REPEATS):
             again = self.examiner.repeat(self.worst)
             is_same = again.fault == self.worst.fault and math.isclose(
                 again.gap or 0, self.worst.gap or 0, rel_tol=1e-6

@@ -13,7 +13,9 @@ KEPT_GAP = 0.95  # of the gap that was found
 LEAPS = 150  # tries at a smaller graph with other numbers, once no single step helps
 
 
-def shrink(first: Trial, space: Space, examine: Callable[[Draft], Trial], random: Random) -> Iterator[Trial]:
+def shrink(
+    first: Trial, space: Space, examine: Callable[[Draft], Trial | None], random: Random
+) -> Iterator[Trial]:
     """Ever simpler trials with the same fault."""
     best, seen = first, {first.draft}
 
@@ -25,7 +27,9 @@ def shrink(first: Trial, space: Space, examine: Callable[[Draft], Trial], random
                 yield fitted
 
     def first_that_fails(drafts: Iterator[Draft]) -> Trial | None:
-        return next((trial for trial in map(examine, steps(drafts)) if _is_as_bad(trial, first)), None)
+        return next(
+            (trial for trial in map(examine, steps(drafts)) if trial and _is_as_bad(trial, first)), None
+        )
 
     has_shrunk = True
     while has_shrunk:

@@ -7,7 +7,8 @@ from random import Random
 from typing import Any, get_args
 
 from ..benchmarking.methods import as_method
-from ..check import judge
+from ..benchmarking.outcomes import result_of
+from ..benchmarking.variant import variant_from
 from ..core.allowance import cores
 from ..core.clock import Clock
 from ..core.run import stopped_by
@@ -16,14 +17,12 @@ from ..core.signals import interrupted, interruptible
 from ..errors import InputError, brief
 from ..heuristics import HEURISTICS
 from ..instance import Instance
-from ..plan import IndexedPlan, Plan
-from ..result import Result
 from ..values import validate
 from ..values.choices import Connectivity, GraphFamily, Problem, Ties
 from .changes import random_draft
 from .draft import Draft, Space
 from .hunt import Hunt
-from .trial import Examiner, Trial
+from .trial import Examiner
 from .worst_case import WorstCase
 
 USUAL_SIZE, LARGEST_SIZE, LARGEST_START = 4, 12, 100
@@ -47,6 +46,8 @@ def stress(
     shrink: bool = True,
     tries: int | None = None,
     time_limit: float | None = None,
+    try_time: float | None = None,
+    variant: Callable[..., Any] | str | None = None,
     seed: int = 0,
     jobs: int | None = None,
     progress: Callable[[str], None] | None = None,
@@ -54,7 +55,7 @@ def stress(
     """Search for the small instance on which a method does worst, and make that instance as simple as it can be.
 
     Args:
-        method: Your function, as `bench` takes it; "module:function"; or one of our methods, such as "greedy".
+        method: Your function or program, as `bench` takes it, or one of our methods, such as "greedy".
         problem: "emd" is the least cost of shipping everything. "cc" is the same with connected images, and
             "ccc" is the most flow that a budget buys with connected images.
         max_edges: M: a number, "tree" for n + m − 1, or "greedy" for the greedy's own count. By default that of
@@ -71,6 +72,8 @@ def stress(
         shrink: Whether to simplify what is found.
         tries: How many instances to try before shrinking. With a number, the seed alone decides the outcome.
         time_limit: Seconds for the whole call. By default 60, or no limit with `tries`.
+        try_time: The method's time limit on each instance. By default 1 s, or 5 s if it needs that.
+        variant: A function that changes each instance's Pyomo model, as in `bench`.
         seed: The seed of the search, and of your function.
         jobs: How many instances to try at a time; one for each core by default.
         progress: A function that is called now and then with a line of text.
@@ -103,9 +106,11 @@ def stress(
         raise InputError(
             f"method {brief(method)} is a folder of plans, which cannot answer new instances; give a function"
         )
-    if problem == "emd" and runnable.name in HEURISTICS:
+    if problem == "emd" and runnable.builtin in HEURISTICS:
         raise InputError(f"method {runnable.name} does not solve problem emd; choose problem cc or ccc")
-    examiner = Examiner(runnable, asked, clock.settings.seed)
+    try_time = None if try_time is None else validate.amount(try_time, "try_time")
+    changing = None if variant is None else variant_from(variant)
+    examiner = Examiner(runnable, asked, clock.settings.seed, changing, try_time)
     examiner.question_of(first or random_draft(space, Random(0)))  # to refuse a bad keyword at once
     hunt = Hunt(
         examiner, space, first, most_tries, clock, lambda hunt: progress and progress(_standing(hunt))
@@ -159,7 +164,10 @@ def _standing(hunt: Hunt) -> str:
 
 
 def _worst_case(hunt: Hunt, shrinks: bool) -> WorstCase:
+    unfit = hunt.examiner.unfit
     if (trial := hunt.worst) is None:
+        if unfit:
+            raise InputError(f"{unfit[0]}; mend it, or give a start or a max_size that it fits")
         raise InputError("the time limit ended before the method had answered once; raise time_limit")
     notes = []
     if interrupted():
@@ -168,7 +176,12 @@ def _worst_case(hunt: Hunt, shrinks: bool) -> WorstCase:
         notes.append("the time limit ended the shrinking")
     if hunt.unproved:
         notes.append(f"{hunt.unproved} instances gave no gap, since their optimum was not proved in time")
-    heuristic, message = _result_of(trial, hunt.examiner.method.name), "; ".join(notes) or None
+    if unfit:
+        notes.append(f"{len(unfit)} instances were skipped, where {unfit[0]}")
+    heuristic, message = (
+        result_of(trial.question, hunt.examiner.method.name, trial.outcome),
+        "; ".join(notes) or None,
+    )
     return WorstCase(
         trial.fault,
         trial.gap,
@@ -179,23 +192,4 @@ def _worst_case(hunt: Hunt, shrinks: bool) -> WorstCase:
         hunt.repeats,
         hunt.tried,
         message,
-    )
-
-
-def _result_of(trial: Trial, name: str) -> Result:
-    question, outcome = trial.question, trial.outcome
-    rows, value = outcome.get("plan"), outcome.get("objective")
-    report = None if rows is None else judge(question, IndexedPlan(rows))
-    positive = [row for row in rows or () if 0 < row[2] < math.inf]
-    return Result(
-        question.instance,
-        question.problem,
-        name,
-        trial.optimum.parameters,
-        "unknown" if value is None else "feasible",
-        objective=value,
-        plan=None if rows is None else Plan(*zip(*positive)),
-        check=report,
-        message=outcome.get("note"),
-        seconds=outcome.get("seconds", 0.0),
     )

@@ -4,13 +4,16 @@ from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 from ..benchmarking import worker
-from ..benchmarking.methods import Method, Outcome, outcome_of
-from ..benchmarking.task import Task, ask, file_name
+from ..benchmarking.methods import Method
+from ..benchmarking.outcomes import Outcome, outcome_of
+from ..benchmarking.references import beats
+from ..benchmarking.task import Task, Variant, ask, file_name
+from ..benchmarking.variant import tried_on
 from ..core.isolation import Failure, isolated
 from ..core.question import Question
 from ..core.run import PROMISE, Stop
 from ..core.settings import Settings
-from ..errors import SolverError
+from ..errors import InputError, SolverError
 from ..result import Result
 from ..values.choices import Fault
 from .draft import Draft
@@ -23,11 +26,19 @@ PROOF_SECONDS = 5.0
 @dataclass(frozen=True)
 class Trial:
     draft: Draft
-    question: Question
+    task: Task
     outcome: Outcome
     optimum: Result
     fault: Fault | None
     gap: float | None
+
+    @property
+    def question(self) -> Question:
+        return self.task.question
+
+    @property
+    def has_hung(self) -> bool:
+        return self.outcome["status"] == "timeout"
 
     @property
     def gravity(self) -> tuple[int, float]:
@@ -47,10 +58,19 @@ class Trial:
 class Examiner:
     """`asked` has the keywords of the question. The method and the proofs each run in processes of their own."""
 
-    def __init__(self, method: Method, asked: dict[str, Any], seed: int) -> None:
-        self.method, self.asked, self.seed = method, asked, seed
+    def __init__(
+        self,
+        method: Method,
+        asked: dict[str, Any],
+        seed: int,
+        variant: Variant | None,
+        try_time: float | None,
+    ) -> None:
+        self.method, self.asked, self.seed, self.variant = method, asked, seed, variant
         self.name = f"stress-{file_name(method.name.rpartition(':')[2])}"
-        self.call_seconds, self.has_waited_long = CALL_SECONDS, False
+        self.call_seconds = CALL_SECONDS if try_time is None else try_time
+        self.may_wait_long = try_time is None
+        self.unfit: list[str] = []  # why the variant failed on each instance that it did
         self.is_closed = False  # once it is, the processes are killed, which is no fault of the method's
 
     def question_of(self, draft: Draft) -> Question:
@@ -65,73 +85,70 @@ class Examiner:
         question = task.question
         return replace(question, instance=draft.instance(self.name, question.max_edges, question.budget))
 
-    def examine(self, draft: Draft) -> Trial:
-        question = self.question_of(draft)
-        outcome = self._outcome(question)
+    def examine(self, draft: Draft) -> Trial | None:
+        """None if the variant cannot be stated on it, as when it names a vertex that is not there."""
+        task = Task(self.question_of(draft), "")
         try:
-            optimum = isolated(worker.prove_quickly, (question, PROOF_SECONDS), 2 * PROOF_SECONDS)
+            task = replace(task, variant=self.variant and tried_on(self.variant, task.question))
+        except InputError as error:
+            self._require_open()
+            self.unfit.append(str(error))
+            return None
+        outcome, owner = self._outcome(task), self.variant.function.owner if self.variant else ""
+        try:
+            optimum = isolated(worker.prove_quickly, (task, PROOF_SECONDS), 2 * PROOF_SECONDS, owner)
         except Failure as failure:
             self._require_open()
             raise SolverError(
                 f"the exact solver failed on an instance of the search: {failure.args[1]}"
             ) from None
-        return _judged(draft, question, outcome, optimum)
+        return _judged(draft, task, outcome, optimum)
 
     def repeat(self, trial: Trial) -> Trial:
-        return _judged(trial.draft, trial.question, self._outcome(trial.question), trial.optimum)
+        return _judged(trial.draft, trial.task, self._outcome(trial.task), trial.optimum)
 
-    def _outcome(self, question: Question) -> Outcome:
+    def _outcome(self, task: Task) -> Outcome:
         """A method that seems to hang gets one long call. If it then answers, it is slow, and all calls are long."""
-        outcome = self._call(question, self.call_seconds)
-        if outcome["status"] == "timeout" and not self.has_waited_long:
-            outcome = self._call(question, LONG_CALL_SECONDS)
-            self.has_waited_long = True
+        outcome = self._call(task, self.call_seconds)
+        if outcome["status"] == "timeout" and self.may_wait_long:
+            outcome = self._call(task, LONG_CALL_SECONDS)
+            self.may_wait_long = False
             if outcome["status"] != "timeout":
                 self.call_seconds = LONG_CALL_SECONDS
         return outcome
 
-    def _call(self, question: Question, seconds: float) -> Outcome:
+    def _call(self, task: Task, seconds: float) -> Outcome:
         self._require_open()
         settings = Settings(time_limit=seconds, seed=self.seed)
-        outcome = outcome_of(
-            Task(question, ""), self.method, settings, survives_errors=True, spares_attempts=True
-        )
-        self._require_open()
-        return outcome
+        try:
+            outcome = outcome_of(task, self.method, settings, survives_errors=True, spares_attempts=True)
+        finally:
+            self._require_open()
+        return {**outcome, "settings": settings.recorded}
 
     def _require_open(self) -> None:
         if self.is_closed:
             raise Stop
 
 
-def _judged(draft: Draft, question: Question, outcome: Outcome, optimum: Result) -> Trial:
+def _judged(draft: Draft, task: Task, outcome: Outcome, optimum: Result) -> Trial:
     fault: Fault | None = None
     gap, value, best = None, outcome.get("objective"), optimum.objective
-    if outcome["status"] in ("crashed", "timeout"):
+    if outcome["status"] in ("crashed", "timeout") or outcome.get("ending") == "crashed":
         fault = "crashed"
     elif outcome["status"] == "rejected":
         fault = "rejected"
     elif value is None:
         fault = None if best is None else "no plan"
-    elif optimum.status == "infeasible" or _beats(question, value, optimum.bound):
+    elif optimum.status == "infeasible" or beats(task, value, optimum.bound):
         if not optimum.assumes:
             raise SolverError(f"an admissible plan of value {value:.9g} contradicts the proof: {optimum}")
-    elif best is not None and _beats(question, best, outcome.get("bound")):
+    elif best is not None and beats(task, best, outcome.get("bound")):
         fault, outcome = (
             "rejected",
             {**outcome, "note": f"its bound is {outcome['bound']:.9g}, but a plan has {best:.9g}"},
         )
     elif optimum.status == "optimal" and best:
-        gap = max(0.0, question.sign * (value - best) / best)
+        gap = max(0.0, task.sign * (value - best) / abs(best))
         fault = "gap" if gap > 2 * PROMISE else None
-    return Trial(draft, question, outcome, optimum, fault, gap)
-
-
-def _beats(question: Question, value: float, bound: float | None) -> bool:
-    """By more than the checker's leniency could explain."""
-    leniency = (
-        1e-8
-        * question.total
-        * (1.0 if question.maximises else question.cost[question.usable].max(initial=0.0))
-    )
-    return bound is not None and question.sign * (bound - value) > 2 * PROMISE * abs(bound) + leniency
+    return Trial(draft, task, outcome, optimum, fault, gap)

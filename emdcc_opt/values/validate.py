@@ -2,8 +2,10 @@
 
 import math
 import numbers
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from ..errors import InputError, brief, warn
 from .alignment import is_pandas
 
 LARGEST = 1e100  # products and sums of two such numbers still fit a float
+MOST_LISTED = 1000
 
 
 def is_number(value: object) -> bool:
@@ -64,6 +67,23 @@ def listed(values: Any, place: str) -> list[Any]:
         except TypeError:
             pass
     raise InputError(f"{place} is {brief(values)}; give a list")
+
+
+def whole_numbers(values: Any, place: str, example: str) -> list[int]:
+    """Each once, from a number, a list, or a text of numbers and ranges."""
+    if isinstance(values, str):
+        words = re.sub(r"\s*(?:-|\u2013|\.\.)\s*", "-", values).replace(",", " ").split()
+        ends = [re.fullmatch(r"([0-9]{1,19})(?:-([0-9]{1,19}))?", word) for word in words]
+        ranges = [range(int(end[1]), int(end[2] or end[1]) + 1) if end else range(0) for end in ends]
+        given: Any = chain(*ranges) if all(ranges) else ()
+    else:
+        given = values if isinstance(values, Iterable) else [values]
+    found = [count(value, place) for value in islice(given, MOST_LISTED + 1)]
+    if not 0 < len(found) <= MOST_LISTED:
+        raise InputError(
+            f"{place} is {brief(values)}; give up to {MOST_LISTED:,} whole numbers, such as {example}"
+        )
+    return list(dict.fromkeys(found))
 
 
 def in_order(values: Any, place: str) -> list[Any]:

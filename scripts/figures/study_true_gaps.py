@@ -2,11 +2,12 @@
 
 python scripts/figures/study_true_gaps.py [--seeds 1 2 3] [--seconds 30] [--output out/true-gaps] [--write]
 
-The same command resumes. --write stores the intervals in the library, and the plot in docs/.
+The same command resumes. --write stores the intervals and their plans in the library, and the plot in docs/.
 """
 
 import argparse
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,14 @@ import pandas as pd
 from tables import print_table
 
 import emdcc_opt as emdcc
-from emdcc_opt.benchmarking.large import checksum
-from emdcc_opt.benchmarking.profiles import draw_gaps_by_size
-from emdcc_opt.benchmarking.table import summarise
-from emdcc_opt.core.question import QUESTION_KEYS
-from emdcc_opt.core.run import PROMISE
+from emdcc_opt.benchmarking.records import Records
+from emdcc_opt.benchmarking.run import select_tasks
+from emdcc_opt.benchmarking.task import Task
 from emdcc_opt.display.sheet import percent, percent_range
-from emdcc_opt.io.library import INTERVALS, library_intervals
+from emdcc_opt.io.library import INTERVALS, PLANS, checksum
 from emdcc_opt.io.text import write_text
+from emdcc_opt.numerics.gap_tables import summarise
+from emdcc_opt.plotting import plot_gaps_by_size
 from emdcc_opt.plotting.figure import blank, save
 
 SIZES = (50, 100, 150, 200, 500, 1000)
@@ -58,30 +59,23 @@ def print_gaps(table: pd.DataFrame) -> None:
     print_table(("A side", "Mean gap", "Reversed", "Worst gap", "Widest interval", "Proved"), rows)
 
 
-def records_of(
-    table: pd.DataFrame, made: dict[str, tuple[emdcc.Instance, dict[str, Any]]]
-) -> list[dict[str, Any]]:
-    records = []
-    for row in table[table["method"] == "exact"].to_dict("records"):
-        instance, recipe = made[row["instance"]]
-        answer = {
-            "status": row["reference_status"],
-            "objective": row["best_known"],
-            "bound": row["reference"],
-        }
+def without_an_unshown_value(task: Task) -> Task:
+    """A value is stored only with its plan."""
+    if task.known is None or task.known.plan is not None:
+        return task
+    return replace(task, known=replace(task.known, status="open", objective=None))
+
+
+def store(tasks: list[Task], made: dict[str, tuple[emdcc.Instance, dict[str, Any]]]) -> None:
+    lines = []
+    for task in tasks:
+        assert task.known and task.known.plan
+        instance, recipe = made[task.question.instance.name]
         about = {"instance": instance.name, **recipe, "shape": instance.shape, "checksum": checksum(instance)}
-        assumes = list(filter(None, row["assumes"].split(", ")))
-        records.append({**about, **{key: row[key] for key in QUESTION_KEYS}, **answer, "assumes": assumes})
-    return records
-
-
-def require_agreement(table: pd.DataFrame) -> None:
-    """With the library. The flow of no plan may pass a bound."""
-    stored = {record["instance"]: record for record in library_intervals()}
-    for row in table[table["method"] == "exact"].itertuples():
-        old = stored.get(row.instance)
-        if old and max(row.objective, old["objective"]) > min(row.bound, old["bound"]) * (1 + PROMISE):
-            raise SystemExit(f"{row.instance}: this run contradicts the library")
+        answer = {key: getattr(task.known, key) for key in ("status", "objective", "bound", "assumes")}
+        lines.append(json.dumps({**about, **task.question.keywords, **answer}) + "\n")
+        write_text(PLANS / f"{instance.name}.json", json.dumps(task.known.plan, separators=(",", ":")) + "\n")
+    write_text(INTERVALS, "".join(lines))
 
 
 def main() -> None:
@@ -97,12 +91,14 @@ def main() -> None:
     table = emdcc.bench(
         instances, ["greedy", "exact"], problem="ccc", time_limit=given.seconds, output=given.output
     )
-    require_agreement(table)
+    if table.attrs["contradictions"]:
+        raise SystemExit("\n".join(table.attrs["contradictions"]))
     print_gaps(table)
     if given.write:
-        write_text(INTERVALS, "".join(json.dumps(record) + "\n" for record in records_of(table, made)))
+        tasks, _ = select_tasks(instances, None, None, {"problem": "ccc"})
+        store(list(map(Records(given.output).with_all_known, map(without_an_unshown_value, tasks))), made)
         names = table["method"].map({"greedy": "the report's greedy", "exact": "our best plan"})
-        save(draw_gaps_by_size(table.assign(method=names), blank()), PLOT)
+        save(plot_gaps_by_size(table.assign(method=names), ax=blank()), PLOT)
 
 
 if __name__ == "__main__":

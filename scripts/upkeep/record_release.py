@@ -77,13 +77,13 @@ def describe(value: Any) -> dict[str, Any]:
 
 def public_interface(app: Any) -> dict[str, Any]:
     import emdcc_opt
-    from emdcc_opt import plotting
+    from emdcc_opt import plotting, toolkit
 
     program: Any = typer.main.get_command(app)
     return {
         "python": {
             module.__name__: {name: describe(getattr(module, name)) for name in module.__all__}
-            for module in (emdcc_opt, plotting)
+            for module in (emdcc_opt, plotting, toolkit)
         },
         "commands": {
             name: [[*option.opts, *option.secondary_opts] for option in command.params]

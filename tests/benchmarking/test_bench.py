@@ -224,7 +224,8 @@ def test_a_matrix_marks_what_is_partial_unproved_or_infeasible():
         ("c", "a", None, 0.1, 0.5, None, "infeasible"),
     ]
     columns = ["supply", "demand", "objective", "distance", "shipped", "gap", "reference_status"]
-    _, own = matrices_of(pd.DataFrame(found, columns=columns).assign(**asked))
+    table = pd.DataFrame(found, columns=columns).assign(question=list("xyz"), gap_at_least=0.0, **asked)
+    _, own = matrices_of(table)
     assert [own.cells.loc[pair] for pair in (("a", "b"), ("b", "a"), ("c", "a"))] == [
         "0.04* (90.0%)",
         "0.2",

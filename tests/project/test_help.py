@@ -13,12 +13,12 @@ import typer
 from builders import ROOT
 
 import emdcc_opt as emdcc
-from emdcc_opt import plotting
+from emdcc_opt import plotting, toolkit
 from emdcc_opt.cli.help import EXAMPLES, example_for
 from emdcc_opt.cli.main import app
 from emdcc_opt.dispatch.answer import METHODS
 
-PUBLIC = {name: getattr(package, name) for package in (emdcc, plotting) for name in package.__all__}
+PUBLIC = {name: getattr(package, name) for package in (emdcc, plotting, toolkit) for name in package.__all__}
 del PUBLIC["__version__"]
 WITH_EXAMPLES = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
