@@ -36,12 +36,10 @@ def sizes_sheet(table: pd.DataFrame) -> Sheet:
 
 def gaps_sheet(table: pd.DataFrame, by: list[str], title: str = "") -> Sheet:
     means = summarise(table, by)
-    counts = [
-        "questions",
-        *["runs"] * bool((means["runs"] > means["questions"]).any()),
-        "plans",
-        "at_optimum",
-    ]
+    counts = ["questions", "plans", "at_optimum"]
+    if (means["runs"] > means["questions"]).any():  # counts of unequal numbers of runs do not compare
+        counts.insert(1, "runs")
+        means["at_optimum"] = (means["at_optimum"] / means["runs"]).map("{:.1%}".format)
     rows = list(means.itertuples())
     mean = [percent_range(row.mean_at_least, row.mean_at_most) for row in rows]
     worst = [percent_range(row.worst_at_least, row.worst_at_most) for row in rows]

@@ -260,7 +260,7 @@ def _as_gap_axis(ax: Axes, name: str, percents: np.ndarray, widest: float) -> fl
     widest = max(widest, 0.01)
     least = max(percents[percents > 100 * TIE].min(initial=widest / 10), widest / 1e5)
     power = int(np.floor(np.log10(least)))
-    steps = (1, 2, 5) if widest / least < 300 else (1,)
+    steps = (1, 2, 5) if widest / least < (300 if name == "x" else 3000) else (1,)
     ticks = [step * 10.0**k for k in range(power, int(np.log10(widest)) + 1) for step in steps]
     getattr(ax, f"set_{name}scale")("symlog", linthresh=10.0**power, linscale=0.4)
     axis = ax.xaxis if name == "x" else ax.yaxis

@@ -27,11 +27,11 @@ def mean_seconds(call: Callable[..., Any], arguments: Sequence[tuple[Any, ...]])
 def times_on(instance: emdcc.Instance) -> dict[str, str]:
     times, pairs = {}, list(product(*map(range, instance.shape)))[::7]
     for connectivity in ("pairwise", "full"):
-        plan = emdcc.solve(instance, "ccc", "greedy", budget=BUDGET, connectivity=connectivity).plan
+        plan = emdcc.solve(instance, "ccc", "greedy", budget=BUDGET, connectivity=connectivity).plan or ()
         support = Support(instance, plan, connectivity=connectivity)
         for test, tried in ((support.can_add, pairs), (support.can_remove, list(support) * 50)):
             times[f"`{test.__name__}`, {connectivity}"] = f"{1e6 * mean_seconds(test, tried):.0f} µs"
-    plan = emdcc.solve(instance, "ccc", "greedy", budget=BUDGET).plan
+    plan = emdcc.solve(instance, "ccc", "greedy", budget=BUDGET).plan or ()
     for name, call in (
         ("best_flows", lambda: best_flows(instance, plan, "ccc", budget=BUDGET)),
         ("lp_prices", lambda: lp_prices(instance, "ccc", budget=BUDGET)),
