@@ -95,3 +95,11 @@ def test_growth_is_timed_and_drawn(cli, tmp_path):
     rows = cli(f"hardness --sizes 3 --no --threads 1 --plot {tmp_path / 'growth.png'} --json").json["rows"]
     assert {row["method"]: row["decided"] for row in rows} == {"greedy": None, "exact": 3, "compact": 3}
     assert 0 < rows[0]["shipped"] < 1 and (tmp_path / "growth.png").stat().st_size
+
+
+def test_the_growth_takes_a_users_method(cli, tmp_path):
+    (tmp_path / "mine.py").write_text("def first(instance):\n    return [(0, 0, instance.supply.mass[0])]\n")
+    rows = cli("hardness --sizes 2 --method mine.py:first --json --plot growth.png").json["rows"]
+    masses = [emdcc.generate("3-partition", 2, seed).supply.mass for seed in range(3)]
+    assert rows[-1]["shipped"] == pytest.approx(sorted(mass[0] / mass.sum() for mass in masses)[1])
+    assert (rows[-1]["method"], rows[-1]["decided"]) == ("mine.py:first", 0)

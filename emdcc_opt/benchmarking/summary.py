@@ -1,7 +1,7 @@
 """The sheets that sum a benchmark up, for the terminal, a paper and the report."""
 
-from collections.abc import Iterator
-from typing import Any
+import math
+from collections.abc import Callable, Iterator
 
 import pandas as pd
 
@@ -75,7 +75,11 @@ def speed_sheet(table: pd.DataFrame) -> Sheet:
 
 def pairwise_sheet(table: pd.DataFrame) -> Sheet:
     tests = pairwise(table)
-    rows = [[*row[:-1], number(row.p, 2)] for row in tests.itertuples(index=False)]
+    rows = [
+        [*row[:-1], number(row.p, 2)]
+        for row in tests.itertuples(index=False)
+        if row.wins + row.ties + row.losses
+    ]
     corrected = f", with Holm's correction for {len(rows)} comparisons" * (len(rows) > 1)
     note = f"Each question counts once, with the mean over its seeds. p is from Wilcoxon's signed-rank test{corrected}."
     return Sheet("Each method against each other", list(tests.columns), rows, [note])
@@ -85,7 +89,7 @@ def _seconds(value: float) -> str:
     return number(value, 3)
 
 
-def _interval(low: float, high: float, in_words: Any) -> str:
+def _interval(low: float, high: float, in_words: Callable[[float], str]) -> str:
     return "-" if pd.isna(low) or pd.isna(high) else f"{in_words(max(low, 0.0))} to {in_words(high)}"
 
 
@@ -103,17 +107,21 @@ def _with_best(cells: list[str], means: pd.DataFrame, by: list[str], column: str
 
 def _conditions(table: pd.DataFrame) -> str:
     """A caption names a time limit only if every row had it."""
-    words = f" of the variant {table['variant'].iloc[0]}" if "variant" in table else ""
+    words = f" under the variant {table['variant'].iloc[0]}" if "variant" in table else ""
     if table["time_limit"].nunique(dropna=False) == 1 and pd.notna(limit := table["time_limit"].iloc[0]):
-        words += f", with {limit:g} s for each run"
+        words += f", with {_allowance(limit)}"
     return words
+
+
+def _allowance(limit: float) -> str:
+    return "no time limit" if limit == math.inf else f"{limit:g} s for each run"
 
 
 def _notes(table: pd.DataFrame) -> Iterator[str]:
     for (name, status), failed in table[table["status"].isin(FAILURES)].groupby(["method", "status"]):
         yield f"{name}: {len(failed)} {status}, such as {failed['question'].iloc[0]}: {failed['note'].iloc[0]}"
     for name, ended in table[table["ending"].notna()].groupby("method"):
-        yield f"{name}: {len(ended)} did not end by themselves, such as {ended['question'].iloc[0]}: {ended['note'].iloc[0]}"
+        yield f"{name}: {len(ended)} gave a plan and then overran or crashed, such as {ended['question'].iloc[0]}: {ended['note'].iloc[0]}"
     yield from _notes_on_conditions(table)
     if len(leaning := table[table["assumes"] != ""].drop_duplicates("question")):
         assumed = dict.fromkeys(", ".join(leaning["assumes"]).split(", "))
@@ -133,7 +141,7 @@ def _notes(table: pd.DataFrame) -> Iterator[str]:
 def _notes_on_conditions(table: pd.DataFrame) -> Iterator[str]:
     if table["time_limit"].nunique(dropna=False) > 1:
         for limit, rows in table.groupby("time_limit"):
-            yield f"With {limit:g} s for each run: {', '.join(dict.fromkeys(rows['method']))}."
+            yield f"With {_allowance(limit)}: {', '.join(dict.fromkeys(rows['method']))}."
     if len(untimed := table[table["time_limit"].isna()]):
         yield f"Not timed, and with no limit: {', '.join(dict.fromkeys(untimed['method']))}."
     if len(references := table[table["is_reference"]]):

@@ -82,6 +82,7 @@ def test_a_set_of_texts_has_one_order():
     )
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_late_import_runs_the_row_again():
     seen = []
     for amount in (2.0, None, 3.0):
@@ -92,6 +93,7 @@ def test_an_edit_to_a_late_import_runs_the_row_again():
     assert seen == [(2, 2), (2, 0), (3, 1)]
 
 
+@pytest.mark.slow
 def test_a_setting_in_a_modules_global_is_heeded(monkeypatch, tmp_path):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.delitem(sys.modules, "ships", raising=False)
@@ -142,6 +144,7 @@ def test_pairs_alone_get_their_best_flows():
     assert rows_of("ships:pairs")["objective"].item() == approx(4 + 3)  # the two demands
 
 
+@pytest.mark.slow
 def test_a_program_is_seeded_and_run_again_when_it_changes():
     cheapest = emdcc.read("fig2").cost[0, 0]
     for amount in (0.25, 0.5):
@@ -166,6 +169,7 @@ def test_rounding_is_named_only_where_it_is_the_cause():
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
+@pytest.mark.slow
 def test_the_example_in_c():
     subprocess.run(
         ["cc", "-Wall", "-Werror", "-o", "nearest", ROOT / "examples/nearest.c", "-lm"], check=True

@@ -99,6 +99,7 @@ def test_the_best_is_bold_unless_it_left_questions_out(cli, suite):
         assert f"\\label{{tab:{name}}}" in text and f"\\label{{tab:{name}-2}}" in text
 
 
+@pytest.mark.slow
 def test_an_output_folder_does_not_hide_the_suite_of_its_name(cli):
     for _ in range(2):
         rows = cli("bench large --max-size 60 --method greedy -o large --json").json["rows"]

@@ -64,6 +64,7 @@ def test_a_variant_that_fails_is_bad_input(cli, plans):
         assert printed.status == 2 and "absent" in printed.err and "Traceback" not in printed.err
 
 
+@pytest.mark.slow
 def test_stress_holds_a_method_to_the_variant(plans):
     worst = emdcc.stress("greedy", "ccc", variant="rules.py:one_edge_each", tries=20, shrink=False, jobs=1)
     assert worst.fault == "rejected" and "single[" in worst.heuristic.message
