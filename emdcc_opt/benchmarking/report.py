@@ -111,9 +111,11 @@ def _charts(charts: dict[str, Axes]) -> Iterator[str]:
     """A sentence takes the place of a chart that would show nothing."""
     for name, ax in charts.items():
         yield _figure(ax, CAPTIONS[name])
-    if "gaps" not in charts:
+    if not charts:
+        yield "<p>There are no profiles, since no plan has a gap or a time.</p>"
+    elif "gaps" not in charts:
         yield "<p>There is no profile of gaps, since no plan has a gap to an optimum or a bound.</p>"
-    if "times" not in charts:
+    elif "times" not in charts:
         yield "<p>There is no profile of times, since no plan was timed.</p>"
 
 
