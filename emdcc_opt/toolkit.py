@@ -229,8 +229,8 @@ def best_flows(
     Example:
         >>> import emdcc_opt as emdcc
         >>> from emdcc_opt.toolkit import best_flows
-        >>> list(best_flows(emdcc.read("fig2"), [(0, 0), (0, 1)], "ccc", budget=4))
-        [(0, 0, 3.9999996), (0, 1, 1e-07)]
+        >>> list(best_flows(emdcc.read("fig2"), [(0, 0), (0, 1)], "ccc"))
+        [(0, 0, 4.0), (0, 1, 3.0)]
     """
     question = Question.of(instance, problem, None, budget, min_flow=min_flow, ties="exact")
     return best_plan_on(question, support_of(_with_unit_flows(pairs, instance)))

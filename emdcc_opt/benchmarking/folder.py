@@ -10,6 +10,7 @@ from ..io.instance_json import read_instance, write_instance
 from ..io.numbers import parse_number
 from ..io.plan_file import read_plan, write_result
 from ..io.table import read_table, write_table
+from ..io.text import log
 from ..result import PROVED
 from .outcomes import result_of
 from .task import Known, Task, family_of, file_name
@@ -48,11 +49,11 @@ def read_questions(folder: Path) -> list[Task]:
 
 def _known_in(row: dict[str, Any], folder: Path, question: Question) -> Known | None:
     status, objective = row.get("status", "").lower(), row.get("objective")
-    plan = (
-        list(read_plan(folder / row["plan"], question.instance))
-        if "plan" in row and (folder / row["plan"]).is_file()
-        else None
-    )
+    plan = None
+    if "plan" in row and (folder / row["plan"]).is_file():
+        plan = list(read_plan(folder / row["plan"], question.instance))
+    elif "plan" in row:
+        log.warning("%s: is missing, so its stored value is taken on trust", folder / row["plan"])
     assumes = tuple(filter(None, map(str.strip, row.get("assumes", "").split(","))))
     if status in PROVED:
         return Known(status, objective, objective, plan, assumes)

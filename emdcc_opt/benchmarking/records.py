@@ -9,6 +9,7 @@ from typing import Any
 from ..core.machine import code_digest
 from ..errors import InputError
 from ..io.plan_file import read_plan, write_result
+from ..io.text import log
 from ..plan import IndexedPlan
 from .outcomes import result_of
 from .references import Finding, beats, best_of, contradiction_in, finding_in, reference_of
@@ -93,6 +94,10 @@ def _stored(task: Task) -> Iterator[Finding]:
     if task.known is None:
         return
     own = None if task.known.plan is None else _judged(task, task.known.plan)
+    if task.known.plan is not None and not own:
+        log.warning(
+            "%s: the checker rejects its stored plan, so its stored value is taken on trust", task.name
+        )
     is_its_plan = own and not (
         beats(task, own.objective or 0.0, task.known.objective)
         or beats(task, task.known.objective or 0.0, own.objective)

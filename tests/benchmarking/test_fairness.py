@@ -172,7 +172,7 @@ def test_rounding_is_named_only_where_it_is_the_cause():
 @pytest.mark.slow
 def test_the_example_in_c():
     subprocess.run(
-        ["cc", "-Wall", "-Werror", "-o", "nearest", ROOT / "examples/nearest.c", "-lm"], check=True
+        ["cc", "-Wall", "-Werror", "-o", "nearest", ROOT / "docs/examples/nearest.c", "-lm"], check=True
     )
     method = "command:./nearest {question} {seed} {time_limit}"
     rows = emdcc.bench("library", [method], problem="ccc", max_size=6, time_limit=0.01, jobs=1)
