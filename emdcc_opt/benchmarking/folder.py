@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.question import QUESTION_KEYS, Question
-from ..errors import InputError, located
+from ..errors import InputError, brief, located
 from ..instance import Instance
 from ..io.instance_json import read_instance, write_instance
 from ..io.numbers import parse_number
@@ -58,7 +58,11 @@ def _known_in(row: dict[str, Any], folder: Path, question: Question) -> Known | 
     if status in PROVED:
         return Known(status, objective, objective, plan, assumes)
     known = Known("open", objective, row.get("bound"), plan, assumes)
-    return known if status == "open" and known != Known() else None
+    if status not in ("open", "feasible", "unknown", ""):
+        log.warning(
+            "%s: the status %s is ignored; write optimal, infeasible or open", folder / TABLE, brief(status)
+        )
+    return known if status in ("open", "feasible") and known != Known() else None
 
 
 def write_questions(tasks: list[Task], folder: Path) -> None:

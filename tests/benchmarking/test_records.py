@@ -77,6 +77,11 @@ def test_the_rows_of_a_method_that_is_left_out_still_count(cli, suite):
     assert (row["reference_status"], row["gap"]) == ("optimal", approx(16 / 29))
 
 
+def test_a_misspelt_status_is_not_passed_over_in_silence(cli, suite):
+    suite("optimum,29,")
+    assert "the status 'optimum' is ignored" in cli("bench suite --write-questions shared").err
+
+
 def test_a_caption_gives_no_row_a_limit_that_it_did_not_have(cli, suite):
     suite(",,")
     cli("bench suite --method repair --method poor --time-limit 2 --reference-time 9 -o out.md")
