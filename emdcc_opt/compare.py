@@ -156,10 +156,15 @@ def compare_rows(
             own = clock.share(HEURISTICS_SHARE if role in ("ptas", "repair") else 1)
             own = replace(own, method=role.replace("lp", "exact"), solver="highs", verify=False)
             return answer(asked, own, progress)
-        rivals = {name: r.plan for name, r in (others or {}).items() if r.plan and r.objective is not None}
+        plans_to_match = {
+            name: r.plan for name, r in (others or {}).items() if r.plan and r.objective is not None
+        }
         try:
             return answer(
-                asked, clock.share(1 if asked.maximises else 1 / 2), progress, Memory(rivals=rivals)
+                asked,
+                clock.share(1 if asked.maximises else 1 / 2),
+                progress,
+                Memory(plans_to_match=plans_to_match),
             )
         except TooLarge as error:
             parameters = parameters_of(asked.with_ties_settled(), settings)

@@ -192,6 +192,6 @@ def _most_flow(
 ) -> Result:
     """The exact most flow is much harder than whether everything ships, so it gets only a short try."""
     split = {"the split": _plan_of_partition(numbers, partition)} if partition else {}
-    memory = Memory(plans=list(split.values()), rivals=split)
+    memory = Memory(plans=list(split.values()), plans_to_match=split)
     question = Question.of(reduction(numbers), "ccc")
     return answer(question, replace(settings, decide_attained=False), progress, memory)

@@ -16,7 +16,7 @@ from pytest import approx
 
 import emdcc_opt as emdcc
 from emdcc_opt import InputError, Instance, Side, SolverError
-from emdcc_opt.certificates import certificate, errand
+from emdcc_opt.certificates import certificate, task
 from emdcc_opt.certificates.tree import ProofTree
 from emdcc_opt.dispatch.answer import answer
 from emdcc_opt.io.library import library_answers, question_of
@@ -47,8 +47,8 @@ def test_the_reports_figure_exactly(proof, edges, value):
 @pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 200, 50))
 def test_against_enumeration(proof, first, monkeypatch):
-    if first >= 100:  # each node is then saved, and restored by an errand of its own
-        monkeypatch.setattr(errand, "WORK_PER_SECOND", 1)
+    if first >= 100:  # each node is then saved, and restored by a task of its own
+        monkeypatch.setattr(task, "WORK_PER_SECOND", 1)
     assert [disagreement(seed, proof) for seed in range(first, first + 50)] == [None] * 50
 
 
@@ -128,15 +128,15 @@ def test_fits_that_no_solver_looked_for_are_a_named_assumption(proof):
 @pytest.mark.parametrize("limit", ["time limit", "size limit", "interrupt"])
 def test_a_limit_leaves_a_proof_of_the_bound(proof, monkeypatch, problem, limit):
     record = next(r for r in library_answers() if (r["instance"], r["problem"]) == ("sparse-12-3", problem))
-    question, plunge = question_of(record), ProofTree.plunge
+    question, dive = question_of(record), ProofTree.dive
 
     def interrupted(tree, *more):
-        plunge(tree, *more)
+        dive(tree, *more)
         if tree.nodes >= 50:
             os.kill(os.getpid(), signal.SIGINT)
 
     if limit == "interrupt":
-        monkeypatch.setattr(ProofTree, "plunge", interrupted)
+        monkeypatch.setattr(ProofTree, "dive", interrupted)
     if limit == "size limit":
         monkeypatch.setattr(certificate, "MAX_BYTES", 30_000)
     seconds = 0 if limit == "time limit" else None

@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 import emdcc_opt as emdcc
-from emdcc_opt.certificates import certificate, errand, writer
+from emdcc_opt.certificates import certificate, task, writer
 from emdcc_opt.io.library import library_answers
 
 NAME, EDGES = "sparse-9-2", 17
@@ -36,7 +36,7 @@ def assert_proved(path):
 def stopped(cli, monkeypatch):
     """The result of a run that has left a checkpoint, with parts and open nodes, in the working folder."""
     with monkeypatch.context() as patches:
-        patches.setattr(errand, "WORK_PER_SECOND", 4000)
+        patches.setattr(task, "WORK_PER_SECOND", 4000)
         patches.setattr(certificate, "MAX_BYTES", 10_000)
         result = cli(LINE).json
     assert result["stats"]["certificate"]["open_nodes"] > 0 and emdcc.audit("proof.json").status == "feasible"
@@ -77,17 +77,17 @@ def test_local_processes_share_the_work_and_one_may_die(tmp_path, monkeypatch):
     work_here, work_through, seen = writer.Writer.work_here, writer.Writer.work_through, []
 
     def wait_for_workers(own, *more):
-        if not own.errands:
+        if not own.tasks:
             work_here(own, *more)
 
     def kill_one(own, workers, count, seconds_left):
         work_through(own, workers, count, seconds_left)
         seen.append(count)
-        if own.errands == 3:
+        if own.tasks == 3:
             workers.processes[0].child.kill()
 
-    monkeypatch.setattr(errand, "WORK_PER_SECOND", 4000)
-    monkeypatch.setattr(certificate, "ERRANDS_BEFORE_WORKERS", 0)
+    monkeypatch.setattr(task, "WORK_PER_SECOND", 4000)
+    monkeypatch.setattr(certificate, "TASKS_BEFORE_WORKERS", 0)
     monkeypatch.setattr(writer.Writer, "work_here", wait_for_workers)
     monkeypatch.setattr(writer.Writer, "work_through", kill_one)
     result = emdcc.certify(emdcc.read(NAME), tmp_path / "proof.json.gz", max_edges=EDGES, threads=2)

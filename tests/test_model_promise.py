@@ -9,7 +9,7 @@ from check_variants import disagreements, own_loop
 from pytest import approx
 
 import emdcc_opt as emdcc
-from emdcc_opt.dispatch import borrowing
+from emdcc_opt.dispatch import warm_start
 from emdcc_opt.milp import schedule
 from emdcc_opt.milp.variants.model_check import violations
 from emdcc_opt.milp.variants.reading import Reading
@@ -191,13 +191,13 @@ def test_a_row_that_the_reader_loses_is_a_failure_and_no_optimum(model, monkeypa
 
 @pytest.mark.parametrize("time_limit", [None, math.inf])
 def test_without_a_time_limit_the_plain_question_still_has_one(time_limit, monkeypatch):
-    limits, answer = [], borrowing.answer
+    limits, answer = [], warm_start.answer
 
     def recorded(question, settings, progress):
         limits.append(settings.time_limit)
         return answer(question, settings, progress)
 
-    monkeypatch.setattr(borrowing, "answer", recorded)
+    monkeypatch.setattr(warm_start, "answer", recorded)
     monkeypatch.setattr(schedule, "FIRST_HELP", 0)
     model = emdcc.build_model(emdcc.read("sparse-6-1"), max_edges=11)
     model.degree = pyo.Constraint(expr=sum(model.edge[0, :]) <= 2)

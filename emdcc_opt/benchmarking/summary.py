@@ -95,9 +95,9 @@ def _interval(low: float, high: float, in_words: Callable[[float], str]) -> str:
 
 def _with_best(cells: list[str], means: pd.DataFrame, by: list[str], column: str) -> list[str]:
     """Mark the least of each group of methods. One that gave fewer plans has an easier mean, and cannot be it."""
-    rivals = means[~means["is_reference"].astype(bool)].assign(share=means["plans"] / means["runs"])
+    compared = means[~means["is_reference"].astype(bool)].assign(share=means["plans"] / means["runs"])
     marked = dict(zip(means.index, cells))
-    for _, group in rivals.groupby([name for name in by if name != "method"]):
+    for _, group in compared.groupby([name for name in by if name != "method"]):
         complete = group[group["share"] == group["share"].max()].dropna(subset=column)
         if len(group) > 1 and len(complete):
             least = marked[complete[column].idxmin()]

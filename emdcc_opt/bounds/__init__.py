@@ -1,7 +1,7 @@
 """Bounds past the transport LP's, for instances too large to prove. docs/bounds.md has the proofs.
 
 program.py      A sparse relaxation: near pairs have a flow and an edge, and all far ones are lumped together.
-exits.py, walls.py, cycles.py   Three kinds of cut.
+exits.py, separators.py, cycles.py   Three kinds of cut.
 cutting.py      Add cuts until the LP's bound stops rising.
 partition.py, regions.py    Split that LP into regions, and solve each with whole edges.
 engine.py       The order of all that.

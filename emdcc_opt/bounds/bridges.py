@@ -38,9 +38,9 @@ class Bridges:
             self.fewest, self.support = int(chosen.sum()), {(i, j) for i, j in np.argwhere(chosen).tolist()}
             if not (cuts := set(self._cuts(needed, chosen))):
                 return
-            for column, wall in sorted(cuts):
-                columns = np.array([column, *wall], dtype=np.int32)
-                highs.addRow(0.0, math.inf, len(columns), columns, np.array([-1.0] + [1.0] * len(wall)))
+            for column, separator in sorted(cuts):
+                columns = np.array([column, *separator], dtype=np.int32)
+                highs.addRow(0.0, math.inf, len(columns), columns, np.array([-1.0] + [1.0] * len(separator)))
             self.run.poll()
             highs.setOptionValue("time_limit", self.run.remaining)
             run_alone(highs)
@@ -69,16 +69,19 @@ class Bridges:
             for part in parts:
                 if part is not home and (own := [j for j in part if chosen[i, j]]):
                     j = max(own, key=lambda j: needed[i, j])
-                    for wall in (*_walls(part, home, around), *_walls(home, part, around)):
-                        yield i * m + j, tuple(sorted({supply * m + s for supply in (i, k) for s in wall}))
+                    for separator in (*_separators(part, home, around), *_separators(home, part, around)):
+                        yield (
+                            i * m + j,
+                            tuple(sorted({supply * m + s for supply in (i, k) for s in separator})),
+                        )
 
 
-def _walls(start: Set[int], goal: Set[int], around: Neighbours) -> Iterator[set[int]]:
+def _separators(start: Set[int], goal: Set[int], around: Neighbours) -> Iterator[set[int]]:
     """Minimal separators, one for each step outward from `start`. An empty one says that no path exists."""
     inside, everything = set(start), set(range(len(around)))
     while not (rim := boundary(inside, around)) & goal:
-        wall = rim & boundary(flood(goal, around, everything - inside - rim), around)
-        yield wall
-        if not wall:
+        separator = rim & boundary(flood(goal, around, everything - inside - rim), around)
+        yield separator
+        if not separator:
             return
         inside |= rim

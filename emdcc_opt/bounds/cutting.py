@@ -10,7 +10,7 @@ from .cycles import cycle_cuts
 from .exits import Exits
 from .program import Program
 from .rows import Row, add_columns, add_rows, as_matrix
-from .walls import Walls
+from .separators import SeparatorCuts
 
 VIOLATION = 0.02
 IDLE_ROUNDS = 3  # a cut that is slack for this many is dropped
@@ -27,7 +27,7 @@ class Prices(NamedTuple):
 class CuttingPlanes:
     def __init__(self, program: Program, seed: int, poll: Callable[[], None]) -> None:
         self.program, self.random = program, np.random.default_rng(seed)
-        self.exits, self.walls = Exits(program, self.random), Walls(program, poll)
+        self.exits, self.separators = Exits(program, self.random), SeparatorCuts(program, poll)
         self.highs = quiet_highs(presolve="off", simplex_dual_edge_weight_strategy=1)
         self.poll = poll
         self.rows: list[Row] = []
@@ -82,7 +82,7 @@ class CuttingPlanes:
             rows.append(limit)
         x = x.copy()
         x[program.pairs : program.first_idle] = np.maximum(edge, np.minimum(flow / program.capacity, 1.0))
-        rows += [*cycle_cuts(program, x, VIOLATION), *self.walls.cuts(x, VIOLATION)]
+        rows += [*cycle_cuts(program, x, VIOLATION), *self.separators.cuts(x, VIOLATION)]
         self.add(rows)
         return len(rows)
 

@@ -112,7 +112,7 @@ class Bounds:
             self.stats["regions"] += len(batch)
             self._note(planes.program, split.bound)
             for region, rounds in batch:
-                if region.cut(planes.walls) and rounds < ROUNDS_A_REGION:
+                if region.cut(planes.separators) and rounds < ROUNDS_A_REGION:
                     due.append((region, rounds + 1))
             yield
         planes.add([row for region in split.regions for row in region.new_rows])
@@ -130,7 +130,7 @@ class Bounds:
             self._note(program, split.bound)
             self.supports.append(whole.edges())
             yield
-            if not whole.cut(planes.walls) and not whole.is_late:
+            if not whole.cut(planes.separators) and not whole.is_late:
                 return
             seconds *= 3 if whole.is_late else 1
 

@@ -16,7 +16,7 @@ from ..plan import Pair
 from .cutting import Prices
 from .program import LP_VALUE, Program
 from .rows import EVERYWHERE, Row, add_columns, add_rows, as_matrix
-from .walls import Walls
+from .separators import SeparatorCuts
 
 SOLVER_NOISE = 1e-8 * LP_VALUE  # taken off each bound that HiGHS reports
 KEPT_SOLUTIONS = 3
@@ -114,9 +114,9 @@ class Region:
             np.bincount(columns, values, self.program.width) for values in found[-KEPT_SOLUTIONS:]
         ]
 
-    def cut(self, walls: Walls) -> int:
+    def cut(self, separators: SeparatorCuts) -> int:
         """Add the cuts that the solutions violate. Say how many."""
-        rows = [row for x in self.solutions for row in walls.cuts(x, 0.5, self.vertices)]
+        rows = [row for x in self.solutions for row in separators.cuts(x, 0.5, self.vertices)]
         self.new_rows += rows
         return len(rows)
 

@@ -16,7 +16,7 @@ FADE, UNTRIED = 0.98, (0.0, 0.0)
 # A group, and two pieces of its image: its first member's and its last's.
 Broken = tuple[tuple[int, ...], int, int]
 # For a branch, or for all that go the same way: how much more it gained than expected, and how often it was taken.
-Lessons = dict[tuple[int, ...], tuple[float, float]]
+Pseudocosts = dict[tuple[int, ...], tuple[float, float]]
 
 
 class Branch(NamedTuple):
@@ -43,10 +43,10 @@ def _key(branch: Branch, is_in: bool) -> tuple[int, ...]:
 class Branching:
     """Violations with few ways out come first. Gains are shares of the node's room."""
 
-    def __init__(self, rules: Deductions, lessons: Lessons) -> None:
+    def __init__(self, rules: Deductions, pseudocosts: Pseudocosts) -> None:
         self.rules, self.q = rules, rules.q
         self.power = 1 if rules.q.maximises else 4  # how strongly few ways out count
-        self.lessons = dict(lessons)
+        self.pseudocosts = dict(pseudocosts)
 
     def _lifted_bound(self) -> float:
         """Of the node last examined, once its worst violation is mended in the cheapest way."""
@@ -56,22 +56,22 @@ class Branching:
         """Give a child of that node its branch's key, the bound that is expected, and the highest that matters."""
         own, room = self._lifted_bound(), self.node.lp.room
         gain = option.if_in if is_in else option.if_out
-        child.lesson = _key(option.branch, is_in), own + gain * room, own + room
+        child.pseudocost = _key(option.branch, is_in), own + gain * room, own + room
 
     def learn(self, node: ProofNode, is_closed: bool) -> None:
         """Note how much more than expected the branch to this node raised the bound."""
-        if node.lesson:
-            key, expected, ceiling = node.lesson
+        if node.pseudocost:
+            key, expected, ceiling = node.pseudocost
             reached = ceiling if is_closed else min(self._lifted_bound(), ceiling)
             surprise = max(0.0, reached - expected)
             for own, fade in ((key, FADE), (key[2:], 1.0)):
-                total, trials = self.lessons.get(own, UNTRIED)
-                self.lessons[own] = total * fade + surprise, trials * fade + 1
-            node.lesson = None
+                total, trials = self.pseudocosts.get(own, UNTRIED)
+                self.pseudocosts[own] = total * fade + surprise, trials * fade + 1
+            node.pseudocost = None
 
     def _usual(self, branch: Branch, is_in: bool) -> float:
         key = _key(branch, is_in)
-        own, overall = self.lessons.get(key, UNTRIED), self.lessons.get(key[2:], UNTRIED)
+        own, overall = self.pseudocosts.get(key, UNTRIED), self.pseudocosts.get(key[2:], UNTRIED)
         return (own[0] + overall[0] / (overall[1] + 1)) / (own[1] + 1)
 
     def examine(self, node: ProofNode, support: list[int]) -> Step | None:
@@ -142,7 +142,7 @@ class Branching:
         return max(((i, j) for j in members(piece)), key=self.node.lp.losses.__getitem__)
 
     def _join(self, group: tuple[int, ...], one: int, other: int) -> bool:
-        """Either piece must go, or a pair must come into a wall between them. Say if any of that is possible."""
+        """Either piece must go, or a pair must come into a separator between them. Say if any of that is possible."""
         allowed, graph, inside = self.node.open, self.rules.demands, 0
         for i in group:
             inside |= allowed[i]
@@ -152,24 +152,26 @@ class Branching:
             self.lift = max(self.lift, min(losses))
             self._offer(first, sum(map(self._size, losses)), losses[1] if len(group) == 1 else 0.0, side)
             return True
-        walls = []
+        separators = []
         if len(group) == 1:
             exits = partial(self.rules.exits, self.node, group[0])
             both = exits(one, other), exits(other, one)
         else:
-            both = graph.wall(one, other, inside), graph.wall(other, one, inside)
-        for wall in both:
-            gains = {(i, j): self._entry((i, j)) for i in group for j in members(wall & allowed[i])}
-            walls.append((sum(map(self._size, gains.values())), wall.bit_count(), gains))
-        least = max(min(gains.values(), default=1.0) for _, _, gains in walls)
-        size, _, gains = min(walls, key=lambda wall: wall[:2])
+            both = graph.separator(one, other, inside), graph.separator(other, one, inside)
+        for separator in both:
+            gains = {(i, j): self._entry((i, j)) for i in group for j in members(separator & allowed[i])}
+            separators.append((sum(map(self._size, gains.values())), separator.bit_count(), gains))
+        least = max(min(gains.values(), default=1.0) for _, _, gains in separators)
+        size, _, gains = min(separators, key=lambda separator: separator[:2])
         self.lift = max(self.lift, min(least, *losses))
         size += sum(map(self._size, losses))
-        if gains and (not (first or second) or (first and second and min(wall[1] for wall in walls) <= 1)):
+        if gains and (
+            not (first or second) or (first and second and min(separator[1] for separator in separators) <= 1)
+        ):
             self._offer(max(gains, key=gains.__getitem__), size, least)
-        for pair, rival in ((first, losses[1]), (second, losses[0])):
+        for pair, other_value in ((first, losses[1]), (second, losses[0])):
             if pair:
-                self._offer(pair, size, min(least, rival))
+                self._offer(pair, size, min(least, other_value))
         return bool(gains or first or second)
 
     def _side_apart(self, group: tuple[int, ...], j: int, other: int) -> int:

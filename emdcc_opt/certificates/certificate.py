@@ -14,18 +14,18 @@ from ..core.signals import interrupted
 from ..core.workers import ClusterWorkers, LocalWorkers, Workers, WorkersLost
 from ..errors import InputError
 from ..values.choices import Status
-from .errand import run_errand
 from .goal import rounded
 from .plans import Plans, as_rows
 from .root import root_prices
 from .statement import written
 from .stating import Stating
+from .task import run_task
 from .writer import Writer
 
 MAX_BYTES = 16 * 10**9  # of JSON; an audit of that takes over an hour
 WRITTEN_PER_SECOND, MOST_SHARE_FOR_WRITING = 40_000_000, 1 / 3
 PAIRS_PER_SECOND = 30_000  # in the longest step between two looks at the clock
-ERRANDS_BEFORE_WORKERS = 5  # about a second; most proofs end sooner
+TASKS_BEFORE_WORKERS = 5  # about a second; most proofs end sooner
 BYTES_OF_A_PROCESS = 400_000_000
 BEGUN_AGAIN = "the proof in the checkpoint was begun again, since a better plan needs other last digits"
 
@@ -108,17 +108,17 @@ class Prover:
             self._dismiss()
             self.may_hire = False
         self.run.stats.pop("workers", None)
-        self.writer.write_off_errands()
+        self.writer.write_off_tasks()
         self.writer.work_here(self._seconds_left(), self._poll)
 
     def _hire(self) -> None:
         settings = self.run.settings
-        if self.workers or not self.may_hire or self.writer.errands < ERRANDS_BEFORE_WORKERS:
+        if self.workers or not self.may_hire or self.writer.tasks < TASKS_BEFORE_WORKERS:
             return
         if settings.client is not None:
-            self.workers = ClusterWorkers(settings.client, run_errand)
+            self.workers = ClusterWorkers(settings.client, run_task)
         elif (processes := int(min(settings.threads, spare_memory() / BYTES_OF_A_PROCESS))) > 1:
-            self.workers = LocalWorkers(processes, run_errand)
+            self.workers = LocalWorkers(processes, run_task)
 
     def _dismiss(self) -> None:
         if self.workers:
@@ -141,8 +141,8 @@ class Prover:
 
     def _take_stock(self) -> None:
         run, writer, parts = self.run, self.writer, self.writer.parts
-        run.stats.update(stage="writing the proof", nodes=writer.nodes, open_subtrees=len(parts.ledger))
-        if (lowest := parts.ledger.lowest_bound()) is not None:
+        run.stats.update(stage="writing the proof", nodes=writer.nodes, open_subtrees=len(parts.pool))
+        if (lowest := parts.pool.lowest_bound()) is not None:
             run.bound = abs(min(lowest, math.inf if writer.goal.claim is None else float(writer.goal.claim)))
         if parts.size > MAX_BYTES:
             self.stopped = "size limit"
@@ -159,9 +159,9 @@ class Prover:
             self.run.stats.pop(passing, None)
         self.run.stats.update(
             nodes=writer.nodes,
-            open_nodes=len(writer.parts.ledger),
-            errands=writer.errands,
-            lost_errands=writer.lost_errands,
+            open_nodes=len(writer.parts.pool),
+            errands=writer.tasks,
+            lost_errands=writer.lost_tasks,
         )
         document = {**writer.document, "assumes": assumes, **proof}
         return Certificate(document, writer.goal.best, bound, assumes, self.stopped)

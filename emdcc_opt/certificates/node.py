@@ -84,7 +84,7 @@ class ProofNode:
         self.fits: list[int] | None = None  # those of the question that split no group, when last counted
         self.onward: list[int] = []  # with no cycle to spare: for each demand, its neighbours in other groups
         self.steps: list[Any] = []  # a list among them stands for a child's steps
-        self.lesson: tuple[tuple[int, ...], float, float] | None = None  # see `Branching.expect`
+        self.pseudocost: tuple[tuple[int, ...], float, float] | None = None  # see `Branching.expect`
 
     def child(self) -> "ProofNode":
         child = copy(self)

@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from ..core.ledger import Ledger, Waiting
+from ..core.node_pool import NodePool, Waiting
 from ..core.saved import SavedNode, SavedPart
-from .errand import HOLE, OpenNode, Subtree
 from .goal import Goal, rounded
 from .node import Cover
+from .task import HOLE, OpenNode, Subtree
 
 CHUNK_BYTES = 2**20
 
@@ -24,13 +24,13 @@ class Parts:
     """As a sequence, it gives the steps of the whole tree."""
 
     def __init__(self) -> None:
-        self.ledger = Ledger()  # each record is a number and an OpenNode
+        self.pool = NodePool()  # each record is a number and an OpenNode
         self.done: dict[int, SavedPart] = {}
         self.opened = self.size = self.packed_size = self.steps = 0
 
     def open(self, node: OpenNode, number: int | None = None) -> None:
         number = self.opened if number is None else number
-        self.ledger.add(Waiting(float(node.cover.bound), -number, (number, node)))
+        self.pool.add(Waiting(float(node.cover.bound), -number, (number, node)))
         self.opened += 1
 
     def fill(self, number: int, subtree: Subtree) -> None:
@@ -46,13 +46,13 @@ class Parts:
 
     def close_by_covers(self, goal: Goal) -> None:
         """Once the lowest cover proves the claim, so do the others."""
-        waiting = self.ledger.waiting
+        waiting = self.pool.waiting
         while waiting and goal.is_met_by((node := waiting[0].record[1]).cover.bound):
-            number, line = self.ledger.take().record[0], node.cover.line
+            number, line = self.pool.take().record[0], node.cover.line
             self.fill(number, Subtree(zlib.compress(line), len(line), 1, []))
 
     def open_nodes(self) -> dict[int, OpenNode]:
-        return dict(waiting.record for waiting in self.ledger.everything())
+        return dict(waiting.record for waiting in self.pool.everything())
 
     def proved(self, goal: Goal) -> Fraction | None:
         """What all the leaves prove. None is "no plan"."""
@@ -101,7 +101,7 @@ class Parts:
                 yield first
 
     def __len__(self) -> int:
-        return self.steps + len(self.ledger)
+        return self.steps + len(self.pool)
 
     def __iter__(self) -> Iterator[Any]:
         for chunk in self.chunks():

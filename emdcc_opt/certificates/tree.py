@@ -7,23 +7,28 @@ from itertools import count
 from ..errors import SolverError
 from ..numerics.bit_graphs import mask_of, members
 from ..plan import Pair
-from .branching import Branch, Branching, Lessons, Option
+from .branching import Branch, Branching, Option, Pseudocosts
 from .deduce import Deductions
 from .goal import Goal
 from .node import ProofNode, Step, pairs_of
 from .plans import plans_on
 
-PLUNGE = 40  # nodes depth first, before the lowest bound has its turn again
+DIVE = 40  # nodes depth first, before the lowest bound has its turn again
 
 
 class ProofTree:
     """With more than `most_open` nodes waiting, it goes depth first. `poll` may raise at any moment."""
 
     def __init__(
-        self, rules: Deductions, goal: Goal, lessons: Lessons, most_open: int, poll: Callable[[], None]
+        self,
+        rules: Deductions,
+        goal: Goal,
+        pseudocosts: Pseudocosts,
+        most_open: int,
+        poll: Callable[[], None],
     ) -> None:
         self.q, self.rules, self.goal, self.most_open, self.poll = rules.q, rules, goal, most_open, poll
-        self.branching = Branching(rules, lessons)
+        self.branching = Branching(rules, pseudocosts)
         self.order = count()
         self.stack: list[ProofNode] = []
         self.heap: list[tuple[float, int, ProofNode]] = []
@@ -34,14 +39,14 @@ class ProofTree:
         return [*self.stack, *(node for _, _, node in self.heap)]
 
     def has_work_below(self, bound: float) -> bool:
-        """Would the next plunge rather be here than in a new node with this bound?"""
+        """Would the next dive rather be here than in a new node with this bound?"""
         return bool(self.stack) or (bool(self.heap) and self.heap[0][0] < bound)
 
-    def plunge(self, most_nodes: int, start: ProofNode | None = None) -> None:
+    def dive(self, most_nodes: int, start: ProofNode | None = None) -> None:
         if start:
             self.stack.append(start)
         self.stack = self.stack or [heappop(self.heap)[2]]
-        for _ in range(min(PLUNGE, most_nodes)):
+        for _ in range(min(DIVE, most_nodes)):
             if self.stack:
                 self.poll()
                 self.stack[-1:] = self._expand(self.stack[-1])

@@ -10,15 +10,15 @@ from typing import Any
 from ..audit import ExactQuestion, Node, Prices
 from ..core.saved import SavedProof
 from ..core.workers import Workers
-from .branching import Lessons
+from .branching import Pseudocosts
 from .deduce import Deductions
-from .errand import Errand, OpenNode, Return, packed_statement, work_on
 from .goal import Goal
 from .node import Cover, Step, as_lines
 from .parts import Parts
 from .plans import Plans, plans_on
+from .task import OpenNode, Task, TaskResult, packed_statement, work_on
 
-MOST_OPEN_WORK = 6_000_000  # open nodes × pairs; past this, errands go depth first, and leave few more
+MOST_OPEN_WORK = 6_000_000  # open nodes × pairs; past this, tasks go depth first, and leave few more
 FEWEST_OPEN, MOST_OPEN = 1_000, 20_000
 WAIT_SECONDS = 0.05
 
@@ -41,8 +41,8 @@ class Writer:
         leaves: list[Step] = [("bound", 1, [0] * q.m), *filter(None, [lp_prices])]
         covers = [_cover_of_root(q, leaf) for leaf in leaves]
         self.parts.open(OpenNode(max(covers, key=attrgetter("bound")), b""))
-        self.lessons: Lessons = {}
-        self.nodes = self.errands = self.lost_errands = 0
+        self.pseudocosts: Pseudocosts = {}
+        self.nodes = self.tasks = self.lost_tasks = 0
 
     @cached_property
     def rules(self) -> Deductions:
@@ -59,7 +59,7 @@ class Writer:
             "support": sorted(best.plan) if best else [],
             "claim": None if claim is None else str(claim),
             "nodes": self.nodes,
-            "lessons": list(self.lessons.items()),
+            "lessons": list(self.pseudocosts.items()),
         }
         return SavedProof(stating, standing, *self.parts.saved())
 
@@ -69,50 +69,50 @@ class Writer:
         if standing["claim"] is not None:  # which is all that the saved leaves prove
             self.goal.lower_claim(Fraction(standing["claim"]))
         self.nodes, self.parts = standing["nodes"], Parts()
-        self.lessons = {tuple(key): (total, trials) for key, (total, trials) in standing["lessons"]}
+        self.pseudocosts = {tuple(key): (total, trials) for key, (total, trials) in standing["lessons"]}
         self.parts.restore(saved.parts, saved.nodes)
 
     def is_done(self) -> bool:
         self.parts.close_by_covers(self.goal)
-        return not self.parts.ledger
+        return not self.parts.pool
 
     def work_here(self, seconds_left: float, poll: Callable[[], None]) -> None:
-        number, errand = self._errand(1, seconds_left)
-        self._take_back(number, work_on(errand, self.rules, poll))
+        number, task = self._task(1, seconds_left)
+        self._take_back(number, work_on(task, self.rules, poll))
 
     def work_through(self, workers: Workers, count: int, seconds_left: float) -> None:
-        """Keep them busy, and take back at most one errand."""
-        while self.parts.ledger.can_lend(count):
-            workers.send(*self._errand(count, seconds_left))
+        """Keep them busy, and take back at most one task."""
+        while self.parts.pool.can_assign(count):
+            workers.send(*self._task(count, seconds_left))
         if back := workers.receive(WAIT_SECONDS):
             self._take_back(*back)
 
-    def write_off_errands(self) -> None:
-        for number in list(self.parts.ledger.lent):
-            self.parts.ledger.write_off(number)
+    def write_off_tasks(self) -> None:
+        for number in list(self.parts.pool.assigned):
+            self.parts.pool.write_off(number)
 
-    def _errand(self, workers: int, seconds_left: float) -> tuple[int, Errand]:
-        ledger = self.parts.ledger
+    def _task(self, workers: int, seconds_left: float) -> tuple[int, Task]:
+        pool = self.parts.pool
         most_open = min(max(MOST_OPEN_WORK // (self.q.n * self.q.m), FEWEST_OPEN), MOST_OPEN)
-        room = max(0, most_open - len(ledger)) // workers
-        number, lent, seconds = ledger.lend(workers, seconds_left)
-        nodes = [waiting.record[1] for waiting in lent]
-        return number, Errand(self.statement, self.goal, self.lessons, nodes, room, seconds)
+        room = max(0, most_open - len(pool)) // workers
+        number, assigned, seconds = pool.assign(workers, seconds_left)
+        nodes = [waiting.record[1] for waiting in assigned]
+        return number, Task(self.statement, self.goal, self.pseudocosts, nodes, room, seconds)
 
-    def _take_back(self, number: int, returned: Return | None) -> None:
-        ledger = self.parts.ledger
-        if number not in ledger.lent:  # it was written off, and has come back after all
+    def _take_back(self, number: int, returned: TaskResult | None) -> None:
+        pool = self.parts.pool
+        if number not in pool.assigned:  # it was written off, and has come back after all
             return
         if returned is None:
-            self.lost_errands += 1
-            return ledger.write_off(number)
+            self.lost_tasks += 1
+            return pool.write_off(number)
         self.goal.offer(returned.best)  # its leaves may lean on that
         reached = len(returned.subtrees)
-        lent = ledger.settle(number, returned.seconds, were_too_many=reached < len(ledger.lent[number]))
-        for waiting, subtree in zip(lent, returned.subtrees):
+        assigned = pool.settle(number, returned.seconds, were_too_many=reached < len(pool.assigned[number]))
+        for waiting, subtree in zip(assigned, returned.subtrees):
             self.parts.fill(waiting.record[0], subtree)
-        for waiting in lent[reached:]:
-            ledger.add(waiting)
-        self.lessons = returned.lessons
+        for waiting in assigned[reached:]:
+            pool.add(waiting)
+        self.pseudocosts = returned.pseudocosts
         self.nodes += returned.explored
-        self.errands += 1
+        self.tasks += 1

@@ -77,7 +77,7 @@ def on_our_release(job: Callable[..., Any], *arguments: Any) -> Callable[[], tup
     """
     ours, order, package = release(), pickle.dumps((job, arguments)), __name__
 
-    def emdcc_errand() -> tuple[str, Any]:
+    def emdcc_task() -> tuple[str, Any]:
         try:
             theirs = __import__(package, fromlist=["release"]).release()
         except (ImportError, AttributeError):
@@ -87,7 +87,7 @@ def on_our_release(job: Callable[..., Any], *arguments: Any) -> Callable[[], tup
         function, given = pickle.loads(order)
         return theirs, function(*given)
 
-    return emdcc_errand
+    return emdcc_task
 
 
 def from_our_release(outcome: tuple[str, Any]) -> Any:

@@ -5,7 +5,7 @@ from .question import Question
 
 TINY_PAIRS = 20  # rounds of HiGHS answer these in milliseconds, with nothing to compile
 MAX_MODEL_PAIRS = 256 * 256
-LARGE_VERTICES = 64  # of both sides; past this, `exact` and `repair` work on patches and regions
+LARGE_VERTICES = 64  # of both sides; past this, `exact` and `repair` work on neighbourhoods and regions
 UNLIMITED_SECONDS = 60.0  # what such work gets, if there is no time limit
 
 

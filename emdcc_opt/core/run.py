@@ -63,9 +63,11 @@ class Memory:
     cuts: set[Any] = field(default_factory=set)  # separator cuts hold for every M and C
     defects: set[Any] = field(default_factory=set)  # ghost cuts and their kin, of cc, hold for every M
     plans: list[Plan] = field(default_factory=list)
-    rivals: dict[str, Plan] = field(default_factory=dict)  # other methods' plans, which the result must match
+    plans_to_match: dict[str, Plan] = field(
+        default_factory=dict
+    )  # other methods' plans, which the result must match
     priced_search: Any = None  # from one stage of a solve to the next
-    keeper: Any = None  # of the checkpoint, if there is one
+    checkpointer: Any = None  # of the checkpoint, if there is one
 
 
 def stopped_by(limit: str) -> str:
@@ -207,8 +209,8 @@ class Run(Clock):
 
     @property
     def is_long_proof(self) -> bool:
-        """It has a checkpoint or a cluster. Only the search can save or lend its nodes, so that then works alone."""
-        return self.memory.keeper is not None or self.settings.client is not None
+        """It has a checkpoint or a cluster. Only the search can save or spread its nodes, so that then works alone."""
+        return self.memory.checkpointer is not None or self.settings.client is not None
 
     @property
     def proved(self) -> bool:

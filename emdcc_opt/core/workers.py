@@ -1,4 +1,4 @@
-"""Those who run errands: the workers of a Dask cluster, or processes on this machine. Any may die at any time."""
+"""Those who run tasks: the workers of a Dask cluster, or processes on this machine. Any may die at any time."""
 
 import logging
 import math
@@ -14,26 +14,26 @@ from .isolation import Failure, Process
 
 COUNT_EVERY_SECONDS = 1.0
 MOST_LOSSES_IN_A_ROW = 20
-PATIENCE_SECONDS, LATENESS = 10.0, 4  # an errand is overdue after these seconds, and this many times its own
+PATIENCE_SECONDS, LATENESS = 10.0, 4  # a task is overdue after these seconds, and this many times its own
 
 log = logging.getLogger("emdcc_opt")
 
 
 class WorkersLost(Exception):
-    """The scheduler is gone, or no errand comes back whole."""
+    """The scheduler is gone, or no task comes back whole."""
 
 
 class Workers(Protocol):
     def count(self) -> int:
-        """How many errands can run at once, just now."""
+        """How many tasks can run at once, just now."""
 
-    def send(self, number: int, errand: Any) -> None: ...
+    def send(self, number: int, task: Any) -> None: ...
 
     def receive(self, seconds: float) -> tuple[int, Any] | None:
-        """An errand's number and its result, which is None if it was lost. None if nothing comes in time."""
+        """A task's number and its result, which is None if it was lost. None if nothing comes in time."""
 
     def recall(self) -> None:
-        """Give up every errand that is out."""
+        """Give up every task that is out."""
 
 
 class _Sent(NamedTuple):
@@ -43,14 +43,14 @@ class _Sent(NamedTuple):
 
 
 class ClusterWorkers:
-    """Workers count while they answer. If there are none, or an errand is overdue, a roll call must come back first.
+    """Workers count while they answer. If there are none, or a task is overdue, a roll call must come back first.
 
     That task also makes an adaptive cluster start a worker.
     """
 
     def __init__(self, client: Any, job: Callable[[Any], Any]) -> None:
         self.client, self.job = client, job
-        self.out: dict[Any, _Sent] = {}  # the errands, by their futures
+        self.out: dict[Any, _Sent] = {}  # the tasks, by their futures
         self.finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.threads, self.counted, self.losses = 0, -COUNT_EVERY_SECONDS, 0
         self.patience = PATIENCE_SECONDS
@@ -69,15 +69,15 @@ class ClusterWorkers:
                 self._call_the_roll()
         return self.threads if self.roll_call is None or self.roll_call.done() else 0
 
-    def send(self, number: int, errand: Any) -> None:
+    def send(self, number: int, task: Any) -> None:
         self._require_a_scheduler()
-        future = self.client.submit(on_our_release(self.job, errand), pure=False)
-        due = time.perf_counter() + self.patience + LATENESS * errand.seconds
+        future = self.client.submit(on_our_release(self.job, task), pure=False)
+        due = time.perf_counter() + self.patience + LATENESS * task.seconds
         self.out[future] = _Sent(number, due, self.patience)
         future.add_done_callback(self.finished.put)
 
     def receive(self, seconds: float) -> tuple[int, Any] | None:
-        """Dask itself retries an errand when its worker dies, but not when that is paused or frozen."""
+        """Dask itself retries a task when its worker dies, but not when that is paused or frozen."""
         if overdue := next((future for future in self.out if self._is_overdue(future)), None):
             sent = self.out.pop(overdue)
             overdue.release()
@@ -126,7 +126,7 @@ class LocalWorkers:
 
     def __init__(self, processes: int, job: Callable[[Any], Any]) -> None:
         self.job = job
-        self.errands: queue.SimpleQueue[tuple[int, Any] | None] = queue.SimpleQueue()
+        self.tasks: queue.SimpleQueue[tuple[int, Any] | None] = queue.SimpleQueue()
         self.finished: queue.SimpleQueue[tuple[int, Any]] = queue.SimpleQueue()
         self.processes = [Process() for _ in range(processes)]
         self.ready: set[Process] = set()
@@ -140,9 +140,9 @@ class LocalWorkers:
         try:
             process.run(_report_for_duty, (), 0.0)
             self.ready.add(process)
-            while order := self.errands.get():
-                number, errand = order
-                self.finished.put((number, process.run(_run_job, (self.job, errand), math.inf)))
+            while order := self.tasks.get():
+                number, task = order
+                self.finished.put((number, process.run(_run_job, (self.job, task), math.inf)))
         except (Failure, ValueError) as failure:  # the second, if `recall` has closed its pipe
             self.ready.discard(process)
             self.failures.append(failure.args[-1])
@@ -154,8 +154,8 @@ class LocalWorkers:
             raise WorkersLost(self.failures[-1])
         return len(self.ready)
 
-    def send(self, number: int, errand: Any) -> None:
-        self.errands.put((number, errand))
+    def send(self, number: int, task: Any) -> None:
+        self.tasks.put((number, task))
 
     def receive(self, seconds: float) -> tuple[int, Any] | None:
         try:
@@ -165,7 +165,7 @@ class LocalWorkers:
 
     def recall(self) -> None:
         for process in self.processes:
-            self.errands.put(None)
+            self.tasks.put(None)
             process.kill()
 
 
@@ -173,5 +173,5 @@ def _report_for_duty(send: Send) -> None:
     """It returns once the package is imported."""
 
 
-def _run_job(send: Send, job: Callable[[Any], Any], errand: Any) -> Any:
-    return job(errand)
+def _run_job(send: Send, job: Callable[[Any], Any], task: Any) -> Any:
+    return job(task)

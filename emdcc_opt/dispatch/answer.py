@@ -36,9 +36,11 @@ def answer(
     with interruptible():
         if settings.verify:
             _require_solver(settings)
-            rivals = memory.rivals if memory else {}
+            plans_to_match = memory.plans_to_match if memory else {}
             result = verified(
-                question, settings, lambda own: answer(question, own, progress, Memory(rivals=rivals))
+                question,
+                settings,
+                lambda own: answer(question, own, progress, Memory(plans_to_match=plans_to_match)),
             )
             return replace(result, settings=settings.recorded)
         return build_result(worked_on(Run(question, settings, progress, memory)))
@@ -57,10 +59,10 @@ def worked_on(run: Run) -> Run:
         run.tighten(run.lp_bound)
     if run.settings.client is not None and run.method in ("milp", "interval") and "errands" not in run.stats:
         run.notes.append(f"the solve did not use the scheduler, since {run.method} cannot be spread")
-    _match_rivals(run)
+    _match_other_methods(run)
     if not heuristic or heuristic.is_lean:
         make_lean(run)
-    if refusal and not (run.best and run.memory.rivals):
+    if refusal and not (run.best and run.memory.plans_to_match):
         raise refusal
     return run
 
@@ -72,10 +74,10 @@ def _require_solver(settings: Settings) -> None:
         require_solver(settings.solver, settings.solver_options)
 
 
-def _match_rivals(run: Run) -> None:
+def _match_other_methods(run: Run) -> None:
     """Take over a better plan that another method found. It comes last, so it helps no proof and tests each."""
     question, taken = run.question, None
-    for name, plan in run.memory.rivals.items():
+    for name, plan in run.memory.plans_to_match.items():
         value = question.value_of(plan)
         if not (run.best_reached and run.sign * run.best_reached.value <= run.sign * value):
             offer_plan(run, plan)

@@ -13,8 +13,8 @@ from ..heuristics.repair import LONGEST_ROUND, ROUNDS, new_local_search, priced_
 from ..jit import gate
 from ..search.state import WIDTHS
 from ..transport import Relaxation
+from .milp_thread import MilpThread, note_failure
 from .priced_help import PricedHelp
-from .rival import Rival, note_failure
 
 STEPS_PER_NODE = 2  # of local search, beside the search: about a tenth of the time
 STEPS_WORTH_STARTING, STEPS_FOR_A_FIRST_PLAN = 10_000, 1_000_000
@@ -124,7 +124,7 @@ def _open_search(run: Run, question: Question, relaxation: Relaxation, alone: bo
         return as_long_proof(search)
     if alone:
         return search
-    return Race(run, search, Rival(run, question, relaxation))
+    return Race(run, search, MilpThread(run, question, relaxation))
 
 
 class _Relay:
@@ -173,8 +173,8 @@ class _Relay:
 
     def _give_way(self, trouble: str) -> None:
         self.search_has_failed = True
-        if keeper := self.run.memory.keeper:
-            keeper.let_go()
+        if checkpointer := self.run.memory.checkpointer:
+            checkpointer.let_go()
         if self.search_was_asked_for or self.run.is_long_proof:
             self.run.notes.append(f"the search gave way to milp, since {trouble}")
         self._turn_to_model()

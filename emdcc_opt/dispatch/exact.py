@@ -40,8 +40,10 @@ def run_exact(run: Run) -> None:
             else:
                 offer_plan(run, plan)
     is_default = settings.method == "exact" and (oversized or not settings.steers_a_solver)
-    keeper = run.memory.keeper
-    goes_to_the_search = not oversized and (settings.client is not None or (keeper and keeper.tree))
+    checkpointer = run.memory.checkpointer
+    goes_to_the_search = not oversized and (
+        settings.client is not None or (checkpointer and checkpointer.tree)
+    )
     if not run.proved and helped and is_default and is_large(question) and not goes_to_the_search:
         from .interval import narrow_interval
 

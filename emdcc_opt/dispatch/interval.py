@@ -13,7 +13,7 @@ from ..core.limits import MAX_MODEL_PAIRS, UNLIMITED_SECONDS
 from ..core.run import Run, Stop
 from ..core.twins import is_symmetric
 from ..errors import is_out_of_memory
-from ..heuristics.annealing.legs import PatchSearch
+from ..heuristics.annealing.epochs import LargeNeighbourhoodSearch
 from ..heuristics.repair import MOST_FOR_ROUNDS, anneal_as_a_whole, priced_search
 from ..plan import support_of
 from ..transport import Relaxation
@@ -97,7 +97,7 @@ class Interval:
 
     def __init__(self, run: Run, relaxation: Relaxation, seconds: float) -> None:
         self.run, self.end = run, time.perf_counter() + seconds
-        self.plans = PatchSearch(run, relaxation)
+        self.plans = LargeNeighbourhoodSearch(run, relaxation)
         self.bounds = Bounds(run.question, relaxation, self._seconds_for_bounds, run.settings.seed)
         self.steps = self.bounds.steps() if can_bound(run.question, relaxation) else None
         self.step: Future[float | None] | None = None
@@ -151,7 +151,7 @@ class Interval:
 
     def _look_for_plans(self, threads: int) -> None:
         begun = time.perf_counter()
-        self.plans.leg(threads)
+        self.plans.epoch(threads)
         self.plan_gains.note(threads * (time.perf_counter() - begun), self.plans.estimate)
 
     def _timed_step(self) -> float | None:

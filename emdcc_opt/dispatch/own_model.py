@@ -15,20 +15,20 @@ from ..milp.cuts import Cut, violated_cuts
 from ..milp.schedule import Schedule
 from ..milp.solvers import require_solver
 from ..milp.variants import loading
+from ..milp.variants.cut_pool import keep_cuts, kept_cuts, withdraw_stale_cuts
 from ..milp.variants.escape import Escape
-from ..milp.variants.ledger import keep_cuts, kept_cuts, withdraw_stale_cuts
+from ..milp.variants.handler import VariantHandler, VariantRun
 from ..milp.variants.reading import Reading
 from ..milp.variants.record import record_of
-from ..milp.variants.referee import VariantReferee, VariantRun
 from ..milp.variants.units import MOST_STEPS
 from ..plan import support_of
 from ..result import Result
 from ..transport import relax
 from ..valuation.clause import Clause
 from .answer import answer
-from .borrowing import Lender, plain_question
 from .conclude import build_result, message_of, parameters_of, status_for
 from .supervision import supervised, until_stopped
+from .warm_start import WarmStart, plain_question
 
 
 class Outcome(NamedTuple):
@@ -107,23 +107,23 @@ def _answer_variant(reading: Reading, settings: Settings, progress: OnProgress, 
     run.message = why_infeasible(run.question)
     run.message = run.message or _crossed_bounds(reading)
     run.infeasible = bool(run.message)
-    referees: list[VariantReferee] = []
+    handlers: list[VariantHandler] = []
 
     def prove() -> None:
-        referees.append(referee := VariantReferee(run, reading, known))
-        schedule = Schedule(referee, uses_tree=referee.eager, in_tree=False)
-        if referee.eager:
-            schedule.help = Lender(referee, schedule).help
+        handlers.append(handler := VariantHandler(run, reading, known))
+        schedule = Schedule(handler, uses_tree=handler.eager, in_tree=False)
+        if handler.eager:
+            schedule.help = WarmStart(handler, schedule).help
         if settings.start is not None:
             schedule.guides.append(support_of(settings.start))
-            if not referee.try_support(support_of(settings.start)):
+            if not handler.try_support(support_of(settings.start)):
                 run.notes.append("the start was not used: the model has no solution on exactly its edges")
         schedule.solve()
 
     ended = run if run.infeasible else supervised(run, prove)
     return Outcome(
         _result(ended, reading),
-        list(referees[0].known) if referees else [],
+        list(handlers[0].known) if handlers else [],
         ended.best.columns if ended.best else {},
         ended.best.own_value if ended.best else None,
     )

@@ -39,25 +39,25 @@ def answer_from(store: Store | None, question: Question, settings: Settings, pro
         return answer(question, settings, progress)
 
     def report(standing: Progress) -> None:
-        if keeper.is_at_rest.is_set():
-            keeper.save_if_due()
+        if checkpointer.is_at_rest.is_set():
+            checkpointer.save_if_due()
         if progress:
             progress(standing)
 
     run = Run(replace(question, ties=store.solve.ties) if store.solve else question, settings, report)
-    run.memory.keeper = keeper = Keeper(run, store.solve, store.save_solve)
+    run.memory.checkpointer = checkpointer = Checkpointer(run, store.solve, store.save_solve)
     with interruptible():
         try:
             ended = run if run.infeasible else worked_on(run)
         except InputError:  # such as a worker that joins late, with another release
-            keeper.finish(run)
+            checkpointer.finish(run)
             raise
         build_result(ended)  # numbers that contradict each other are not saved
-        keeper.finish(ended)
+        checkpointer.finish(ended)
         return build_result(ended)
 
 
-class Keeper:
+class Checkpointer:
     """`tree` is the latest that is known to be whole. An older one stays true, so it is kept until there is another."""
 
     def __init__(self, run: Run, saved: Saved | None, write: Callable[[Saved], None]) -> None:

@@ -1,4 +1,4 @@
-"""Spread one search over many workers. Its open nodes stay here, and are lent to them."""
+"""Spread one search over many workers. Its open nodes stay here, and are assigned to them."""
 
 import time
 from collections.abc import Callable
@@ -8,29 +8,29 @@ from functools import partial
 import numpy as np
 
 from ..core.allowance import spare_memory
-from ..core.ledger import Ledger, Waiting
+from ..core.node_pool import NodePool, Waiting
 from ..core.run import SearchGaveUp
 from ..core.saved import OpenTree, PackedNodes, in_blocks
 from ..core.workers import Workers, WorkersLost
 from ..search import setup, storage
 from ..search.engine import Search
-from ..search.errand import Errand, Return, packed
 from ..search.node import TIE
 from ..search.open_nodes import best_first, depths
+from ..search.task import Task, TaskResult, packed
 
 LOCAL_WORK = 30_000_000  # nodes × pairs; most questions end sooner, and the others then have many open nodes
 WAIT_SECONDS = 0.05
 BUNDLES_AT_LEAST, MOST_IN_A_BUNDLE = 128, 16
-ERRAND_BYTES = 2 * 2**20  # of nodes; Dask warns of a task past 10 MB
+TASK_BYTES = 2 * 2**20  # of nodes; Dask warns of a task past 10 MB
 HELP_SHARE = 0.05  # of the time here, to look for better plans
 
 
 class Spread:
-    def __init__(self, search: Search, workers: Workers, between_errands: Callable[[], None]) -> None:
+    def __init__(self, search: Search, workers: Workers, between_tasks: Callable[[], None]) -> None:
         self.search, self.run = search, search.run
-        self.workers, self.between_errands = workers, between_errands
-        self.tree: OpenTree | None = None  # while it is spread; its nodes are in the ledger
-        self.ledger, self.help_seconds = Ledger(), 0.0
+        self.workers, self.between_tasks = workers, between_tasks
+        self.tree: OpenTree | None = None  # while it is spread; its nodes are in the node pool
+        self.pool, self.help_seconds = NodePool(), 0.0
         self.run.at_end.append(self._drop_nodes)
 
     def prove(self) -> None:
@@ -57,7 +57,7 @@ class Spread:
         if self.tree is None:
             return self.search.open_tree()
         dtype = self.tree.nodes.dtype
-        blocks = in_blocks(self.ledger.everything(), MOST_IN_A_BUNDLE * dtype.itemsize)
+        blocks = in_blocks(self.pool.everything(), MOST_IN_A_BUNDLE * dtype.itemsize)
         readers = [partial(self._as_array, block) for block in blocks]
         return replace(
             self.tree,
@@ -67,19 +67,19 @@ class Spread:
         )
 
     def _bring_home(self) -> None:
-        """The search here gets back every node that is open, lent or not."""
+        """The search here gets back every node that is open, assigned or not."""
         if self.tree and (rest := self.open_tree()):
             self._drop_nodes()
             self.search.resume(rest)
 
     def _drop_nodes(self) -> None:
-        self.tree, self.ledger = None, Ledger()
+        self.tree, self.pool = None, NodePool()
 
     def _spread(self, tree: OpenTree) -> None:
         search, run, begun, dtype = self.search, self.run, time.perf_counter(), tree.nodes.dtype
         search.trees.clear()
-        self.ledger = Ledger(
-            most_in_an_errand=max(1, ERRAND_BYTES // (MOST_IN_A_BUNDLE * dtype.itemsize)),
+        self.pool = NodePool(
+            most_in_a_task=max(1, TASK_BYTES // (MOST_IN_A_BUNDLE * dtype.itemsize)),
             most_size=min(search.threads * storage.MEMORY_BYTES, spare_memory() / 2),
         )
         for block in tree.nodes.unpacked():
@@ -88,12 +88,12 @@ class Spread:
         states = setup.new_state(search.question, tree.size)[0]
         self.question = len(states[0]["allowed"]), packed(states)
         try:
-            while self.ledger and not search.is_settled and (threads := self.workers.count()):
+            while self.pool and not search.is_settled and (threads := self.workers.count()):
                 run.poll()
-                self._lend(threads)
+                self._assign(threads)
                 if back := self.workers.receive(WAIT_SECONDS):
                     self._take_back(*back)
-                    self._lend(threads)
+                    self._assign(threads)
                 self._report(threads)
                 self._help(time.perf_counter() - begun)
         finally:
@@ -101,23 +101,21 @@ class Spread:
             for passing in ("open_subtrees", "workers"):
                 run.stats.pop(passing, None)
 
-    def _lend(self, threads: int) -> None:
+    def _assign(self, threads: int) -> None:
         assert self.tree
         best, wants_ties = self.search.best_in_units
-        while self.ledger.can_lend(threads):
-            if self.ledger.waiting[0].bound > best + TIE * abs(best) + 1e-14:
+        while self.pool.can_assign(threads):
+            if self.pool.waiting[0].bound > best + TIE * abs(best) + 1e-14:
                 self.tree = replace(self.tree, floor=min(self.tree.floor, best))
-                return self.ledger.drop_waiting()
-            number, taken, seconds = self.ledger.lend(threads, self.run.remaining)
-            errand = Errand(
-                *self.question, self.tree.learned, self._as_array(taken), best, wants_ties, seconds
-            )
-            self.workers.send(number, errand)
+                return self.pool.drop_waiting()
+            number, taken, seconds = self.pool.assign(threads, self.run.remaining)
+            task = Task(*self.question, self.tree.learned, self._as_array(taken), best, wants_ties, seconds)
+            self.workers.send(number, task)
 
-    def _take_back(self, number: int, returned: Return | None) -> None:
+    def _take_back(self, number: int, returned: TaskResult | None) -> None:
         assert self.tree
         if returned is None:
-            self.ledger.write_off(number)
+            self.pool.write_off(number)
             return self.run.count("lost_errands")
         if returned.has_failed:
             raise SearchGaveUp("a worker's simplex did not converge, or its memory ran out")
@@ -125,7 +123,7 @@ class Spread:
             self.search.offer(support)
         self._add(returned.nodes)
         self.tree = replace(self.tree, floor=min(self.tree.floor, returned.floor), learned=returned.learned)
-        self.ledger.settle(number, returned.seconds, were_too_many=len(returned.nodes) > 0)
+        self.pool.settle(number, returned.seconds, were_too_many=len(returned.nodes) > 0)
         self.search.nodes += returned.explored
         self.run.count("nodes", returned.explored)
         self.run.count("errands")
@@ -133,12 +131,10 @@ class Spread:
 
     def _report(self, threads: int) -> None:
         assert self.tree
-        if (lowest := self.ledger.lowest_bound()) is not None:
+        if (lowest := self.pool.lowest_bound()) is not None:
             self.run.tighten(min(lowest, self.tree.floor, self.search.best_in_units[0]) * self.tree.unit)
-        self.run.stats.update(
-            open_subtrees=self.ledger.size // self.tree.nodes.dtype.itemsize, workers=threads
-        )
-        self.between_errands()
+        self.run.stats.update(open_subtrees=self.pool.size // self.tree.nodes.dtype.itemsize, workers=threads)
+        self.between_tasks()
 
     def _help(self, seconds: float) -> None:
         if self.help_seconds <= HELP_SHARE * seconds:
@@ -148,7 +144,7 @@ class Spread:
             self.help_seconds += time.perf_counter() - begun
 
     def _add(self, nodes: np.ndarray) -> None:
-        """Many nodes go in bundles of like bounds, since each entry of the ledger costs time."""
+        """Many nodes go in bundles of like bounds, since each entry of the node pool costs time."""
         node_depths = depths(nodes)
         order = best_first(nodes["bound"], node_depths)
         nodes, heights = nodes.take(order), -node_depths[order]
@@ -156,7 +152,7 @@ class Spread:
         for start in range(0, len(nodes), size):
             bundle = nodes[start : start + size]
             lowest, height = float(bundle["bound"][0]), int(heights[start])
-            self.ledger.add(Waiting(lowest, height, bundle.tobytes(), bundle.nbytes))
+            self.pool.add(Waiting(lowest, height, bundle.tobytes(), bundle.nbytes))
 
     def _as_array(self, bundles: list[Waiting]) -> np.ndarray:
         assert self.tree

@@ -55,10 +55,10 @@ def flow_against_budget(question: Question, steps: list[Step], points: int, swee
             best = None
         if best is None or best.stats.get("stopped") == "size limit":
             settings = replace(sweep.share(1 / (points - k)), method="repair", solver="highs")
-            best = answer(here, settings, memory=Memory(rivals=sweep.memory.rivals))
+            best = answer(here, settings, memory=Memory(plans_to_match=sweep.memory.plans_to_match))
         results.append(best)
         if best.plan and best.objective is not None:  # it serves every larger budget
-            sweep.memory.rivals = {"a smaller budget": best.plan}
+            sweep.memory.plans_to_match = {"a smaller budget": best.plan}
         if k + 1 < points and (interrupted() or sweep.is_overtime_up):
             log.warning("the curve was stopped after %d of its %d budgets", k + 1, points)
             break

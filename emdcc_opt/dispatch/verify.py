@@ -128,8 +128,8 @@ def disagreement(first: Result, second: Result) -> str | None:
 
 def _may_differ(one: Result, other: Result) -> bool:
     """Can `one` be approaching a value a hair better than the one that `other` reaches?"""
-    value, rival = one.objective or 0.0, other.objective or 0.0
-    if (value - rival if one.problem == "ccc" else rival - value) > ROUNDING * value:
+    value, other_value = one.objective or 0.0, other.objective or 0.0
+    if (value - other_value if one.problem == "ccc" else other_value - value) > ROUNDING * value:
         return True
     masses = np.concatenate([one.instance.supply.mass, one.instance.demand.mass])
     return bool(((masses > 0) & (masses < SAME_VALUE * masses.max())).any())  # their gain is lost in rounding

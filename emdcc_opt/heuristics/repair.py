@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 ROUNDS = (1, 1, 2, 2, 4, 4, 4, 4, 8, 8, 8, 8)  # lengths, in multiples of the shortest
 ROUNDS_BEFORE_HELP = 4
 LONGEST_ROUND = 2_000_000
-MOST_FOR_ROUNDS = 128  # vertices of both sides; more are annealed only in patches
+MOST_FOR_ROUNDS = 128  # vertices of both sides; more are annealed only in neighbourhoods
 STEPS_FOR_EACH_VERTEX, MOST_STEPS = 30_000, 60_000_000
 # In bridges for each vertex. Voronoi plans need 0.1, grids 0.3, and real landscapes 0.5 to 2.
 FAR_FROM_CONNECTED = 0.45
@@ -68,7 +68,7 @@ def _anneal_within_the_limit(run: Run, relaxation: Relaxation) -> None:
     if sum(run.question.shape) <= MOST_FOR_ROUNDS:
         anneal_as_a_whole(run, relaxation)
     if is_large(run.question) and not run.proved:
-        _anneal_in_patches(run, relaxation)
+        _anneal_in_neighbourhoods(run, relaxation)
 
 
 def is_far_from_connected(question: Question, relaxation: Relaxation) -> bool:
@@ -103,19 +103,19 @@ def anneal_as_a_whole(run: Run, relaxation: Relaxation) -> None:
             search.round(min(length * search.shortest_round, LONGEST_ROUND))
 
 
-def _anneal_in_patches(run: Run, relaxation: Relaxation) -> None:
+def _anneal_in_neighbourhoods(run: Run, relaxation: Relaxation) -> None:
     """Until the time limit. Without one, or on a smaller instance, a number of steps ends it, so that it repeats."""
-    from .annealing.legs import PatchSearch
+    from .annealing.epochs import LargeNeighbourhoodSearch
 
     vertices = sum(run.question.shape)
     uses_its_time = run.remaining < math.inf and vertices > MOST_FOR_ROUNDS
     steps = math.inf if uses_its_time else min(STEPS_FOR_EACH_VERTEX * vertices, MOST_STEPS)
-    search = PatchSearch(run, relaxation, steps)
+    search = LargeNeighbourhoodSearch(run, relaxation, steps)
     search.wait_for_code()
     try:
         while search.steps < steps and not run.proved:
             run.poll()
-            search.leg(run.settings.threads)
+            search.epoch(run.settings.threads)
     finally:
         search.offer()
 

@@ -10,8 +10,8 @@ from ..valuation.offer import offer_valuation
 from ..valuation.worth import Valuation
 from .cuts import UP_FRONT
 from .cuts.symmetry import add_symmetry_breaking
-from .plain import PlainReferee
-from .referee import SOLVER_NOISE
+from .handler import SOLVER_NOISE
+from .plain import PlainHandler
 from .scaling import scaled_model
 from .schedule import Schedule
 from .solvers import open_backend
@@ -20,20 +20,20 @@ from .transport import formulate, pair_capacities
 
 
 class ModelEngine:
-    def __init__(self, referee: PlainReferee, uses_tree: bool) -> None:
-        self.referee, self.schedule = referee, Schedule(referee, uses_tree, in_tree=referee.eager)
+    def __init__(self, handler: PlainHandler, uses_tree: bool) -> None:
+        self.handler, self.schedule = handler, Schedule(handler, uses_tree, in_tree=handler.eager)
 
     def prove(self) -> None:
         self.schedule.solve()
 
     def decide_attainment(self) -> None:
-        self.referee.seek_attainment()
+        self.handler.seek_attainment()
         self.schedule.solve()
 
 
 def compact_engine(run: Run, question: Question) -> ModelEngine:
     transport = formulate(question, compact=True, poll=run.poll)
-    return ModelEngine(PlainReferee(run, transport, eager=False), uses_tree=False)
+    return ModelEngine(PlainHandler(run, transport, eager=False), uses_tree=False)
 
 
 def milp_engine(run: Run, question: Question, relaxation: Relaxation) -> ModelEngine:
@@ -41,10 +41,10 @@ def milp_engine(run: Run, question: Question, relaxation: Relaxation) -> ModelEn
     is_loose = question.spanning_edges and run.settings.allows_tree
     capacity = None if is_loose else _tightened_capacities(run, question, relaxation)
     transport = formulate(question, capacity, poll=run.poll)
-    referee = PlainReferee(run, transport, True, (add_symmetry_breaking, *UP_FRONT))
+    handler = PlainHandler(run, transport, True, (add_symmetry_breaking, *UP_FRONT))
     lp_support = frozenset(pair for pair in relaxation.flows.amount if question.usable[pair])
-    referee.add_cuts_from([lp_support])
-    return ModelEngine(referee, uses_tree=not is_symmetric(question))
+    handler.add_cuts_from([lp_support])
+    return ModelEngine(handler, uses_tree=not is_symmetric(question))
 
 
 def _tightened_capacities(run: Run, question: Question, relaxation: Relaxation) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The referee for the three problems as they stand.
+"""The constraint handler for the three problems as they stand.
 
 Each support is valued in exact arithmetic; one that is disconnected, cannot carry its flow, or is worth less
 than the solver believed, is cut off.
@@ -16,14 +16,14 @@ from ..valuation.improvement import to_attain, to_improve
 from ..valuation.offer import offer_valuation
 from ..valuation.worth import Valuation
 from .cuts import Cut, violated_cuts
-from .referee import AddRows, Referee
+from .handler import AddRows, ConstraintHandler
 from .scaling import scaled_model
 from .transport import Transport
 
 Support = frozenset[Pair]
 
 
-class PlainReferee(Referee[Support]):
+class PlainHandler(ConstraintHandler[Support]):
     def __init__(self, run: Run, transport: Transport, eager: bool, up_front: Sequence[AddRows] = ()) -> None:
         super().__init__(run, transport, scaled_model(transport), eager, up_front)
         self.valuations: dict[Support, Valuation] = {}
@@ -33,7 +33,7 @@ class PlainReferee(Referee[Support]):
         assert self.run.best is not None
         self.seeks_attainment = True
         self.verdicts.clear()
-        self.objections(frozenset((i, j) for i, j, _ in self.run.best.plan if self.question.usable[i, j]))
+        self.violated_cuts(frozenset((i, j) for i, j, _ in self.run.best.plan if self.question.usable[i, j]))
 
     def add_cuts_from(self, supports: Iterable[Support]) -> None:
         """Start with the cuts that the run already knows, and those that these supports violate."""
@@ -41,7 +41,7 @@ class PlainReferee(Referee[Support]):
         self.note_cuts([cut for cut in memory.cuts if cut.applies_to(self.question)])
         self.note_cuts(list(memory.defects) if self._defects_last else [])
         for support in supports:
-            self.note_cuts(self._violated_cuts(support, self.run.poll))
+            self.note_cuts(self._separate(support, self.run.poll))
 
     @property
     def _defects_last(self) -> bool:
@@ -64,13 +64,13 @@ class PlainReferee(Referee[Support]):
     def is_worth_a_look(self, choice: Support) -> bool:
         return self.eager or not violated_cuts(self.question, choice, self.run.poll_in_overtime)
 
-    def _objections(self, choice: Support) -> list[Cut] | list[Clause]:
-        return self._violated_cuts(choice, self.run.poll_in_overtime) or self._clauses(choice)
+    def _violated_cuts(self, choice: Support) -> list[Cut] | list[Clause]:
+        return self._separate(choice, self.run.poll_in_overtime) or self._clauses(choice)
 
     def to_improve(self, choice: Support) -> Clause:
         return to_improve(self.valuations[choice])
 
-    def _violated_cuts(self, support: Support, poll: Callable[[], None]) -> list[Cut]:
+    def _separate(self, support: Support, poll: Callable[[], None]) -> list[Cut]:
         cuts = violated_cuts(self.question, support, poll)
         self.run.memory.cuts.update(cuts)
         return cuts

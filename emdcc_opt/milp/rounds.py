@@ -8,8 +8,8 @@ import numpy as np
 
 from ..core.run import Stop
 from ..errors import InputError, SolverError
+from .handler import RESCALE, SOLVER_NOISE, ConstraintHandler
 from .program import Row
-from .referee import RESCALE, SOLVER_NOISE, Referee
 from .scaling import OBJECTIVE_SIZE
 from .solvers import open_backend
 from .solvers.interface import UNBOUNDED, Hooks, Round, unvetted
@@ -20,13 +20,13 @@ PATIENCE = 1500
 
 
 class Rounds:
-    """With an `eager` referee, a hopeless round ends early. With `in_tree`, a solver that can takes cuts at its nodes."""
+    """With an `eager` constraint handler, a hopeless round ends early. With `in_tree`, a solver that can takes cuts at its nodes."""
 
-    def __init__(self, referee: Referee[Any], in_tree: bool) -> None:
-        self.referee, self.run, self.scaled = referee, referee.run, referee.scaled
+    def __init__(self, handler: ConstraintHandler[Any], in_tree: bool) -> None:
+        self.handler, self.run, self.scaled = handler, handler.run, handler.scaled
         settings = self.run.settings
         self.backend = open_backend(
-            settings.solver, settings.solver_options, self.scaled, self.run, referee.eager, in_tree
+            settings.solver, settings.solver_options, self.scaled, self.run, handler.eager, in_tree
         )
         self.cut_off: set[Hashable] = set()  # the choices that the model no longer allows
         self.ticks, self.give_up_at = 0, math.inf
@@ -34,37 +34,37 @@ class Rounds:
 
     def prove(self, until: Callable[[], bool]) -> None:
         """Close the gap between the run's incumbent and its bound, unless `until` comes true first."""
-        run, referee, self.until = self.run, self.referee, until
-        referee.state_all()
+        run, handler, self.until = self.run, self.handler, until
+        handler.state_all()
         while not run.proved and not until():
-            referee.rescale()
-            outcome, choice = self._round(from_best=referee.eager or run.settings.start is not None)
+            handler.rescale()
+            outcome, choice = self._round(from_best=handler.eager or run.settings.start is not None)
             if outcome.infeasible:
-                return referee.exhausted()
+                return handler.exhausted()
             settled = outcome.finished and choice is not None and not self._examine(choice)
-            if settled and not run.proved and not referee.rescale():
+            if settled and not run.proved and not handler.rescale():
                 if outcome.loose:
                     self._stop_as_asked()
                 # The solver's tolerances made this choice look better than it is.
                 run.count("numerical_cuts")
-                if not referee.demand_better_than(choice):
-                    return referee.exhausted()
+                if not handler.demand_better_than(choice):
+                    return handler.exhausted()
 
     def decide_attainment(self, until: Callable[[], bool]) -> None:
         """Look for a plan without ghosts among all the solutions that tie with the incumbent."""
-        run, scaled, referee, self.until = self.run, self.scaled, self.referee, until
+        run, scaled, handler, self.until = self.run, self.scaled, self.handler, until
         assert run.best is not None
-        referee.state_all()
-        scaled.dropped.update(referee.improvement_rows)
-        referee.rescale()
+        handler.state_all()
+        scaled.dropped.update(handler.improvement_rows)
+        handler.rescale()
         tie = scaled.to_solver(run.best.value) + 10 * SOLVER_NOISE
         scaled.add_scaled(Row(tuple(scaled.weights), tuple(scaled.weights.values()), upper=tie))
-        while not referee.is_done and not until():
+        while not handler.is_done and not until():
             if self._round()[0].infeasible:
-                return referee.exhausted()
+                return handler.exhausted()
 
     def _round(self, from_best: bool = False) -> tuple[Round, Any]:
-        run, referee = self.run, self.referee
+        run, handler = self.run, self.handler
         run.poll()
         if self.scaled.contradictory:
             return Round(finished=True, infeasible=True), None
@@ -72,17 +72,17 @@ class Rounds:
         run.log(f"round {run.stats['rounds']}, with {run.stats['cuts']} cuts")
         self.ticks, self.give_up_at = 0, math.inf
         cut_off_before = set(self.cut_off)
-        hooks = Hooks(self._found, referee.note_bound, self._hopeless)
+        hooks = Hooks(self._found, handler.note_bound, self._hopeless)
         if from_best and run.best:
             best = self.scaled.to_solver(run.best.value)
             hooks.cutoff = best + CUTOFF_MARGIN * max(abs(best), OBJECTIVE_SIZE / RESCALE)
-            hooks.start = referee.best_columns()
+            hooks.start = handler.best_columns()
         outcome = self._solve(hooks)
-        choice = None if outcome.values is None else referee.choice(outcome.values)
+        choice = None if outcome.values is None else handler.choice(outcome.values)
         violates = choice is not None and self._examine(choice)
         if self.backend.proves and outcome.bound is not None:
-            referee.note_bound(outcome.bound)
-        if outcome.limited and not referee.is_done:
+            handler.note_bound(outcome.bound)
+        if outcome.limited and not handler.is_done:
             self._stop_as_asked()
         if not self.backend.proves:
             if not violates or choice in cut_off_before:
@@ -98,7 +98,7 @@ class Rounds:
         scaled, outcome = self.scaled, self.backend.solve(hooks)
         is_open = (math.isinf(scaled.bounds(k)[weight < 0]) for k, weight in scaled.weights.items())
         if outcome.maybe_unbounded and any(is_open):
-            scaled.weights, self.referee.scale = {}, 0.0
+            scaled.weights, self.handler.scale = {}, 0.0
             if not (outcome := self.backend.solve(Hooks())).infeasible:
                 self.run.poll()
                 raise InputError(UNBOUNDED)
@@ -106,7 +106,7 @@ class Rounds:
 
     def _examine(self, choice: Hashable) -> list[Row]:
         """The rows that cut off a choice, all of them added; none if it is a true solution."""
-        rows = self.referee.rows_for(self.referee.objections(choice))
+        rows = self.handler.rows_for(self.handler.violated_cuts(choice))
         if rows:
             self.cut_off.add(choice)
         return rows
@@ -123,15 +123,15 @@ class Rounds:
         self.run.notes.append(
             f"HiGHS took over{' with our own options' * bool(changed)}, since a verdict {whose} counts as no proof"
         )
-        self.backend = open_backend("highs", {}, self.scaled, self.run, self.referee.eager)
+        self.backend = open_backend("highs", {}, self.scaled, self.run, self.handler.eager)
 
     def _found(self, values: np.ndarray) -> list[Row]:
-        choice = self.referee.choice(values)
-        rows = self._examine(choice) if self.referee.is_worth_a_look(choice) else []
-        if rows and self.referee.eager and math.isinf(self.give_up_at):
+        choice = self.handler.choice(values)
+        rows = self._examine(choice) if self.handler.is_worth_a_look(choice) else []
+        if rows and self.handler.eager and math.isinf(self.give_up_at):
             self.give_up_at = self.ticks + max(PATIENCE, self.ticks)
         return rows
 
     def _hopeless(self) -> bool:
         self.ticks += 1
-        return self.referee.is_done or self.ticks > self.give_up_at or self.until()
+        return self.handler.is_done or self.ticks > self.give_up_at or self.until()

@@ -10,7 +10,7 @@ from ..core.limits import TINY_PAIRS
 from ..core.question import Question
 from ..core.settings import Settings
 from ..plan import Pair
-from .referee import Referee
+from .handler import ConstraintHandler
 from .rounds import Rounds
 
 if TYPE_CHECKING:
@@ -34,9 +34,9 @@ def suits_tree(question: Question, settings: Settings) -> bool:
 class Schedule:
     """`help` looks for plans in other ways. It is called ever more seldom in the tree, and with None before the rounds."""
 
-    def __init__(self, referee: Referee[Any], uses_tree: bool, in_tree: bool) -> None:
-        self.referee, self.run, self.in_tree = referee, referee.run, in_tree
-        self.uses_tree = uses_tree and suits_tree(referee.question, self.run.settings)
+    def __init__(self, handler: ConstraintHandler[Any], uses_tree: bool, in_tree: bool) -> None:
+        self.handler, self.run, self.in_tree = handler, handler.run, in_tree
+        self.uses_tree = uses_tree and suits_tree(handler.question, self.run.settings)
         self.help: Callable[[Tree | None], None] = lambda _: None
         self.run.stats.setdefault("rounds", 0)
         self.next_help = FIRST_HELP
@@ -44,12 +44,12 @@ class Schedule:
 
     @cached_property
     def rounds(self) -> Rounds:
-        return Rounds(self.referee, self.in_tree)
+        return Rounds(self.handler, self.in_tree)
 
     def solve(self) -> None:
-        if self.referee.scaled.contradictory:
-            return self.referee.exhausted()
-        if self.uses_tree and not self.referee.is_done:
+        if self.handler.scaled.contradictory:
+            return self.handler.exhausted()
+        if self.uses_tree and not self.handler.is_done:
             from .tree.lp import LpFailed  # the tree loads Numba, which takes a while
 
             try:
@@ -61,24 +61,24 @@ class Schedule:
 
     def _take_turns(self) -> None:
         """The rounds get a trial after each turn of the tree, and take over once they raise the bound."""
-        run, referee = self.run, self.referee
-        if referee.question.pairs > PAIRS_FOR_HELP_AT_ONCE and not referee.seeks_attainment:
+        run, handler = self.run, self.handler
+        if handler.question.pairs > PAIRS_FOR_HELP_AT_ONCE and not handler.seeks_attainment:
             self.help(None)
-        if referee.is_done:
+        if handler.is_done:
             return
         self._plant_tree()
-        code = self.tree.onlooker.code
+        code = self.tree.processor.code
         if not code.is_ready():
             self._by_rounds(until=code.is_ready)
-        if not code.is_compiled and referee.question.pairs > INTERPRETED_PAIRS:
+        if not code.is_compiled and handler.question.pairs > INTERPRETED_PAIRS:
             return
         if self.tree.is_far_ahead:
             return self._by_tree(math.inf)
         seconds = min(FIRST_SHARE * run.remaining, FIRST_SECONDS)
         begun = time.perf_counter()
-        self._by_tree(seconds, FIRST_WORK / referee.question.pairs)
+        self._by_tree(seconds, FIRST_WORK / handler.question.pairs)
         seconds = time.perf_counter() - begun
-        while not referee.is_done:
+        while not handler.is_done:
             self._try_rounds(seconds)
             seconds *= TURNS_GROW
             self._by_tree(seconds)
@@ -86,33 +86,33 @@ class Schedule:
     def _plant_tree(self) -> None:
         from .tree.tree import Tree
 
-        self.tree = Tree(self.referee, self.guides)
+        self.tree = Tree(self.handler, self.guides)
 
     def _try_rounds(self, seconds: float) -> None:
         bound, end = self.run.bound, time.perf_counter() + seconds
         self._by_rounds(until=lambda: time.perf_counter() > end and self.run.bound == bound)
 
     def _by_tree(self, seconds: float, most_nodes: float = math.inf) -> None:
-        referee, end = self.referee, time.perf_counter() + seconds
-        if not referee.is_done:
+        handler, end = self.handler, time.perf_counter() + seconds
+        if not handler.is_done:
             self.run.log("branch and cut, on the LPs of HiGHS")
-        while not referee.is_done and self.tree.nodes < most_nodes and time.perf_counter() < end:
-            referee.rescale()
+        while not handler.is_done and self.tree.nodes < most_nodes and time.perf_counter() < end:
+            handler.rescale()
             if self.tree.is_outdated:
                 self._plant_tree()
-            if self.tree.nodes >= self.next_help and not referee.seeks_attainment:
+            if self.tree.nodes >= self.next_help and not handler.seeks_attainment:
                 self.next_help *= 2
                 self.help(self.tree)
             else:
                 self.tree.advance()
 
     def _by_rounds(self, until: Callable[[], bool]) -> None:
-        referee = self.referee
-        if not referee.is_done and not referee.seeks_attainment:
+        handler = self.handler
+        if not handler.is_done and not handler.seeks_attainment:
             self.help(None)
-        if referee.is_done:
+        if handler.is_done:
             return
-        if referee.seeks_attainment:
+        if handler.seeks_attainment:
             self.rounds.decide_attainment(until)
         else:
             self.rounds.prove(until)

@@ -58,7 +58,7 @@ class BitGraph:
         """The pieces of `inside` that hold a seed."""
         return sum(piece for piece in self.pieces(inside) if piece & seeds)
 
-    def wall(self, one: int, other: int, inside: int) -> int:
+    def separator(self, one: int, other: int, inside: int) -> int:
         """The neighbours of `one` through which a path within `inside` must pass from `other`."""
         rim = self.near(one) & inside & ~one
         return rim & self.near(self.touching(other, inside & ~rim & ~one))

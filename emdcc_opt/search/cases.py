@@ -46,7 +46,7 @@ class Cases:
         layouts.list_layouts(self.lister, work - int(self.lister.counts[WORK]))
 
     def plant(self, s: Any, pool: Pool) -> None:
-        """Make each case an open node of a lane that has none yet."""
+        """Make each case an open node of a worker that has none yet."""
         n, found, first = int(s["n"]), len(self), SCRATCH + 1
         count = found + bool(self.plain_pieces)
         slots, listed = slice(first, first + count), slice(first, first + found)

@@ -1,4 +1,4 @@
-"""Take the open nodes out of a lane, and put them into another, perhaps in another process."""
+"""Take the open nodes out of a worker, and put them into another, perhaps in another process."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -8,39 +8,39 @@ import numpy as np
 
 from ..core.saved import PackedNodes, in_blocks, node_type
 from .choice import OFF, ON
-from .lanes import LEARNED, Lane
 from .pool import SCRATCH
+from .workers import LEARNED, Worker
 
 
-def nodes_of(lane: Lane) -> np.ndarray:
+def nodes_of(worker: Worker) -> np.ndarray:
     """Those that the best plan has not closed, each with its branch taken."""
-    return _read(lane, _open_slots(lane))
+    return _read(worker, _open_slots(worker))
 
 
-def packed_nodes_of(lanes: list[Lane], threads: int) -> PackedNodes:
-    dtype = _type_of_nodes(lanes[0])
+def packed_nodes_of(workers: list[Worker], threads: int) -> PackedNodes:
+    dtype = _type_of_nodes(workers[0])
     readers = [
-        partial(_read, lane, slots)
-        for lane in lanes
-        for slots in in_blocks(_open_slots(lane), dtype.itemsize)
+        partial(_read, worker, slots)
+        for worker in workers
+        for slots in in_blocks(_open_slots(worker), dtype.itemsize)
     ]
     return PackedNodes.of(dtype, readers, threads)
 
 
-def _type_of_nodes(lane: Lane) -> np.dtype:
-    return node_type((int(lane.state["n"]), int(lane.state["m"])))
+def _type_of_nodes(worker: Worker) -> np.dtype:
+    return node_type((int(worker.state["n"]), int(worker.state["m"])))
 
 
-def _open_slots(lane: Lane) -> np.ndarray:
+def _open_slots(worker: Worker) -> np.ndarray:
     """In order, since the nodes of neighbouring slots are much alike, and so pack well."""
-    s, pool = lane.state, lane.pool
+    s, pool = worker.state, worker.pool
     slots = np.concatenate([pool.heap[: s["heap_size"]], pool.stack[: s["stack_size"]]])
     return np.sort(slots[pool.bound[slots] < s["cutoff"]])
 
 
-def _read(lane: Lane, slots: np.ndarray) -> np.ndarray:
-    nodes = np.zeros(len(slots), _type_of_nodes(lane))
-    pool, m, columns = lane.pool, int(lane.state["m"]), _bytes_in_use(lane)
+def _read(worker: Worker, slots: np.ndarray) -> np.ndarray:
+    nodes = np.zeros(len(slots), _type_of_nodes(worker))
+    pool, m, columns = worker.pool, int(worker.state["m"]), _bytes_in_use(worker)
     sets = pool.sets.take(slots, axis=0).astype("<u8", copy=False).view(np.uint8)
     _sets_of(nodes)[:] = sets.take(columns, axis=1)
     branch = pool.branch[slots]
@@ -55,9 +55,9 @@ def _read(lane: Lane, slots: np.ndarray) -> np.ndarray:
     return nodes
 
 
-def _bytes_in_use(lane: Lane) -> np.ndarray:
+def _bytes_in_use(worker: Worker) -> np.ndarray:
     """Where a slot's `sets` has each byte of a node's `allowed`, and then of its `forced`."""
-    (n, width), words = _type_of_nodes(lane)["allowed"].shape, lane.state["allowed"].shape[1]
+    (n, width), words = _type_of_nodes(worker)["allowed"].shape, worker.state["allowed"].shape[1]
     places = np.arange(n * words * 2 * 8).reshape(n, words, 2, 8)
     return places.transpose(2, 0, 1, 3).reshape(2, n, 8 * words)[:, :, :width].ravel()
 
@@ -78,46 +78,46 @@ def best_first(bounds: np.ndarray, node_depths: np.ndarray) -> np.ndarray:
     return np.lexsort((-node_depths, bounds))
 
 
-def plant_nodes(lanes: list[Lane], blocks: Iterable[np.ndarray], count: int, scale: float = 1.0) -> None:
-    """Deal them in turn to lanes that have none yet. `scale` turns their bounds into the lanes' unit."""
+def plant_nodes(workers: list[Worker], blocks: Iterable[np.ndarray], count: int, scale: float = 1.0) -> None:
+    """Deal them in turn to workers that have none yet. `scale` turns their bounds into the workers' unit."""
     first, dealt = SCRATCH + 1, 0
-    for lane in lanes:
-        lane.state["unused"] = first
-        lane.storage.make_room_to_hold(-(-count // len(lanes)))
-    depth_in_slot = [np.zeros(len(lane.pool.bound), np.int32) for lane in lanes]
+    for worker in workers:
+        worker.state["unused"] = first
+        worker.storage.make_room_to_hold(-(-count // len(workers)))
+    depth_in_slot = [np.zeros(len(worker.pool.bound), np.int32) for worker in workers]
     for block in blocks:
-        for k, lane in enumerate(lanes):
-            share = np.ascontiguousarray(block[(k - dealt) % len(lanes) :: len(lanes)])
+        for k, worker in enumerate(workers):
+            share = np.ascontiguousarray(block[(k - dealt) % len(workers) :: len(workers)])
             if len(share):
-                slots = slice(lane.state["unused"], lane.state["unused"] + len(share))
-                _write(lane, slots, share)
-                lane.pool.bound[slots] *= scale
-                depth_in_slot[k][slots], lane.state["unused"] = depths(share), slots.stop
+                slots = slice(worker.state["unused"], worker.state["unused"] + len(share))
+                _write(worker, slots, share)
+                worker.pool.bound[slots] *= scale
+                depth_in_slot[k][slots], worker.state["unused"] = depths(share), slots.stop
         dealt += len(block)
-    for lane, depth in zip(lanes, depth_in_slot):
-        _build_heap(lane, np.arange(first, lane.state["unused"]), depth)
+    for worker, depth in zip(workers, depth_in_slot):
+        _build_heap(worker, np.arange(first, worker.state["unused"]), depth)
 
 
-def _build_heap(lane: Lane, slots: np.ndarray, depth_in_slot: np.ndarray) -> None:
-    pool, count = lane.pool, len(slots)
+def _build_heap(worker: Worker, slots: np.ndarray, depth_in_slot: np.ndarray) -> None:
+    pool, count = worker.pool, len(slots)
     in_order = slots[best_first(pool.bound[slots], depth_in_slot[slots])]
     pool.heap[:count], pool.heap_bound[:count] = in_order, pool.bound[in_order]
-    lane.state["heap_size"] = count
+    worker.state["heap_size"] = count
 
 
-def _write(lane: Lane, slots: slice, nodes: np.ndarray) -> None:
-    pool = lane.pool
+def _write(worker: Worker, slots: slice, nodes: np.ndarray) -> None:
+    pool = worker.pool
     sets = np.zeros((len(nodes), 8 * pool.sets.shape[1]), np.uint8)
-    sets[:, _bytes_in_use(lane)] = _sets_of(nodes)
+    sets[:, _bytes_in_use(worker)] = _sets_of(nodes)
     pool.sets[slots] = sets.view("<u8")
     pool.bases[slots] = nodes["basis"][:, : pool.bases.shape[1]]
     pool.pieces[slots, 0], pool.pieces[slots, 1] = nodes["most_pieces"], nodes["groups_counted"]
     pool.branch[slots], pool.bound[slots], pool.outlook[slots] = -1, nodes["bound"], 0.0
 
 
-def floor_of(lane: Lane) -> float:
+def floor_of(worker: Worker) -> float:
     """No closed node holds a better plan. It does not lean on the best plan being known elsewhere."""
-    return float(min(lane.state["best"], lane.state["floor"]))
+    return float(min(worker.state["best"], worker.state["floor"]))
 
 
 def learned_by(s: Any) -> dict[str, np.ndarray]:

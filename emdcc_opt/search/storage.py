@@ -1,4 +1,4 @@
-"""The memory behind a lane's pool. It grows with the tree, for as long as the lane's share and the machine allow."""
+"""The memory behind a worker's pool. It grows with the tree, for as long as the worker's share and the machine allow."""
 
 import threading
 from typing import Any
@@ -8,14 +8,14 @@ import numpy as np
 from ..core.allowance import spare_memory
 from .pool import Pool
 
-MEMORY_BYTES = 650 * 2**20  # for one lane; with Python and its libraries, that stays under 1 GB
+MEMORY_BYTES = 650 * 2**20  # for one worker; with Python and its libraries, that stays under 1 GB
 GROWTH, LARGEST_STEP_BYTES = 1.5, 32 * 2**20
 UNASKED_BYTES = 2**20  # a step this small is taken without a look at the machine
 # With less than the first to spare the search goes depth first, and with less than the second it gets no more.
 COMFORTABLE_BYTES, SCARCE_BYTES = 250 * 2**20, 80 * 2**20
 SLOTS_PER_NODE, NODES_OF_A_DIVE = 2, 300  # a last dive may take so many more nodes than were asked for
 
-_growing = threading.Lock()  # so that two lanes do not count on the same spare memory
+_growing = threading.Lock()  # so that two workers do not count on the same spare memory
 
 
 class Storage:

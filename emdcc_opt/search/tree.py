@@ -44,7 +44,7 @@ def explore(states: Any, slots: Pool, nodes: int, best: float, wants_ties: bool)
 
 @entry
 def hand_over(givers: Any, slots: Pool, takers: Any, their_slots: Pool, nodes: int) -> None:
-    """Move this many of the best open nodes to another lane."""
+    """Move this many of the best open nodes to another worker."""
     s, pool = fields_of(givers), fields_of(slots)
     other, their_pool = fields_of(takers), fields_of(their_slots)
     for _ in range(nodes):

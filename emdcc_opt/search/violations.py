@@ -9,7 +9,7 @@ from ..jit.decorators import inlined, inner
 from .choice import consider, room
 from .penalties import cycle_penalty, entry_penalty, is_edge, is_optional
 from .state import INFINITY, Set, State
-from .walks import exits_for, first_piece, flood, flood_for, neighbourhood, wall
+from .walks import exits_for, first_piece, flood, flood_for, neighbourhood, separator
 
 
 @inlined
@@ -132,7 +132,7 @@ def _broken(s: State, i: int, k: int, one: Set, other: Set, idle: Set) -> None:
         near, far = exits_for(s, i, one, other), exits_for(s, i, other, one)
     else:
         inside = get(s.allowed, i) | get(s.allowed, k)
-        near, far = wall(s, one, other, inside), wall(s, other, one, inside)
+        near, far = separator(s, one, other, inside), separator(s, other, one, inside)
     column, subtrees, least = _ways_in(s, i, k, near)
     mirror, mirror_subtrees, mirror_least = _ways_in(s, i, k, far)
     least = max(least, mirror_least)

@@ -58,7 +58,7 @@ def exits_for(s: State, i: int, piece: Set, goal: Set) -> Set:
 
 
 @inner
-def wall(s: State, piece: Set, goal: Set, inside: Set) -> Set:
+def separator(s: State, piece: Set, goal: Set, inside: Set) -> Set:
     """The neighbours of `piece` through which a path in `inside` can leave it for `goal`."""
     rim = neighbourhood(s.around, piece) & inside & ~piece
     return rim & neighbourhood(s.around, flood(s.around, goal, inside & ~piece & ~rim))

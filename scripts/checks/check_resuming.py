@@ -1,4 +1,4 @@
-"""Stop a search or a certificate every few nodes and resume it, or lend its nodes to workers that lose some.
+"""Stop a search or a certificate every few nodes and resume it, or hand its nodes to workers that lose some.
 
 python scripts/checks/check_resuming.py [--seeds 300]
 
@@ -20,44 +20,44 @@ from unittest.mock import patch
 
 import emdcc_opt as emdcc
 from emdcc_opt.certificates import certificate
-from emdcc_opt.certificates import errand as proof_errand
+from emdcc_opt.certificates import task as proof_task
 from emdcc_opt.core import cluster, saved
 from emdcc_opt.core.run import Stop
 from emdcc_opt.dispatch import long_proof, spread
-from emdcc_opt.search import engine, errand, storage
+from emdcc_opt.search import engine, storage, task
 
 
 class UnreliableWorkers:
-    """They answer in any order, and lose a third of their errands."""
+    """They answer in any order, and lose a third of their tasks."""
 
     def __init__(self, seed: int, job: Callable[[Any], Any]) -> None:
-        self.draw, self.job, self.errands = random.Random(seed), job, dict[int, Any]()
+        self.draw, self.job, self.tasks = random.Random(seed), job, dict[int, Any]()
 
     def count(self) -> int:
         return 3
 
     def send(self, number: int, own: Any) -> None:
-        self.errands[number] = own
+        self.tasks[number] = own
 
     def receive(self, seconds: float) -> tuple[int, Any] | None:
-        if not self.errands:
+        if not self.tasks:
             return None
-        own = self.errands.pop(number := self.draw.choice(sorted(self.errands)))
+        own = self.tasks.pop(number := self.draw.choice(sorted(self.tasks)))
         return number, None if self.draw.random() < 1 / 3 else self.job(own)
 
     def recall(self) -> None:
-        self.errands.clear()
+        self.tasks.clear()
 
 
-def search_briefly(own: errand.Errand) -> errand.Return:
-    return errand.run_errand(own._replace(seconds=2e-4))
+def search_briefly(own: task.Task) -> task.TaskResult:
+    return task.run_task(own._replace(seconds=2e-4))
 
 
 def use_unreliable_workers(patches: ExitStack, seed: int) -> None:
     for module, name, value in (
         (spread, "LOCAL_WORK", 500),
         (spread, "BUNDLES_AT_LEAST", 4),
-        (errand, "WORK_BETWEEN_LOOKS", 200),
+        (task, "WORK_BETWEEN_LOOKS", 200),
         (cluster, "connected", nullcontext),
         (long_proof, "ClusterWorkers", lambda *_: UnreliableWorkers(seed, search_briefly)),
         (certificate, "ClusterWorkers", lambda _, job: UnreliableWorkers(seed, job)),
@@ -122,12 +122,12 @@ def certified_in_short_runs(seed: int, path: Path, tally: Counter[str]) -> emdcc
 
     def take_stock_or_stop(prover: certificate.Prover) -> None:
         take_stock(prover)
-        if prover.writer.errands > 3**runs:
+        if prover.writer.tasks > 3**runs:
             prover.stopped = "time limit"
 
     with ExitStack() as patches:
         patches.enter_context(patch.object(certificate.Prover, "_take_stock", take_stock_or_stop))
-        patches.enter_context(patch.object(proof_errand, "WORK_PER_SECOND", 500))
+        patches.enter_context(patch.object(proof_task, "WORK_PER_SECOND", 500))
         use_unreliable_workers(patches, seed)
         if seed % 2:
             patches.enter_context(patch.object(sys.modules["emdcc_opt.certify"], "SOLVER_SHARE", 1e-9))
@@ -180,7 +180,7 @@ def main() -> None:
                 faults.append(fault)
                 print(fault, flush=True)
     print(
-        f"{len(faults)} faults, with {tally['open_nodes']:,} nodes saved, {tally['proof_runs']:,} runs of certify, and {tally['lost']:,} errands lost"
+        f"{len(faults)} faults, with {tally['open_nodes']:,} nodes saved, {tally['proof_runs']:,} runs of certify, and {tally['lost']:,} tasks lost"
     )
     sys.exit(bool(faults))
 

@@ -2,8 +2,8 @@
 
 python scripts/figures/replay_workers.py INSTANCE [--problem cc] [--max-edges tree] [--budget C] [--workers 16 64 256]
 
-Every errand really runs, one after another, and its time is recorded. Those times are then played on a clock on which
-the workers run side by side. The client's own work counts in full, and so does a fixed cost of Dask for each errand.
+Every task really runs, one after another, and its time is recorded. Those times are then played on a clock on which
+the workers run side by side. The client's own work counts in full, and so does a fixed cost of Dask for each task.
 """
 
 import argparse
@@ -21,9 +21,9 @@ import emdcc_opt as emdcc
 from emdcc_opt.cli.options import number_or_word
 from emdcc_opt.core import cluster
 from emdcc_opt.dispatch import long_proof, spread
-from emdcc_opt.search.errand import Errand, Return, run_errand
+from emdcc_opt.search.task import Task, TaskResult, run_task
 
-CLIENT_SECONDS, TRAVEL_SECONDS = 0.004, 0.010  # for each errand: of the client's time, and on the way
+CLIENT_SECONDS, TRAVEL_SECONDS = 0.004, 0.010  # for each task: of the client's time, and on the way
 
 
 class ReplayedWorkers:
@@ -31,7 +31,7 @@ class ReplayedWorkers:
 
     def __init__(self, workers: int) -> None:
         self.free_at = [0.0] * workers
-        self.returns: list[tuple[float, int, Return]] = []
+        self.returns: list[tuple[float, int, TaskResult]] = []
         self.ahead = 0.0  # of the real clock
 
     def perf_counter(self) -> float:
@@ -40,16 +40,16 @@ class ReplayedWorkers:
     def count(self) -> int:
         return len(self.free_at)
 
-    def send(self, number: int, errand: Errand) -> None:
+    def send(self, number: int, task: Task) -> None:
         begun = time.perf_counter()
-        returned = run_errand(errand)
+        returned = run_task(task)
         seconds = time.perf_counter() - begun
         self.ahead += CLIENT_SECONDS - seconds
         end = max(self.perf_counter(), heapq.heappop(self.free_at)) + seconds
         heapq.heappush(self.free_at, end)
         heapq.heappush(self.returns, (end + TRAVEL_SECONDS, number, returned))
 
-    def receive(self, seconds: float) -> tuple[int, Return] | None:
+    def receive(self, seconds: float) -> tuple[int, TaskResult] | None:
         wait = self.returns[0][0] - self.perf_counter() if self.returns else seconds
         self.ahead += min(max(wait, 0.0), seconds)
         return heapq.heappop(self.returns)[1:] if wait < seconds else None
@@ -87,7 +87,7 @@ def main() -> None:
         counts = (f"{result.stats.get(key, 0):,}" for key in ("nodes", "errands"))
         rows.append([str(workers), result.status, f"{result.objective:.9g}", f"{seconds:.1f}", *counts])
         print(*rows[-1], file=sys.stderr)
-    print_table(("Workers", "Status", "Objective", "Estimated seconds", "Nodes", "Errands"), rows)
+    print_table(("Workers", "Status", "Objective", "Estimated seconds", "Nodes", "Tasks"), rows)
 
 
 if __name__ == "__main__":

@@ -119,7 +119,7 @@ def solved_model() -> Any:
 
 def stop_halfway() -> None:
     """Write the checkpoints of HALF_DONE. A time limit would stop at another point on each machine."""
-    from emdcc_opt.certificates import certificate, errand
+    from emdcc_opt.certificates import certificate, task
     from emdcc_opt.cli.main import run
     from emdcc_opt.core.run import Stop
     from emdcc_opt.search.engine import Search
@@ -134,7 +134,7 @@ def stop_halfway() -> None:
     search, proof = ([*line.split(), "--checkpoint", name] for name, line in HALF_DONE.items())
     with patch.object(Search, "_advance", stop_soon):
         run(search)
-    with patch.object(errand, "WORK_PER_SECOND", 4000), patch.object(certificate, "MAX_BYTES", 10_000):
+    with patch.object(task, "WORK_PER_SECOND", 4000), patch.object(certificate, "MAX_BYTES", 10_000):
         run(proof)
 
 

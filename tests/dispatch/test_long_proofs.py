@@ -28,10 +28,10 @@ import emdcc_opt as emdcc
 from emdcc_opt.certificates import certificate
 from emdcc_opt.certificates.writer import Writer
 from emdcc_opt.core import cluster, saved, workers
-from emdcc_opt.core.ledger import Ledger, Waiting
+from emdcc_opt.core.node_pool import NodePool, Waiting
 from emdcc_opt.core.run import Stop
 from emdcc_opt.dispatch import spread
-from emdcc_opt.dispatch.resuming import Keeper
+from emdcc_opt.dispatch.resuming import Checkpointer
 from emdcc_opt.dispatch.verify import has_searched
 from emdcc_opt.io.library import library_answers
 from emdcc_opt.search import storage
@@ -112,10 +112,10 @@ def test_slow_saves_leave_time_to_work(monkeypatch, takes, next_begins):
 
 
 def test_resuming_a_full_memory_again_and_again_takes_no_more_of_it(monkeypatch, tmp_path):
-    advance, lanes = Search._advance, set()
+    advance, counts = Search._advance, set()
 
     def stop_soon(search):
-        lanes.add(len(search.trees[0].lanes))
+        counts.add(len(search.trees[0].workers))
         if search.nodes > 100:
             raise Stop
         return advance(search)
@@ -124,7 +124,7 @@ def test_resuming_a_full_memory_again_and_again_takes_no_more_of_it(monkeypatch,
     monkeypatch.setattr(storage, "MEMORY_BYTES", 55_000)
     asked = {"max_edges": "tree", "method": "search", "checkpoint": tmp_path / "saved"}
     runs = [emdcc.solve(emdcc.read(NAME), **asked) for _ in range(4)]
-    assert lanes == {1} and all(run.stats["checkpoint"]["open_nodes"] for run in runs)
+    assert counts == {1} and all(run.stats["checkpoint"]["open_nodes"] for run in runs)
 
 
 def test_packed_nodes_hold_only_their_packed_size():
@@ -138,18 +138,18 @@ def test_packed_nodes_hold_only_their_packed_size():
     assert held < nodes.nbytes and sum(map(len, packed.unpacked())) == packed.count == 10_000
 
 
-def test_a_crowded_ledger_lends_its_poor_nodes_and_still_counts_them():
-    ledger = Ledger(most_size=965)
+def test_a_crowded_pool_assigns_its_poor_nodes_and_still_counts_them():
+    pool = NodePool(most_size=965)
     for bound in range(100):
-        ledger.add(Waiting(bound, 0, None, size=10))
-    lost = ledger.lend(1, 10.0)
+        pool.add(Waiting(bound, 0, None, size=10))
+    lost = pool.assign(1, 10.0)
     assert [node.bound for node in lost.nodes] == [96, 97, 98, 99]
-    assert (len(ledger), ledger.size, ledger.lowest_bound()) == (100, 1000, 0)
-    ledger.write_off(lost.number)
-    ledger.settle(ledger.lend(1, 10.0).number, 1.0, were_too_many=True)
-    assert [node.bound for node in ledger.lend(1, 10.0).nodes] == [0, 1, 2]
-    ledger.drop_waiting()
-    assert (len(ledger), ledger.size) == (3, 30)
+    assert (len(pool), pool.size, pool.lowest_bound()) == (100, 1000, 0)
+    pool.write_off(lost.number)
+    pool.settle(pool.assign(1, 10.0).number, 1.0, were_too_many=True)
+    assert [node.bound for node in pool.assign(1, 10.0).nodes] == [0, 1, 2]
+    pool.drop_waiting()
+    assert (len(pool), pool.size) == (3, 30)
 
 
 def test_an_unused_scheduler_is_said(monkeypatch):
@@ -255,7 +255,7 @@ def test_a_second_job_is_refused_until_the_first_is_killed(cli, stopped):
 
 def test_a_solve_holds_its_checkpoint_to_the_end(cli, monkeypatch):
     second = []
-    monkeypatch.setattr(Keeper, "finish", lambda *_: second.append(cli(LINE).status))
+    monkeypatch.setattr(Checkpointer, "finish", lambda *_: second.append(cli(LINE).status))
     emdcc.solve(emdcc.read("fig2"), checkpoint="saved")
     assert second == [2]
 
@@ -344,7 +344,7 @@ def test_a_real_cluster_loses_a_worker_and_refuses_another_release(local_cluster
         result = emdcc.solve(emdcc.read(NAME), max_edges=EDGES, scheduler=client)
         assert (result.status, result.objective) == ("optimal", approx(known_optimum()))
         assert result.stats["errands"] > 1 and not victims
-        monkeypatch.setattr(certificate, "ERRANDS_BEFORE_WORKERS", 0)
+        monkeypatch.setattr(certificate, "TASKS_BEFORE_WORKERS", 0)
         monkeypatch.setattr(Writer, "work_here", None)
         proved = emdcc.certify(emdcc.read("fig2"), tmp_path / "proof.json", max_edges=4, scheduler=client)
         assert (proved.bound, proved.stats["certificate"]["audited"]) == (29, True)

@@ -11,7 +11,7 @@ import pytest
 import emdcc_opt as emdcc
 from emdcc_opt.bounds.cutting import CuttingPlanes
 from emdcc_opt.bounds.program import Program
-from emdcc_opt.bounds.walls import Walls
+from emdcc_opt.bounds.separators import SeparatorCuts
 from emdcc_opt.core import clock, run
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import Settings
@@ -109,10 +109,10 @@ def dense_instance():
 @pytest.mark.parametrize(
     ("owner", "step", "work"),
     [
-        (separators, "_walls", lambda own, lp: milp_engine(own, own.question, lp)),
+        (separators, "_separators", lambda own, lp: milp_engine(own, own.question, lp)),
         (bridge._Images, "_shortest_paths", offer_bridged_plan),
         (
-            Walls,
+            SeparatorCuts,
             "_cuts_of",
             lambda own, lp: cut_once(CuttingPlanes(Program(own.question, lp, 4), 0, own.poll)),
         ),

@@ -16,7 +16,7 @@ from emdcc_opt.dispatch.answer import answer
 from emdcc_opt.io.library import library_answers, question_of
 from emdcc_opt.jit.either import CompiledOrPlain
 from emdcc_opt.milp import schedule
-from emdcc_opt.milp.tree import explore, lp, sight
+from emdcc_opt.milp.tree import explore, lp, processor
 
 CERTIFIED = [
     record
@@ -65,7 +65,7 @@ def test_plain_python_takes_the_same_steps(monkeypatch, problem):
     record = known("sparse-6-2", problem)
     fast = by_milp(record, warm_start=False)
     monkeypatch.setattr(
-        sight, "CompiledOrPlain", lambda run, what, code, _: CompiledOrPlain(run, what, code, None)
+        processor, "CompiledOrPlain", lambda run, what, code, _: CompiledOrPlain(run, what, code, None)
     )
     slow = by_milp(record, warm_start=False)
     assert slow.objective == approx(record["objective"]) and slow.stats["nodes"] == fast.stats["nodes"]
@@ -133,7 +133,7 @@ def test_closed_pairs_make_a_plain_question_and_leave_no_trace():
     assert emdcc.solve_model(model).objective == approx(record["objective"]) and len(model.cuts)
 
 
-def test_the_plain_bound_is_lent_only_under_the_plain_objective(monkeypatch):
+def test_the_plain_bound_is_used_only_under_the_plain_objective(monkeypatch):
     monkeypatch.setattr(schedule, "FIRST_HELP", 1)
     record = known("sparse-9-2", "cc")
     model = model_for(record)
@@ -167,7 +167,7 @@ def test_a_stop_in_the_tree_keeps_the_plan_and_a_true_bound():
     assert result.bound <= 2 * record["objective"] == approx(pyo.value(model.objective))
 
 
-def test_a_large_model_has_a_borrowed_plan_before_its_first_node(monkeypatch):
+def test_a_large_model_has_a_warm_start_before_its_first_node(monkeypatch):
     def stop(self):
         raise Stop
 

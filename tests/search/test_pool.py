@@ -10,7 +10,7 @@ from emdcc_opt.core.question import Question
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.dispatch.answer import answer
 from emdcc_opt.io.library import library_answers, question_of
-from emdcc_opt.search import engine, lanes, storage
+from emdcc_opt.search import engine, storage, workers
 
 
 def test_the_search_still_proves_when_its_memory_is_full(monkeypatch):
@@ -23,16 +23,16 @@ def test_the_search_still_proves_when_its_memory_is_full(monkeypatch):
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3])
-def test_lanes_and_a_challenger_lose_no_node(monkeypatch, threads):
+def test_workers_and_a_challenger_lose_no_node(monkeypatch, threads):
     for module, name, value in [
         (engine, "NODES_UNCHALLENGED", 40),
         (engine, "NODES_ON_TRIAL", 60),
         (engine, "SLICE_WORK", 1000),
-        (lanes, "NODES_WORTH_SHARING", 2),
+        (workers, "NODES_WORTH_SHARING", 2),
     ]:
         monkeypatch.setattr(module, name, value)
-    twins, twin = [], lanes.Lane.twin
-    monkeypatch.setattr(lanes.Lane, "twin", lambda lane: twins.append(lane) or twin(lane))
+    twins, twin = [], workers.Worker.twin
+    monkeypatch.setattr(workers.Worker, "twin", lambda worker: twins.append(worker) or twin(worker))
     records = [
         r
         for r in library_answers()

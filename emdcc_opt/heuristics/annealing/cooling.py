@@ -1,6 +1,6 @@
 """One cooling of the walk. Compiled.
 
-Missing edges and edges past M are fined, and the fine adapts so that the walk keeps crossing between
+Missing edges and edges past M are penalised, and the penalty adapts so that the walk keeps crossing between
 admissible and inadmissible supports. The best admissible ones are recorded for exact valuation.
 """
 
@@ -8,27 +8,27 @@ import math
 
 from ...jit.access import fields_of
 from ...jit.decorators import entry, inlined, inner
-from .faults import blocked_ghosts, faults_at, idle_faults, image_faults, masses_allow
 from .moves import charge_for_edges, price_of, random_below, value_of
 from .pivot import pivot
 from .shuffles import exchange_ghosts, move_ghost, swap_equals
+from .violations import blocked_ghosts, idle_violations, image_violations, masses_allow, violations_at
 from .walk import (
     BLOCKED,
     COST,
     EDGES,
-    FAULTS,
     FEASIBLE_STEPS,
-    FINE,
     FLOW,
     GHOSTS,
-    IDLE_FAULTS,
+    IDLE_VIOLATIONS,
+    PENALTY,
     TOGGLES,
+    VIOLATIONS,
     Rules,
     Walk,
 )
 
-WINDOW = 256  # steps between adjustments of the fine
-BLOCKED_FINES = 3  # for a ghost that cannot get flow, since one often mends several faults
+WINDOW = 256  # steps between adjustments of the penalty
+BLOCKED_PENALTIES = 3  # for a ghost that cannot get flow, since one often mends several violations
 
 
 @entry
@@ -39,8 +39,8 @@ def anneal(
     steps: int,
     hot: float,
     cold: float,
-    fine_rate: float,
-    dearest_fine: float,
+    penalty_rate: float,
+    dearest_penalty: float,
 ) -> None:
     """Take this many steps while the temperature falls from `hot` to `cold`. `spare` is room to undo a move."""
     rules, walk, saved = fields_of(given), fields_of(current), fields_of(spare)
@@ -50,14 +50,14 @@ def anneal(
     temperature, cooling = hot, (cold / hot) ** (WINDOW / max(steps, 1))
     for step in range(steps):
         moved = try_move(rules, walk, saved, temperature)
-        if fines_due(walk) == 0 and counts[EDGES] <= rules.max_edges:
+        if penalties_due(walk) == 0 and counts[EDGES] <= rules.max_edges:
             counts[FEASIBLE_STEPS] += 1
             if moved or step == 0:
                 _record(rules, walk)
         if step % WINDOW == WINDOW - 1:
             temperature *= cooling
-            factor = 1 / fine_rate**3 if counts[FEASIBLE_STEPS] * 4 > WINDOW else fine_rate
-            reals[FINE] = min(max(reals[FINE] * factor, temperature), dearest_fine)
+            factor = 1 / penalty_rate**3 if counts[FEASIBLE_STEPS] * 4 > WINDOW else penalty_rate
+            reals[PENALTY] = min(max(reals[PENALTY] * factor, temperature), dearest_penalty)
             counts[FEASIBLE_STEPS] = 0
 
 
@@ -67,8 +67,8 @@ def try_move(rules: Rules, walk: Walk, saved: Walk, temperature: float) -> bool:
     counts, reals = walk.counts, walk.reals
     counts[TOGGLES] = 0
     allowance = -temperature * math.log((random_below(walk, 1 << 30) + 1) / (1 << 30))
-    before = _energy(rules, walk) if rules.fines_blocked else 0.0
-    hope = min(counts[BLOCKED], 2) * BLOCKED_FINES * reals[FINE]  # the move may free that many ghosts
+    before = _energy(rules, walk) if rules.penalises_blocked else 0.0
+    hope = min(counts[BLOCKED], 2) * BLOCKED_PENALTIES * reals[PENALTY]  # the move may free that many ghosts
     has_room = (
         counts[GHOSTS] > 0 or counts[EDGES] < rules.max_edges or rules.maximises or rules.edge_stiffness > 0
     )
@@ -81,7 +81,7 @@ def try_move(rules: Rules, walk: Walk, saved: Walk, temperature: float) -> bool:
         moved = move_ghost(rules, walk, allowance + hope)
     else:
         moved = pivot(rules, walk, allowance + hope, has_room)
-    if moved and rules.fines_blocked:
+    if moved and rules.penalises_blocked:
         if kind >= rules.swap_percent:
             counts[BLOCKED] = blocked_ghosts(rules, walk)
         moved = _energy(rules, walk) - before <= allowance
@@ -90,14 +90,14 @@ def try_move(rules: Rules, walk: Walk, saved: Walk, temperature: float) -> bool:
 
 
 @inlined
-def fines_due(walk: Walk) -> int:
-    return walk.counts[FAULTS] + walk.counts[IDLE_FAULTS] + BLOCKED_FINES * walk.counts[BLOCKED]
+def penalties_due(walk: Walk) -> int:
+    return walk.counts[VIOLATIONS] + walk.counts[IDLE_VIOLATIONS] + BLOCKED_PENALTIES * walk.counts[BLOCKED]
 
 
 @inlined
 def _energy(rules: Rules, walk: Walk) -> float:
-    fines = fines_due(walk) * walk.reals[FINE]
-    return walk.reals[COST] + fines + charge_for_edges(rules, walk, walk.counts[EDGES])
+    penalties = penalties_due(walk) * walk.reals[PENALTY]
+    return walk.reals[COST] + penalties + charge_for_edges(rules, walk, walk.counts[EDGES])
 
 
 @inner
@@ -127,10 +127,10 @@ def recount(rules: Rules, walk: Walk) -> None:
             walk.reals[FLOW] += walk.flow[node]
             twice += 2 * (walk.flow[node] < rules.min_flow)
     for i in range(len(walk.image_size)):
-        twice += faults_at(rules, walk, i) + image_faults(rules, walk, i)
-    walk.counts[FAULTS] = twice // 2
-    walk.counts[IDLE_FAULTS] = idle_faults(rules, walk) if rules.full else 0
-    walk.counts[BLOCKED] = blocked_ghosts(rules, walk) if rules.fines_blocked else 0
+        twice += violations_at(rules, walk, i) + image_violations(rules, walk, i)
+    walk.counts[VIOLATIONS] = twice // 2
+    walk.counts[IDLE_VIOLATIONS] = idle_violations(rules, walk) if rules.full else 0
+    walk.counts[BLOCKED] = blocked_ghosts(rules, walk) if rules.penalises_blocked else 0
 
 
 @inner

@@ -3,8 +3,8 @@
 import math
 
 from ...jit.decorators import inlined, inner
-from .faults import faults_at, flip, idle_faults
-from .walk import EDGES, FAULTS, FINE, FOCUSED, GHOSTS, IDLE_FAULTS, RANDOM, TOGGLES, Rules, Walk
+from .violations import flip, idle_violations, violations_at
+from .walk import EDGES, FOCUSED, GHOSTS, IDLE_VIOLATIONS, PENALTY, RANDOM, TOGGLES, VIOLATIONS, Rules, Walk
 
 OVERSPEND, UNDERSPEND = 1.1, 0.6  # the flow that a unit of budget is taken to be worth, on either side of C
 
@@ -35,7 +35,7 @@ def _charge(price: float, stiffness: float, excess: float) -> float:
 def charge_for_edges(rules: Rules, walk: Walk, edges: int) -> float:
     if rules.edge_stiffness:
         return _charge(rules.edge_price, rules.edge_stiffness, float(edges - rules.max_edges))
-    return max(0, edges - rules.max_edges) * walk.reals[FINE]
+    return max(0, edges - rules.max_edges) * walk.reals[PENALTY]
 
 
 @inlined
@@ -73,21 +73,21 @@ def target_for(rules: Rules, walk: Walk, i: int) -> int:
 
 @inner
 def accept(rules: Rules, walk: Walk, allowance: float, thin_change: int) -> bool:
-    """Make the planned flips if the fines that they add stay within `allowance`."""
+    """Make the planned flips if the penalties that they add stay within `allowance`."""
     counts = walk.counts
-    faults, edges = counts[FAULTS] + thin_change, counts[EDGES]
+    violations, edges = counts[VIOLATIONS] + thin_change, counts[EDGES]
     for k in range(counts[TOGGLES]):
         i = walk.toggles[k, 0]
-        if faults > thin_change:  # with none anywhere, there are none here
-            faults -= faults_at(rules, walk, i)
+        if violations > thin_change:  # with none anywhere, there are none here
+            violations -= violations_at(rules, walk, i)
         flip(walk, i, walk.toggles[k, 1])
-        faults += faults_at(rules, walk, i)
+        violations += violations_at(rules, walk, i)
     allowance -= charge_for_edges(rules, walk, counts[EDGES]) - charge_for_edges(rules, walk, edges)
-    change, idle = faults - counts[FAULTS] - counts[IDLE_FAULTS], 0
-    if rules.full and change * walk.reals[FINE] <= allowance:
-        idle = idle_faults(rules, walk)
-    if (change + idle) * walk.reals[FINE] <= allowance:
-        counts[FAULTS], counts[IDLE_FAULTS] = faults, idle
+    change, idle = violations - counts[VIOLATIONS] - counts[IDLE_VIOLATIONS], 0
+    if rules.full and change * walk.reals[PENALTY] <= allowance:
+        idle = idle_violations(rules, walk)
+    if (change + idle) * walk.reals[PENALTY] <= allowance:
+        counts[VIOLATIONS], counts[IDLE_VIOLATIONS] = violations, idle
         return True
     for k in range(counts[TOGGLES] - 1, -1, -1):
         flip(walk, walk.toggles[k, 0], walk.toggles[k, 1])

@@ -7,7 +7,6 @@ import math
 
 from ...jit.decorators import inlined, inner
 from .aims import aim
-from .faults import holds, plan_flip
 from .moves import (
     accept,
     can_add,
@@ -17,7 +16,8 @@ from .moves import (
     set_ghost,
     value_of,
 )
-from .walk import COST, EDGES, FAULTS, FINE, FLOW, GHOSTS, IDLE_FAULTS, STAMP, Rules, Walk
+from .violations import holds, plan_flip
+from .walk import COST, EDGES, FLOW, GHOSTS, IDLE_VIOLATIONS, PENALTY, STAMP, VIOLATIONS, Rules, Walk
 
 
 @inner
@@ -59,7 +59,7 @@ def pivot(rules: Rules, walk: Walk, allowance: float, may_leave_ghost: bool) -> 
     for_one_edge = charge_for_edges(rules, walk, counts[EDGES]) - charge_for_edges(
         rules, walk, counts[EDGES] - 1
     )
-    if allowance + min(counts[FAULTS] + counts[IDLE_FAULTS], 4) * reals[FINE] + for_one_edge < 0:
+    if allowance + min(counts[VIOLATIONS] + counts[IDLE_VIOLATIONS], 4) * reals[PENALTY] + for_one_edge < 0:
         return False
 
     is_pair = max(tail, head) < root

@@ -27,7 +27,7 @@ from ...transport import Relaxation
 from ...valuation.offer import EXACT_VERTICES
 from .cooling import anneal
 from .trees import new_walk, twin_of
-from .walk import BLOCKED, EDGES, FARTHEST, FAULTS, FINE, IDLE_FAULTS, Walk, new_rules
+from .walk import BLOCKED, EDGES, FARTHEST, IDLE_VIOLATIONS, PENALTY, VIOLATIONS, Walk, new_rules
 
 # Temperatures, as shares of the price.
 FRESH_HEAT, REHEAT, COLD, FINISH = 0.55, (0.22, 0.38), 0.14, (0.18, 0.08)
@@ -36,7 +36,7 @@ WALLED_SHARE, WALLED_AFTER, WALLED_HEAT, WALLED_PRICE = 0.7, 6, 0.42, 5.0  # whi
 FRESH_STEPS, REHEAT_STEPS, FINISH_STEPS = 15_000, 5_000, 1_800  # for each vertex
 FIRST_LENGTH, LENGTH_GROWS, LONGEST = 0.25, 0.025, 3.0  # times those steps
 CHUNK_STEPS = 50_000  # between looks at the clock
-MOST_FINISHES, DEAREST_FINE, FINE_RATE = 6, 8.0, 1.02
+MOST_FINISHES, DEAREST_PENALTY, PENALTY_RATE = 6, 8.0, 1.02
 FIRST_PRICE, LEAST_PRICE = 0.3, 1e-9  # as shares of the EMD; the first is divided by the number of vertices
 OUTCOMES_HEARD, PRICE_JITTER = 5, 0.25
 SPARE_OFFSET, PRICE_POWER = 3, 2.0  # the price is taken to go as (spare edges + offset)^(−power)
@@ -159,10 +159,10 @@ class PricedSearch:
             rules = rules._replace(edge_price=price, edge_stiffness=1e-7 * price)
         walk = new_walk(self.rules, cooling.start, cooling.seed, keeps_ghosts=True)
         spare = twin_of(walk)
-        walk.reals[FINE] = price
+        walk.reals[PENALTY] = price
         for steps, hot, cold in self._chunks(cooling.steps, cooling.heat * price, COLD * price):
             self.anneal(rules, walk, spare, steps, hot, cold, 1.0, price)
-        edges = int(sum(walk.counts[slot] for slot in (EDGES, FAULTS, IDLE_FAULTS, BLOCKED)))
+        edges = int(sum(walk.counts[slot] for slot in (EDGES, VIOLATIONS, IDLE_VIOLATIONS, BLOCKED)))
         first = max(edges, cooling.most)
         count = min(first - cooling.fewest + 1, MOST_FINISHES)
         finds = [passed] if (passed := self._best_record(walk)) else []
@@ -175,11 +175,11 @@ class PricedSearch:
         return edges, finds
 
     def _finish(self, walk: Walk, spare: Walk, limit: int, cooling: Cooling) -> Found | None:
-        """Within the limit edges are free, and the fine rises until the plan is admissible."""
+        """Within the limit edges are free, and the penalty rises until the plan is admissible."""
         rules, price = self.rules._replace(max_edges=limit, edge_price=LEAST_PRICE), cooling.price
-        walk.record_value[:], walk.reals[FINE] = np.inf, price
+        walk.record_value[:], walk.reals[PENALTY] = np.inf, price
         for steps, hot, cold in self._chunks(cooling.finish_steps, *(share * price for share in FINISH)):
-            self.anneal(rules, walk, spare, steps, hot, cold, FINE_RATE, DEAREST_FINE * price)
+            self.anneal(rules, walk, spare, steps, hot, cold, PENALTY_RATE, DEAREST_PENALTY * price)
         return self._best_record(walk)
 
     def _best_record(self, walk: Walk) -> Found | None:

@@ -1,4 +1,4 @@
-"""Prices on M and C. With them, an edge or some budget that one patch saves is there for any other."""
+"""Prices on M and C. With them, an edge or some budget that one neighbourhood saves is there for any other."""
 
 import numpy as np
 

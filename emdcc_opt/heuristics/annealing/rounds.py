@@ -13,7 +13,7 @@ from ...valuation.worth import Valuation
 from .cooling import anneal
 from .offering import offer_as_found
 from .trees import new_walk, twin_of
-from .walk import FINE, Rules, Walk, new_rules
+from .walk import PENALTY, Rules, Walk, new_rules
 
 INTERPRETED_PAIRS = 20  # up to here plain Python is quick enough, and nothing has to be compiled
 STEPS_PER_VERTEX, TINY_ROUND = 1500, 60  # in the shortest round
@@ -22,10 +22,10 @@ INTERPRETED_ROUND, LONGEST_INTERPRETED_ROUND = (
     6000,
 )  # without Numba, a step takes a hundred times as long
 CHUNK_STEPS = 100_000  # between looks at the clock
-# The first and last temperature and the dearest fine, each times the number of vertices.
+# The first and last temperature and the dearest penalty, each times the number of vertices.
 FOR_FLOW, FOR_COST = (0.2, 0.01, 8.0), (0.3, 0.02, 8.0)
 FOR_A_WIDE_GAP = (8.0, 2.0, 25.0)
-# A first plan turns up where a fine is about three times the temperature, with costs that count little or much.
+# A first plan turns up where a penalty is about three times the temperature, with costs that count little or much.
 FOR_ANY_PLAN = (32.0, 19.0, 70.0), (2.0, 1.2, 4.4)
 WIDE_GAP = 1.05  # past this ratio to the LP, admissible supports lie far from the start
 
@@ -66,16 +66,23 @@ class LocalSearch:
         self.rounds += 1
         self.steps += steps
         vertices = len(rules.mass)
-        hot, cold, dearest_fine = (value / vertices for value in self._schedule())
-        walk.reals[FINE] = 2 * hot
+        hot, cold, dearest_penalty = (value / vertices for value in self._schedule())
+        walk.reals[PENALTY] = 2 * hot
         chunks = -(-steps // (CHUNK_STEPS // (1 + vertices // 100 * (1 + 20 * rules.full)) + 1))
         temperatures = np.geomspace(hot, cold, chunks + 1)
-        fine_rate = 1 + min(0.1, 7680 / steps)
+        penalty_rate = 1 + min(0.1, 7680 / steps)
         try:
             for first, last in pairwise(temperatures):
                 run.poll()
                 self.anneal(
-                    rules, walk, saved, steps // chunks, float(first), float(last), fine_rate, dearest_fine
+                    rules,
+                    walk,
+                    saved,
+                    steps // chunks,
+                    float(first),
+                    float(last),
+                    penalty_rate,
+                    dearest_penalty,
                 )
         except Stop:
             self._offer_records(rules, walk, 1)

@@ -3,9 +3,9 @@
 import math
 
 from ...jit.decorators import inlined, inner
-from .faults import faults_at, holds, idle_faults, plan_flip
 from .moves import accept, can_add, price_of, random_below, random_supply, set_ghost, target_for, value_of
-from .walk import COST, FAULTS, FINE, FLOW, FOCUSED, GHOSTS, IDLE_FAULTS, TOGGLES, Rules, Walk
+from .violations import holds, idle_violations, plan_flip, violations_at
+from .walk import COST, FLOW, FOCUSED, GHOSTS, IDLE_VIOLATIONS, PENALTY, TOGGLES, VIOLATIONS, Rules, Walk
 
 
 @inlined
@@ -23,7 +23,7 @@ def move_ghost(rules: Rules, walk: Walk, allowance: float) -> bool:
     if adds:
         plan_flip(walk, i, j)
     # A slight charge keeps useless ghosts from piling up.
-    charge = 0.0 if rules.edge_price else 0.4 * walk.reals[FINE]
+    charge = 0.0 if rules.edge_price else 0.4 * walk.reals[PENALTY]
     if not accept(rules, walk, allowance - charge * (int(adds) - int(removes)), 0):
         return False
     if removes:
@@ -138,14 +138,14 @@ def swap_equals(rules: Rules, walk: Walk, allowance: float) -> bool:
     if cost == math.inf:
         return False
     allowance -= value_of(rules, cost, reals[FLOW]) - value_of(rules, reals[COST], reals[FLOW])
-    change = -faults_at(rules, walk, i) - faults_at(rules, walk, k)
+    change = -violations_at(rules, walk, i) - violations_at(rules, walk, k)
     _swap_images(walk, i, k)
-    change += faults_at(rules, walk, i) + faults_at(rules, walk, k)
-    idle = idle_faults(rules, walk) if rules.full else 0
-    if (change + idle - counts[IDLE_FAULTS]) * reals[FINE] > allowance:
+    change += violations_at(rules, walk, i) + violations_at(rules, walk, k)
+    idle = idle_violations(rules, walk) if rules.full else 0
+    if (change + idle - counts[IDLE_VIOLATIONS]) * reals[PENALTY] > allowance:
         _swap_images(walk, i, k)
         return False
-    counts[FAULTS], counts[IDLE_FAULTS], reals[COST] = counts[FAULTS] + change, idle, cost
+    counts[VIOLATIONS], counts[IDLE_VIOLATIONS], reals[COST] = counts[VIOLATIONS] + change, idle, cost
     walk.parent[i], walk.parent[k] = walk.parent[k], walk.parent[i]
     walk.flow[i], walk.flow[k] = walk.flow[k], walk.flow[i]
     for node in range(n, len(walk.parent)):

@@ -22,10 +22,20 @@ COARSE = 100  # units of mass for each vertex
 MOST_PIECES = 63  # among which blocked ghosts are counted, with a set of pieces in one integer
 
 # The slots of `Walk.counts` and `Walk.reals`.
-EDGES, GHOSTS, FAULTS, IDLE_FAULTS, BLOCKED, RANDOM, TOGGLES, STAMP, FEASIBLE_STEPS, FOCUSED, SUSPECTS = (
-    range(11)
-)
-COST, FLOW, FINE = range(3)
+(
+    EDGES,
+    GHOSTS,
+    VIOLATIONS,
+    IDLE_VIOLATIONS,
+    BLOCKED,
+    RANDOM,
+    TOGGLES,
+    STAMP,
+    FEASIBLE_STEPS,
+    FOCUSED,
+    SUSPECTS,
+) = range(11)
+COST, FLOW, PENALTY = range(3)
 
 
 class Rules(NamedTuple):
@@ -39,7 +49,7 @@ class Rules(NamedTuple):
     around_start: Any
     around: Any
     nearest: Any  # for each supply, the demands of least reduced cost
-    rivals: Any  # for each supply, a few that want the same demands
+    competitors: Any  # for each supply, a few that want the same demands
     mass: Any
     may_idle: Any
     flow_unit: float  # in the user's units
@@ -50,7 +60,7 @@ class Rules(NamedTuple):
     maximises: bool
     full: bool
     bans_fits: bool
-    fines_blocked: bool  # whether ghosts that cannot get flow count as faults, which costs time at each move
+    penalises_blocked: bool  # ghosts that cannot get flow, which costs time at each move
     swap_percent: int  # of the moves
     exchange_percent: int
     # With a stiffness, a limit is no wall: each unit of it has a price, which rises by that much for each unit past it.
@@ -73,7 +83,7 @@ class Walk(NamedTuple):
     queue: Any
     reach: Any
     focus: Any  # the supplies at which moves start: the first counts[FOCUSED] of these
-    suspects: Any  # supplies that had a fault when last seen: the first counts[SUSPECTS] of these
+    suspects: Any  # supplies that had a violation when last seen: the first counts[SUSPECTS] of these
     is_suspect: Any
     counts: Any
     reals: Any
@@ -118,7 +128,9 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
             relaxation.value / flow_unit or float(usable_costs.mean() if usable_costs.any() else 1.0)
         )
     mass = np.concatenate([question.supply, question.demand]) / flow_unit
-    fines_blocked = question.problem == "cc" and not question.bans_fits and _meets_fits(question, relaxation)
+    penalises_blocked = (
+        question.problem == "cc" and not question.bans_fits and _meets_fits(question, relaxation)
+    )
     alike = question.masses.repeated_supplies if n <= MOST_SHUFFLED else 0.0
     return Rules(
         cost=_read_only(question.cost),
@@ -129,7 +141,7 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
         around_start=graphs[1].indptr.astype(np.int64),
         around=graphs[1].indices.astype(np.int64),
         nearest=np.ascontiguousarray(nearest, dtype=np.int64),
-        rivals=_rivals(question, relaxation.plan, nearest),
+        competitors=_competitors(question, relaxation.plan, nearest),
         mass=mass,
         may_idle=np.repeat([not question.empties_supply, not question.fills_demand], [n, m]),
         flow_unit=float(flow_unit),
@@ -140,13 +152,13 @@ def new_rules(question: Question, relaxation: Relaxation) -> Rules:
         maximises=question.maximises,
         full=question.connectivity == "full",
         bans_fits=question.bans_fits,
-        fines_blocked=fines_blocked,
+        penalises_blocked=penalises_blocked,
         swap_percent=round(MOST_SWAPS * alike),
-        exchange_percent=round(MOST_EXCHANGES * alike) * fines_blocked,
+        exchange_percent=round(MOST_EXCHANGES * alike) * penalises_blocked,
     )
 
 
-def _rivals(question: Question, lp_plan: Plan, nearest: np.ndarray) -> np.ndarray:
+def _competitors(question: Question, lp_plan: Plan, nearest: np.ndarray) -> np.ndarray:
     """In a sparse graph, the supplies that compete for a demand are often no neighbours."""
     n, m = question.shape
     supplier = np.zeros(m, dtype=np.int64)

@@ -44,9 +44,9 @@ def improve_bank(
         state = with_minimum(chain, state, x, height)[0]
         shape = pdist(as_beads(x)[core])
         differences = np.sqrt(((shapes - shape) ** 2).mean(axis=1))
-        rival = differences.argmin() if differences.min() <= alike else heights.argmax()
-        if height < heights[rival] - GAIN:
-            bank[rival], heights[rival], shapes[rival] = x, height, shape
+        replaced = differences.argmin() if differences.min() <= alike else heights.argmax()
+        if height < heights[replaced] - GAIN:
+            bank[replaced], heights[replaced], shapes[replaced] = x, height, shape
     return {**state, "bank": bank, "bank_energies": heights}
 
 

@@ -13,14 +13,14 @@ from ..transport import Transport
 
 
 class SeparatorCut(NamedTuple):
-    """If `first` and `second` are edges and all of `idle` is idle, one of their supplies ships into `wall`.
+    """If `first` and `second` are edges and all of `idle` is idle, one of their supplies ships into `separator`.
 
-    `wall` separates `near`, which holds the demand of `first`, from `far`, which holds that of `second`.
+    `separator` separates `near`, which holds the demand of `first`, from `far`, which holds that of `second`.
     """
 
     first: Pair
     second: Pair
-    wall: frozenset[int]
+    separator: frozenset[int]
     near: frozenset[int]
     far: frozenset[int]
     idle: tuple[int, ...] = ()
@@ -29,11 +29,11 @@ class SeparatorCut(NamedTuple):
         return bool(question.usable[self.first] and question.usable[self.second])
 
     def rows(self, transport: Transport, strengthen: bool) -> Iterator[Any]:
-        """z_ij + z_lk − 1 ≤ Σ_wall (z_is + z_ls) + Σ_idle z, then the same with flow shares for the two ends."""
+        """z_ij + z_lk − 1 ≤ Σ_separator (z_is + z_ls) + Σ_idle z, then the same with flow shares for the two ends."""
         (i, _), (l, _) = self.first, self.second
         everywhere = range(transport.question.shape[1])
         excuse = pyo.quicksum(
-            [*transport.edges({i, l}, sorted(self.wall)), *transport.edges(self.idle, everywhere)]
+            [*transport.edges({i, l}, sorted(self.separator)), *transport.edges(self.idle, everywhere)]
         )
         first, second = transport.active[self.first], transport.active[self.second]
         yield first + second - 1 <= excuse
@@ -61,8 +61,8 @@ def separator_cuts(question: Question, support: Iterable[Pair]) -> Iterator[Sepa
             # A piece that only one of the two ships to is cut off by that vertex's own cut.
             if one & image[i] and other & image[l] and (i != l or min(one) < min(other)):
                 first, second = (i, min(one & image[i])), (l, min(other & image[l]))
-                for wall, near, far in _walls(question, one, other):
-                    yield SeparatorCut(first, second, wall, near, far, idle)
+                for separator, near, far in _separators(question, one, other):
+                    yield SeparatorCut(first, second, separator, near, far, idle)
 
 
 def _share(transport: Transport, i: int, region: Set[int]) -> Any:
@@ -73,7 +73,7 @@ def _share(transport: Transport, i: int, region: Set[int]) -> Any:
     return transport.amount(pairs, most * (1 + transport.room)) if most else 0
 
 
-def _walls(
+def _separators(
     question: Question, one: set[int], other: set[int]
 ) -> set[tuple[frozenset[int], frozenset[int], frozenset[int]]]:
     """The minimal separator that hugs each of two pieces, with what lies on either side of it."""
@@ -82,9 +82,9 @@ def _walls(
     found = set()
     for hugged, opposite in ((one, other), (other, one)):
         beyond = flood(opposite, around, everything - boundary(hugged, around))
-        wall = boundary(beyond, around)
-        near = flood(one, around, everything - wall)
-        found.add((frozenset(wall), frozenset(near), frozenset(everything - wall - near)))
+        separator = boundary(beyond, around)
+        near = flood(one, around, everything - separator)
+        found.add((frozenset(separator), frozenset(near), frozenset(everything - separator - near)))
     return found
 
 

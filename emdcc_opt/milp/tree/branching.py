@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .form import Form
-from .node.desk import EDGE, SIDE
+from .node.workspace import EDGE, SIDE
 
 
 class Node(NamedTuple):

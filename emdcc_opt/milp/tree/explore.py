@@ -9,7 +9,7 @@ from .branching import Branch, Node
 from .cutting import cut_at
 from .lp import NO_VERTEX
 from .node.options import LEAST_GAIN
-from .sight import Onlooker, Sight
+from .processor import NodeProcessor, NodeResult
 
 RELIABLE = 2  # until the first branch has been taken this often, all the children of each are looked at
 FADING = 0.97  # of what a branch has gained before
@@ -21,7 +21,7 @@ NODES_BETWEEN_CUTS, CUTS_THIN_OUT = 60, 1.3
 MEMORY_BYTES, BYTES_OF_A_NODE = 500 * 2**20, 1200  # besides its basis and its ranges
 
 
-class Lesson(NamedTuple):
+class Pseudocost(NamedTuple):
     """Where to note by how much a child's bound exceeds what was sure, up to a ceiling."""
 
     at: int
@@ -35,18 +35,18 @@ class Waiting(NamedTuple):
     order: int  # ties go to the newer node, which is deeper
     node: Node
     basis: Any
-    lesson: Lesson | None
+    pseudocost: Pseudocost | None
 
 
 class Exploration:
     """Of all that lies below `root`."""
 
-    def __init__(self, onlooker: Onlooker, root: Node, with_cuts: bool) -> None:
-        self.onlooker, self.referee, self.run = onlooker, onlooker.referee, onlooker.referee.run
+    def __init__(self, processor: NodeProcessor, root: Node, with_cuts: bool) -> None:
+        self.processor, self.handler, self.run = processor, processor.handler, processor.handler.run
         self.order = count(0, -1)
         self.heap = [Waiting(-math.inf, 0, root, None, None)]
         self.stack: list[Waiting] = []
-        self.most_on_heap = MEMORY_BYTES // (BYTES_OF_A_NODE + 2 * onlooker.lp.width + root.ranges.nbytes)
+        self.most_on_heap = MEMORY_BYTES // (BYTES_OF_A_NODE + 2 * processor.lp.width + root.ranges.nbytes)
         self.nodes = self.starts = 0
         self.next_cuts = 0.0 if with_cuts else math.inf
 
@@ -57,95 +57,96 @@ class Exploration:
 
     @property
     def is_finished(self) -> bool:
-        return self.bound >= self.referee.cutoff
+        return self.bound >= self.handler.cutoff
 
     def dive(self) -> None:
         """From the next open node."""
-        bound, _, node, basis, lesson = self.stack.pop() if self.stack else heapq.heappop(self.heap)
-        if bound >= self.referee.cutoff:
+        bound, _, node, basis, pseudocost = self.stack.pop() if self.stack else heapq.heappop(self.heap)
+        if bound >= self.handler.cutoff:
             return
         self.starts += 1
-        sight = self._learn(self.onlooker.look_at(node, NO_VERTEX, basis), lesson)
-        if sight and self.nodes >= self.next_cuts:
-            sight = cut_at(self.onlooker, node, sight, NODE_ROUNDS if self.next_cuts else ROOT_ROUNDS)
+        result = self._learn(self.processor.look_at(node, NO_VERTEX, basis), pseudocost)
+        if result and self.nodes >= self.next_cuts:
+            result = cut_at(self.processor, node, result, NODE_ROUNDS if self.next_cuts else ROOT_ROUNDS)
             self.next_cuts = NODES_BETWEEN_CUTS + CUTS_THIN_OUT * self.nodes
         to_the_end = self.starts % (DIVE_EVERY if self.run.best else DIVE_FOR_A_PLAN) == 1
         last_node = self.nodes + LONGEST_DIVE
-        while sight and (bound := max(bound, sight.bound)) < self.referee.cutoff:
+        while result and (bound := max(bound, result.bound)) < self.handler.cutoff:
             self.run.poll()
-            if not to_the_end and self._is_unsure(sight):
-                sight, bound = self._split_after_trials(sight, bound)
+            if not to_the_end and self._is_unsure(result):
+                result, bound = self._split_after_trials(result, bound)
             else:
-                sight, bound = self._split(sight, bound)
-            if sight:
-                bound = max(bound, sight.bound)
+                result, bound = self._split(result, bound)
+            if result:
+                bound = max(bound, result.bound)
                 if self.nodes > last_node or not (to_the_end or self._is_near(bound)):
-                    return self._keep(bound, sight.node, sight.basis)
+                    return self._keep(bound, result.node, result.basis)
 
-    def _is_unsure(self, sight: Sight) -> bool:
-        first = sight.branches[0]
+    def _is_unsure(self, result: NodeResult) -> bool:
+        first = result.branches[0]
         return (
-            len(sight.branches) > 1 and self.onlooker.desk.experience[first.at, 4 * first.kind + 1] < RELIABLE
+            len(result.branches) > 1
+            and self.processor.workspace.pseudocosts[first.at, 4 * first.kind + 1] < RELIABLE
         )
 
     def _is_near(self, bound: float) -> bool:
         if self.stack or not self.heap:
             return True
         lowest = self.heap[0].bound
-        return bound - lowest <= NEAR * min(self.referee.cutoff - lowest, abs(lowest) / 10)
+        return bound - lowest <= NEAR * min(self.handler.cutoff - lowest, abs(lowest) / 10)
 
-    def _split(self, sight: Sight, bound: float) -> tuple[Sight | None, float]:
+    def _split(self, result: NodeResult, bound: float) -> tuple[NodeResult | None, float]:
         """Keep one child for later. Return the other, and a bound on it."""
-        branch, cutoff = sight.branches[0], self.referee.cutoff
-        off_bound, on_bound = (max(bound, sight.lp_bound + gain) for gain in branch.gains)
+        branch, cutoff = result.branches[0], self.handler.cutoff
+        off_bound, on_bound = (max(bound, result.lp_bound + gain) for gain in branch.gains)
         if on_bound >= cutoff:
-            return self._look_at_child(sight, branch, 0) if off_bound < cutoff else None, off_bound
-        self._keep(off_bound, self._child(sight, branch, 0), sight.basis, _lesson(sight, branch, 0))
-        return self._look_at_child(sight, branch, 1), on_bound
+            return self._look_at_child(result, branch, 0) if off_bound < cutoff else None, off_bound
+        self._keep(off_bound, self._child(result, branch, 0), result.basis, _pseudocost(result, branch, 0))
+        return self._look_at_child(result, branch, 1), on_bound
 
-    def _split_after_trials(self, sight: Sight, bound: float) -> tuple[Sight | None, float]:
+    def _split_after_trials(self, result: NodeResult, bound: float) -> tuple[NodeResult | None, float]:
         best_worth = -1.0
-        best: list[Sight] = []
-        for branch in sight.branches:
-            tried = [self._look_at_child(sight, branch, way) for way in (1, 0)]
+        best: list[NodeResult] = []
+        for branch in result.branches:
+            tried = [self._look_at_child(result, branch, way) for way in (1, 0)]
             children = sorted(filter(None, tried), key=lambda child: child.bound)
             if len(children) < 2:
                 return children[0] if children else None, bound
             bound = max(bound, children[0].bound)
-            shares = (min(max(child.bound - sight.bound, 0.0) / sight.room, 1.0) for child in children)
+            shares = (min(max(child.bound - result.bound, 0.0) / result.room, 1.0) for child in children)
             if (worth := math.prod(share + LEAST_GAIN for share in shares)) > best_worth:
                 best_worth, best = worth, children
         self._keep(max(bound, best[1].bound), best[1].node, best[1].basis)
         return best[0], bound
 
-    def _keep(self, bound: float, node: Node, basis: Any, lesson: Lesson | None = None) -> None:
-        if bound >= self.referee.cutoff:
+    def _keep(self, bound: float, node: Node, basis: Any, pseudocost: Pseudocost | None = None) -> None:
+        if bound >= self.handler.cutoff:
             return
-        waiting = Waiting(bound, next(self.order), node, basis, lesson)
+        waiting = Waiting(bound, next(self.order), node, basis, pseudocost)
         if self.stack or len(self.heap) >= self.most_on_heap:
             self.stack.append(waiting)
         else:
             heapq.heappush(self.heap, waiting)
 
-    def _child(self, sight: Sight, branch: Branch, way: int) -> Node:
-        return branch.child(sight.node, way, self.onlooker.form.m)
+    def _child(self, result: NodeResult, branch: Branch, way: int) -> Node:
+        return branch.child(result.node, way, self.processor.form.m)
 
-    def _look_at_child(self, sight: Sight, branch: Branch, way: int) -> Sight | None:
-        child = self.onlooker.look_at(self._child(sight, branch, way), sight.vertex, sight.basis)
-        return self._learn(child, _lesson(sight, branch, way))
+    def _look_at_child(self, result: NodeResult, branch: Branch, way: int) -> NodeResult | None:
+        child = self.processor.look_at(self._child(result, branch, way), result.vertex, result.basis)
+        return self._learn(child, _pseudocost(result, branch, way))
 
-    def _learn(self, sight: Sight | None, lesson: Lesson | None) -> Sight | None:
+    def _learn(self, result: NodeResult | None, pseudocost: Pseudocost | None) -> NodeResult | None:
         self.nodes += 1
         self.run.count("nodes")
-        if lesson:
-            experience, (at, entry, sure, ceiling) = self.onlooker.desk.experience, lesson
-            extra = max(0.0, (min(sight.bound, ceiling) if sight else ceiling) - sure)
+        if pseudocost:
+            pseudocosts, (at, entry, sure, ceiling) = self.processor.workspace.pseudocosts, pseudocost
+            extra = max(0.0, (min(result.bound, ceiling) if result else ceiling) - sure)
             for row, fading in ((at, FADING), (-1, 1.0)):
-                experience[row, entry] = experience[row, entry] * fading + extra
-                experience[row, entry + 1] = experience[row, entry + 1] * fading + 1
-        return sight
+                pseudocosts[row, entry] = pseudocosts[row, entry] * fading + extra
+                pseudocosts[row, entry + 1] = pseudocosts[row, entry + 1] * fading + 1
+        return result
 
 
-def _lesson(sight: Sight, branch: Branch, way: int) -> Lesson:
-    sure = sight.bound + min(branch.gains[way], sight.room)
-    return Lesson(branch.at, 4 * branch.kind + 2 * way, sure, sight.bound + sight.room)
+def _pseudocost(result: NodeResult, branch: Branch, way: int) -> Pseudocost:
+    sure = result.bound + min(branch.gains[way], result.room)
+    return Pseudocost(branch.at, 4 * branch.kind + 2 * way, sure, result.bound + result.room)

@@ -11,18 +11,18 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..handler import ConstraintHandler
 from ..program import Row
-from ..referee import Referee
-from .node.desk import SLACK
+from .node.workspace import SLACK
 
 
 class Form:
     """Arrays by pair have the shape of the costs. `flows`, `edges` and `own` are columns of the model."""
 
-    def __init__(self, referee: Referee[Any]) -> None:
-        scaled, self.question = referee.scaled, referee.question
+    def __init__(self, handler: ConstraintHandler[Any]) -> None:
+        scaled, self.question = handler.scaled, handler.question
         self.n, self.m = shape = self.question.shape
-        self.width = referee.stated_columns
+        self.width = handler.stated_columns
         self.flows, self.edges = np.array(scaled.flows), np.array(scaled.edges)
         self.places = np.ravel_multi_index(tuple(np.transpose(scaled.pairs)), shape)  # of the model's pairs
         self.place_of = np.full(self.width, -1)
@@ -37,7 +37,7 @@ class Form:
         self.required = np.zeros(shape, dtype=bool)
         self.allowed = self.by_pair(upper[self.edges]) > 0
         self.unit = unit = self.by_pair(np.array([scaled.units[k] for k in scaled.flows]))
-        self.rows, self.rules = self._sort(scaled.rows[: referee.stated_rows])
+        self.rows, self.rules = self._sort(scaled.rows[: handler.stated_rows])
         self.allowed &= (self.most > 0) & (self.most >= self.least - SLACK)
         self.least = np.minimum(self.least, self.most)
         lighter_end = np.minimum.outer(self.question.supply, self.question.demand)

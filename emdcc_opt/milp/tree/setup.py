@@ -1,16 +1,16 @@
-"""Lay a model out on the desk."""
+"""Lay a model out on the workspace."""
 
 import numpy as np
 from scipy.sparse import hstack, identity
 
 from ...numerics.bit_graphs import mask_of
 from .lp import Lp
-from .node.desk import MOST_OPTIONS, SLACK, Desk
+from .node.workspace import MOST_OPTIONS, SLACK, Workspace
 
 NEEDS_FOR_EACH_VERTEX = 4  # any further needs count as free
 
 
-def new_desk(lp: Lp) -> Desk:
+def new_workspace(lp: Lp) -> Workspace:
     form, question = lp.form, lp.form.question
     n, m, pairs, rows = form.n, form.m, lp.pairs, len(lp.row_lower)
     columns, things, needs = lp.width + rows, pairs + len(form.own), NEEDS_FOR_EACH_VERTEX * (n + m)
@@ -25,7 +25,7 @@ def new_desk(lp: Lp) -> Desk:
     def whole(*shape: int) -> np.ndarray:
         return np.zeros(shape, dtype=np.int64)
 
-    return Desk(
+    return Workspace(
         n=n,
         m=m,
         around=np.array(list(map(mask_of, question.instance.demand.neighbours)), dtype=np.int64),
@@ -83,7 +83,7 @@ def new_desk(lp: Lp) -> Desk:
         depth=whole(n + m),
         parent=whole(n + m),
         parent_edge=whole(n + m),
-        experience=np.zeros((things + 1, 12)),
+        pseudocosts=np.zeros((things + 1, 12)),
         option=whole(MOST_OPTIONS, 3),
         option_real=np.zeros((MOST_OPTIONS, 3)),
     )

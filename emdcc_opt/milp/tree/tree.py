@@ -1,4 +1,4 @@
-"""The whole tree, with a share of its work for windows."""
+"""The whole tree, with a share of its work for neighbourhoods."""
 
 from collections.abc import Collection
 from functools import cached_property
@@ -7,41 +7,41 @@ from typing import Any
 import numpy as np
 
 from ...plan import Pair, support_of
-from ..referee import Referee
+from ..handler import ConstraintHandler
 from .branching import Node
 from .explore import Exploration
-from .node.desk import NOTHING, SLACK
-from .sight import Onlooker
-from .windows import MOST_FREE, Windows
+from .neighbourhoods import MOST_FREE, Neighbourhoods
+from .node.workspace import NOTHING, SLACK
+from .processor import NodeProcessor
 
-NODES_BEFORE_WINDOWS, NODES_OF_A_WINDOW = 300, 150
-WINDOW_SHARE = 0.3  # of the tree's nodes; three times that without a plan
-PATIENCE = 3000  # nodes in windows that find nothing
+NODES_BEFORE_NEIGHBOURHOODS, NODES_OF_A_NEIGHBOURHOOD = 300, 150
+NEIGHBOURHOOD_SHARE = 0.3  # of the tree's nodes; three times that without a plan
+PATIENCE = 3000  # nodes in neighbourhoods that find nothing
 
 
 class Tree:
     """`guides` are supports that may be close to good plans."""
 
-    def __init__(self, referee: Referee[Any], guides: list[Collection[Pair]]) -> None:
-        self.referee, self.run, self.guides = referee, referee.run, guides
-        referee.rescale()
-        self.scale, self.onlooker = referee.scale, Onlooker(referee)
-        self.whole = Exploration(self.onlooker, Node.root(self.onlooker.form), with_cuts=True)
-        self.in_windows = self.in_windows_at_best = 0
+    def __init__(self, handler: ConstraintHandler[Any], guides: list[Collection[Pair]]) -> None:
+        self.handler, self.run, self.guides = handler, handler.run, guides
+        handler.rescale()
+        self.scale, self.processor = handler.scale, NodeProcessor(handler)
+        self.whole = Exploration(self.processor, Node.root(self.processor.form), with_cuts=True)
+        self.in_neighbourhoods = self.in_neighbourhoods_at_best = 0
 
     @property
     def nodes(self) -> int:
-        return self.whole.nodes + self.in_windows
+        return self.whole.nodes + self.in_neighbourhoods
 
     @property
     def is_outdated(self) -> bool:
         """Once the objective is scaled anew, its bounds mean nothing."""
-        return self.referee.scale != self.scale
+        return self.handler.scale != self.scale
 
     @property
     def is_far_ahead(self) -> bool:
         """Of any MILP solver. So it is where it counts cycles, and has no other integers to cope with."""
-        form = self.onlooker.form
+        form = self.processor.form
         counts_cycles = form.spans and (form.toll > 0 or form.spare < form.n)
         return counts_cycles and not form.is_priced and not form.is_whole.any()
 
@@ -50,7 +50,7 @@ class Tree:
 
         Plans that are cheap at these costs tend to obey a user's rows. A pair that the root fills to a cap is forbidden.
         """
-        lp, form, root = self.onlooker.lp, self.onlooker.form, self.onlooker.root
+        lp, form, root = self.processor.lp, self.processor.form, self.processor.root
         assert root is not None
         stated = len(form.rows)
         charged = (lp.cost - stress * (root.duals[:stated] @ lp.matrix[:stated]))[: lp.pairs]
@@ -64,39 +64,39 @@ class Tree:
         )
 
     def advance(self) -> None:
-        """One dive, or one window."""
-        referee, whole = self.referee, self.whole
+        """One dive, or one neighbourhood."""
+        handler, whole = self.handler, self.whole
         self.run.poll()
         if whole.is_finished:
-            return referee.exhausted()
-        referee.note_bound(whole.bound)
-        if self._is_window_due():
-            self._try_a_window()
+            return handler.exhausted()
+        handler.note_bound(whole.bound)
+        if self._is_neighbourhood_due():
+            self._try_a_neighbourhood()
         else:
             whole.dive()
 
-    def _is_window_due(self) -> bool:
+    def _is_neighbourhood_due(self) -> bool:
         run, nodes = self.run, self.whole.nodes
-        if self.referee.seeks_attainment or not run.settings.warm_start or self.onlooker.form.n < MOST_FREE:
+        if self.handler.seeks_attainment or not run.settings.warm_start or self.processor.form.n < MOST_FREE:
             return False
-        due = WINDOW_SHARE * (nodes - NODES_BEFORE_WINDOWS)
+        due = NEIGHBOURHOOD_SHARE * (nodes - NODES_BEFORE_NEIGHBOURHOODS)
         if run.best is None:
-            return bool(self.guides) and self.in_windows < 3 * due
-        return self.in_windows < min(due, self.in_windows_at_best + PATIENCE + nodes // 32)
+            return bool(self.guides) and self.in_neighbourhoods < 3 * due
+        return self.in_neighbourhoods < min(due, self.in_neighbourhoods_at_best + PATIENCE + nodes // 32)
 
     @cached_property
-    def _windows(self) -> Windows:
-        form, root = self.onlooker.form, self.onlooker.root
+    def _neighbourhoods(self) -> Neighbourhoods:
+        form, root = self.processor.form, self.processor.root
         assert root is not None
-        flows = form.by_pair((self.onlooker.lp.to_model @ root.values)[form.flows])
-        return Windows(form, flows > NOTHING, self.run.settings.seed)
+        flows = form.by_pair((self.processor.lp.to_model @ root.values)[form.flows])
+        return Neighbourhoods(form, flows > NOTHING, self.run.settings.seed)
 
-    def _try_a_window(self) -> None:
+    def _try_a_neighbourhood(self) -> None:
         best = self.run.best
-        guide = support_of(best.plan) if best else self.guides[self.in_windows % len(self.guides)]
-        window = Exploration(self.onlooker, self._windows.around(guide), with_cuts=False)
-        while window.nodes < NODES_OF_A_WINDOW and not window.is_finished:
-            window.dive()
-        self.in_windows += window.nodes + 1
+        guide = support_of(best.plan) if best else self.guides[self.in_neighbourhoods % len(self.guides)]
+        neighbourhood = Exploration(self.processor, self._neighbourhoods.around(guide), with_cuts=False)
+        while neighbourhood.nodes < NODES_OF_A_NEIGHBOURHOOD and not neighbourhood.is_finished:
+            neighbourhood.dive()
+        self.in_neighbourhoods += neighbourhood.nodes + 1
         if self.run.best is not best:
-            self.in_windows_at_best = self.in_windows
+            self.in_neighbourhoods_at_best = self.in_neighbourhoods

@@ -13,10 +13,10 @@ from ..scaling import Scaled
 from ..solvers import open_backend
 from ..solvers.interface import Hooks
 from ..transport import Transport, pair_capacities
+from .handler import edges_fixed_to
 from .model_check import violations
 from .reading import Reading
 from .record import SWITCHES
-from .referee import edges_fixed_to
 
 
 def load(reading: Reading, plan: Plan, columns: Mapping[int, float], objective: float) -> None:

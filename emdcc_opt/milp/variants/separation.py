@@ -9,9 +9,9 @@ from ...valuation.worth import Valuation
 from ..cuts import violated_cuts
 from ..transport import never
 from .assignment import Assignment
+from .cut_pool import keep_cuts, withdraw_stale_cuts
 from .escape import Escape
 from .exact_rows import ExactRows
-from .ledger import keep_cuts, withdraw_stale_cuts
 from .reading import Reading
 
 WHOLE = 1e-4  # solvers leave an integer this far from its value, at most

@@ -1,11 +1,11 @@
 """What follows from a node's choices, for every admissible support."""
 
 from ....jit.decorators import inlined, inner
-from .desk import CYCLES, FORCED, IS_NARROWED, IS_TIGHT, Desk, close, force, is_free, lowest, rest
+from .workspace import CYCLES, FORCED, IS_NARROWED, IS_TIGHT, Workspace, close, force, is_free, lowest, rest
 
 
 @inner
-def near(d: Desk, demands: int) -> int:
+def near(d: Workspace, demands: int) -> int:
     """The set with its neighbours."""
     found = demands
     while demands:
@@ -15,7 +15,7 @@ def near(d: Desk, demands: int) -> int:
 
 
 @inner
-def beside(d: Desk, i: int, demands: int) -> int:
+def beside(d: Workspace, i: int, demands: int) -> int:
     """The neighbours that the image of `i` could hold too. With an `i` of −1, all neighbours."""
     found = 0
     while demands:
@@ -31,7 +31,7 @@ def beside(d: Desk, i: int, demands: int) -> int:
 
 
 @inner
-def reach(d: Desk, i: int, start: int, inside: int) -> int:
+def reach(d: Workspace, i: int, start: int, inside: int) -> int:
     """Where the image of `i` could grow to from `start`."""
     reached = fresh = start
     while fresh and inside & ~reached:
@@ -41,7 +41,7 @@ def reach(d: Desk, i: int, start: int, inside: int) -> int:
 
 
 @inner
-def deduce(d: Desk, cycles_allowed: float) -> bool:
+def deduce(d: Workspace, cycles_allowed: float) -> bool:
     """False if the node holds no admissible support."""
     d.count[IS_NARROWED] = 1
     while d.count[IS_NARROWED]:
@@ -66,14 +66,14 @@ def deduce(d: Desk, cycles_allowed: float) -> bool:
 
 
 @inlined
-def _confine(d: Desk, i: int, demands: int) -> None:
+def _confine(d: Workspace, i: int, demands: int) -> None:
     if d.allowed[i] & ~demands:
         d.allowed[i] &= demands
         d.count[IS_NARROWED] = 1
 
 
 @inner
-def _find_groups(d: Desk) -> None:
+def _find_groups(d: Workspace) -> None:
     """A group is named after one of its vertices."""
     n, forced, cycles = d.n, 0, 0
     for vertex in range(n + d.m):
@@ -94,14 +94,14 @@ def _find_groups(d: Desk) -> None:
 
 
 @inlined
-def _name_of(d: Desk, vertex: int) -> int:
+def _name_of(d: Workspace, vertex: int) -> int:
     while d.group[vertex] != vertex:
         vertex = d.group[vertex]
     return vertex
 
 
 @inner
-def _close_cycles(d: Desk) -> None:
+def _close_cycles(d: Workspace) -> None:
     """Once no more cycles may close, no supply gets a new edge into its own group, or two into another."""
     for j in range(d.m):
         d.onward[j] = d.around[j]
@@ -113,7 +113,7 @@ def _close_cycles(d: Desk) -> None:
 
 
 @inner
-def _keep_connectable(d: Desk, i: int) -> None:
+def _keep_connectable(d: Workspace, i: int) -> None:
     """An image lies in one piece of the allowed demands: one with its forced edges, and with room for its mass."""
     if d.forced[i]:
         _confine(d, i, reach(d, i, d.forced[i] & -d.forced[i], d.allowed[i]))
@@ -131,14 +131,14 @@ def _keep_connectable(d: Desk, i: int) -> None:
 
 
 @inner
-def _keep_near(d: Desk, i: int, l: int) -> None:
+def _keep_near(d: Workspace, i: int, l: int) -> None:
     """If `i` ships, the image of its neighbour `l` must come near to where it may."""
     if (d.forced[i] or d.must_ship[i] >= 0) and d.allowed[l] & ~d.allowed[i]:
         _confine(d, l, reach(d, l, d.allowed[l] & near(d, d.allowed[i]), d.allowed[l]))
 
 
 @inner
-def _obey(d: Desk, rule: int) -> bool:
+def _obey(d: Workspace, rule: int) -> bool:
     first, last, room = d.rule_start[rule], d.rule_start[rule + 1], d.rule_limit[rule]
     for term in range(first, last):
         i, j = divmod(d.rule_place[term], d.m)

@@ -5,7 +5,11 @@ from typing import Any
 from ....jit.access import fields_of
 from ....jit.decorators import entry, inner
 from .deduce import deduce
-from .desk import (
+from .losses import entry_loss, find_losses, find_pushes
+from .support import read_support
+from .vertex import fits, list_changes, read_solution, set_bounds
+from .violations import find_violations
+from .workspace import (
     CLOSED,
     CYCLES,
     FORCED,
@@ -17,27 +21,25 @@ from .desk import (
     NODE_BOUND,
     OPEN,
     ROOM,
-    Desk,
+    Workspace,
     close,
     force,
     lowest,
     rest,
 )
-from .faults import find_faults
-from .losses import entry_loss, find_losses, find_pushes
-from .support import read_support
-from .vertex import fits, list_changes, read_solution, set_bounds
 
 FAR_GAIN = 0.2  # of the bound; a branch that gains more is no better
 
 
 @entry
-def look(desk: Desk, sets: Any, ranges: Any, values: Any, duals: Any, basic: Any, cutoff: float) -> int:
+def look(
+    workspace: Workspace, sets: Any, ranges: Any, values: Any, duals: Any, basic: Any, cutoff: float
+) -> int:
     """CLOSED, OPEN, or NEEDS_LP if the solution that is given does not suit the node. `basic` is empty if there is none.
 
     `sets` has the allowed and then the forced demands of each supply, and is narrowed in place.
     """
-    d = fields_of(desk)
+    d = fields_of(workspace)
     for i in range(d.n):
         d.allowed[i], d.forced[i] = sets[0, i], sets[1, i]
     outcome = _narrow(d, ranges, values, duals, basic, cutoff)
@@ -47,7 +49,7 @@ def look(desk: Desk, sets: Any, ranges: Any, values: Any, duals: Any, basic: Any
 
 
 @inner
-def _narrow(d: Desk, ranges: Any, values: Any, duals: Any, basic: Any, cutoff: float) -> int:
+def _narrow(d: Workspace, ranges: Any, values: Any, duals: Any, basic: Any, cutoff: float) -> int:
     forced_when_read, cycles_allowed, bound = -1, d.spare, 0.0
     while deduce(d, cycles_allowed):
         set_bounds(d, ranges)
@@ -72,7 +74,7 @@ def _narrow(d: Desk, ranges: Any, values: Any, duals: Any, basic: Any, cutoff: f
         if _settle_pairs(d):
             continue
         read_support(d)
-        find_faults(d)
+        find_violations(d)
         if d.real[LIFT] >= gap:
             return CLOSED
         if not d.count[IS_NARROWED]:
@@ -82,7 +84,7 @@ def _narrow(d: Desk, ranges: Any, values: Any, duals: Any, basic: Any, cutoff: f
 
 
 @inner
-def _settle_pairs(d: Desk) -> bool:
+def _settle_pairs(d: Workspace) -> bool:
     """Force each edge that is too dear to lose, and close each pair that is too dear to use. Say if there was any."""
     for i in range(d.n):
         free = d.allowed[i] & ~d.forced[i]

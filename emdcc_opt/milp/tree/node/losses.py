@@ -6,21 +6,21 @@ So the need's *loss* is the least price over push.
 """
 
 from ....jit.decorators import inlined, inner
-from .desk import ENDLESS, GAP, GOALS, KEPT, NEEDS, NOTHING, SLACK, UNKNOWN, WHOLE, Desk, is_free
 from .vertex import can_move
+from .workspace import ENDLESS, GAP, GOALS, KEPT, NEEDS, NOTHING, SLACK, UNKNOWN, WHOLE, Workspace, is_free
 
 LEAST_PUSH, LEAST_PIVOT = 1e-10, 1e-10
 MARGIN = 1e-6  # of each loss, for the pushes that are too small to keep
 
 
 @inlined
-def edge_value(d: Desk, place: int) -> float:
+def edge_value(d: Workspace, place: int) -> float:
     """The z of an undecided pair, where edges are priced."""
     return d.value[place] / d.unit[place] + d.value[2 * d.n * d.m + place]
 
 
 @inner
-def find_pushes(d: Desk) -> None:
+def find_pushes(d: Workspace) -> None:
     _list_needs(d)
     if not _solve_for_multipliers(d):
         for need in range(d.count[NEEDS]):
@@ -29,7 +29,7 @@ def find_pushes(d: Desk) -> None:
 
 
 @inner
-def _list_needs(d: Desk) -> None:
+def _list_needs(d: Workspace) -> None:
     pairs = d.n * d.m
     for column in range(len(d.goal_of)):
         d.goal_of[column] = -1
@@ -59,7 +59,7 @@ def _list_needs(d: Desk) -> None:
 
 
 @inner
-def _new_need(d: Desk, column: int, factor: float) -> int:
+def _new_need(d: Workspace, column: int, factor: float) -> int:
     need = d.count[NEEDS]
     if need == len(d.loss):
         return UNKNOWN
@@ -69,7 +69,7 @@ def _new_need(d: Desk, column: int, factor: float) -> int:
 
 
 @inner
-def _add_term(d: Desk, need: int, column: int, factor: float) -> None:
+def _add_term(d: Workspace, need: int, column: int, factor: float) -> None:
     if need == UNKNOWN:
         return
     if d.goal_of[column] < 0:
@@ -81,7 +81,7 @@ def _add_term(d: Desk, need: int, column: int, factor: float) -> None:
 
 
 @inner
-def _solve_for_multipliers(d: Desk) -> bool:
+def _solve_for_multipliers(d: Workspace) -> bool:
     """For each need, the multiples of the tight rows that add up to its goal on the basic columns."""
     needs, size, equations = d.count[NEEDS], 0, d.equations
     for row in range(len(d.position)):
@@ -121,7 +121,7 @@ def _solve_for_multipliers(d: Desk) -> bool:
 
 
 @inner
-def _eliminate(d: Desk, size: int, width: int) -> bool:
+def _eliminate(d: Workspace, size: int, width: int) -> bool:
     """Gauss-Jordan, which skips the many zeros. False if the basis is too close to singular."""
     equations = d.equations
     for k in range(size):
@@ -146,7 +146,7 @@ def _eliminate(d: Desk, size: int, width: int) -> bool:
 
 
 @inner
-def _keep_columns(d: Desk) -> None:
+def _keep_columns(d: Workspace) -> None:
     """Fill `pushes`, leaving out each column that is too dear to matter within the gap."""
     needs, kept = d.count[NEEDS], 0
     for column in range(len(d.value)):
@@ -174,7 +174,7 @@ def _keep_columns(d: Desk) -> None:
 
 
 @inner
-def find_losses(d: Desk) -> None:
+def find_losses(d: Workspace) -> None:
     """From the columns that can still move. No loss counts as more than the gap."""
     needs = d.count[NEEDS]
     for need in range(needs):
@@ -191,7 +191,7 @@ def find_losses(d: Desk) -> None:
 
 
 @inlined
-def entry_loss(d: Desk, place: int) -> float:
+def entry_loss(d: Workspace, place: int) -> float:
     """What it costs at least to make an undecided pair an edge."""
     if d.up[place] != UNKNOWN or d.way[place] <= 0 or d.value[place] > NOTHING:
         return d.loss[d.up[place]]

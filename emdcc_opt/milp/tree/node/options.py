@@ -1,10 +1,10 @@
 """The few most promising ways to split the node.
 
-A branch ranks high if both its children should raise the bound, and if it belongs to a fault with few ways out.
+A branch ranks high if both its children should raise the bound, and if it belongs to a violation with few ways out.
 """
 
 from ....jit.decorators import inlined, inner
-from .desk import MOST_OPTIONS, OPTIONS, ROOM, Desk
+from .workspace import MOST_OPTIONS, OPTIONS, ROOM, Workspace
 
 KIND, AT, VALUE = range(3)  # the entries of an `option`
 RANK, GAIN = range(2)  # of an `option_real`, which has the gains of both children
@@ -13,26 +13,28 @@ LEAST_GAIN = 0.01  # of the room; keeps a child that gains nothing from cancelli
 
 
 @inlined
-def breadth_of(d: Desk, gain: float) -> float:
+def breadth_of(d: Workspace, gain: float) -> float:
     """About how large a child's subtree is beside its parent's, if its bound is this much higher."""
     return max(0.0, 1 - gain / d.real[ROOM]) ** 4
 
 
 @inlined
-def _share(d: Desk, gain: float) -> float:
+def _share(d: Workspace, gain: float) -> float:
     return min(gain / d.real[ROOM], 1.0) + LEAST_GAIN
 
 
 @inlined
-def _usual_extra(d: Desk, kind: int, at: int, way: int) -> float:
+def _usual_extra(d: Workspace, kind: int, at: int, way: int) -> float:
     """By how much more than was sure this branch has raised the bound before. The last row is over all of its kind."""
-    entry, everywhere = 4 * kind + 2 * way, len(d.experience) - 1
-    overall = d.experience[everywhere, entry] / (d.experience[everywhere, entry + 1] + 1)
-    return (d.experience[at, entry] + overall) / (d.experience[at, entry + 1] + 1)
+    entry, everywhere = 4 * kind + 2 * way, len(d.pseudocosts) - 1
+    overall = d.pseudocosts[everywhere, entry] / (d.pseudocosts[everywhere, entry + 1] + 1)
+    return (d.pseudocosts[at, entry] + overall) / (d.pseudocosts[at, entry + 1] + 1)
 
 
 @inner
-def offer(d: Desk, kind: int, at: int, value: int, off_gain: float, on_gain: float, breadth: float) -> None:
+def offer(
+    d: Workspace, kind: int, at: int, value: int, off_gain: float, on_gain: float, breadth: float
+) -> None:
     """The gains are those that the children surely have over the LP's bound."""
     off_share = _share(d, off_gain + _usual_extra(d, kind, at, 0))
     on_share = _share(d, on_gain + _usual_extra(d, kind, at, 1))

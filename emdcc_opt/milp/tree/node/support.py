@@ -1,12 +1,12 @@
 """The node's support: its forced edges, and the undecided ones that carry flow."""
 
 from ....jit.decorators import inlined, inner
-from .desk import EDGES, ENDLESS, NOTHING, Desk, lowest, rest
 from .options import breadth_of
+from .workspace import EDGES, ENDLESS, NOTHING, Workspace, lowest, rest
 
 
 @inner
-def read_support(d: Desk) -> None:
+def read_support(d: Workspace) -> None:
     """Fill `images`, list the undecided `edges`, and span the groups by a forest of these."""
     count = 0
     for i in range(d.n):
@@ -30,14 +30,14 @@ def read_support(d: Desk) -> None:
 
 
 @inlined
-def ends_of(d: Desk, place: int) -> tuple[int, int]:
+def ends_of(d: Workspace, place: int) -> tuple[int, int]:
     """The groups that a pair joins."""
     i = place // d.m
     return d.group[i], d.group[d.n + place - i * d.m]
 
 
 @inner
-def _grow_forest(d: Desk) -> bool:
+def _grow_forest(d: Workspace) -> bool:
     has_grown = False
     for k in range(d.count[EDGES]):
         inner_end, outer_end = ends_of(d, d.edges[k])
@@ -51,7 +51,7 @@ def _grow_forest(d: Desk) -> bool:
 
 
 @inlined
-def closes_cycle(d: Desk, place: int) -> bool:
+def closes_cycle(d: Workspace, place: int) -> bool:
     """With the forest. It is only asked where supports span."""
     one, other = ends_of(d, place)
     return (
@@ -60,7 +60,7 @@ def closes_cycle(d: Desk, place: int) -> bool:
 
 
 @inner
-def walk_cycle(d: Desk, place: int) -> tuple[float, float, int]:
+def walk_cycle(d: Workspace, place: int) -> tuple[float, float, int]:
     """Of the other undecided edges on the cycle that a pair closes: the least loss, their breadth, and the firmest."""
     one, other = ends_of(d, place)
     least, breadth, most, firmest = ENDLESS, 0.0, -1.0, -1

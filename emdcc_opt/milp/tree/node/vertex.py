@@ -3,11 +3,11 @@
 from typing import Any
 
 from ....jit.decorators import inlined, inner
-from .desk import CHANGED, ENDLESS, SLACK, Desk
+from .workspace import CHANGED, ENDLESS, SLACK, Workspace
 
 
 @inner
-def set_bounds(d: Desk, ranges: Any) -> None:
+def set_bounds(d: Workspace, ranges: Any) -> None:
     """`ranges` has the lower and then the upper bounds of the user's variables."""
     pairs = d.n * d.m
     for i in range(d.n):
@@ -25,7 +25,7 @@ def set_bounds(d: Desk, ranges: Any) -> None:
 
 
 @inner
-def list_changes(d: Desk) -> None:
+def list_changes(d: Workspace) -> None:
     """The columns whose bounds HiGHS must be told."""
     count = 0
     for column in range(d.width):
@@ -37,7 +37,7 @@ def list_changes(d: Desk) -> None:
 
 
 @inner
-def fits(d: Desk, values: Any) -> bool:
+def fits(d: Workspace, values: Any) -> bool:
     """Is a solution of a wider node within these bounds, and so still optimal?"""
     misses = 0
     for column in range(d.width):
@@ -46,12 +46,12 @@ def fits(d: Desk, values: Any) -> bool:
 
 
 @inlined
-def can_move(d: Desk, column: int) -> bool:
+def can_move(d: Workspace, column: int) -> bool:
     return d.upper[column] - d.lower[column] > (SLACK if column >= d.width else 0.0)
 
 
 @inner
-def read_solution(d: Desk, values: Any, duals: Any, basic: Any) -> float:
+def read_solution(d: Workspace, values: Any, duals: Any, basic: Any) -> float:
     """Return a bound. Any `duals` give a true one, so it does not rest on HiGHS having found the optimum.
 
     A solution of the node costs at least that, plus each column's `price` times its distance from its `value`.

@@ -1,4 +1,4 @@
-"""The referee for a user's variant: our formulation, and their rows, variables and objective.
+"""The constraint handler for a user's variant: our formulation, and their rows, variables and objective.
 
 Nothing here rests on the objective or on symmetry. The rows of ours that it adds hold for every admissible plan.
 """
@@ -20,8 +20,8 @@ from ...plan import Pair, plan_of
 from ...valuation.offer import verdict
 from ...valuation.worth import Valuation
 from ..cuts import UP_FRONT
+from ..handler import ConstraintHandler
 from ..program import Move, Program, Row
-from ..referee import Referee
 from ..scaling import Scaled, rows_of
 from ..solvers import open_backend
 from ..solvers.interface import Hooks
@@ -77,7 +77,7 @@ class VariantRun(Run):
         )
 
 
-class VariantReferee(Referee[Choice]):
+class VariantHandler(ConstraintHandler[Choice]):
     run: VariantRun
 
     def __init__(self, run: VariantRun, reading: Reading, known_cuts: Iterable[Any]) -> None:
@@ -120,7 +120,7 @@ class VariantReferee(Referee[Choice]):
         if scaled.contradictory:
             return False
         values = open_backend("highs", {}, scaled, self.run).solve(Hooks()).values
-        return values is not None and not self.objections(self.choice(values))
+        return values is not None and not self.violated_cuts(self.choice(values))
 
     def ways_past(self, cut: Any, values: np.ndarray) -> list[Move] | None:
         return cut.ways_past() if isinstance(cut, Escape) else super().ways_past(cut, values)
@@ -151,15 +151,15 @@ class VariantReferee(Referee[Choice]):
             return cut.rows(self.scaled.program, self.transport.model.switches.add)
         return super()._inequalities(cut)
 
-    def _objections(self, choice: Choice) -> Iterable[Hashable]:
+    def _violated_cuts(self, choice: Choice) -> Iterable[Hashable]:
         if cuts := disconnections(self.reading, choice.support, self.run.poll_in_overtime):
             return cuts
         lean = self._without_idle_ghosts(choice)
-        return [] if lean != choice and not self.objections(lean) else self._judge(choice)
+        return [] if lean != choice and not self.violated_cuts(lean) else self._judge(choice)
 
     def to_improve(self, choice: Choice) -> Hashable:
-        if objections := self._judge(choice):
-            return objections[0]
+        if violated_cuts := self._judge(choice):
+            return violated_cuts[0]
         cut = self.improvements[choice]()
         return self._branch(choice, self._too_far([cut])).cut if self._too_far([cut]) else cut
 

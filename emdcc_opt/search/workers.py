@@ -1,4 +1,4 @@
-"""A tree of nodes, split into lanes. A lane is one thread's share: a working memory, and a pool of open nodes."""
+"""A tree of nodes, split into workers. A worker is one thread's share: a working memory, and a pool of open nodes."""
 
 import numpy as np
 
@@ -13,16 +13,16 @@ NODES_WORTH_SHARING = 64
 LEARNED = ("surprise", "trials", "surprise_total", "trials_total")
 
 
-class Lane:
+class Worker:
     def __init__(self, states: np.ndarray) -> None:
         self.states, self.state = states, states[0]
         self.storage = Storage(self.state)
         self.pool = self.storage.pool
         self.seen_version, self.outcome = 0, RUNNING
 
-    def twin(self) -> "Lane":
-        """A lane with no nodes yet, which knows what this one has learned about branching."""
-        twin = Lane(self.states.copy())
+    def twin(self) -> "Worker":
+        """A worker with no nodes yet, which knows what this one has learned about branching."""
+        twin = Worker(self.states.copy())
         for name in ("heap_size", "stack_size", "free_count", "nodes", "best_version", "asking"):
             twin.state[name] = 0
         twin.state["unused"] = SCRATCH + 1
@@ -43,8 +43,8 @@ class Lane:
         stacked = pool.bound[pool.stack[: s["stack_size"]]].min(initial=INFINITY)
         return float(min(s["best"], s["floor"], stacked, self.next_bound))
 
-    def share_with(self, other: "Lane") -> None:
-        """Give the other lane our best nodes, if they are better than its own and neither is out of memory."""
+    def share_with(self, other: "Worker") -> None:
+        """Give the other worker our best nodes, if they are better than its own and neither is out of memory."""
         room = other.state["most_on_heap"] - other.state["heap_size"]
         nodes = int(min(MOST_HANDED_OVER, self.state["heap_size"] // 2, room - 2))
         if (
@@ -57,37 +57,37 @@ class Lane:
 
 
 class SearchTree:
-    """Its lanes together hold every open node."""
+    """Its workers together hold every open node."""
 
     def __init__(
         self, states: np.ndarray, cases: Cases | None = None, teacher: "SearchTree | None" = None
     ) -> None:
-        self.lanes = [Lane(states)]
+        self.workers = [Worker(states)]
         if cases is not None:
-            if not self.lanes[0].storage.make_room(len(cases) + 4):
+            if not self.workers[0].storage.make_room(len(cases) + 4):
                 raise MemoryError
-            cases.plant(states[0], self.lanes[0].pool)
+            cases.plant(states[0], self.workers[0].pool)
         if teacher:
             for name in LEARNED:
-                states[0][name] = teacher.lanes[0].state[name]
+                states[0][name] = teacher.workers[0].state[name]
 
     @property
     def nodes(self) -> int:
-        return sum(int(lane.state["nodes"]) for lane in self.lanes)
+        return sum(int(worker.state["nodes"]) for worker in self.workers)
 
     @property
     def bound(self) -> float:
-        return min(lane.lowest_bound for lane in self.lanes) if self.nodes else -INFINITY
+        return min(worker.lowest_bound for worker in self.workers) if self.nodes else -INFINITY
 
     @property
     def is_finished(self) -> bool:
-        return all(lane.outcome == FINISHED for lane in self.lanes)
+        return all(worker.outcome == FINISHED for worker in self.workers)
 
     def spread(self, threads: int) -> None:
-        """Open another lane if there is a thread for it, and even out the lanes' best nodes."""
-        lanes = self.lanes
-        if len(lanes) < threads and lanes[0].state["heap_size"] >= NODES_WORTH_SHARING * len(lanes):
-            lanes.append(lanes[0].twin())
-        ranked = sorted(lanes, key=lambda lane: lane.next_bound)
+        """Open another worker if there is a thread for it, and even out the workers' best nodes."""
+        workers = self.workers
+        if len(workers) < threads and workers[0].state["heap_size"] >= NODES_WORTH_SHARING * len(workers):
+            workers.append(workers[0].twin())
+        ranked = sorted(workers, key=lambda worker: worker.next_bound)
         for k in range(len(ranked) // 2):
             ranked[k].share_with(ranked[-1 - k])

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from ..audit import ExactQuestion
 from ..core.run import Stop
 from ..numerics.bit_graphs import mask_of
-from .branching import Lessons
+from .branching import Pseudocosts
 from .deduce import Deductions
 from .goal import Goal
 from .least_cost import LeastCost
@@ -33,10 +33,10 @@ class OpenNode(NamedTuple):
     state: bytes  # in JSON: its open pairs, its chosen ones, and a hint for its LP; or nothing, for the root
 
 
-class Errand(NamedTuple):
+class Task(NamedTuple):
     statement: bytes  # the question, in packed JSON
     goal: Goal
-    lessons: Lessons
+    pseudocosts: Pseudocosts
     nodes: list[OpenNode]  # the lowest bound first
     most_open: int
     seconds: float
@@ -49,10 +49,10 @@ class Subtree(NamedTuple):
     holes: list[OpenNode]
 
 
-class Return(NamedTuple):
+class TaskResult(NamedTuple):
     subtrees: list[Subtree]  # for as many of the first nodes as it reached
     best: Plans | None
-    lessons: Lessons
+    pseudocosts: Pseudocosts
     explored: int
     seconds: float
 
@@ -66,33 +66,35 @@ def _rules_of(statement: bytes) -> Deductions:
     return Deductions(ExactQuestion(json.loads(zlib.decompress(statement))))
 
 
-def run_errand(errand: Errand) -> Return:
-    return work_on(errand, _rules_of(errand.statement), lambda: None, PATIENCE * errand.seconds)
+def run_task(task: Task) -> TaskResult:
+    return work_on(task, _rules_of(task.statement), lambda: None, PATIENCE * task.seconds)
 
 
 def work_on(
-    errand: Errand, rules: Deductions, poll: Callable[[], None], most_seconds: float = math.inf
-) -> Return:
+    task: Task, rules: Deductions, poll: Callable[[], None], most_seconds: float = math.inf
+) -> TaskResult:
     """If `poll` raises Stop, it returns what it has."""
-    q, goal, begun = rules.q, copy(errand.goal), time.perf_counter()
-    most_nodes = math.ceil(errand.seconds * WORK_PER_SECOND / (q.n * q.m))
+    q, goal, begun = rules.q, copy(task.goal), time.perf_counter()
+    most_nodes = math.ceil(task.seconds * WORK_PER_SECOND / (q.n * q.m))
     unsolved = (MostFlow if q.maximises else LeastCost)(q, goal.is_exact)
-    tree = ProofTree(rules, goal, errand.lessons, errand.most_open, poll)
+    tree = ProofTree(rules, goal, task.pseudocosts, task.most_open, poll)
     roots: list[ProofNode] = []
     with suppress(Stop):
         while tree.nodes < most_nodes and (not roots or time.perf_counter() - begun < most_seconds):
-            unbegun = errand.nodes[len(roots) : len(roots) + 1]
+            unbegun = task.nodes[len(roots) : len(roots) + 1]
             if tree.has_work_below(float(unbegun[0].cover.bound) if unbegun else math.inf):
-                tree.plunge(most_nodes - tree.nodes)
+                tree.dive(most_nodes - tree.nodes)
             elif unbegun:
                 roots.append(_restored(unbegun[0], q, unsolved))
-                tree.plunge(most_nodes - tree.nodes, roots[-1])
+                tree.dive(most_nodes - tree.nodes, roots[-1])
             else:
                 break
     for node in tree.waiting:
         node.steps.append(_saved(node, q))
     subtrees = [_subtree(root.steps) for root in roots]
-    return Return(subtrees, goal.best, tree.branching.lessons, tree.nodes, time.perf_counter() - begun)
+    return TaskResult(
+        subtrees, goal.best, tree.branching.pseudocosts, tree.nodes, time.perf_counter() - begun
+    )
 
 
 def _restored(saved: OpenNode, q: ExactQuestion, unsolved: NodeLP) -> ProofNode:

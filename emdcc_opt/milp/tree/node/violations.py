@@ -1,11 +1,14 @@
-"""What is wrong with the support. Each fault has ways out, and every admissible support takes one of them.
+"""What is wrong with the support. Each violation has ways out, and every admissible support takes one of them.
 
 The cheapest way out lifts the bound, and the ways out are the branches on offer.
 """
 
 from ....jit.decorators import inlined, inner
 from .deduce import beside, near, reach
-from .desk import (
+from .losses import edge_value, entry_loss
+from .options import breadth_of, offer
+from .support import closes_cycle, walk_cycle
+from .workspace import (
     CYCLES,
     EDGE,
     EDGES,
@@ -20,19 +23,16 @@ from .desk import (
     SIDE,
     SLACK,
     WHOLE,
-    Desk,
+    Workspace,
     force,
     is_free,
     lowest,
     rest,
 )
-from .losses import edge_value, entry_loss
-from .options import breadth_of, offer
-from .support import closes_cycle, walk_cycle
 
 
 @inner
-def find_faults(d: Desk) -> None:
+def find_violations(d: Workspace) -> None:
     d.count[OPTIONS] = d.count[IS_BROKEN] = 0
     d.real[LIFT] = 0.0
     for i in range(d.n):
@@ -53,17 +53,17 @@ def find_faults(d: Desk) -> None:
 
 
 @inlined
-def _lift(d: Desk, gain: float) -> None:
+def _lift(d: Workspace, gain: float) -> None:
     d.real[LIFT] = max(d.real[LIFT], gain)
 
 
 @inlined
-def _cycle_price(d: Desk) -> float:
+def _cycle_price(d: Workspace) -> float:
     return ENDLESS if d.count[IS_TIGHT] else d.toll
 
 
 @inner
-def _firmest_edge(d: Desk, i: int, piece: int) -> tuple[int, float]:
+def _firmest_edge(d: Workspace, i: int, piece: int) -> tuple[int, float]:
     """The edge into a piece that costs most to lose, and that loss; or −1 if one is forced."""
     if piece & d.forced[i]:
         return -1, d.real[GAP]
@@ -77,7 +77,7 @@ def _firmest_edge(d: Desk, i: int, piece: int) -> tuple[int, float]:
 
 
 @inner
-def _wall(d: Desk, i: int, l: int, one: int, other: int) -> int:
+def _separator(d: Workspace, i: int, l: int, one: int, other: int) -> int:
     """The demands beside `one` through which the joint image could go on to `other`."""
     walker, inside = i if i == l else -1, (d.allowed[i] | d.allowed[l]) & ~one
     rim = beside(d, walker, one) & inside
@@ -85,12 +85,12 @@ def _wall(d: Desk, i: int, l: int, one: int, other: int) -> int:
 
 
 @inner
-def _ways_in(d: Desk, i: int, l: int, wall: int) -> tuple[float, float, int, int]:
-    """Of the pairs from `i` or `l` into a wall: their least gain, their breadth, their count, and the dearest."""
+def _ways_in(d: Workspace, i: int, l: int, separator: int) -> tuple[float, float, int, int]:
+    """Of the pairs from `i` or `l` into a separator: their least gain, their breadth, their count, and the dearest."""
     least, breadth, count, most, dearest = d.real[GAP], 0.0, 0, -1.0, -1
     for turn in range(1 if i == l else 2):
         supply = l if turn else i
-        demands = wall & d.allowed[supply]
+        demands = separator & d.allowed[supply]
         while demands:
             place = supply * d.m + lowest(demands)
             demands = rest(demands)
@@ -104,8 +104,8 @@ def _ways_in(d: Desk, i: int, l: int, wall: int) -> tuple[float, float, int, int
 
 
 @inner
-def _in_pieces(d: Desk, i: int, l: int, one: int, other: int) -> None:
-    """Supply `i` ships into `one`, and `l` into `other`. One of these goes, or one of the two ships into each wall."""
+def _in_pieces(d: Workspace, i: int, l: int, one: int, other: int) -> None:
+    """Supply `i` ships into `one`, and `l` into `other`. One of these goes, or one of the two ships into each separator."""
     d.count[IS_BROKEN] = 1
     (first, first_loss), (second, second_loss) = _firmest_edge(d, i, one), _firmest_edge(d, l, other)
     side, is_cut_off = 0, False
@@ -115,8 +115,8 @@ def _in_pieces(d: Desk, i: int, l: int, one: int, other: int) -> None:
         is_cut_off = not touched & reach(d, l, other, d.allowed[l])
     least, breadth, count, dearest = 0.0, ENDLESS, d.m, -1
     for turn in range(2):
-        wall = 0 if is_cut_off else _wall(d, i, l, other if turn else one, one if turn else other)
-        own_least, own_breadth, own_count, own_dearest = _ways_in(d, i, l, wall)
+        separator = 0 if is_cut_off else _separator(d, i, l, other if turn else one, one if turn else other)
+        own_least, own_breadth, own_count, own_dearest = _ways_in(d, i, l, separator)
         least, count = max(least, own_least), min(count, own_count)
         if own_count == 1 and first < 0 and second < 0:
             force(d, own_dearest)
@@ -137,7 +137,7 @@ def _in_pieces(d: Desk, i: int, l: int, one: int, other: int) -> None:
 
 
 @inner
-def _extra_cycles(d: Desk) -> None:
+def _extra_cycles(d: Workspace) -> None:
     """A cycle of the support loses an edge, or else it is paid for as one of those that are left."""
     cycles = d.count[CYCLES]
     for k in range(d.count[EDGES]):
@@ -158,7 +158,7 @@ def _extra_cycles(d: Desk) -> None:
 
 
 @inner
-def _broken_rule(d: Desk, rule: int) -> None:
+def _broken_rule(d: Workspace, rule: int) -> None:
     first, last, room = d.rule_start[rule], d.rule_start[rule + 1], d.rule_limit[rule]
     for term in range(first, last):
         room -= d.rule_factor[term] * _is_edge(d, d.rule_place[term])
@@ -179,19 +179,19 @@ def _broken_rule(d: Desk, rule: int) -> None:
 
 
 @inlined
-def _is_edge(d: Desk, place: int) -> bool:
+def _is_edge(d: Workspace, place: int) -> bool:
     i = place // d.m
     return d.images[i] >> (place - i * d.m) & 1 == 1
 
 
 @inlined
-def _would_help(d: Desk, term: int) -> bool:
+def _would_help(d: Workspace, term: int) -> bool:
     place = d.rule_place[term]
     return _is_edge(d, place) == (d.rule_factor[term] > 0) and is_free(d, place)
 
 
 @inner
-def _fractions(d: Desk) -> None:
+def _fractions(d: Workspace) -> None:
     """Each flow below its least, and each z or integer that is not whole, must go down or up."""
     pairs, has_options = d.n * d.m, d.count[OPTIONS] > 0
     for place in range(pairs):
@@ -210,7 +210,7 @@ def _fractions(d: Desk) -> None:
 
 
 @inner
-def _down_or_up(d: Desk, kind: int, at: int, index: int, value: int) -> None:
+def _down_or_up(d: Workspace, kind: int, at: int, index: int, value: int) -> None:
     down, up = d.loss[d.down[index]], d.loss[d.up[index]]
     _lift(d, min(down, up))
     offer(d, kind, at, value, down, up, breadth_of(d, down) + breadth_of(d, up))

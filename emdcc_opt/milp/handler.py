@@ -23,7 +23,7 @@ Choice = TypeVar("Choice", bound=Hashable)  # the integer part of a solution
 AddRows = Callable[[Transport], None]
 
 
-class Referee(ABC, Generic[Choice]):
+class ConstraintHandler(ABC, Generic[Choice]):
     """A solver only proposes solutions and bounds. With `eager`, cuts are strengthened.
 
     `up_front` adds the valid rows that pay in a MILP solver, and not in our tree.
@@ -48,7 +48,7 @@ class Referee(ABC, Generic[Choice]):
         """`values` has the scaled columns of a solution."""
 
     @abstractmethod
-    def _objections(self, choice: Choice) -> Iterable[Hashable]: ...
+    def _violated_cuts(self, choice: Choice) -> Iterable[Hashable]: ...
 
     @abstractmethod
     def to_improve(self, choice: Choice) -> Hashable:
@@ -81,10 +81,10 @@ class Referee(ABC, Generic[Choice]):
         """For a solution that a solver passes on its way."""
         return True
 
-    def objections(self, choice: Choice) -> list[Hashable]:
+    def violated_cuts(self, choice: Choice) -> list[Hashable]:
         """The cuts that a choice violates. If there are none, it has been offered to the run."""
         if choice not in self.verdicts:
-            self.verdicts[choice] = self.note_cuts(self._objections(choice))
+            self.verdicts[choice] = self.note_cuts(self._violated_cuts(choice))
         return self.verdicts[choice]
 
     def note_cuts(self, cuts: Iterable[Hashable]) -> list[Hashable]:

@@ -1,6 +1,6 @@
-"""Cuts for connectivity. If two neighbouring supplies, or one, ship to both sides of a wall in G′, one ships into it.
+"""Cuts for connectivity. If two neighbouring supplies, or one, ship to both sides of a separator in G′, one ships into it.
 
-    (i ships inside) + (l ships beyond) − 1 ≤ Σ over the wall (z_is + z_ls)
+    (i ships inside) + (l ships beyond) − 1 ≤ Σ over the separator (z_is + z_ls)
 
 "Ships" is one edge z, or a flow as a share of the most that it can be. `milp` has such cuts too, for whole solutions;
 these are for fractional ones.
@@ -26,7 +26,7 @@ Image = dict[int, float]  # z, by demand
 Ships = tuple[float, dict[int, float]]  # a value, and the terms that sum to it
 
 
-class Walls:
+class SeparatorCuts:
     def __init__(self, program: Program, poll: Callable[[], None]) -> None:
         self.poll = poll
         self.program, instance = program, program.question.instance
@@ -64,17 +64,17 @@ class Walls:
                 continue
             part_of = self.parts_outside(inside)
             for part in {part_of[j] for j in outside}:
-                wall = [s for s in rim if any(part_of[j] == part for j in self.around[s])]
-                in_wall = sum(joint[s] for s in wall)
-                for i, l in zip(images, reversed(images)) if in_wall < 1 - violation else ():
+                separator = [s for s in rim if any(part_of[j] == part for j in self.around[s])]
+                in_separator = sum(joint[s] for s in separator)
+                for i, l in zip(images, reversed(images)) if in_separator < 1 - violation else ():
                     near_side = [j for j in self._demands(i, images[i]) if j in inside]
                     far_side = [j for j in self._demands(l, images[l]) if part_of[j] == part]
                     one, other = (
                         self._ships(x, i, images[i], near_side),
                         self._ships(x, l, images[l], far_side),
                     )
-                    if one[0] + other[0] - 1 - in_wall > violation:
-                        usable = [(k, s) for k in images for s in wall if program.question.usable[k, s]]
+                    if one[0] + other[0] - 1 - in_separator > violation:
+                        usable = [(k, s) for k in images for s in separator if program.question.usable[k, s]]
                         terms = {program.edge(*pair): 1.0 for pair in usable}
                         terms.update({column: -value for column, value in (one[1] | other[1]).items()})
                         yield Row.of(terms, -1.0, i)

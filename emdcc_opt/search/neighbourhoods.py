@@ -10,15 +10,15 @@ import numpy as np
 from ..core.question import Question
 from ..plan import Plan
 from . import setup
-from .lanes import Lane
 from .state import INFINITY
+from .workers import Worker
 
 NODES_A_TRY, LEAST_EFFORT = 500, 20  # a try counts as this many nodes at least, for its time in Python
 FREED = (6, 16)  # how many supplies a try near a plan may move
 AT_ROOT = ("allowed", "forced", "most_pieces", "groups_counted", "unused", "stack_size", "free_count")
 
 
-class Scout(Lane):
+class NeighbourhoodSearch(Worker):
     """Each try starts over, with what the earlier ones have learned about branching."""
 
     def __init__(self, question: Question, size: float, seed: int) -> None:
@@ -46,7 +46,7 @@ class Scout(Lane):
         return nodes
 
     def _some_supplies(self) -> list[int]:
-        """One or two patches of G, since an edge saved in one place can be spent in another."""
+        """One or two neighbourhoods of G, since an edge saved in one place can be spent in another."""
         draw, count = self.random, len(self.neighbours)
         chosen, wanted = draw.choices(range(count), k=draw.randint(1, 2)), draw.randint(*FREED)
         for _ in range(10 * wanted):

@@ -10,7 +10,7 @@ from emdcc_opt.core.question import Question
 from emdcc_opt.core.run import Run
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.heuristics import repair
-from emdcc_opt.heuristics.annealing.legs import PatchSearch
+from emdcc_opt.heuristics.annealing.epochs import LargeNeighbourhoodSearch
 from emdcc_opt.heuristics.annealing.trees import flows_of, ghosts_of, graft, new_walk
 from emdcc_opt.heuristics.annealing.walk import new_rules
 from emdcc_opt.heuristics.start import start
@@ -20,7 +20,7 @@ INSTANCE = emdcc.generate("voronoi", 60, 2)
 
 def searching(instance, *question, **rules):
     run = Run(Question.of(instance, *question, **rules), Settings(compile_first=True, threads=2))
-    search = PatchSearch(run, start(run))
+    search = LargeNeighbourhoodSearch(run, start(run))
     search.wait_for_code()
     return run, search
 
@@ -41,7 +41,7 @@ def searching(instance, *question, **rules):
 def test_the_walk_keeps_its_books_and_the_checker_agrees(instance, question, rules):
     run, search = searching(instance, *question, **rules)
     for _ in range(150):
-        search.leg(2)
+        search.epoch(2)
     search.offer()
     assert run.best.value == approx(search.estimate, rel=0.01) == approx(run.lp_bound, rel=0.15)
     flows = flows_of(search.walk)
@@ -80,11 +80,12 @@ def test_without_a_time_limit_repair_repeats_itself(monkeypatch):
 def test_it_goes_on_from_a_start():
     run, search = searching(INSTANCE, "cc", 143)
     for _ in range(150):
-        search.leg(1)
+        search.epoch(1)
     search.offer()
     again = Run(run.question, Settings(start=run.best.plan))
-    search = PatchSearch(again, start(again))
-    search.leg(1)
+    search = LargeNeighbourhoodSearch(again, start(again))
+    search.epoch(1)
     assert (
-        search.faults == 0 and len(flows_of(search.walk).keys() & {(i, j) for i, j, _ in run.best.plan}) > 120
+        search.violations == 0
+        and len(flows_of(search.walk).keys() & {(i, j) for i, j, _ in run.best.plan}) > 120
     )

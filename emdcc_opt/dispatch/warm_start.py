@@ -15,8 +15,8 @@ from ..errors import SolverError
 from ..heuristics.repair import new_local_search
 from ..heuristics.start import start
 from ..milp.schedule import Schedule
+from ..milp.variants.handler import VariantHandler
 from ..milp.variants.reading import Reading
-from ..milp.variants.referee import VariantReferee
 from ..plan import Pair, support_of
 from .answer import answer
 
@@ -37,13 +37,13 @@ def plain_question(reading: Reading) -> Question:
     )
 
 
-class Lender:
-    """Plans lend only their edges. The user's model decides what those are worth."""
+class WarmStart:
+    """Only the edges of a plan are used. The user's model decides what those are worth."""
 
-    def __init__(self, referee: VariantReferee, schedule: Schedule) -> None:
-        self.referee, self.schedule, self.run = referee, schedule, referee.run
-        self.question = plain_question(referee.reading)
-        self.has_own_goal = referee.reading.goal != referee.reading.record.goal
+    def __init__(self, handler: VariantHandler, schedule: Schedule) -> None:
+        self.handler, self.schedule, self.run = handler, schedule, handler.run
+        self.question = plain_question(handler.reading)
+        self.has_own_goal = handler.reading.goal != handler.reading.record.goal
         self.has_asked_exact = False
         self.stresses = iter(STRESSES)
 
@@ -106,4 +106,4 @@ class Lender:
 
     def _take(self, support: Collection[Pair]) -> None:
         self.schedule.guides.append(support)
-        self.referee.try_support(support)
+        self.handler.try_support(support)

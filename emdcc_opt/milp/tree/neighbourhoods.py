@@ -12,7 +12,7 @@ from .form import Form
 FEWEST_FREE, MOST_FREE = 3, 8  # supplies
 
 
-class Windows:
+class Neighbourhoods:
     """`lp_edges` are those of the root's LP, which obey the user's rows where a guide may not."""
 
     def __init__(self, form: Form, lp_edges: np.ndarray, seed: int) -> None:

@@ -24,7 +24,7 @@ def _is_connected(rules: Rules, walk: Walk, i: int) -> bool:
 
 
 @inlined
-def image_faults(rules: Rules, walk: Walk, i: int) -> int:
+def image_violations(rules: Rules, walk: Walk, i: int) -> int:
     """The vertices missing from a shortest tree through the image of `i` (Prim's algorithm)."""
     image, size, nearest = walk.image, walk.image_size[i], walk.scratch
     if size < 3:
@@ -33,7 +33,7 @@ def image_faults(rules: Rules, walk: Walk, i: int) -> int:
         return 0
     for k in range(size):
         nearest[k] = FARTHEST + 1
-    faults = newest = nearest[0] = 0
+    violations = newest = nearest[0] = 0
     for _ in range(size - 1):
         chosen = -1
         for k in range(1, size):
@@ -41,13 +41,13 @@ def image_faults(rules: Rules, walk: Walk, i: int) -> int:
                 nearest[k] = min(nearest[k], rules.distance[image[i, newest], image[i, k]])
                 if chosen < 0 or nearest[k] < nearest[chosen]:
                     chosen = k
-        faults += nearest[chosen] - 1
+        violations += nearest[chosen] - 1
         newest, nearest[chosen] = chosen, 0
-    return faults
+    return violations
 
 
 @inlined
-def pair_faults(rules: Rules, walk: Walk, i: int, k: int) -> int:
+def pair_violations(rules: Rules, walk: Walk, i: int, k: int) -> int:
     least = FARTHEST if walk.image_size[i] and walk.image_size[k] else 0
     for a in range(walk.image_size[i]):
         for b in range(walk.image_size[k]):
@@ -58,17 +58,17 @@ def pair_faults(rules: Rules, walk: Walk, i: int, k: int) -> int:
 
 
 @inlined
-def faults_at(rules: Rules, walk: Walk, i: int) -> int:
-    faults = image_faults(rules, walk, i)
+def violations_at(rules: Rules, walk: Walk, i: int) -> int:
+    violations = image_violations(rules, walk, i)
     for k in range(rules.adjacent_start[i], rules.adjacent_start[i + 1]):
-        faults += pair_faults(rules, walk, i, rules.adjacent[k])
-    return faults
+        violations += pair_violations(rules, walk, i, rules.adjacent[k])
+    return violations
 
 
 @inner
-def idle_faults(rules: Rules, walk: Walk) -> int:
-    """The faults between vertices that touch one idle piece, which only `full` counts."""
-    n, faults, queue, mark = len(walk.image_size), 0, walk.queue, walk.mark
+def idle_violations(rules: Rules, walk: Walk) -> int:
+    """The violations between vertices that touch one idle piece, which only `full` counts."""
+    n, violations, queue, mark = len(walk.image_size), 0, walk.queue, walk.mark
     first_stamp = walk.counts[STAMP] + 1
     for start in range(n):
         if walk.image_size[start] or mark[start] >= first_stamp:
@@ -90,13 +90,13 @@ def idle_faults(rules: Rules, walk: Walk) -> int:
                 mark[k] = stamp
                 if walk.image_size[k]:
                     for other in range(rim, n):
-                        faults += pair_faults(rules, walk, k, queue[other]) > 0
+                        violations += pair_violations(rules, walk, k, queue[other]) > 0
                     rim -= 1
                     queue[rim] = k
                 else:
                     queue[idle] = k
                     idle += 1
-    return faults
+    return violations
 
 
 @inlined

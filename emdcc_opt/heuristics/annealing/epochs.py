@@ -1,7 +1,7 @@
-"""The local search on large instances. It goes in short legs, between which its caller can do other things.
+"""The local search on large instances. It goes in short epochs, between which its caller can do other things.
 
-Small patches find a good plan quickly, and then get stuck in the few places that are hard. So the search starts over
-now and then: one slow cooling of everything, and patches again.
+Small neighbourhoods find a good plan quickly, and then get stuck in the few places that are hard. So the search starts over
+now and then: one slow cooling of everything, and neighbourhoods again.
 """
 
 import math
@@ -15,27 +15,27 @@ from ...core.run import Run
 from ...jit.either import CompiledOrPlain
 from ...plan import Plan
 from ...transport import Relaxation
+from .neighbourhoods import KEEP_ALL, STEPS, anneal_neighbourhoods
 from .offering import offer_walk
-from .patches import KEEP_ALL, STEPS, anneal_patches
 from .prices import Prices
-from .tables import FOR_COST, FOR_FLOW, NO_PATCHES, kick, small_patches, whole_patch
+from .tables import FOR_COST, FOR_FLOW, NO_NEIGHBOURHOODS, kick, small_neighbourhoods, whole_neighbourhood
 from .trees import carrying_arcs, copy_plan, graft, new_walk, twin_of
-from .walk import BLOCKED, COST, FAULTS, FLOW, IDLE_FAULTS, RANDOM, Rules, Walk, new_rules
+from .walk import BLOCKED, COST, FLOW, IDLE_VIOLATIONS, RANDOM, VIOLATIONS, Rules, Walk, new_rules
 
 LOSS_RANGE = 0.003, 0.5
 USUAL_LOSS = 0.008  # a larger one often comes from a few hard places, and says little about the rest
-FINE_TO_KEEP = 1e4  # times the loss for each vertex: whatever mends a fault is kept
-HOTTEST = 100.0  # faults that stay are heated ever more, up to this many times
-LEG_STEPS = 25_000, 100_000
+PENALTY_TO_KEEP = 1e4  # times the loss for each vertex: whatever mends a violation is kept
+HOTTEST = 100.0  # violations that stay are heated ever more, up to this many times
+EPOCH_STEPS = 25_000, 100_000
 INTERPRETED = 100  # times as slow, without Numba
-# Steps for each supply: of patches after the first start, of patches in vain, and of a cooling of everything.
-FIRST_PATCHES, PATIENCE, COOLING = 6_000, 20_000, (8_000, 80_000)
+# Steps for each supply: of neighbourhoods after the first start, of neighbourhoods in vain, and of a cooling of everything.
+FIRST_NEIGHBOURHOODS, PATIENCE, COOLING = 6_000, 20_000, (8_000, 80_000)
 COOLING_SHARE = 0.65  # of what is left
 LEAST_GAIN = 2e-7  # of the LP's value
 OFFERING_SHARE = 0.08  # of the time
 
 
-class Lane(NamedTuple):
+class Worker(NamedTuple):
     """The memory of one thread."""
 
     walk: Walk
@@ -45,16 +45,16 @@ class Lane(NamedTuple):
 
 
 class Cooling(NamedTuple):
-    """One of everything. It ends after so many legs, or so many seconds."""
+    """One of everything. It ends after so many epochs, or so many seconds."""
 
-    first_leg: int
-    legs: float
+    first_epoch: int
+    epochs: float
     begun: float
     seconds: float
     scale: float
 
 
-class PatchSearch:
+class LargeNeighbourhoodSearch:
     """`most_steps` is how many its caller will allow, at full speed."""
 
     def __init__(self, run: Run, relaxation: Relaxation, most_steps: float = math.inf) -> None:
@@ -65,17 +65,17 @@ class PatchSearch:
         self.random = np.random.default_rng(run.settings.seed)
         self.mix = FOR_FLOW if question.maximises else FOR_COST
         self.prices = Prices(rules, len(relaxation.flows.amount))
-        self.steps = self.legs = self.starts = 0
+        self.steps = self.epochs = self.starts = 0
         self.busy_seconds, self.heat = 0.0, 1.0
         self.offered_value, self.next_offer = math.inf, 0.0
         self.known = (
             run.best if run.settings.start is None else None
         )  # the LP is a better start than the greedy
         self.cooling: Cooling | None = None
-        self.value_at_best = self.faults_at_best = math.inf  # since the last start
+        self.value_at_best = self.violations_at_best = math.inf  # since the last start
         self._start_at(relaxation.plan)
-        sample = rules, *self.lanes[0], NO_PATCHES, 1.0
-        self.anneal = CompiledOrPlain(run, "the local search", anneal_patches, sample)
+        sample = rules, *self.workers[0], NO_NEIGHBOURHOODS, 1.0
+        self.anneal = CompiledOrPlain(run, "the local search", anneal_neighbourhoods, sample)
 
     def is_ready(self) -> bool:
         return self.anneal.is_ready()
@@ -87,28 +87,32 @@ class PatchSearch:
     def slowness(self) -> int:
         """Of a step."""
         rules = self.rules
-        slowness = 1 + len(rules.mass) // 100 * (rules.full or rules.fines_blocked)
+        slowness = 1 + len(rules.mass) // 100 * (rules.full or rules.penalises_blocked)
         return slowness if self.anneal.is_compiled else slowness * INTERPRETED
 
-    def leg(self, threads: int) -> None:
+    def epoch(self, threads: int) -> None:
         begun = time.perf_counter()
         self._adopt_better_plan()
         if not self.cooling:
             self._start_over_if_stuck()
-        self.lanes += [self._new_lane() for _ in range(len(self.lanes), threads)]
+        self.workers += [self._new_worker() for _ in range(len(self.workers), threads)]
         rules = self.prices.rules_for(self.walk)
         if self.cooling:
-            self._cool_everything(rules, self.lanes[:threads], self.cooling)
+            self._cool_everything(rules, self.workers[:threads], self.cooling)
         else:
-            self._anneal_patches(rules, self.lanes[:threads])
+            self._anneal_neighbourhoods(rules, self.workers[:threads])
         self.prices.learn(self.walk)
-        self.legs += 1
+        self.epochs += 1
         self.busy_seconds += time.perf_counter() - begun
         value = self._record.record_value[0]
         has_gained = value < self.value_at_best - LEAST_GAIN
-        has_mended = value == math.inf and self.faults < self.faults_at_best
+        has_mended = value == math.inf and self.violations < self.violations_at_best
         if self.cooling or has_gained or has_mended:
-            self.value_at_best, self.faults_at_best, self.steps_at_best = value, self.faults, self.steps
+            self.value_at_best, self.violations_at_best, self.steps_at_best = (
+                value,
+                self.violations,
+                self.steps,
+            )
         if time.perf_counter() >= self.next_offer:
             self.offer()
 
@@ -116,15 +120,15 @@ class PatchSearch:
 
     def _start_at(self, plan: Plan) -> None:
         self.walk = new_walk(self.rules, plan, 0, keeps_ghosts=not self.rules.min_flow)
-        self.lanes, self.cooling = [self._new_lane()], None
-        self.value_at_best = self.faults_at_best = math.inf
+        self.workers, self.cooling = [self._new_worker()], None
+        self.value_at_best = self.violations_at_best = math.inf
         self.steps_at_best = self.steps
         self.starts += 1
 
-    def _new_lane(self) -> Lane:
-        lane = Lane(*(twin_of(self.walk) for _ in Lane._fields))
-        lane.walk.counts[RANDOM] = self.random.integers(1, 2**32)
-        return lane
+    def _new_worker(self) -> Worker:
+        worker = Worker(*(twin_of(self.walk) for _ in Worker._fields))
+        worker.walk.counts[RANDOM] = self.random.integers(1, 2**32)
+        return worker
 
     def _adopt_better_plan(self) -> None:
         """One that another method has found."""
@@ -136,83 +140,100 @@ class PatchSearch:
 
     def _start_over_if_stuck(self) -> None:
         n = len(self.walk.image_size)
-        has_first_plan = self.starts == 1 and self._best_value < math.inf and self.steps > FIRST_PATCHES * n
+        has_first_plan = (
+            self.starts == 1 and self._best_value < math.inf and self.steps > FIRST_NEIGHBOURHOODS * n
+        )
         if not has_first_plan and self.steps - self.steps_at_best <= PATIENCE * n:
             return
         seconds = COOLING_SHARE * self.run.remaining
         steps = min(COOLING_SHARE * (self.most_steps - self.steps), COOLING[1] * n)
-        if min(steps, seconds * self.legs / self.busy_seconds * self._leg_steps) >= COOLING[0] * n:
+        if min(steps, seconds * self.epochs / self.busy_seconds * self._epoch_steps) >= COOLING[0] * n:
             self.offer()
             scale = self._scale(is_whole_loss=self.starts % 3 == 0 or self._best_value == math.inf)
             self._start_at(self.relaxation.plan)
-            self.cooling = Cooling(self.legs, steps / self._leg_steps, time.perf_counter(), seconds, scale)
+            self.cooling = Cooling(
+                self.epochs, steps / self._epoch_steps, time.perf_counter(), seconds, scale
+            )
 
-    # The two kinds of leg.
+    # The two kinds of epoch.
 
-    def _cool_everything(self, rules: Rules, lanes: list[Lane], cooling: Cooling) -> None:
+    def _cool_everything(self, rules: Rules, workers: list[Worker], cooling: Cooling) -> None:
         """Each thread has a plan of its own, and the best at the end goes on."""
         late = (time.perf_counter() - cooling.begun) / cooling.seconds
-        progress = min(1.0, max((self.legs - cooling.first_leg) / cooling.legs, late))
-        steps, n = self._leg_steps // self.slowness, len(self.walk.image_size)
-        table = whole_patch(self.mix, steps, cooling.scale, n, progress)
-        self._in_parallel(rules, lanes, [table] * len(lanes), KEEP_ALL)
-        copy_plan(lanes[0].walk, self.walk)
+        progress = min(1.0, max((self.epochs - cooling.first_epoch) / cooling.epochs, late))
+        steps, n = self._epoch_steps // self.slowness, len(self.walk.image_size)
+        table = whole_neighbourhood(self.mix, steps, cooling.scale, n, progress)
+        self._in_parallel(rules, workers, [table] * len(workers), KEEP_ALL)
+        copy_plan(workers[0].walk, self.walk)
         if progress == 1:
-            fine = cooling.scale * self.mix.whole_fine[1]
-            energies = [self.anneal(rules, *lane, NO_PATCHES, fine) for lane in lanes]
-            copy_plan(lanes[np.argmin(energies)].walk, self.walk)
+            penalty = cooling.scale * self.mix.whole_penalty[1]
+            energies = [self.anneal(rules, *worker, NO_NEIGHBOURHOODS, penalty) for worker in workers]
+            copy_plan(workers[np.argmin(energies)].walk, self.walk)
             self.cooling = None
 
-    def _anneal_patches(self, rules: Rules, lanes: list[Lane]) -> None:
+    def _anneal_neighbourhoods(self, rules: Rules, workers: list[Worker]) -> None:
         """All threads start from one plan. The best outcome is kept, and the others' changes are grafted onto it."""
-        scale, faults, losses = self._scale(is_whole_loss=self.legs % 2 == 0), self.faults, self._losses()
-        fine, steps, heat = FINE_TO_KEEP * scale, self._leg_steps // self.slowness, self.heat * bool(faults)
+        scale, violations, losses = (
+            self._scale(is_whole_loss=self.epochs % 2 == 0),
+            self.violations,
+            self._losses(),
+        )
+        penalty, steps, heat = (
+            PENALTY_TO_KEEP * scale,
+            self._epoch_steps // self.slowness,
+            self.heat * bool(violations),
+        )
         if heat == HOTTEST:
-            self._kick(rules, lanes[0], scale)
-        for lane in lanes:
-            copy_plan(self.walk, lane.walk)
-        at_start = self.anneal(rules, *lanes[0], NO_PATCHES, fine)
-        tables = [small_patches(self.mix, steps, scale, losses, heat, self.random) for _ in lanes]
-        energies = self._in_parallel(rules, lanes, tables, fine)
+            self._kick(rules, workers[0], scale)
+        for worker in workers:
+            copy_plan(self.walk, worker.walk)
+        at_start = self.anneal(rules, *workers[0], NO_NEIGHBOURHOODS, penalty)
+        tables = [small_neighbourhoods(self.mix, steps, scale, losses, heat, self.random) for _ in workers]
+        energies = self._in_parallel(rules, workers, tables, penalty)
         first, *others = np.argsort(energies).tolist()
-        winner, energy = lanes[first], energies[first]
-        for lane in (lanes[k] for k in others if energies[k] < at_start - 1e-3 * scale):
-            trial = lane._replace(walk=lane.spare, spare=winner.spare)
+        winner, energy = workers[first], energies[first]
+        for worker in (workers[k] for k in others if energies[k] < at_start - 1e-3 * scale):
+            trial = worker._replace(walk=worker.spare, spare=winner.spare)
             copy_plan(winner.walk, trial.walk)
-            is_possible = graft(rules, trial.walk, self.walk, lane.walk)
-            if is_possible and (joined := self.anneal(rules, *trial, NO_PATCHES, fine)) < energy:
+            is_possible = graft(rules, trial.walk, self.walk, worker.walk)
+            if is_possible and (joined := self.anneal(rules, *trial, NO_NEIGHBOURHOODS, penalty)) < energy:
                 copy_plan(trial.walk, winner.walk)
                 energy = joined
         copy_plan(winner.walk, self.walk)
-        self.heat = min(HOTTEST, 1.2 * self.heat) if 0 < faults <= self.faults else max(1.0, self.heat / 2)
+        self.heat = (
+            min(HOTTEST, 1.2 * self.heat) if 0 < violations <= self.violations else max(1.0, self.heat / 2)
+        )
 
-    def _kick(self, rules: Rules, lane: Lane, scale: float) -> None:
-        """No patch mends these faults. Stir one up at any cost, so that it turns into others."""
-        copy_plan(self.walk, lane.walk)
-        self.anneal(rules, *lane, kick(self.mix, scale, self.random), KEEP_ALL)
-        copy_plan(lane.walk, self.walk)
+    def _kick(self, rules: Rules, worker: Worker, scale: float) -> None:
+        """No neighbourhood mends these violations. Stir one up at any cost, so that it turns into others."""
+        copy_plan(self.walk, worker.walk)
+        self.anneal(rules, *worker, kick(self.mix, scale, self.random), KEEP_ALL)
+        copy_plan(worker.walk, self.walk)
         self.heat = math.sqrt(HOTTEST)
 
     def _in_parallel(
-        self, rules: Rules, lanes: list[Lane], tables: list[np.ndarray], fine: float
+        self, rules: Rules, workers: list[Worker], tables: list[np.ndarray], penalty: float
     ) -> list[float]:
         self.steps += self.slowness * int(sum(table[:, STEPS].sum() for table in tables))
-        with ThreadPoolExecutor(len(lanes)) as threads:
+        with ThreadPoolExecutor(len(workers)) as threads:
             others = [
-                threads.submit(self.anneal, rules, *lane, own, fine)
-                for lane, own in zip(lanes[1:], tables[1:])
+                threads.submit(self.anneal, rules, *worker, own, penalty)
+                for worker, own in zip(workers[1:], tables[1:])
             ]
-            return [self.anneal(rules, *lanes[0], tables[0], fine), *(future.result() for future in others)]
+            return [
+                self.anneal(rules, *workers[0], tables[0], penalty),
+                *(future.result() for future in others),
+            ]
 
     # How the walk stands.
 
     @property
-    def _leg_steps(self) -> int:
-        return int(np.clip(100 * len(self.rules.mass), *LEG_STEPS))
+    def _epoch_steps(self) -> int:
+        return int(np.clip(100 * len(self.rules.mass), *EPOCH_STEPS))
 
     @property
-    def faults(self) -> int:
-        return int(self.walk.counts[[FAULTS, IDLE_FAULTS, BLOCKED]].sum())
+    def violations(self) -> int:
+        return int(self.walk.counts[[VIOLATIONS, IDLE_VIOLATIONS, BLOCKED]].sum())
 
     def _scale(self, is_whole_loss: bool) -> float:
         """How much worse the walk's plan is than the LP's, for each vertex."""
@@ -232,7 +253,7 @@ class PatchSearch:
 
     @property
     def _record(self) -> Walk:
-        return min((lane.record for lane in self.lanes), key=lambda record: record.record_value[0])
+        return min((worker.record for worker in self.workers), key=lambda record: record.record_value[0])
 
     @property
     def _best_value(self) -> float:

@@ -39,7 +39,7 @@ class _OwnRun(Run):
         super().poll()
 
 
-class Rival:
+class MilpThread:
     def __init__(self, main: Run, question: Question, relaxation: Relaxation) -> None:
         self.main, self.question, self.relaxation, self.run = main, question, relaxation, _OwnRun(main)
         self.engine: ModelEngine | None = None

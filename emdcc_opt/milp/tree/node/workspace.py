@@ -22,7 +22,7 @@ _POSITION = np.zeros(67, dtype=np.int64)  # the powers of 2 all differ modulo 67
 _POSITION[[2**k % 67 for k in range(63)]] = range(63)
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     # The question.
     n: int
     m: int
@@ -88,7 +88,7 @@ class Desk(NamedTuple):
     parent: Any
     parent_edge: Any
     # Branching.
-    experience: Any  # for each kind of branch and each child: a sum of extra gains, and their count
+    pseudocosts: Any  # for each kind of branch and each child: a sum of extra gains, and their count
     option: Any
     option_real: Any
 
@@ -105,18 +105,18 @@ def rest(members: int) -> int:
 
 
 @inlined
-def is_free(d: Desk, place: int) -> bool:
+def is_free(d: Workspace, place: int) -> bool:
     i = place // d.m
     return (d.allowed[i] & ~d.forced[i]) >> (place - i * d.m) & 1 == 1
 
 
 @inlined
-def force(d: Desk, place: int) -> None:
+def force(d: Workspace, place: int) -> None:
     d.forced[place // d.m] |= 1 << place % d.m
     d.count[IS_NARROWED] = 1
 
 
 @inlined
-def close(d: Desk, place: int) -> None:
+def close(d: Workspace, place: int) -> None:
     d.allowed[place // d.m] &= ~(1 << place % d.m)
     d.count[IS_NARROWED] = 1

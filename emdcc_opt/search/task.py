@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .lanes import Lane
 from .open_nodes import floor_of, learned_by, nodes_of, plant_nodes, teach
 from .state import ASKING, FAILED, FINISHED, FULL, state_type
+from .workers import Worker
 
 WORK_BETWEEN_LOOKS = 300_000  # nodes × pairs
 MORE_ON_HEAP = 2_000  # past this it goes depth first, so that few nodes have to travel back
 
 
-class Errand(NamedTuple):
+class Task(NamedTuple):
     width: int
     state: bytes  # the packed record of the question, before its first node
     learned: dict[str, np.ndarray]
@@ -24,7 +24,7 @@ class Errand(NamedTuple):
     seconds: float
 
 
-class Return(NamedTuple):
+class TaskResult(NamedTuple):
     nodes: np.ndarray  # still open
     floor: float
     supports: list[np.ndarray]  # to be valued exactly
@@ -38,25 +38,25 @@ def packed(states: np.ndarray) -> bytes:
     return zlib.compress(states.tobytes(), 1)
 
 
-def run_errand(errand: Errand) -> Return:
-    lane = Lane(np.frombuffer(zlib.decompress(errand.state), state_type(errand.width)).copy())
-    s, asked = lane.state, {}
-    teach(s, errand.learned)
-    plant_nodes([lane], [errand.nodes], len(errand.nodes))
-    s["most_on_heap"] = min(s["most_on_heap"], len(errand.nodes) + MORE_ON_HEAP)
-    lane.explore(0, errand.best, errand.wants_ties)  # loading the code is not the errand's time
+def run_task(task: Task) -> TaskResult:
+    worker = Worker(np.frombuffer(zlib.decompress(task.state), state_type(task.width)).copy())
+    s, asked = worker.state, {}
+    teach(s, task.learned)
+    plant_nodes([worker], [task.nodes], len(task.nodes))
+    s["most_on_heap"] = min(s["most_on_heap"], len(task.nodes) + MORE_ON_HEAP)
+    worker.explore(0, task.best, task.wants_ties)  # loading the code is not the task's time
     begun = time.perf_counter()
-    while lane.outcome not in (FINISHED, FAILED, FULL) and time.perf_counter() - begun < errand.seconds:
-        lane.explore(WORK_BETWEEN_LOOKS // int(s["pairs"]) + 1, errand.best, errand.wants_ties)
-        if lane.outcome == ASKING:
+    while worker.outcome not in (FINISHED, FAILED, FULL) and time.perf_counter() - begun < task.seconds:
+        worker.explore(WORK_BETWEEN_LOOKS // int(s["pairs"]) + 1, task.best, task.wants_ties)
+        if worker.outcome == ASKING:
             asked[s["asked_support"].tobytes()] = s["asked_support"].copy()
     supports = [*asked.values(), *([s["best_support"].copy()] if s["best_version"] else [])]
-    return Return(
-        nodes_of(lane),
-        floor_of(lane),
+    return TaskResult(
+        nodes_of(worker),
+        floor_of(worker),
         supports,
         learned_by(s),
         explored=int(s["nodes"]),
         seconds=time.perf_counter() - begun,
-        has_failed=lane.outcome in (FAILED, FULL),
+        has_failed=worker.outcome in (FAILED, FULL),
     )
