@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 from ..audit import status_of
 from ..core.allowance import spare_memory
+from ..core.coordinator import Coordinator
 from ..core.run import Run, Stop
 from ..core.saved import SavedProof, SaveTimer
 from ..core.signals import interrupted
-from ..core.workers import ClusterWorkers, LocalWorkers, Workers, WorkersLost
+from ..core.workers import ClusterWorkers, LocalWorkers, Workers
 from ..errors import InputError
 from ..values.choices import Status
 from .goal import rounded
@@ -50,8 +51,12 @@ class Prover:
     def __init__(self, run: Run, stating: Stating, save: Callable[[SavedProof], None] | None) -> None:
         self.run, self.stating, self.save = run, stating, save
         self.stopped: str | None = None
-        self.workers: Workers | None = None
-        self.may_hire = True
+        self.coordinator = Coordinator(
+            run,
+            self._hire,
+            lambda *task: self.writer.task_for(*task),
+            lambda *back: self.writer.take_back(*back),
+        )
         self.timer = SaveTimer()
         self.lp_prices = None
         with suppress(Stop):
@@ -70,12 +75,12 @@ class Prover:
             self._save()
             raise
         finally:
-            self._dismiss()
+            self.coordinator.dismiss()
         self._save()
         return self._certificate()
 
     def _begin(self) -> None:
-        self._dismiss()
+        self.coordinator.dismiss()
         self.stated = self.stating.choose()
         self.writer = Writer(*self.stated, self.lp_prices)
         self.vetted = self.writer.goal.best
@@ -83,7 +88,8 @@ class Prover:
     def _grow(self) -> None:
         while not self.writer.is_done():
             self._poll()
-            self._advance()
+            if not self.coordinator.advance(self.writer.parts.pool, self._seconds_left()):
+                self.writer.work_here(self._seconds_left(), self._poll)
             if (best := self.writer.goal.best) and best is not self.vetted and not self.stopped:
                 self.vetted = best
                 if self.stating.note_fits(self.stated.q, best):
@@ -95,35 +101,14 @@ class Prover:
             with self.timer.saving():
                 self.save(self.writer.saved(self.stating.saved(self.stated)))
 
-    def _advance(self) -> None:
-        """By the workers, or else here."""
-        try:
-            self._hire()
-            count = self.workers.count() if self.workers else 0
-            if self.workers and count:
-                self.run.stats["workers"] = count
-                return self.writer.work_through(self.workers, count, self._seconds_left())
-        except WorkersLost as lost:
-            self.run.notes.append(f"the workers were lost, since {lost}, so the proof went on here")
-            self._dismiss()
-            self.may_hire = False
-        self.run.stats.pop("workers", None)
-        self.writer.write_off_tasks()
-        self.writer.work_here(self._seconds_left(), self._poll)
-
-    def _hire(self) -> None:
+    def _hire(self) -> Workers | None:
         settings = self.run.settings
-        if self.workers or not self.may_hire or self.writer.tasks < TASKS_BEFORE_WORKERS:
-            return
+        if self.writer.tasks < TASKS_BEFORE_WORKERS:
+            return None
         if settings.client is not None:
-            self.workers = ClusterWorkers(settings.client, run_task)
-        elif (processes := int(min(settings.threads, spare_memory() / BYTES_OF_A_PROCESS))) > 1:
-            self.workers = LocalWorkers(processes, run_task)
-
-    def _dismiss(self) -> None:
-        if self.workers:
-            self.workers.recall()
-        self.workers = None
+            return ClusterWorkers(settings.client, run_task)
+        processes = int(min(settings.threads, spare_memory() / BYTES_OF_A_PROCESS))
+        return LocalWorkers(processes, run_task) if processes > 1 else None
 
     def _seconds_left(self) -> float:
         """Before the file must be written. Runs that resume a large proof keep some time to add to it."""
@@ -155,13 +140,12 @@ class Prover:
         writer = self.writer
         proof, bound = claim_and_proof(writer)
         assumes = writer.q.assumptions(bound)
-        for passing in ("open_subtrees", "workers"):
-            self.run.stats.pop(passing, None)
+        self.run.stats.pop("open_subtrees", None)
         self.run.stats.update(
             nodes=writer.nodes,
             open_nodes=len(writer.parts.pool),
             errands=writer.tasks,
-            lost_errands=writer.lost_tasks,
+            lost_errands=self.coordinator.lost_tasks,
         )
         document = {**writer.document, "assumes": assumes, **proof}
         return Certificate(document, writer.goal.best, bound, assumes, self.stopped)

@@ -1,4 +1,4 @@
-"""Have the parts of a proof written: here at first, and by workers for as long as there are any."""
+"""Have the parts of a proof written, here or by workers."""
 
 import math
 from collections.abc import Callable
@@ -8,8 +8,8 @@ from operator import attrgetter
 from typing import Any
 
 from ..audit import ExactQuestion, Node, Prices
+from ..core.node_pool import Assignment
 from ..core.saved import SavedProof
-from ..core.workers import Workers
 from .branching import Pseudocosts
 from .deduce import Deductions
 from .goal import Goal
@@ -20,7 +20,6 @@ from .task import OpenNode, Task, TaskResult, packed_statement, work_on
 
 MOST_OPEN_WORK = 6_000_000  # open nodes × pairs; past this, tasks go depth first, and leave few more
 FEWEST_OPEN, MOST_OPEN = 1_000, 20_000
-WAIT_SECONDS = 0.05
 
 
 def _cover_of_root(q: ExactQuestion, leaf: Step) -> Cover:
@@ -42,7 +41,7 @@ class Writer:
         covers = [_cover_of_root(q, leaf) for leaf in leaves]
         self.parts.open(OpenNode(max(covers, key=attrgetter("bound")), b""))
         self.pseudocosts: Pseudocosts = {}
-        self.nodes = self.tasks = self.lost_tasks = 0
+        self.nodes = self.tasks = 0
 
     @cached_property
     def rules(self) -> Deductions:
@@ -77,35 +76,17 @@ class Writer:
         return not self.parts.pool
 
     def work_here(self, seconds_left: float, poll: Callable[[], None]) -> None:
-        number, task = self._task(1, seconds_left)
-        self._take_back(number, work_on(task, self.rules, poll))
+        assignment = self.parts.pool.assign(1, seconds_left)
+        self.take_back(assignment.number, work_on(self.task_for(assignment, 1), self.rules, poll))
 
-    def work_through(self, workers: Workers, count: int, seconds_left: float) -> None:
-        """Keep them busy, and take back at most one task."""
-        while self.parts.pool.can_assign(count):
-            workers.send(*self._task(count, seconds_left))
-        if back := workers.receive(WAIT_SECONDS):
-            self._take_back(*back)
-
-    def write_off_tasks(self) -> None:
-        for number in list(self.parts.pool.assigned):
-            self.parts.pool.write_off(number)
-
-    def _task(self, workers: int, seconds_left: float) -> tuple[int, Task]:
-        pool = self.parts.pool
+    def task_for(self, assignment: Assignment, workers: int) -> Task:
         most_open = min(max(MOST_OPEN_WORK // (self.q.n * self.q.m), FEWEST_OPEN), MOST_OPEN)
-        room = max(0, most_open - len(pool)) // workers
-        number, assigned, seconds = pool.assign(workers, seconds_left)
-        nodes = [waiting.record[1] for waiting in assigned]
-        return number, Task(self.statement, self.goal, self.pseudocosts, nodes, room, seconds)
+        room = max(0, most_open - len(self.parts.pool)) // workers
+        nodes = [waiting.record[1] for waiting in assignment.nodes]
+        return Task(self.statement, self.goal, self.pseudocosts, nodes, room, assignment.seconds)
 
-    def _take_back(self, number: int, returned: TaskResult | None) -> None:
+    def take_back(self, number: int, returned: TaskResult) -> None:
         pool = self.parts.pool
-        if number not in pool.assigned:  # it was written off, and has come back after all
-            return
-        if returned is None:
-            self.lost_tasks += 1
-            return pool.write_off(number)
         self.goal.offer(returned.best)  # its leaves may lean on that
         reached = len(returned.subtrees)
         assigned = pool.settle(number, returned.seconds, were_too_many=reached < len(pool.assigned[number]))
@@ -116,3 +97,4 @@ class Writer:
         self.pseudocosts = returned.pseudocosts
         self.nodes += returned.explored
         self.tasks += 1
+        self.parts.close_by_covers(self.goal)

@@ -8,10 +8,11 @@ from functools import partial
 import numpy as np
 
 from ..core.allowance import spare_memory
-from ..core.node_pool import NodePool, Waiting
+from ..core.coordinator import Coordinator
+from ..core.node_pool import Assignment, NodePool, Waiting
 from ..core.run import SearchGaveUp
 from ..core.saved import OpenTree, PackedNodes, in_blocks
-from ..core.workers import Workers, WorkersLost
+from ..core.workers import Workers
 from ..search import setup, storage
 from ..search.engine import Search
 from ..search.node import TIE
@@ -19,7 +20,6 @@ from ..search.open_nodes import best_first, depths
 from ..search.task import Task, TaskResult, packed
 
 LOCAL_WORK = 30_000_000  # nodes × pairs; most questions end sooner, and the others then have many open nodes
-WAIT_SECONDS = 0.05
 BUNDLES_AT_LEAST, MOST_IN_A_BUNDLE = 128, 16
 TASK_BYTES = 2 * 2**20  # of nodes; Dask warns of a task past 10 MB
 HELP_SHARE = 0.05  # of the time here, to look for better plans
@@ -27,27 +27,22 @@ HELP_SHARE = 0.05  # of the time here, to look for better plans
 
 class Spread:
     def __init__(self, search: Search, workers: Workers, between_tasks: Callable[[], None]) -> None:
-        self.search, self.run = search, search.run
-        self.workers, self.between_tasks = workers, between_tasks
+        self.search, self.run, self.between_tasks = search, search.run, between_tasks
+        self.coordinator = Coordinator(self.run, lambda: workers, self._task_for, self._take_back)
         self.tree: OpenTree | None = None  # while it is spread; its nodes are in the node pool
         self.pool, self.help_seconds = NodePool(), 0.0
         self.run.at_end.append(self._drop_nodes)
 
     def prove(self) -> None:
         """Here until there is enough to share, and whenever there are no workers."""
-        search, run = self.search, self.run
+        search = self.search
         nodes = 1 if search.is_resumed else LOCAL_WORK // search.question.pairs
-        try:
-            while not search.is_settled:
-                self._bring_home()
-                search.prove(search.nodes + nodes)
-                nodes = LOCAL_WORK // search.question.pairs // 4
-                if not search.is_settled and self.workers.count() and (tree := search.open_tree()):
-                    self._spread(tree)
-        except WorkersLost as lost:
-            run.notes.append(f"the cluster was lost, since {lost}, so the search went on here")
+        while not search.is_settled:
             self._bring_home()
-            search.prove()
+            search.prove(search.nodes + nodes)
+            nodes = LOCAL_WORK // search.question.pairs // 4
+            if not search.is_settled and self.coordinator.count() and (tree := search.open_tree()):
+                self._spread(tree)
 
     def decide_attainment(self) -> None:
         self._bring_home()
@@ -88,35 +83,29 @@ class Spread:
         states = setup.new_state(search.question, tree.size)[0]
         self.question = len(states[0]["allowed"]), packed(states)
         try:
-            while self.pool and not search.is_settled and (threads := self.workers.count()):
+            while self.pool and not search.is_settled and self.coordinator.advance(self.pool, run.remaining):
                 run.poll()
-                self._assign(threads)
-                if back := self.workers.receive(WAIT_SECONDS):
-                    self._take_back(*back)
-                    self._assign(threads)
-                self._report(threads)
+                self._report()
                 self._help(time.perf_counter() - begun)
         finally:
-            self.workers.recall()
-            for passing in ("open_subtrees", "workers"):
-                run.stats.pop(passing, None)
+            self.coordinator.dismiss()
+            run.stats.pop("open_subtrees", None)
+            run.stats["lost_errands"] = self.coordinator.lost_tasks
 
-    def _assign(self, threads: int) -> None:
+    def _task_for(self, assignment: Assignment, workers: int) -> Task:
         assert self.tree
-        best, wants_ties = self.search.best_in_units
-        while self.pool.can_assign(threads):
-            if self.pool.waiting[0].bound > best + TIE * abs(best) + 1e-14:
-                self.tree = replace(self.tree, floor=min(self.tree.floor, best))
-                return self.pool.drop_waiting()
-            number, taken, seconds = self.pool.assign(threads, self.run.remaining)
-            task = Task(*self.question, self.tree.learned, self._as_array(taken), best, wants_ties, seconds)
-            self.workers.send(number, task)
+        nodes = self._as_array(assignment.nodes)
+        return Task(*self.question, self.tree.learned, nodes, *self.search.best_in_units, assignment.seconds)
 
-    def _take_back(self, number: int, returned: TaskResult | None) -> None:
+    def _drop_what_is_beaten(self) -> None:
         assert self.tree
-        if returned is None:
-            self.pool.write_off(number)
-            return self.run.count("lost_errands")
+        best = self.search.best_in_units[0]
+        if self.pool.waiting and self.pool.waiting[0].bound > best + TIE * abs(best) + 1e-14:
+            self.tree = replace(self.tree, floor=min(self.tree.floor, best))
+            self.pool.drop_waiting()
+
+    def _take_back(self, number: int, returned: TaskResult) -> None:
+        assert self.tree
         if returned.has_failed:
             raise SearchGaveUp("a worker's simplex did not converge, or its memory ran out")
         for support in returned.supports:
@@ -124,16 +113,17 @@ class Spread:
         self._add(returned.nodes)
         self.tree = replace(self.tree, floor=min(self.tree.floor, returned.floor), learned=returned.learned)
         self.pool.settle(number, returned.seconds, were_too_many=len(returned.nodes) > 0)
+        self._drop_what_is_beaten()
         self.search.nodes += returned.explored
         self.run.count("nodes", returned.explored)
         self.run.count("errands")
         self.run.stats["worker_seconds"] = self.run.stats.get("worker_seconds", 0.0) + returned.seconds
 
-    def _report(self, threads: int) -> None:
+    def _report(self) -> None:
         assert self.tree
         if (lowest := self.pool.lowest_bound()) is not None:
             self.run.tighten(min(lowest, self.tree.floor, self.search.best_in_units[0]) * self.tree.unit)
-        self.run.stats.update(open_subtrees=self.pool.size // self.tree.nodes.dtype.itemsize, workers=threads)
+        self.run.stats["open_subtrees"] = self.pool.size // self.tree.nodes.dtype.itemsize
         self.between_tasks()
 
     def _help(self, seconds: float) -> None:
