@@ -4,7 +4,7 @@ from typing import Any
 
 
 def fields_of(whole: Any) -> Any:
-    """The fields of a named tuple of contiguous arrays and numbers, or of the first record of an array.
+    """The fields of a named tuple of contiguous arrays, numbers and such tuples, or of the first record of an array.
 
     fields.py compiles this. A tuple's fields last only until the function that asked for them returns.
     """

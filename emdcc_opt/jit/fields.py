@@ -119,6 +119,8 @@ class _AttributesOfFields(AttributeTemplate):
 
     def generic_resolve(self, fields: Fields, name: str) -> Any:
         stored = fields.type_of(name)
+        if isinstance(stored, types.BaseNamedTuple):
+            return Fields(stored)
         return BareArray(name, stored) if isinstance(stored, types.Array) else _widened(stored)
 
 
@@ -182,6 +184,8 @@ def _get_field(context: Any, builder: Any, kind: Fields, whole: Any, name: str) 
         return cgutils.make_anonymous_struct(builder, [address, *map(_WORD, stored.shape)])
     if isinstance(stored, types.Array):
         return _from_header(context, builder, stored, address)
+    if isinstance(stored, types.BaseNamedTuple):
+        return builder.bitcast(address, _POINTER)
     if kind.is_record:
         return _load(context, builder, address, stored, name)
     return tagged(builder, builder.load(address), name)

@@ -7,6 +7,8 @@ Sets are plain integers here, and tables have an entry for every set.
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..jit.access import fields_of
 from ..jit.decorators import entry, inlined, inner
 
@@ -38,23 +40,23 @@ WORK_OF_A_PIECE, WORK_OF_LOOKING_AHEAD = 10, 40
 class Lister(NamedTuple):
     """The first five are tables with an entry for each set."""
 
-    supply_mass: Any
-    demand_mass: Any
-    near_supplies: Any  # among the supplies that must ship
-    near_demands: Any
-    count: Any
-    by_mass: Any  # the sets of supplies, from the lightest
-    shapes: Any
+    supply_mass: np.ndarray
+    demand_mass: np.ndarray
+    near_supplies: np.ndarray  # among the supplies that must ship
+    near_demands: np.ndarray
+    size: np.ndarray
+    by_mass: np.ndarray  # the sets of supplies, from the lightest
+    shapes: np.ndarray
     low: float  # the least and the most that supply less demand can be in one piece
     high: float
     max_edges: int
     fewest_pieces: int  # layouts with fewer are not listed
-    levels: Any
-    clusters: Any
-    sums: Any
-    counts: Any
-    allowed: Any  # for each layout found, the demands of each supply's piece
-    pieces: Any
+    levels: np.ndarray
+    clusters: np.ndarray
+    sums: np.ndarray
+    counts: np.ndarray
+    allowed: np.ndarray  # for each layout found, the demands of each supply's piece
+    pieces: np.ndarray
 
 
 @entry
@@ -104,7 +106,7 @@ def _may_take(t: Lister, depth: int, shape: int) -> bool:
         return False
     edges = t.levels[depth, EDGES] + t.shapes[shape, FEWEST_EDGES]
     if t.low >= 0:  # every other demand must be filled too
-        edges += t.count[left & ~demands]
+        edges += t.size[left & ~demands]
     return edges <= t.max_edges
 
 
@@ -117,7 +119,7 @@ def _next_supplies(t: Lister, depth: int, shape: int, cursor: int) -> tuple[int,
     demands = t.shapes[shape, MEMBERS]
     needed, free = _supplies_for(t, depth, demands)
     first, end = t.shapes[shape, FIRST_FIT], t.shapes[shape, END_OF_FITS]
-    allowed_sets = 1 << t.count[free]
+    allowed_sets = 1 << t.size[free]
     t.counts[WORK] += depth
     if cursor == UNSTARTED:
         t.counts[WORK] += min(end - first, allowed_sets)
@@ -171,11 +173,11 @@ def _take_piece(t: Lister, depth: int) -> bool:
     """Fill in the next level. False if the edges or the masses cannot come out right."""
     levels = t.levels
     supplies, demands = levels[depth, SUPPLIES], levels[depth, DEMANDS]
-    if not supplies and t.count[demands] > 1:
+    if not supplies and t.size[demands] > 1:
         return False  # idle demands are a piece each
     supplies_left = levels[depth, SUPPLIES_LEFT] & ~supplies
     demands_left = levels[depth, DEMANDS_LEFT] & ~demands
-    edges_of_a_tree = t.count[supplies] + t.count[demands] - 1
+    edges_of_a_tree = t.size[supplies] + t.size[demands] - 1
     edges = levels[depth, EDGES] + max(edges_of_a_tree, t.shapes[levels[depth, SHAPE], FEWEST_EDGES])
     levels[depth + 1, SUPPLIES_LEFT], levels[depth + 1, DEMANDS_LEFT] = supplies_left, demands_left
     levels[depth + 1, EDGES] = edges
@@ -211,7 +213,7 @@ def _rest_may_fit(t: Lister, depth: int) -> bool:
     while demands:
         home = _reached(t.near_demands, _lowest(demands), demands)
         demands &= ~home
-        if t.count[home] < t.count[smallest]:
+        if t.size[home] < t.size[smallest]:
             smallest = home
         if not _can_fill(t, clusters, home):
             return False
@@ -249,8 +251,8 @@ def _most_crowded(t: Lister, depth: int, demands: int) -> int:
         for earlier in range(depth):
             border = _demands_next_to(t, earlier, depth)
             if border & demand:
-                waiting = t.count[_supplies_next_to(t, earlier, depth)]
-                pressure += (waiting + 0.1) / t.count[border]
+                waiting = t.size[_supplies_next_to(t, earlier, depth)]
+                pressure += (waiting + 0.1) / t.size[border]
         if pressure > most:
             pivot, most = demand, pressure
     return pivot
@@ -282,7 +284,7 @@ def _can_fill(t: Lister, clusters: int, home: int) -> bool:
 def _record(t: Lister, depth: int) -> None:
     """List a finished layout, if it has pieces enough. Any supplies that are still left idle, and are a piece each."""
     levels, found = t.levels, t.counts[FOUND]
-    pieces = depth + t.count[levels[depth, SUPPLIES_LEFT]]
+    pieces = depth + t.size[levels[depth, SUPPLIES_LEFT]]
     if pieces < t.fewest_pieces:
         return
     t.pieces[found] = pieces

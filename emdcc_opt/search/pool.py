@@ -1,6 +1,8 @@
 """Storage for open nodes: a heap by bound, and a stack for when the memory is full."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
 
 from ..jit.bits import get, has, none, put, size
 from ..jit.decorators import inlined, inner
@@ -12,16 +14,16 @@ SCRATCH = 0  # the slot that holds a node while its branches are tried
 class Pool(NamedTuple):
     """A slot for each node. A stored node is its parent's state and the branch to take."""
 
-    sets: Any
-    bases: Any
-    branch: Any  # 4 × a pair + the kind of branch, or −1 at the root
-    bound: Any
-    outlook: Any  # the bound that was expected of the branch, and the highest that matters
-    pieces: Any  # `most_pieces` and `groups_counted`
-    heap: Any
-    heap_bound: Any
-    stack: Any
-    free: Any
+    sets: np.ndarray
+    bases: np.ndarray
+    branch: np.ndarray  # 4 × a pair + the kind of branch, or −1 at the root
+    bound: np.ndarray
+    outlook: np.ndarray  # the bound that was expected of the branch, and the highest that matters
+    pieces: np.ndarray  # `most_pieces` and `groups_counted`
+    heap: np.ndarray
+    heap_bound: np.ndarray
+    stack: np.ndarray
+    free: np.ndarray
 
 
 @inner

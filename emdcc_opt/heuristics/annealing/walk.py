@@ -3,7 +3,7 @@
 Nodes are supplies 0…n−1, demands n…n+m−1 and a root n+m, to which a vertex hands the mass it leaves unused.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,17 +41,17 @@ COST, FLOW, PENALTY = range(3)
 class Rules(NamedTuple):
     """The question, in units in which the full flow and the LP's price per unit are 1."""
 
-    cost: Any  # unscaled, to avoid a copy
-    usable: Any
-    distance: Any
-    adjacent_start: Any
-    adjacent: Any
-    around_start: Any
-    around: Any
-    nearest: Any  # for each supply, the demands of least reduced cost
-    competitors: Any  # for each supply, a few that want the same demands
-    mass: Any
-    may_idle: Any
+    cost: np.ndarray  # unscaled, to avoid a copy
+    usable: np.ndarray
+    distance: np.ndarray
+    adjacent_start: np.ndarray
+    adjacent: np.ndarray
+    around_start: np.ndarray
+    around: np.ndarray
+    nearest: np.ndarray  # for each supply, the demands of least reduced cost
+    competitors: np.ndarray  # for each supply, a few that want the same demands
+    mass: np.ndarray
+    may_idle: np.ndarray
     flow_unit: float  # in the user's units
     per_cost: float
     budget: float
@@ -71,26 +71,26 @@ class Rules(NamedTuple):
 
 
 class Walk(NamedTuple):
-    parent: Any
-    flow: Any  # on the arc to the parent
-    price: Any  # of that arc, since the matrix of costs does not fit the cache
-    image: Any
-    image_size: Any
-    ghost: Any
-    toggles: Any
-    mark: Any
-    scratch: Any
-    queue: Any
-    reach: Any
-    focus: Any  # the supplies at which moves start: the first counts[FOCUSED] of these
-    suspects: Any  # supplies that had a violation when last seen: the first counts[SUSPECTS] of these
-    is_suspect: Any
-    counts: Any
-    reals: Any
-    record_value: Any
-    record_size: Any
-    record_pairs: Any
-    record_flow: Any
+    parent: np.ndarray
+    flow: np.ndarray  # on the arc to the parent
+    price: np.ndarray  # of that arc, since the matrix of costs does not fit the cache
+    image: np.ndarray
+    image_size: np.ndarray
+    ghost: np.ndarray
+    toggles: np.ndarray
+    mark: np.ndarray
+    scratch: np.ndarray
+    queue: np.ndarray
+    reach: np.ndarray
+    focus: np.ndarray  # the supplies at which moves start: the first counts[FOCUSED] of these
+    suspects: np.ndarray  # supplies that had a violation when last seen: the first counts[SUSPECTS] of these
+    is_suspect: np.ndarray
+    counts: np.ndarray
+    reals: np.ndarray
+    record_value: np.ndarray
+    record_size: np.ndarray
+    record_pairs: np.ndarray
+    record_flow: np.ndarray
 
 
 def new_rules(question: Question, relaxation: Relaxation) -> Rules:

@@ -86,7 +86,7 @@ class Exploration:
         first = result.branches[0]
         return (
             len(result.branches) > 1
-            and self.processor.workspace.pseudocosts[first.at, 4 * first.kind + 1] < RELIABLE
+            and self.processor.workspace.branching.pseudocosts[first.at, 4 * first.kind + 1] < RELIABLE
         )
 
     def _is_near(self, bound: float) -> bool:
@@ -139,7 +139,10 @@ class Exploration:
         self.nodes += 1
         self.run.count("nodes")
         if pseudocost:
-            pseudocosts, (at, entry, sure, ceiling) = self.processor.workspace.pseudocosts, pseudocost
+            pseudocosts, (at, entry, sure, ceiling) = (
+                self.processor.workspace.branching.pseudocosts,
+                pseudocost,
+            )
             extra = max(0.0, (min(result.bound, ceiling) if result else ceiling) - sure)
             for row, fading in ((at, FADING), (-1, 1.0)):
                 pseudocosts[row, entry] = pseudocosts[row, entry] * fading + extra

@@ -55,24 +55,29 @@ class NodeProcessor:
         """None if nothing in the node is of interest. `vertex` and `basis` are from a wider node."""
         workspace, cutoff, is_fresh = self.workspace, min(self.handler.cutoff, NO_CUTOFF), False
         while (outcome := self.code(workspace, *node, *vertex, cutoff)) == NEEDS_LP:
-            changed = workspace.changed[: workspace.count[CHANGED]]
+            changed = workspace.node.changed[: workspace.node.counts[CHANGED]]
             if is_fresh and not len(changed):
                 raise LpFailed("its solution is out of bounds")
             self.handler.run.count("lps")
             start = None if vertex is self.loaded else basis
-            self.loaded = self.lp.solve(changed, workspace.lower[changed], workspace.upper[changed], start)
+            self.loaded = self.lp.solve(
+                changed, workspace.node.lower[changed], workspace.node.upper[changed], start
+            )
             if self.loaded is None:
                 return None
             vertex, is_fresh = self.loaded, True
             self.root = self.root or vertex
         if outcome == CLOSED:
             return None
-        real, count = workspace.real.tolist(), workspace.count[OPTIONS]
+        real, count = workspace.node.reals.tolist(), workspace.node.counts[OPTIONS]
         listed = sorted(
-            zip(workspace.option_real[:count].tolist(), workspace.option[:count].tolist()), reverse=True
+            zip(
+                workspace.branching.option_real[:count].tolist(), workspace.branching.option[:count].tolist()
+            ),
+            reverse=True,
         )
         branches = [Branch(kind, at, value, (off, on)) for (_, off, on), (kind, at, value) in listed]
-        if not workspace.count[IS_BROKEN]:
+        if not workspace.node.counts[IS_BROKEN]:
             branches = self._judge(node, vertex, real[NODE_BOUND], branches)
         if not branches:
             return None
@@ -81,13 +86,13 @@ class NodeProcessor:
 
     def renew(self) -> None:
         """After the LP's rows have changed."""
-        self.workspace = new_workspace(self.lp)._replace(pseudocosts=self.workspace.pseudocosts)
+        self.workspace = new_workspace(self.lp)._replace(branching=self.workspace.branching)
 
     def _judge(self, node: Node, vertex: Vertex, bound: float, branches: list[Branch]) -> list[Branch]:
         """The support is connected, and the integers are whole. `branches` are there if the LP counted some edge short."""
         handler, form = self.handler, self.form
         values = self.lp.to_model @ vertex.values
-        values[form.edges] = self.workspace.images[form.places // form.m] >> form.places % form.m & 1
+        values[form.edges] = self.workspace.support.images[form.places // form.m] >> form.places % form.m & 1
         if branches and not self._is_better_solution(values):
             return branches
         choice = handler.choice(values)
@@ -118,7 +123,7 @@ class NodeProcessor:
     def _price_of(self, move: Move) -> float:
         """Edges that may go come first, and then the pairs that are cheapest to use."""
         place = self.form.place_of[move.column]
-        return float(self.workspace.price[place]) if place >= 0 and move.way > 0 else -1.0
+        return float(self.workspace.solution.price[place]) if place >= 0 and move.way > 0 else -1.0
 
     def _is_open(self, node: Node, move: Move) -> bool:
         form, wanted = self.form, move.value + move.way

@@ -39,60 +39,60 @@ def look(
 
     `sets` has the allowed and then the forced demands of each supply, and is narrowed in place.
     """
-    d = fields_of(workspace)
-    for i in range(d.n):
-        d.allowed[i], d.forced[i] = sets[0, i], sets[1, i]
-    outcome = _narrow(d, ranges, values, duals, basic, cutoff)
-    for i in range(d.n):
-        sets[0, i], sets[1, i] = d.allowed[i], d.forced[i]
+    w = fields_of(workspace)
+    for i in range(w.n):
+        w.node.allowed[i], w.node.forced[i] = sets[0, i], sets[1, i]
+    outcome = _narrow(w, ranges, values, duals, basic, cutoff)
+    for i in range(w.n):
+        sets[0, i], sets[1, i] = w.node.allowed[i], w.node.forced[i]
     return outcome
 
 
 @inner
-def _narrow(d: Workspace, ranges: Any, values: Any, duals: Any, basic: Any, cutoff: float) -> int:
-    forced_when_read, cycles_allowed, bound = -1, d.spare, 0.0
-    while deduce(d, cycles_allowed):
-        set_bounds(d, ranges)
-        if len(basic) == 0 or not fits(d, values):
-            list_changes(d)
+def _narrow(w: Workspace, ranges: Any, values: Any, duals: Any, basic: Any, cutoff: float) -> int:
+    forced_when_read, cycles_allowed, bound = -1, w.question.spare, 0.0
+    while deduce(w, cycles_allowed):
+        set_bounds(w, ranges)
+        if len(basic) == 0 or not fits(w, values):
+            list_changes(w)
             return NEEDS_LP
         # Where edges are priced, forcing one opens a column, which no earlier reading knew of.
-        is_read = forced_when_read == d.count[FORCED] if d.is_priced else forced_when_read >= 0
+        is_read = forced_when_read == w.node.counts[FORCED] if w.lp.is_priced else forced_when_read >= 0
         if not is_read:
-            bound = read_solution(d, values, duals, basic) + d.constant
-        if d.toll > 0:
-            cycles_allowed = min(d.spare, (cutoff - bound) / d.toll)
-        d.real[LP_BOUND] = bound + d.toll * d.count[CYCLES]
-        gap = d.real[GAP] = cutoff - d.real[LP_BOUND]
+            bound = read_solution(w, values, duals, basic) + w.question.constant
+        if w.question.toll > 0:
+            cycles_allowed = min(w.question.spare, (cutoff - bound) / w.question.toll)
+        w.node.reals[LP_BOUND] = bound + w.question.toll * w.node.counts[CYCLES]
+        gap = w.node.reals[GAP] = cutoff - w.node.reals[LP_BOUND]
         if gap <= 0:
             return CLOSED
-        d.real[ROOM] = min(gap, max(FAR_GAIN * abs(d.real[LP_BOUND]), 1.0))
+        w.node.reals[ROOM] = min(gap, max(FAR_GAIN * abs(w.node.reals[LP_BOUND]), 1.0))
         if not is_read:
-            find_pushes(d)
-        forced_when_read = d.count[FORCED]
-        find_losses(d)
-        if _settle_pairs(d):
+            find_pushes(w)
+        forced_when_read = w.node.counts[FORCED]
+        find_losses(w)
+        if _settle_pairs(w):
             continue
-        read_support(d)
-        find_violations(d)
-        if d.real[LIFT] >= gap:
+        read_support(w)
+        find_violations(w)
+        if w.node.reals[LIFT] >= gap:
             return CLOSED
-        if not d.count[IS_NARROWED]:
-            d.real[NODE_BOUND] = d.real[LP_BOUND] + d.real[LIFT]
+        if not w.node.counts[IS_NARROWED]:
+            w.node.reals[NODE_BOUND] = w.node.reals[LP_BOUND] + w.node.reals[LIFT]
             return OPEN
     return CLOSED
 
 
 @inner
-def _settle_pairs(d: Workspace) -> bool:
+def _settle_pairs(w: Workspace) -> bool:
     """Force each edge that is too dear to lose, and close each pair that is too dear to use. Say if there was any."""
-    for i in range(d.n):
-        free = d.allowed[i] & ~d.forced[i]
+    for i in range(w.n):
+        free = w.node.allowed[i] & ~w.node.forced[i]
         while free:
-            place = i * d.m + lowest(free)
+            place = i * w.m + lowest(free)
             free = rest(free)
-            if d.loss[d.down[place]] >= d.real[GAP]:
-                force(d, place)
-            if entry_loss(d, place) >= d.real[GAP]:
-                close(d, place)
-    return d.count[IS_NARROWED] > 0
+            if w.losses.loss[w.losses.down[place]] >= w.node.reals[GAP]:
+                force(w, place)
+            if entry_loss(w, place) >= w.node.reals[GAP]:
+                close(w, place)
+    return w.node.counts[IS_NARROWED] > 0

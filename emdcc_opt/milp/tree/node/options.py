@@ -13,43 +13,49 @@ LEAST_GAIN = 0.01  # of the room; keeps a child that gains nothing from cancelli
 
 
 @inlined
-def breadth_of(d: Workspace, gain: float) -> float:
+def breadth_of(w: Workspace, gain: float) -> float:
     """About how large a child's subtree is beside its parent's, if its bound is this much higher."""
-    return max(0.0, 1 - gain / d.real[ROOM]) ** 4
+    return max(0.0, 1 - gain / w.node.reals[ROOM]) ** 4
 
 
 @inlined
-def _share(d: Workspace, gain: float) -> float:
-    return min(gain / d.real[ROOM], 1.0) + LEAST_GAIN
+def _share(w: Workspace, gain: float) -> float:
+    return min(gain / w.node.reals[ROOM], 1.0) + LEAST_GAIN
 
 
 @inlined
-def _usual_extra(d: Workspace, kind: int, at: int, way: int) -> float:
+def _usual_extra(w: Workspace, kind: int, at: int, way: int) -> float:
     """By how much more than was sure this branch has raised the bound before. The last row is over all of its kind."""
-    entry, everywhere = 4 * kind + 2 * way, len(d.pseudocosts) - 1
-    overall = d.pseudocosts[everywhere, entry] / (d.pseudocosts[everywhere, entry + 1] + 1)
-    return (d.pseudocosts[at, entry] + overall) / (d.pseudocosts[at, entry + 1] + 1)
+    entry, everywhere = 4 * kind + 2 * way, len(w.branching.pseudocosts) - 1
+    overall = w.branching.pseudocosts[everywhere, entry] / (
+        w.branching.pseudocosts[everywhere, entry + 1] + 1
+    )
+    return (w.branching.pseudocosts[at, entry] + overall) / (w.branching.pseudocosts[at, entry + 1] + 1)
 
 
 @inner
 def offer(
-    d: Workspace, kind: int, at: int, value: int, off_gain: float, on_gain: float, breadth: float
+    w: Workspace, kind: int, at: int, value: int, off_gain: float, on_gain: float, breadth: float
 ) -> None:
     """The gains are those that the children surely have over the LP's bound."""
-    off_share = _share(d, off_gain + _usual_extra(d, kind, at, 0))
-    on_share = _share(d, on_gain + _usual_extra(d, kind, at, 1))
+    off_share = _share(w, off_gain + _usual_extra(w, kind, at, 0))
+    on_share = _share(w, on_gain + _usual_extra(w, kind, at, 1))
     rank = off_share * on_share / (breadth + 0.1) ** NARROWNESS
-    count = slot = d.count[OPTIONS]
+    count = slot = w.node.counts[OPTIONS]
     for k in range(count):
-        if d.option[k, KIND] == kind and d.option[k, AT] == at:
+        if w.branching.option[k, KIND] == kind and w.branching.option[k, AT] == at:
             slot = k
     if slot == MOST_OPTIONS:
         slot = 0
         for k in range(count):
-            if d.option_real[k, RANK] < d.option_real[slot, RANK]:
+            if w.branching.option_real[k, RANK] < w.branching.option_real[slot, RANK]:
                 slot = k
-    if slot == count or rank > d.option_real[slot, RANK]:
-        d.option[slot, KIND], d.option[slot, AT], d.option[slot, VALUE] = kind, at, value
-        d.option_real[slot, RANK] = rank
-        d.option_real[slot, GAIN], d.option_real[slot, GAIN + 1] = off_gain, on_gain
-        d.count[OPTIONS] = max(count, slot + 1)
+    if slot == count or rank > w.branching.option_real[slot, RANK]:
+        w.branching.option[slot, KIND], w.branching.option[slot, AT], w.branching.option[slot, VALUE] = (
+            kind,
+            at,
+            value,
+        )
+        w.branching.option_real[slot, RANK] = rank
+        w.branching.option_real[slot, GAIN], w.branching.option_real[slot, GAIN + 1] = off_gain, on_gain
+        w.node.counts[OPTIONS] = max(count, slot + 1)

@@ -6,70 +6,75 @@ from .workspace import EDGES, ENDLESS, NOTHING, Workspace, lowest, rest
 
 
 @inner
-def read_support(d: Workspace) -> None:
+def read_support(w: Workspace) -> None:
     """Fill `images`, list the undecided `edges`, and span the groups by a forest of these."""
     count = 0
-    for i in range(d.n):
-        d.images[i], free = d.forced[i], d.allowed[i] & ~d.forced[i]
+    for i in range(w.n):
+        w.support.images[i], free = w.node.forced[i], w.node.allowed[i] & ~w.node.forced[i]
         while free:
             j = lowest(free)
             free = rest(free)
-            if d.value[i * d.m + j] > NOTHING:
-                d.images[i] |= 1 << j
-                d.edges[count] = i * d.m + j
+            if w.solution.value[i * w.m + j] > NOTHING:
+                w.support.images[i] |= 1 << j
+                w.support.edges[count] = i * w.m + j
                 count += 1
-    d.count[EDGES] = count
-    for name in range(d.n + d.m):
-        d.root[name], d.depth[name], d.parent_edge[name] = name, -1, -1
-    for k in range(count if d.spans else 0):
-        root = ends_of(d, d.edges[k])[0]
-        if d.depth[root] < 0:
-            d.depth[root] = 0
-            while _grow_forest(d):
+    w.node.counts[EDGES] = count
+    for name in range(w.n + w.m):
+        w.support.root[name], w.support.depth[name], w.support.parent_edge[name] = name, -1, -1
+    for k in range(count if w.question.spans else 0):
+        root = ends_of(w, w.support.edges[k])[0]
+        if w.support.depth[root] < 0:
+            w.support.depth[root] = 0
+            while _grow_forest(w):
                 pass
 
 
 @inlined
-def ends_of(d: Workspace, place: int) -> tuple[int, int]:
+def ends_of(w: Workspace, place: int) -> tuple[int, int]:
     """The groups that a pair joins."""
-    i = place // d.m
-    return d.group[i], d.group[d.n + place - i * d.m]
+    i = place // w.m
+    return w.node.group[i], w.node.group[w.n + place - i * w.m]
 
 
 @inner
-def _grow_forest(d: Workspace) -> bool:
+def _grow_forest(w: Workspace) -> bool:
     has_grown = False
-    for k in range(d.count[EDGES]):
-        inner_end, outer_end = ends_of(d, d.edges[k])
-        if d.depth[inner_end] < 0:
+    for k in range(w.node.counts[EDGES]):
+        inner_end, outer_end = ends_of(w, w.support.edges[k])
+        if w.support.depth[inner_end] < 0:
             inner_end, outer_end = outer_end, inner_end
-        if d.depth[inner_end] >= 0 > d.depth[outer_end]:
-            d.root[outer_end], d.depth[outer_end] = d.root[inner_end], d.depth[inner_end] + 1
-            d.parent[outer_end], d.parent_edge[outer_end] = inner_end, d.edges[k]
+        if w.support.depth[inner_end] >= 0 > w.support.depth[outer_end]:
+            w.support.root[outer_end], w.support.depth[outer_end] = (
+                w.support.root[inner_end],
+                w.support.depth[inner_end] + 1,
+            )
+            w.support.parent[outer_end], w.support.parent_edge[outer_end] = inner_end, w.support.edges[k]
             has_grown = True
     return has_grown
 
 
 @inlined
-def closes_cycle(d: Workspace, place: int) -> bool:
+def closes_cycle(w: Workspace, place: int) -> bool:
     """With the forest. It is only asked where supports span."""
-    one, other = ends_of(d, place)
+    one, other = ends_of(w, place)
     return (
-        d.spans and d.root[one] == d.root[other] and place not in (d.parent_edge[one], d.parent_edge[other])
+        w.question.spans
+        and w.support.root[one] == w.support.root[other]
+        and place not in (w.support.parent_edge[one], w.support.parent_edge[other])
     )
 
 
 @inner
-def walk_cycle(d: Workspace, place: int) -> tuple[float, float, int]:
+def walk_cycle(w: Workspace, place: int) -> tuple[float, float, int]:
     """Of the other undecided edges on the cycle that a pair closes: the least loss, their breadth, and the firmest."""
-    one, other = ends_of(d, place)
+    one, other = ends_of(w, place)
     least, breadth, most, firmest = ENDLESS, 0.0, -1.0, -1
     while one != other:
-        if d.depth[one] < d.depth[other]:
+        if w.support.depth[one] < w.support.depth[other]:
             one, other = other, one
-        edge, one = d.parent_edge[one], d.parent[one]
-        loss = d.loss[d.down[edge]]
-        least, breadth = min(least, loss), breadth + breadth_of(d, loss)
+        edge, one = w.support.parent_edge[one], w.support.parent[one]
+        loss = w.losses.loss[w.losses.down[edge]]
+        least, breadth = min(least, loss), breadth + breadth_of(w, loss)
         if loss > most:
             most, firmest = loss, edge
     return least, breadth, firmest

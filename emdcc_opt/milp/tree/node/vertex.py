@@ -7,70 +7,78 @@ from .workspace import CHANGED, ENDLESS, SLACK, Workspace
 
 
 @inner
-def set_bounds(d: Workspace, ranges: Any) -> None:
+def set_bounds(w: Workspace, ranges: Any) -> None:
     """`ranges` has the lower and then the upper bounds of the user's variables."""
-    pairs = d.n * d.m
-    for i in range(d.n):
-        for j in range(d.m):
-            place, allowed, forced = i * d.m + j, d.allowed[i] >> j & 1, d.forced[i] >> j & 1
-            if d.is_priced:
-                d.upper[place] = d.most[place] * (allowed - forced)
-                d.lower[pairs + place] = d.least[place] * forced
-                d.upper[pairs + place] = d.most[place] * forced
-                d.lower[2 * pairs + place], d.upper[2 * pairs + place] = forced, allowed
+    pairs = w.n * w.m
+    for i in range(w.n):
+        for j in range(w.m):
+            place, allowed, forced = i * w.m + j, w.node.allowed[i] >> j & 1, w.node.forced[i] >> j & 1
+            if w.lp.is_priced:
+                w.node.upper[place] = w.lp.most[place] * (allowed - forced)
+                w.node.lower[pairs + place] = w.lp.least[place] * forced
+                w.node.upper[pairs + place] = w.lp.most[place] * forced
+                w.node.lower[2 * pairs + place], w.node.upper[2 * pairs + place] = forced, allowed
             else:
-                d.lower[place], d.upper[place] = d.least[place] * forced, d.most[place] * allowed
-    for k in range(d.width - d.first_own):
-        d.lower[d.first_own + k], d.upper[d.first_own + k] = ranges[0, k], ranges[1, k]
+                w.node.lower[place], w.node.upper[place] = (
+                    w.lp.least[place] * forced,
+                    w.lp.most[place] * allowed,
+                )
+    for k in range(w.lp.width - w.lp.first_own):
+        w.node.lower[w.lp.first_own + k], w.node.upper[w.lp.first_own + k] = ranges[0, k], ranges[1, k]
 
 
 @inner
-def list_changes(d: Workspace) -> None:
+def list_changes(w: Workspace) -> None:
     """The columns whose bounds HiGHS must be told."""
     count = 0
-    for column in range(d.width):
-        if d.loaded[0, column] != d.lower[column] or d.loaded[1, column] != d.upper[column]:
-            d.loaded[0, column], d.loaded[1, column] = d.lower[column], d.upper[column]
-            d.changed[count] = column
+    for column in range(w.lp.width):
+        if (
+            w.node.loaded[0, column] != w.node.lower[column]
+            or w.node.loaded[1, column] != w.node.upper[column]
+        ):
+            w.node.loaded[0, column], w.node.loaded[1, column] = w.node.lower[column], w.node.upper[column]
+            w.node.changed[count] = column
             count += 1
-    d.count[CHANGED] = count
+    w.node.counts[CHANGED] = count
 
 
 @inner
-def fits(d: Workspace, values: Any) -> bool:
+def fits(w: Workspace, values: Any) -> bool:
     """Is a solution of a wider node within these bounds, and so still optimal?"""
     misses = 0
-    for column in range(d.width):
-        misses += values[column] < d.lower[column] - SLACK or values[column] > d.upper[column] + SLACK
+    for column in range(w.lp.width):
+        misses += (
+            values[column] < w.node.lower[column] - SLACK or values[column] > w.node.upper[column] + SLACK
+        )
     return misses == 0
 
 
 @inlined
-def can_move(d: Workspace, column: int) -> bool:
-    return d.upper[column] - d.lower[column] > (SLACK if column >= d.width else 0.0)
+def can_move(w: Workspace, column: int) -> bool:
+    return w.node.upper[column] - w.node.lower[column] > (SLACK if column >= w.lp.width else 0.0)
 
 
 @inner
-def read_solution(d: Workspace, values: Any, duals: Any, basic: Any) -> float:
+def read_solution(w: Workspace, values: Any, duals: Any, basic: Any) -> float:
     """Return a bound. Any `duals` give a true one, so it does not rest on HiGHS having found the optimum.
 
     A solution of the node costs at least that, plus each column's `price` times its distance from its `value`.
     """
-    for column in range(len(d.value)):
-        d.value[column] = values[column] if column < d.width else 0.0
+    for column in range(len(w.solution.value)):
+        w.solution.value[column] = values[column] if column < w.lp.width else 0.0
     bound = 0.0
-    for column in range(len(d.value)):  # the sums of the rows are complete when their turn comes
-        value, reduced = d.value[column], d.cost[column]
-        if d.lower[column] != 0 or d.upper[column] != 0:
-            for entry in range(d.start[column], d.start[column + 1]):
-                reduced -= duals[d.row[entry]] * d.factor[entry]
-                if value != 0 and column < d.width:
-                    d.value[d.width + d.row[entry]] += value * d.factor[entry]
-        cheapest = d.lower[column] if reduced > 0 else d.upper[column]
+    for column in range(len(w.solution.value)):  # the sums of the rows are complete when their turn comes
+        value, reduced = w.solution.value[column], w.lp.cost[column]
+        if w.node.lower[column] != 0 or w.node.upper[column] != 0:
+            for entry in range(w.lp.start[column], w.lp.start[column + 1]):
+                reduced -= duals[w.lp.row[entry]] * w.lp.factor[entry]
+                if value != 0 and column < w.lp.width:
+                    w.solution.value[w.lp.width + w.lp.row[entry]] += value * w.lp.factor[entry]
+        cheapest = w.node.lower[column] if reduced > 0 else w.node.upper[column]
         # Toward an infinite bound, HiGHS holds a reduced cost to be rounding.
         bound += reduced * (cheapest if abs(cheapest) < ENDLESS else value)
-        d.way[column] = -1.0 if d.upper[column] - value < value - d.lower[column] else 1.0
-        d.price[column] = max(d.way[column] * reduced, 0.0) + 1e-12
+        w.solution.way[column] = -1.0 if w.node.upper[column] - value < value - w.node.lower[column] else 1.0
+        w.solution.price[column] = max(w.solution.way[column] * reduced, 0.0) + 1e-12
     for k in range(len(basic)):
-        d.way[basic[k] if basic[k] >= 0 else d.width - 1 - basic[k]] = 0.0
+        w.solution.way[basic[k] if basic[k] >= 0 else w.lp.width - 1 - basic[k]] = 0.0
     return bound
