@@ -222,7 +222,7 @@ def test_the_last_line_says_what_was_and_was_not_proved(example):
 def test_what_it_accepts_of_forgeries_is_true_of_the_instance(tmp_path):
     tally = Counter()
     assert [
-        text for seed in range(40) for text in forged_acceptances(seed, 8, tmp_path / "p.json", tally)
+        text for seed in range(60) for text in forged_acceptances(seed, 8, tmp_path / "p.json", tally)
     ] == []
     assert all(tally[forge.__name__, False] for forge in FORGERIES)
 
@@ -231,7 +231,7 @@ def test_what_it_accepts_of_forgeries_is_true_of_the_instance(tmp_path):
 def test_whatever_it_accepts_of_mutants_is_true(tmp_path):
     tally = Counter()
     assert [
-        text for seed in range(50) for text in false_acceptances(seed, 12, tmp_path / "p.json", tally)
+        text for seed in range(90) for text in false_acceptances(seed, 12, tmp_path / "p.json", tally)
     ] == []
     assert all(tally[change.__name__, is_valid] for change in CHANGES for is_valid in (False, True))
 

@@ -43,7 +43,7 @@ def test_every_tiny_case(shared, method):
             assert str(result.attained).lower() == row["attained"].lower(), row
 
 
-@pytest.mark.parametrize("first", range(0, 100, 25))
+@pytest.mark.parametrize("first", range(0, 200, 25))
 def test_all_methods_against_enumeration(first):
     assert [line for seed in range(first, first + 25) for line in disagreements(seed, list(METHODS))] == []
 

@@ -82,7 +82,7 @@ def test_a_stored_interval_serves_only_its_own_question(monkeypatch):
 def test_compare_gives_both_ends():
     rows = emdcc.compare(emdcc.read("sparse-9-2")).dropna(subset="gap")
     assert rows["gap_at_least"].tolist() == rows["gap"].tolist()
-    greedy = emdcc.compare(emdcc.generate("voronoi", 100, 1), time_limit=1).set_index(["table", "role"])
+    greedy = emdcc.compare(emdcc.generate("voronoi", 100, 1), time_limit=3).set_index(["table", "role"])
     best, bound = greedy.loc[("ccc", "exact"), ["objective", "bound"]]
     row = greedy.loc["ccc", "greedy"]
     assert row["gap_at_least"] == approx(1 - row["flow"] / best) and row["gap"] == approx(

@@ -25,7 +25,7 @@ def assert_no_faults(seeds, methods, solver="highs", time_limit=0.3):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_share_of_the_planted_questions(kind):
-    assert_no_faults(range(KINDS.index(kind), 80, len(KINDS)), [*ENGINES, "repair"])
+    assert_no_faults(range(KINDS.index(kind), 128, len(KINDS)), [*ENGINES, "repair"])
 
 
 @pytest.mark.parametrize("seed", ONCE_WRONG)
@@ -39,7 +39,7 @@ def test_questions_on_the_edge_of_a_tolerance(seed):
 )
 def test_other_solvers(solver, seeds):
     pytest.importorskip("pyscipopt") if solver == "scip" else program(solver.replace("glpk", "glpsol"))
-    assert_no_faults([*seeds, *islice(seeds_up_to(5), 8)], ["milp", "compact", "search"], solver, 2)
+    assert_no_faults([*seeds, *islice(seeds_up_to(5), 16)], ["milp", "compact", "search"], solver, 2)
 
 
 def test_false_results_would_be_noticed():

@@ -118,7 +118,7 @@ def test_no_limit_leaves_a_method_below_the_greedy(method, size):
 
 @pytest.mark.parametrize("size", [40, 250])
 def test_the_exact_row_is_the_best_in_its_table(size):
-    rows = emdcc.compare(emdcc.generate("voronoi", size, 2), time_limit=0.5).set_index(["table", "role"])
+    rows = emdcc.compare(emdcc.generate("voronoi", size, 2), time_limit=2).set_index(["table", "role"])
     assert rows.objective["ccc", "exact"] == rows.objective["ccc"].max() > 0.5
 
 

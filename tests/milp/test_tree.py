@@ -47,7 +47,8 @@ def compiled():
     by_milp(known("sparse-9-2", "cc"))
 
 
-@pytest.mark.parametrize("record", CERTIFIED[::4], ids=lambda r: f"{r['instance']}-{r['problem']}")
+@pytest.mark.slow
+@pytest.mark.parametrize("record", CERTIFIED[::2], ids=lambda r: f"{r['instance']}-{r['problem']}")
 def test_unaided_it_finds_the_certified_optimum(record):
     result = by_milp(record, warm_start=False)
     assert (result.status, result.objective) == ("optimal", approx(record["objective"], rel=1e-6))
@@ -55,7 +56,8 @@ def test_unaided_it_finds_the_certified_optimum(record):
     assert result.stats["lps"] and "failed_lps" not in result.stats
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
 def test_it_agrees_with_highs_on_invented_additions(seed):
     assert check_variants.larger_disagreements(seed) == []
 

@@ -35,7 +35,7 @@ def test_the_copy_without_a_bug_is_the_greedy_and_passes():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("bug", ["divides by a cost", "gives up on a tie"])
+@pytest.mark.parametrize("bug", ["ignores neighbours", "divides by a cost", "gives up on a tie"])
 def test_a_planted_bug_is_caught_on_six_vertices(bug):
     assert check_stress.why_missed(bug, jobs=1) is None
 

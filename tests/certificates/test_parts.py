@@ -67,7 +67,7 @@ def test_the_same_command_resumes_and_solve_leaves_the_proof_alone(cli, stopped)
 
 
 def test_a_checkpoint_of_version_2_resumes(cli):
-    shutil.copy(Path(__file__).parent / "dispatch" / "version-2.checkpoint", "saved")
+    shutil.copy(Path(__file__).parents[1] / "dispatch" / "version-2.checkpoint", "saved")
     assert cli(f"{LINE} --time-limit 0").json["stats"]["certificate"]["steps"] > 100
     assert "begun again" not in (cli(LINE).json["message"] or "")
     assert_proved("proof.json")

@@ -32,7 +32,7 @@ def test_disguised_variants_against_their_plain_twins(seed):
     assert disagreements(seed, disguised=True) == []
 
 
-def test_a_start_lends_no_bound():
+def test_a_start_gives_no_bound():
     instance, asked = emdcc.read("voronoi-10-1"), {"max_edges": 21, "budget": 1.7573831}
     start = emdcc.solve(instance, "ccc", "greedy", **asked)
     result = emdcc.solve(instance, "ccc", "compact", start=start, time_limit=3, **asked)
