@@ -16,7 +16,7 @@ from tables import print_table
 
 import emdcc_opt as emdcc
 from emdcc_opt.benchmarking.store import Store
-from emdcc_opt.benchmarking.task import ask
+from emdcc_opt.benchmarking.task import Task, ask
 from emdcc_opt.core.allowance import cores
 from emdcc_opt.core.machine import code_digest
 from emdcc_opt.core.settings import Settings
@@ -36,6 +36,10 @@ def instance_of(kind: str, side: int, seed: int) -> emdcc.Instance:
 
 def measure(kind: str, side: int, seed: int, problem: str, method: str, seconds: float) -> dict[str, Any]:
     (task,) = ask(instance_of(kind, side, seed), problem, "tree" if problem == "cc" else None)
+    return measure_on(task, method, seconds)
+
+
+def measure_on(task: Task, method: str, seconds: float) -> dict[str, Any]:
     settings = Settings(
         method, time_limit=seconds, threads=cores(), decide_attained=False, compile_first=True
     )
