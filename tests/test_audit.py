@@ -272,6 +272,7 @@ def test_a_failure_names_its_step(example, place, value, words):
     assert (verdict.valid, verdict.status, verdict.lower) == (False, None, None) and words in verdict.failure
 
 
+@pytest.mark.slow
 def test_no_step_that_it_accepts_loses_a_plan():
     tally = Counter()
     assert [fault for seed in range(14) for fault in unsound_steps(seed, tally)] == []

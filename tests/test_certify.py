@@ -57,6 +57,7 @@ AWKWARD = [118, 486, 526, 1230, 1590, 1677, 10141, 10358, 10365, 10374, 11054, 1
 
 
 @pytest.mark.parametrize("seed", [*range(24), *AWKWARD])
+@pytest.mark.slow
 def test_against_planted_plans(proof, seed):
     assert planted_contradiction(seed, proof, time_limit=1) is None
 

@@ -19,6 +19,7 @@ def model():
 
 
 @pytest.mark.parametrize("seed", [*range(16), 109])  # 109: only a constant is left of the objective
+@pytest.mark.slow
 def test_side_constraints_against_enumeration(seed):
     assert disagreements(seed) == []
 

@@ -29,6 +29,7 @@ def test_figure_2(method, edges):
 
 
 @pytest.mark.parametrize("method", ENGINES)
+@pytest.mark.slow
 def test_every_tiny_case(shared, method):
     folder = shared / "cases" / "tiny"
     with (folder / "expected.csv").open() as file:
@@ -44,6 +45,7 @@ def test_every_tiny_case(shared, method):
 
 
 @pytest.mark.parametrize("first", range(0, 200, 25))
+@pytest.mark.slow
 def test_all_methods_against_enumeration(first):
     assert [line for seed in range(first, first + 25) for line in disagreements(seed, list(METHODS))] == []
 

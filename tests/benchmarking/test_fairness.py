@@ -68,6 +68,7 @@ def rows_of(*methods, **keywords):
     return table[~table["is_reference"]]
 
 
+@pytest.mark.slow
 def test_the_clock_covers_a_generator_and_no_import():
     Path("helper.py").write_text("import time\ntime.sleep(1.5)\nAMOUNT = 2.0\n")
     lazy, late = rows_of("ships:sleeps_as_it_yields", "ships:with_a_late_helper", time_limit=0.2).itertuples()
@@ -75,6 +76,7 @@ def test_the_clock_covers_a_generator_and_no_import():
     assert (late.objective, pd.isna(late.note)) == (2, True)  # the import alone outlasts the grace
 
 
+@pytest.mark.slow
 def test_a_set_of_texts_has_one_order():
     assert (
         rows_of("a=ships:by_a_set", "b=ships.py:by_a_set", "c=./ships.py:by_a_set")["objective"].nunique()
@@ -131,6 +133,7 @@ def test_a_bad_method_is_refused_by_its_cause(method, words):
         methods_from(method)
 
 
+@pytest.mark.slow
 def test_the_best_admissible_report_outlives_an_overrun():
     (row,) = rows_of("ships:anytime", time_limit=0.5).itertuples()
     (first, one), (second, three) = json.loads(row.history)

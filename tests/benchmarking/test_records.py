@@ -69,6 +69,7 @@ def test_a_record_that_the_checker_rejects_counts_for_nothing_and_is_not_overwri
     )
 
 
+@pytest.mark.slow
 def test_the_rows_of_a_method_that_is_left_out_still_count(cli, suite):
     suite("open,50,13")
     cli("bench suite --method search -o out")

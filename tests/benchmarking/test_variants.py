@@ -52,12 +52,14 @@ def test_a_row_of_the_variant_rejects_a_plan(cli, plans):
     )
 
 
+@pytest.mark.slow
 def test_the_variants_objective_values_a_plan(cli, plans):
     four, three, _, exact = cli(plans, "--variant", "rules.py:with_tolls").json["rows"]
     assert [row["objective"] for row in (four, three, exact)] == approx([429, 345, 345])
     assert four["gap"] == approx(84 / 345)
 
 
+@pytest.mark.slow
 def test_a_variant_that_fails_is_bad_input(cli, plans):
     for line in (plans, "stress --method greedy --problem ccc --tries 3"):
         printed = cli(line, "--variant", "rules.py:broken")

@@ -13,6 +13,7 @@ from pytest import approx
 
 import emdcc_opt as emdcc
 from emdcc_opt.certificates import certificate, task, writer
+from emdcc_opt.core.coordinator import Coordinator
 from emdcc_opt.io.library import library_answers
 
 NAME, EDGES = "sparse-9-2", 17
@@ -74,22 +75,21 @@ def test_a_checkpoint_of_version_2_resumes(cli):
 
 
 def test_local_processes_share_the_work_and_one_may_die(tmp_path, monkeypatch):
-    work_here, work_through, seen = writer.Writer.work_here, writer.Writer.work_through, []
+    work_here, advance, seen = writer.Writer.work_here, Coordinator.advance, []
 
     def wait_for_workers(own, *more):
         if not own.tasks:
             work_here(own, *more)
 
-    def kill_one(own, workers, count, seconds_left):
-        work_through(own, workers, count, seconds_left)
-        seen.append(count)
-        if own.tasks == 3:
-            workers.processes[0].child.kill()
+    def kill_one(own, pool, seconds_left):
+        if pool.assigned and not seen:
+            seen.append(own.workers.processes[0].child.kill())
+        return advance(own, pool, seconds_left)
 
     monkeypatch.setattr(task, "WORK_PER_SECOND", 4000)
     monkeypatch.setattr(certificate, "TASKS_BEFORE_WORKERS", 0)
     monkeypatch.setattr(writer.Writer, "work_here", wait_for_workers)
-    monkeypatch.setattr(writer.Writer, "work_through", kill_one)
+    monkeypatch.setattr(Coordinator, "advance", kill_one)
     result = emdcc.certify(emdcc.read(NAME), tmp_path / "proof.json.gz", max_edges=EDGES, threads=2)
     assert seen and result.stats["certificate"]["errands"] > 3
     assert_proved(tmp_path / "proof.json.gz")

@@ -14,6 +14,7 @@ from emdcc_opt.dispatch.verify import disagreement
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_the_two_engines_agree(seed):
     instance, asked = random_question(seed)
     model, search = (unaided(instance, method, **asked) for method in ("milp", "search"))

@@ -9,6 +9,7 @@ ONCE_WRONG = [94, 177, 370, 425, 481]
 
 
 @pytest.mark.parametrize("seed", [*range(25), *ONCE_WRONG])
+@pytest.mark.slow
 def test_against_an_independent_decision(seed):
     assert examine(seed)[0] == []
 

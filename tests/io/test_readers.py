@@ -155,6 +155,7 @@ SCRAPS = st.sampled_from(
 
 @pytest.mark.parametrize("kind", FORMATS)
 @given(data=st.data())
+@pytest.mark.slow
 def test_fuzzing_raises_only_input_errors(tmp_path_factory, kind, data):
     def damaged(text):
         content = text.encode()

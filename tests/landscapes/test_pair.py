@@ -32,6 +32,7 @@ def real_pair(shared, name, **keywords):
         (True, 0.1632343, (0.946558, 43, 0.0094341), 0.946711),
     ],
 )
+@pytest.mark.slow
 def test_tetra_alanine(shared, largest, emd, greedy, best):
     rows = emdcc.compare(real_pair(shared, "tetra-alanine", largest_component=largest)).set_index(
         ["table", "role"]

@@ -28,6 +28,7 @@ def optimum(model):
 
 # 52: an auxiliary variable that cannot be 0. 141: an objective of integers alone. 283: a limit of 0.
 @pytest.mark.parametrize("seed", [*range(24), 52, 141, 283])
+@pytest.mark.slow
 def test_disguised_variants_against_their_plain_twins(seed):
     assert disagreements(seed, disguised=True) == []
 

@@ -57,6 +57,7 @@ def test_normalize_keeps_counts_exact():
     assert not emdcc.check(instance, result).admissible
 
 
+@pytest.mark.slow
 def test_rounded_masses_get_a_note_whose_advice_works(cli):
     emdcc.write(paths([0.333333] * 3, [0.25, 0.35, 0.4], np.ones((3, 3))), "a.json")
     assert "--normalize --ties generic" in cli("solve a.json").err

@@ -66,6 +66,7 @@ def test_drawn_branches_meet_at_the_minimax_height(seed):
 
 @pytest.mark.parametrize("kind", PICTURES)
 @pytest.mark.parametrize("shape", [(1, 1), (5, 3), (50, 60), (260, 4)])
+@pytest.mark.slow
 def test_no_two_labels_collide(kind, shape):
     instance = emdcc.Instance(landscape(shape[0], 1), landscape(shape[1], 2), "euclidean")
     ax = picture_of(instance, emdcc.solve(instance, "emd"), kind)

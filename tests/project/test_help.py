@@ -65,6 +65,7 @@ def test_help_ends_with_an_example(cli, command):
     assert words.endswith(example_for(command)) and "<bool>" not in words
 
 
+@pytest.mark.slow
 def test_the_examples_of_the_commands(cli):
     for command, arguments in EXAMPLES.items():
         if command != "bln":  # it takes minutes

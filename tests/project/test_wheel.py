@@ -3,9 +3,11 @@ import os
 import subprocess
 import sys
 
+import pytest
 from builders import ROOT
 
 
+@pytest.mark.slow
 def test_the_wheel_works_outside_the_checkout(tmp_path):
     def run(*command, **keywords):
         return subprocess.run(

@@ -40,6 +40,7 @@ def partitions(items):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_the_layouts_are_those_of_the_definition(seed):
     draw = np.random.default_rng(seed)
     base = emdcc.generate("sparse", 6, seed, demand_size=5)
