@@ -2,7 +2,7 @@
 
 python scripts/checks/check_resuming.py [--seeds 300]
 
-Either way it must end as `milp` does, which shares no rule with it. After every run, the certificate must pass its audit.
+Either way it must end as `milp` does, which shares no code for branching with it. After every run, the certificate must pass its audit.
 """
 
 import argparse
