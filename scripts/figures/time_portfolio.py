@@ -81,11 +81,13 @@ def main() -> None:
     for task in named(tasks()):
         if any(part in task.name for part in given.only):
             search = measured(task, "search", SECONDS)
-            # Past the time of a quick proof, `milp` could not change the verdict.
+            # After a quick proof, `milp` gets only that long, since more could not change the verdict.
             is_quick = search["status"] in PROVED and search["seconds"] <= QUICK_SECONDS
             milp = measured(task, "milp", math.ceil(search["seconds"]) if is_quick else SECONDS)
             exact = measured(task, "exact", SECONDS)
-            rows.append([task.name, *map(in_words, (search, milp, exact)), shortfall(exact, [search, milp])])
+            of_milp = "no quicker" if is_quick and milp["status"] not in PROVED else in_words(milp)
+            verdict = shortfall(exact, [search, milp])
+            rows.append([task.name, in_words(search), of_milp, in_words(exact), verdict])
     print_table(("Question", "search", "milp", "exact", "exact is"), rows)
     print(f"\nexact keeps up on {sum(not row[-1] for row in rows)} of {len(rows)} questions")
 
