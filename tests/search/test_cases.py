@@ -66,6 +66,8 @@ def test_the_layouts_are_those_of_the_definition(seed):
 def test_the_cases_cover_every_plan(monkeypatch):
     for name, value in {"NODES_BEFORE_CASES": -100, "NODES_PER_CASE": 0, "FIRST_LISTING": 10**8}.items():
         monkeypatch.setattr(engine, name, value)
+    # The search does not wait for this code to be compiled.
+    Cases(setup.new_state(Question.of(emdcc.read("fig2"), "cc", 4), 1.0)[0][0]).list_until(1)
     split = 0
     for seed in range(30):
         instance, most = tied_instance(seed, 5)
