@@ -131,9 +131,8 @@ class Result:
             object.__setattr__(self, "plan", with_names(self.plan, *names))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(
-            {"assumes": [], "release": None, "settings": {}, **state}
-        )  # an older pickle lacks these
+        # An older pickle lacks these.
+        vars(self).update({"assumes": [], "release": None, "settings": {}, **state})
         self.__post_init__()
 
     @property

@@ -11,7 +11,7 @@ from ..core.question import Question
 from ..core.settings import EXACT_METHODS, Settings
 from ..core.signals import interrupted, interruptible
 from ..dispatch.answer import answer
-from ..errors import InputError, SolverError
+from ..errors import SolverError
 from ..generators import generate
 from ..io.text import log
 from ..result import PROVED, Result
@@ -41,16 +41,12 @@ def growth(
     hard: bool,
     settings: Settings,
     report: Callable[[str], None],
-    own: Method | None = None,
+    own: Method,
 ) -> list[Point]:
     """The time limit is for each solve. A method that decides no instance of one size is not tried on larger ones."""
-    if own and own.folder:
-        raise InputError(
-            f"method {own.name} is a folder of plans, which cannot answer new instances; give a function"
-        )
     points: list[Point] = []
-    is_exact = own is not None and own.name in EXACT_METHODS and own.identity == own.name
-    provers = dict.fromkeys([*METHODS, *[own.name] * is_exact] if own else METHODS)
+    is_exact = own.name in EXACT_METHODS and own.identity == own.name
+    provers = dict.fromkeys([*METHODS, own.name] if is_exact else METHODS)
     questions = {
         size: [
             Question.of(generate("3-partition", size, settings.seed + k, splits=splits, hard=hard))
@@ -74,12 +70,12 @@ def growth(
             if interrupted():
                 break
             points.append(_point(size, method, results, splits))
-        for size in questions if own and not is_exact and own.name != "greedy" else ():
-            if interrupted():
-                break
-            assert own
-            report(f"k = {size}, {own.name}")
-            points.append(_point_of_own(size, own, questions[size], settings))
+        if not is_exact and own.name != "greedy":
+            for size, asked in questions.items():
+                if interrupted():
+                    break
+                report(f"k = {size}, {own.name}")
+                points.append(_point_of_own(size, own, asked, settings))
     end_workers()
     return points
 

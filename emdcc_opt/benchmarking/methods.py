@@ -63,9 +63,14 @@ def methods_from(given: Any) -> list[Method]:
 
 
 def as_method(given: Any) -> Method:
+    """One that can answer any instance."""
     method, *others = methods_from(given if isinstance(given, Mapping) else [given])
     if others:
         raise InputError(f"method {brief(given)} stands for several; give one value for each keyword")
+    if method.folder:
+        raise InputError(
+            f"method {brief(given)} is a folder of plans, which cannot answer new instances; give a function"
+        )
     return method
 
 

@@ -19,7 +19,8 @@ from .table import Tally
 def write_all(folder: Path, table: pd.DataFrame, tallies: list[Tally]) -> None:
     write_frame(folder / "results.csv", table)
     write_frame(folder / "pairwise.csv", pairwise(table))
-    for name, sheets in (("summary", summary_sheets(table)), ("sizes", [sizes_sheet(table)])):
+    summary = summary_sheets(table)
+    for name, sheets in (("summary", summary), ("sizes", [sizes_sheet(table)])):
         for suffix in SUFFIXES:
             write_sheets(folder / f"{name}{suffix}", [*alarms(table), *sheets])
     charts = {problem: charts_of(rows) for problem, rows in table.groupby("problem")}
@@ -36,4 +37,4 @@ def write_all(folder: Path, table: pd.DataFrame, tallies: list[Tally]) -> None:
     if "supply" in table:
         write_frame(folder / "distances.csv", distance_rows(table))
         write_frame(folder / "symmetry.csv", symmetry_ratios(table))
-    write_text(folder / "report.html", build_report(table, tallies, charts))
+    write_text(folder / "report.html", build_report(table, tallies, summary, charts))

@@ -43,12 +43,10 @@ class Records:
             return None
         was_open = before.status == "open" and after.status in ("open", "optimal")
         is_record = was_open and beats(task, value, before.objective)
-        is_kept = best.source in ("the stored answer", "the stored plan") or best.source.startswith(
-            f"{FOLDER}/"
-        )
         path = None
-        if self.folder and not is_kept and (is_record or after.status != "optimal"):
-            path = next(path for path in self._paths(task) if not self._is_taken(task, path))
+        if self.folder and not best.is_kept and (is_record or after.status != "optimal"):
+            usual, spare = self._paths(task)
+            path = spare if usual.exists() and _in_file(task, usual) is None else usual
             outcome = {"objective": value, "plan": best.known.plan}
             write_result(result_of(task.question, best.source, outcome), path)
         if not is_record:
@@ -65,13 +63,10 @@ class Records:
             [self.folder / f"{stem}{end}.json" for end in ("", f"-{task.digest[:12]}")] if self.folder else []
         )
 
-    def _is_taken(self, task: Task, path: Path) -> bool:
-        return path == self._paths(task)[0] and path.exists() and _in_file(task, path) is None
-
     def _in_files(self, task: Task) -> Iterator[Finding]:
         for path in filter(Path.is_file, self._paths(task)):
             if known := _in_file(task, path):
-                yield Finding(f"{FOLDER}/{path.name}", known)
+                yield Finding(f"{FOLDER}/{path.name}", known, is_kept=True)
 
     def _in_rows(self, task: Task, without: Collection[str]) -> Iterator[Finding]:
         unjudged = []
@@ -102,9 +97,10 @@ def _stored(task: Task) -> Iterator[Finding]:
         beats(task, own.objective or 0.0, task.known.objective)
         or beats(task, task.known.objective or 0.0, own.objective)
     )
-    yield Finding("the stored answer", task.known if is_its_plan else replace(task.known, plan=None))
+    answer = task.known if is_its_plan else replace(task.known, plan=None)
+    yield Finding("the stored answer", answer, is_kept=True)
     if own:
-        yield Finding("the stored plan", own)
+        yield Finding("the stored plan", own, is_kept=True)
 
 
 def _in_file(task: Task, path: Path) -> Known | None:

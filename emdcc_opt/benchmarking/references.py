@@ -22,6 +22,7 @@ class Finding(NamedTuple):
 
     source: str
     known: Known
+    is_kept: bool = False  # by the suite, or as a record
 
 
 def finding_in(source: str, outcome: Outcome) -> Finding:

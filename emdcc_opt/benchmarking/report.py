@@ -18,7 +18,7 @@ from ..plotting.figure import DIM, blank, rendered
 from ..plotting.kinds import picture_of
 from .distances import Matrix, matrices_of, symmetry_ratios
 from .references import reference_of
-from .summary import alarms, gaps_sheet, news, summary_sheets
+from .summary import alarms, gaps_sheet, news
 from .table import Tally
 from .task import Task
 
@@ -51,13 +51,15 @@ figcaption{color:#57606a;text-align:center}
 Charts = dict[str, dict[str, Axes]]  # by problem and name
 
 
-def build_report(table: pd.DataFrame, tallies: list[Tally], charts: Charts) -> str:
+def build_report(table: pd.DataFrame, tallies: list[Tally], summary: list[Sheet], charts: Charts) -> str:
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>emdcc benchmark</title>'
-    body = "\n".join(_sections(table, {tally.task.name: tally for tally in tallies}, charts))
+    body = "\n".join(_sections(table, {tally.task.name: tally for tally in tallies}, summary, charts))
     return f'<!doctype html>\n<html lang="en"><head>{head}<style>{STYLE}</style></head><body>\n{body}\n</body></html>\n'
 
 
-def _sections(table: pd.DataFrame, tallies: dict[str, Tally], charts: Charts) -> Iterator[str]:
+def _sections(
+    table: pd.DataFrame, tallies: dict[str, Tally], summary: list[Sheet], charts: Charts
+) -> Iterator[str]:
     answers = table.drop_duplicates("question")["reference_status"].value_counts()
     yield from (f'<div class="alarm">{_titled(sheet)}</div>' for sheet in alarms(table))
     yield "<h1>emdcc benchmark</h1>"
@@ -65,7 +67,7 @@ def _sections(table: pd.DataFrame, tallies: dict[str, Tally], charts: Charts) ->
         f"<p>{len(tallies)} questions: {answers.get('optimal', 0)} with a proved optimum, {answers.get('open', 0)} open, and "
         f"{answers.get('infeasible', 0)} proved infeasible. Every plan went through the checker.</p>"
     )
-    yield from map(_titled, [*news(table), *summary_sheets(table)])
+    yield from map(_titled, [*news(table), *summary])
     if len(leaning := table[table["assumes"] != ""].drop_duplicates("question")):
         yield f"<details><summary>{len(leaning)} questions rest on an assumption</summary>"
         yield _table(leaning[["question", "assumes"]]) + "</details>"

@@ -76,9 +76,21 @@ def verdict_on(task: Task, submission: Submission) -> Verdict:
         report = judge(question, plan)
         value = (report.flow if question.maximises else report.cost) if report.admissible else None
         objection = None if report.admissible else first_of(report.violations)
-    if objection and has_flows and not report.admissible and _is_only_rounded(question, submission):
-        objection = f"rounding is the cause, so print flows with 17 digits, or the pairs alone: {objection}"
     return Verdict(value, plan, report, objection)
+
+
+def _objection_to(question: Question, submission: Submission, verdict: Verdict) -> str | None:
+    """With its cause, if that is rounding. Finding out takes the checker again."""
+    if (
+        isinstance(submission, str)
+        or submission.shape[1] == 2
+        or not verdict.report
+        or verdict.report.admissible
+    ):
+        return verdict.objection
+    if not verdict.objection or not _is_only_rounded(question, submission):
+        return verdict.objection
+    return f"rounding is the cause, so print flows with 17 digits, or the pairs alone: {verdict.objection}"
 
 
 def _as_plan(rows: np.ndarray, question: Question) -> Plan:
@@ -110,6 +122,7 @@ class Submissions:
         self.task = task
         self.best: Verdict | None = None
         self.last_rejected: Verdict | None = None
+        self._last_rejected_rows: Submission = ""
         self.rejected, self.has_pairs_alone = 0, False
         self._history: list[list[float]] = []
         self._waiting: dict[tuple[Any, bytes], tuple[float, Submission]] = {}  # each distinct one
@@ -130,7 +143,8 @@ class Submissions:
         notes = ["its pairs got their best flows, off its clock"] * bool(self.best and self.has_pairs_alone)
         if self.last_rejected:
             count = f"{self.rejected} of its plans were rejected: " * bool(self.best or self.rejected > 1)
-            notes.append(f"{count}{self.last_rejected.objection}")
+            objection = _objection_to(self.task.question, self._last_rejected_rows, self.last_rejected)
+            notes.append(f"{count}{objection}")
         return {
             "status": "feasible" if self.best else "rejected",
             "objective": shown.value,
@@ -147,7 +161,8 @@ class Submissions:
                 continue
             verdict = verdict_on(self.task, submission)
             if verdict.value is None:
-                self.last_rejected, self.rejected = verdict, self.rejected + 1
+                self.last_rejected, self._last_rejected_rows = verdict, submission
+                self.rejected += 1
             elif self._improves(verdict.value):
                 self.best, self.has_pairs_alone = verdict, np.shape(submission)[1] == 2
                 self._history.append([seconds, verdict.value])

@@ -79,7 +79,7 @@ def _tried_on(send: Send, variant: Variant, question: Question) -> Variant:
     reading = Reading(_model_of(variant, question))
     reading.require_whole()
     function = replace(variant.function, digest=digest_of_modules(variant.function.load()))
-    return Variant(variant.name, function, reading.goal.sign, reading.goal != reading.record.goal)
+    return Variant(variant.name, function, reading.goal.sign, reading.has_own_goal)
 
 
 def _value_under(
@@ -89,9 +89,8 @@ def _value_under(
     from ..milp.variants.pinning import broken_row, pin
     from ..milp.variants.reading import Reading
 
-    model = _model_of(
-        variant, replace(question, ties="exact")
-    )  # a verdict does not depend on a rule for ties
+    # A verdict does not depend on a rule for ties.
+    model = _model_of(variant, replace(question, ties="exact"))
     asked = Reading(model).question  # the variant may have moved M or C
     if has_flows and not (report := judge(asked, plan)).admissible:
         return None, plan, first_of(report.violations)

@@ -63,9 +63,7 @@ class Memory:
     cuts: set[Any] = field(default_factory=set)  # separator cuts hold for every M and C
     defects: set[Any] = field(default_factory=set)  # ghost cuts and their kin, of cc, hold for every M
     plans: list[Plan] = field(default_factory=list)
-    plans_to_match: dict[str, Plan] = field(
-        default_factory=dict
-    )  # other methods' plans, which the result must match
+    plans_to_match: dict[str, Plan] = field(default_factory=dict)  # those of other methods, by name
     priced_search: Any = None  # from one stage of a solve to the next
     checkpointer: Any = None  # of the checkpoint, if there is one
 

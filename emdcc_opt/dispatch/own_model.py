@@ -142,7 +142,7 @@ def _crossed_bounds(reading: Reading) -> str | None:
 
 def _changes(reading: Reading) -> dict[str, Any]:
     counts = {"constraints": len(reading.rows), "variables": len(reading.own_columns)}
-    return {"variant": {**counts, "objective": reading.goal != reading.record.goal}}
+    return {"variant": {**counts, "objective": reading.has_own_goal}}
 
 
 def _result(run: VariantRun, reading: Reading) -> Result:

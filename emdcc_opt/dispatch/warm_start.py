@@ -43,7 +43,7 @@ class WarmStart:
     def __init__(self, handler: VariantHandler, schedule: Schedule) -> None:
         self.handler, self.schedule, self.run = handler, schedule, handler.run
         self.question = plain_question(handler.reading)
-        self.has_own_goal = handler.reading.goal != handler.reading.record.goal
+        self.has_own_goal = handler.reading.has_own_goal
         self.has_asked_exact = False
         self.stresses = iter(STRESSES)
 

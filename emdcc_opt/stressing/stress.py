@@ -102,10 +102,6 @@ def stress(
     asked = {"problem": problem, "max_edges": max_edges, "budget": budget}
     asked |= {"connectivity": connectivity, "min_flow": min_flow, "ties": ties}
     runnable = as_method(method)
-    if runnable.folder:
-        raise InputError(
-            f"method {brief(method)} is a folder of plans, which cannot answer new instances; give a function"
-        )
     if problem == "emd" and runnable.builtin in HEURISTICS:
         raise InputError(f"method {runnable.name} does not solve problem emd; choose problem cc or ccc")
     try_time = None if try_time is None else validate.amount(try_time, "try_time")

@@ -17,9 +17,8 @@ from .most_flow import OPTIONS
 from .relaxation import CERTAINTY
 
 ROUNDING = 1e-13  # of a limit
-CLEARLY = (
-    1e-7  # of the total: limits that are this much looser and still cannot be met are no matter of rounding
-)
+# Of the total. Limits that are this much looser, and still cannot be met, are no matter of rounding.
+CLEARLY = 1e-7
 
 
 def best_plan_on(question: Question, support: Collection[Pair]) -> Plan | None:

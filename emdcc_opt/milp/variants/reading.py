@@ -44,10 +44,14 @@ class Reading:
         self.own_columns = range(len(self.record.variables), len(self.program.variables))
 
     @property
+    def has_own_goal(self) -> bool:
+        return self.goal != self.record.goal
+
+    @property
     def is_plain(self) -> bool:
         """Does it ask one of the three problems, with nothing added but closed pairs?"""
         has_more = self.missing or self.own_columns or not all(map(self._only_closes, self.rows))
-        return not has_more and self.goal == self.record.goal
+        return not has_more and not self.has_own_goal
 
     @cached_property
     def closed(self) -> np.ndarray:
