@@ -55,6 +55,7 @@ def certify(
     normalize: bool = False,
     epsilon: float = DEFAULT_EPSILON,
     time_limit: float | None = None,
+    work_limit: float | None = None,
     solver: str = "highs",
     threads: int = 1,
     seed: int = 0,
@@ -91,6 +92,8 @@ def certify(
         epsilon: How far above the EMD "ptas" and "repair" may end, as a share, where M leaves them room.
         time_limit: Seconds for the whole call, or None. At the limit you get the best plan and a proved
             bound.
+        work_limit: A limit on the work, which unlike one on the time repeats: the same call gives the same answer however
+            loaded the machine is. A unit is roughly a second of one core. It means one thread.
         solver: The MILP solver: "highs", "scip", or another that Pyomo knows.
         threads: How many threads to use for the solve, and how many processes for the proof.
         seed: The seed of the local search.
@@ -120,7 +123,9 @@ def certify(
     question = question_for(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
     plan = None if start is None else as_plan(start, instance, "start")
     options = {} if solver_options is None else solver_options
-    settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify, options, log, plan)
+    settings = Settings(
+        method, epsilon, time_limit, solver, threads, seed, verify, options, log, plan, work_limit
+    )
     require_certificate_name(path)
     if question.pairs > MAX_MODEL_PAIRS:
         n, m = question.shape
@@ -148,7 +153,7 @@ def certify(
         except Refused as error:
             raise InputError(f"the certificate {error}; use masses and costs of a narrower range") from None
         is_audited = _write_and_audit(certificate, path, run)
-    result = certified_result(solved, certificate, run, is_audited)
+    result = replace(certified_result(solved, certificate, run, is_audited), settings=settings.recorded)
     if problem_found := _contradiction(run.question, solved, result):
         raise SolverError(f"{path}: {problem_found}; please report this, with that file")
     return result
@@ -173,7 +178,8 @@ def _contradiction(question: Question, solved: Result, certified: Result) -> str
 
 
 def _write_and_audit(certificate: Certificate, path: PathLike, run: Run) -> bool:
-    """Audit for as long as there is time. Say whether that was long enough."""
+    """Audit for as long as there is time. Say whether that was long enough. It does not count as work."""
+    run.settings = replace(run.settings, work_limit=None)
     write_certificate(certificate.document, certificate.document["tree"].chunks(), path)
     run.stats["stage"], verdict = "auditing the proof", None
     run.bound = math.nan if certificate.bound is None else float(certificate.bound)

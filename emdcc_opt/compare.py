@@ -65,6 +65,7 @@ def compare(
     method: ExactMethod = "exact",
     epsilon: float = DEFAULT_EPSILON,
     time_limit: float | None = None,
+    work_limit: float | None = None,
     solver: str = "highs",
     threads: int = 1,
     seed: int = 0,
@@ -90,6 +91,8 @@ def compare(
         method: The exact method: "exact", "milp", "compact" or "search".
         epsilon: How far above the EMD "ptas" and "repair" may end, as a share, where M leaves them room.
         time_limit: Seconds for both tables together, or None.
+        work_limit: A limit on the work, which unlike one on the time repeats: the same call gives the same answer however
+            loaded the machine is. A unit is roughly a second of one core. It means one thread.
         solver: The MILP solver: "highs", "scip", or another that Pyomo knows.
         threads: How many threads to use.
         seed: The seed of the local search.
@@ -112,7 +115,7 @@ def compare(
         (13.0, 29.0)
     """
     question = question_for(instance, "ccc", max_edges, budget, connectivity, min_flow, ties, normalize)
-    settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify)
+    settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify, work_limit=work_limit)
     return as_frame(compare_rows(question, settings, progress))
 
 

@@ -141,6 +141,7 @@ def frontier(
     ties: Ties = "auto",
     normalize: bool = False,
     time_limit: float | None = None,
+    work_limit: float | None = None,
     solver: str = "highs",
     threads: int = 1,
     progress: OnProgress = None,
@@ -165,6 +166,8 @@ def frontier(
             "generic" takes them as measurements that never match exactly, and "auto" chooses.
         normalize: Scale each side's masses to sum to 1 first.
         time_limit: Seconds for the whole curve, or None.
+        work_limit: A limit on the work, which unlike one on the time repeats: the same call gives the same answer however
+            loaded the machine is. A unit is roughly a second of one core. It means one thread.
         solver: The MILP solver: "highs", "scip", or another that Pyomo knows.
         threads: How many threads to use.
         progress: A function that is called now and then with a named tuple of `seconds`, `incumbent` (the
@@ -189,6 +192,7 @@ def frontier(
     settings = Settings(
         validate.choice(method, "method", EXACT_METHODS),
         time_limit=time_limit,
+        work_limit=work_limit,
         solver=solver,
         threads=threads,
     )

@@ -1,6 +1,7 @@
 """Theorems 1 and 2 and Corollary 1, run live on one 3-Partition instance."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from .core.clock import Clock
@@ -20,6 +21,7 @@ from .values.choices import ExactMethod
 
 REDUCTION_SHARE = 0.8  # of the time limit; the direct search has the rest
 MOST_FLOW_SECONDS = 5.0
+DIRECT_STEP_WORK = 2e-5
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,7 @@ def hardness(
     *,
     method: ExactMethod = "exact",
     time_limit: float | None = None,
+    work_limit: float | None = None,
     solver: str = "highs",
     threads: int = 1,
     progress: OnProgress = None,
@@ -96,6 +99,8 @@ def hardness(
             optimum is then more than this many times what a split would cost.
         method: The exact method: "exact", "milp", "compact" or "search".
         time_limit: Seconds for the whole call, or None.
+        work_limit: A limit on the work, which unlike one on the time repeats: the same call gives the same answer however
+            loaded the machine is. A unit is roughly a second of one core. It means one thread.
         solver: The MILP solver: "highs", "scip", or another that Pyomo knows.
         threads: How many threads to use.
         progress: A function that is called now and then with a named tuple of `seconds`, `incumbent` (the
@@ -118,6 +123,7 @@ def hardness(
     settings = Settings(
         validate.choice(method, "method", EXACT_METHODS),
         time_limit=time_limit,
+        work_limit=work_limit,
         solver=solver,
         threads=threads,
     )
@@ -173,9 +179,9 @@ def _read_partition(numbers: list[int], result: Result) -> list[list[int]] | Non
 
 
 def _search_directly(numbers: list[int], clock: Run) -> tuple[bool | None, list[list[int]] | None]:
-    """Whether the numbers split (None at the time limit), and how."""
+    """Whether the numbers split (None at a limit), and how."""
     try:
-        groups = find_partition(numbers, clock.poll)
+        groups = find_partition(numbers, partial(clock.advance, DIRECT_STEP_WORK))
     except Stop:
         return None, None
     return groups is not None, groups and sorted(map(sorted, groups))

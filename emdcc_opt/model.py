@@ -73,6 +73,7 @@ def solve_model(
     model: Any,
     *,
     time_limit: float | None = None,
+    work_limit: float | None = None,
     solver: str = "highs",
     threads: int = 1,
     seed: int = 0,
@@ -89,6 +90,8 @@ def solve_model(
         model: The model.
         time_limit: Seconds for the whole call, or None. At the limit you get the best plan and a proved
             bound.
+        work_limit: A limit on the work, which unlike one on the time repeats: the same call gives the same answer however
+            loaded the machine is. A unit is roughly a second of one core. It means one thread.
         solver: The MILP solver: "highs", "scip", or another that Pyomo knows.
         threads: How many threads to use. Our branch and cut takes one; the MILP solver and `exact` take all.
         seed: The seed of the local search.
@@ -121,6 +124,7 @@ def solve_model(
     settings = Settings(
         "milp",
         time_limit=time_limit,
+        work_limit=work_limit,
         solver=solver,
         threads=threads,
         seed=seed,

@@ -93,7 +93,7 @@ class Result:
         stats: Counts and a history, which vary by method and release.
         assumes: What the proof takes on trust. docs/formulation.md explains each entry.
         totals: The whole mass of the supplies, and of the demands.
-        settings: The "seed", "threads" and "time_limit" that it was computed with, where those are known.
+        settings: The "seed", "threads", "time_limit" and "work_limit" that it was computed with, where those are known.
         release: The version of emdcc-opt that computed it. None if that was 0.1.0, or is not known.
 
     Example:

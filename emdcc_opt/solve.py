@@ -29,6 +29,7 @@ def solve(
     normalize: bool = False,
     epsilon: float = DEFAULT_EPSILON,
     time_limit: float | None = None,
+    work_limit: float | None = None,
     solver: str = "highs",
     threads: int = 1,
     seed: int = 0,
@@ -68,6 +69,8 @@ def solve(
         epsilon: How far above the EMD "ptas" and "repair" may end, as a share, where M leaves them room.
         time_limit: Seconds for the whole call, or None. At the limit you get the best plan and a proved
             bound.
+        work_limit: A limit on the work, which unlike one on the time repeats: the same call gives the same answer however
+            loaded the machine is. A unit is roughly a second of one core. It means one thread.
         solver: The MILP solver: "highs", "scip", or another that Pyomo knows.
         threads: How many threads to use.
         seed: The seed of the local search.
@@ -97,7 +100,9 @@ def solve(
     question = question_for(instance, problem, max_edges, budget, connectivity, min_flow, ties, normalize)
     plan = None if start is None else as_plan(start, instance, "start")
     options = {} if solver_options is None else solver_options
-    settings = Settings(method, epsilon, time_limit, solver, threads, seed, verify, options, log, plan)
+    settings = Settings(
+        method, epsilon, time_limit, solver, threads, seed, verify, options, log, plan, work_limit
+    )
     settings.require_fit_for(checkpoint, scheduler)
     with opened_checkpoint(checkpoint, question) as file, on_cluster(settings, scheduler) as settings:
         question.note_rounded_masses()

@@ -1,7 +1,7 @@
 import re
 import shlex
 import signal
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import numpy as np
 import pytest
@@ -12,8 +12,9 @@ import emdcc_opt as emdcc
 from emdcc_opt.bounds.bridges import Bridges
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.run import Run
+from emdcc_opt.core.signals import interrupted
 from emdcc_opt.dispatch import answer, edge_sweep
-from emdcc_opt.heuristics.annealing.priced import PricedSearch
+from emdcc_opt.heuristics.annealing.priced import Aim, PricedSearch
 from emdcc_opt.plotting import plot_frontier
 from emdcc_opt.plotting.figure import blank
 from emdcc_opt.transport import relax
@@ -88,10 +89,7 @@ def test_the_priced_search_finds_plans_near_the_proved_ones(name):
             values[len(support)] = trial.best.value
         return bool(trial.best)
 
-    search = PricedSearch(run, relax(run.question), offer)
-    search.anneal.wait()
-    for _ in range(8):
-        search.round([19, 21], spread=2)
+    PricedSearch(run, relax(run.question), 16, Aim(cycle([19, 21]).__next__, 2, offer)).solve()
     for edges in (19, 21):
         best = emdcc.solve(run.question.instance, max_edges=edges).objective
         assert (
@@ -103,14 +101,14 @@ def test_the_priced_search_finds_plans_near_the_proved_ones(name):
 
 def test_a_curve_that_is_cut_short_is_still_whole_and_in_order(monkeypatch):
     """It is stopped after a few coolings, on graphs where no turn proves anything."""
-    instance, one_round = emdcc.generate("sparse", 34, 1), PricedSearch.round
+    instance, step = emdcc.generate("sparse", 34, 1), PricedSearch.step
 
     def stop_soon(search, *arguments):
-        one_round(search, *arguments)
-        if search.coolings > 5:
+        step(search, *arguments)
+        if search.begun > 6 and not interrupted():
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(PricedSearch, "round", stop_soon)
+    monkeypatch.setattr(PricedSearch, "step", stop_soon)
     monkeypatch.setattr(edge_sweep, "UNLIMITED_FIRST_TURN", 0.5)
     curve = emdcc.frontier(instance)
     rows, (least, known) = curve.results, curve.fewest_edges_range
@@ -127,7 +125,7 @@ def test_a_curve_that_is_cut_short_is_still_whole_and_in_order(monkeypatch):
 
 
 def test_an_engine_that_ends_without_a_proof_is_not_asked_again(monkeypatch):
-    monkeypatch.setattr("emdcc_opt.dispatch.choice._Relay.prove", lambda _: None)
+    monkeypatch.setattr("emdcc_opt.portfolio.portfolio.Portfolio.solve", lambda *_: None)
     curve = emdcc.frontier(emdcc.read("fig2"))
     assert [row.status == "optimal" for row in curve.results] == [False, False, True]
     assert not any("stopped" in row.stats for row in curve.results)

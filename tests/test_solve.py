@@ -65,6 +65,16 @@ def test_proved_benchmark_rows(shared, method, largest):
 
 def test_a_result_records_its_seed_threads_and_limit(cli):
     assert cli("solve fig2 -M 4 --seed 7 --threads 2 --time-limit 9 -o result.json").status == 0
-    assert emdcc.read_result("result.json").settings == {"seed": 7, "threads": 2, "time_limit": 9}
+    assert emdcc.read_result("result.json").settings == {
+        "seed": 7,
+        "threads": 2,
+        "time_limit": 9,
+        "work_limit": None,
+    }
     model = emdcc.build_model(emdcc.read("fig2"), max_edges=4)
-    assert emdcc.solve_model(model).settings == {"seed": 0, "threads": 1, "time_limit": None}
+    assert emdcc.solve_model(model).settings == {
+        "seed": 0,
+        "threads": 1,
+        "time_limit": None,
+        "work_limit": None,
+    }

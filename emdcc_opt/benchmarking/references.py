@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..core.machine import code_digest
 from ..core.run import PROMISE
+from ..core.settings import Settings
 from ..display.sheet import in_words
 from ..result import PROVED, least_gap
 from .outcomes import Outcome
@@ -41,11 +42,16 @@ def needs_reference(task: Task) -> bool:
     return task.known is None or (task.known.status not in PROVED and task.known.bound is None)
 
 
-def still_serves(stored: Outcome | None, seconds: float) -> bool:
-    """Is a stored reference proved, or did it get as much time as it would now?"""
+def still_serves(stored: Outcome | None, settings: Settings) -> bool:
+    """Is a stored reference proved, or did it get as much time and work as it would now?"""
     if stored is None or stored["status"] in ("crashed", "timeout"):
         return False
-    return stored["status"] in PROVED or stored["time_limit"] >= seconds
+    had = _allowance(stored["time_limit"], stored.get("work_limit"))
+    return stored["status"] in PROVED or had >= _allowance(settings.time_limit or 0, settings.work_limit)
+
+
+def _allowance(seconds: float, work: float | None) -> float:
+    return seconds if work is None else min(seconds, work)
 
 
 def beats(task: Task, value: float, other: float | None) -> bool:

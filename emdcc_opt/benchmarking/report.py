@@ -94,7 +94,7 @@ def _sections(
             + "</details>"
         )
     conditions = table.groupby(
-        ["method", "hardware", "versions", "time_limit", "threads", "jobs"], dropna=False
+        ["method", "hardware", "versions", "time_limit", "work_limit", "threads", "jobs"], dropna=False
     )
     seeds = conditions["seed"].agg(lambda own: ", ".join(map(str, sorted(set(own))))).rename("seeds")
     yield "<h2>Settings</h2>" + _table(seeds.reset_index())

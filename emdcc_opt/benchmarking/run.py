@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 
 DEFAULT_METHODS = ("greedy", "repair")
 TIME_LIMIT = 60.0
+SECONDS_FOR_EACH_WORK = 4  # so that even on a slow machine the work limit comes first
 FILES = (
     *("results.csv", "pairwise.csv", "distances.csv", "symmetry.csv", "report.html"),
     *("summary.md", "summary.tex", "sizes.md", "sizes.tex"),
@@ -51,6 +52,7 @@ def bench(
     family: str | None = None,
     max_size: int | None = None,
     time_limit: float | None = None,
+    work_limit: float | None = None,
     reference_time: float | None = None,
     seed: int | None = None,
     seeds: Iterable[int] | str | None = None,
@@ -73,6 +75,8 @@ def bench(
         family: Take only the questions of this family.
         max_size: Take only those with up to this many vertices a side.
         time_limit: Seconds for each row: 60, unless the suite says otherwise.
+        work_limit: For each row of our own methods, as in `solve`, so that the row repeats. The time limit is then
+            by default four times as many seconds, or 60 if that is more.
         reference_time: Seconds for `exact` on each question without a stored answer, to get what the methods are
             measured against. By default `time_limit`. The folder keeps it for later calls.
         seed: The methods' random seed.
@@ -103,9 +107,11 @@ def bench(
     from .table import build_table
 
     tasks, own = select_tasks(suite, family, max_size, keywords)
-    limit = own.get("time_limit", TIME_LIMIT) if time_limit is None else time_limit
+    work = Settings(work_limit=own.get("work_limit") if work_limit is None else work_limit).work_limit
+    usual = max(TIME_LIMIT, SECONDS_FOR_EACH_WORK * (work or 0))
+    limit = own.get("time_limit", usual) if time_limit is None else time_limit
     asked_seeds = (own.get("seed"), own.get("seeds")) if seed is None and seeds is None else (seed, seeds)
-    repeats = [Settings(time_limit=limit, seed=each) for each in _seeds_from(*asked_seeds)]
+    repeats = [Settings(time_limit=limit, work_limit=work, seed=each) for each in _seeds_from(*asked_seeds)]
     workers = cores() if jobs is None else validate.count(jobs, "jobs", least=1, most=MOST_THREADS)
     if scheduler and jobs:
         raise InputError("jobs counts local processes, so it does not go with a scheduler; drop one")
@@ -187,7 +193,7 @@ def _due(wanted: Jobs, references: Jobs, store: Store) -> Jobs:
         if not method.folder and (key not in store.outcomes or is_outdated(store.outcomes[key], method)):
             due[key] = wanted[key]
     for key, (*_, settings) in references.items():
-        if not still_serves(store.outcomes.get(key), float(settings.time_limit or 0)):
+        if not still_serves(store.outcomes.get(key), settings):
             due[key] = references[key]
     return due
 
@@ -196,14 +202,16 @@ def _keep(store: Store, key: str, outcome: Outcome, task: Task, method: Method, 
     """A row of `exact` also serves later calls as the question's reference."""
     about = {"question": task.name, "method": method.name, "task": task.digest, "code": code_digest()}
     seconds, as_reference = float(settings.time_limit or 0), reference_key(task)
+    work = settings.work_limit if method.builtin else None
     outcome = {
         **outcome,
         "time_limit": seconds,
+        "work_limit": work,
         "seed": settings.seed,
-        "threads": method.keywords.get("threads", 1) if method.builtin else 1,
+        "threads": method.keywords.get("threads", 1) if method.builtin and work is None else 1,
     }
     store.add(key, outcome, about)
-    is_new = key != as_reference and not still_serves(store.outcomes.get(as_reference), seconds)
+    is_new = key != as_reference and not still_serves(store.outcomes.get(as_reference), settings)
     if method.identity == "exact" and needs_reference(task) and is_new:
         store.add(as_reference, outcome, about)
 
@@ -258,4 +266,5 @@ def select_tasks(
 
 def _key(task: Task, method: Method, settings: Settings) -> str:
     parts = (task.digest, method.identity, method.digest, float(settings.time_limit or 0), settings.seed)
-    return hashlib.sha256(repr(parts).encode("utf-8", "replace")).hexdigest()
+    work = (settings.work_limit,) if method.builtin and settings.work_limit is not None else ()
+    return hashlib.sha256(repr((*parts, *work)).encode("utf-8", "replace")).hexdigest()

@@ -28,7 +28,7 @@ from .task import Known, Task, ask, named
 
 Source = PathLike | Instance
 
-SETTINGS = ("methods", "time_limit", "reference_time", "seed", "seeds", "variant")
+SETTINGS = ("methods", "time_limit", "work_limit", "reference_time", "seed", "seeds", "variant")
 GENERATOR_KEYS = ("demand_size", "demand_total", "nested", "splits", "masses")
 GROUP_KEYS = (*QUESTION_KEYS, "normalize", "instances", "family", "sizes", "seeds", *GENERATOR_KEYS)
 

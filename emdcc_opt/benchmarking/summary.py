@@ -106,8 +106,10 @@ def _with_best(cells: list[str], means: pd.DataFrame, by: list[str], column: str
 
 
 def _conditions(table: pd.DataFrame) -> str:
-    """A caption names a time limit only if every row had it."""
+    """A caption names a time limit only if every row had it, and no other."""
     words = f" under the variant {table['variant'].iloc[0]}" if "variant" in table else ""
+    if table["work_limit"].notna().any():
+        return words
     if table["time_limit"].nunique(dropna=False) == 1 and pd.notna(limit := table["time_limit"].iloc[0]):
         words += f", with {_allowance(limit)}"
     return words
@@ -139,7 +141,9 @@ def _notes(table: pd.DataFrame) -> Iterator[str]:
 
 
 def _notes_on_conditions(table: pd.DataFrame) -> Iterator[str]:
-    if table["time_limit"].nunique(dropna=False) > 1:
+    for work, rows in table.groupby("work_limit"):
+        yield f"With a work limit of {work:g}: {', '.join(dict.fromkeys(rows['method']))}."
+    if table["time_limit"].nunique(dropna=False) > 1 or table["work_limit"].notna().any():
         for limit, rows in table.groupby("time_limit"):
             yield f"With {_allowance(limit)}: {', '.join(dict.fromkeys(rows['method']))}."
     if len(untimed := table[table["time_limit"].isna()]):

@@ -24,7 +24,7 @@ from .task import Known, Task
 COUNTS = ("max_edges", "edges", "threads", "jobs")
 NUMBERS = (
     *("budget", "objective", "bound", "reference", "gap", "gap_at_least", "best_known", "primal_integral"),
-    *("cost", "flow", "distance", "r_v", "r_e", "seconds", "time_limit"),
+    *("cost", "flow", "distance", "r_v", "r_e", "seconds", "time_limit", "work_limit"),
 )
 
 
@@ -105,6 +105,7 @@ def _cells(task: Task, reference: Known, row: Row) -> dict[str, Any]:
         "is_reference": row.is_reference,
         "contradicts": False,
         "history": None if history is None else json.dumps(history),
+        "work_limit": found.get("work_limit"),
     }
 
 

@@ -22,8 +22,8 @@ from ..core.isolation import START_SECONDS
 from ..core.question import Question
 from ..core.settings import EXACT_METHODS, Settings
 from ..dispatch.answer import answer
-from ..dispatch.choice import is_search_ready
 from ..plan import IndexedPlan
+from ..portfolio.components.search import is_search_ready
 from ..result import Result
 from .function import Function
 from .loading import loading_of

@@ -8,15 +8,16 @@ for each set S that separates demand j from a needed pair of supply k, where k i
 """
 
 import math
-from collections.abc import Iterator, Set
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..core.run import Run
-from ..numerics.graphs import Neighbours, boundary, flood, pieces
-from ..numerics.highs import is_optimal, quiet_highs, run_alone
+from ..cuts.separators import separators_toward
+from ..numerics.graphs import pieces
+from ..numerics.highs import is_optimal, quiet_highs, solve_mip
 from ..plan import Pair
-from ..transport import Relaxation, relax
+from ..transport import LP_WORK, Relaxation, relax
 
 
 class Bridges:
@@ -43,17 +44,21 @@ class Bridges:
                 highs.addRow(0.0, math.inf, len(columns), columns, np.array([-1.0] + [1.0] * len(separator)))
             self.run.poll()
             highs.setOptionValue("time_limit", self.run.remaining)
-            run_alone(highs)
+            solve_mip(highs, self._goes_on)
             if not is_optimal(highs):
                 return
             chosen = np.reshape(highs.getSolution().col_value, question.shape) > 0.5
+
+    def _goes_on(self, work: float, _: float) -> bool:
+        self.run.advance(work)
+        return True
 
     def _needed_pairs(self) -> np.ndarray:
         question, needed = self.question, np.zeros(self.question.shape, dtype=bool)
         for pair in self.relaxation.flows.amount:
             cost = question.cost.copy()
             cost[pair] = math.inf
-            self.run.poll()
+            self.run.advance(LP_WORK * question.pairs)
             without = relax(question.with_costs(cost), self.run.poll)
             needed[pair] = without is None or without.bound > self.ceiling
         return needed
@@ -69,19 +74,11 @@ class Bridges:
             for part in parts:
                 if part is not home and (own := [j for j in part if chosen[i, j]]):
                     j = max(own, key=lambda j: needed[i, j])
-                    for separator in (*_separators(part, home, around), *_separators(home, part, around)):
+                    for separator in (
+                        *separators_toward(part, home, around),
+                        *separators_toward(home, part, around),
+                    ):
                         yield (
                             i * m + j,
                             tuple(sorted({supply * m + s for supply in (i, k) for s in separator})),
                         )
-
-
-def _separators(start: Set[int], goal: Set[int], around: Neighbours) -> Iterator[set[int]]:
-    """Minimal separators, one for each step outward from `start`. An empty one says that no path exists."""
-    inside, everything = set(start), set(range(len(around)))
-    while not (rim := boundary(inside, around)) & goal:
-        separator = rim & boundary(flood(goal, around, everything - inside - rim), around)
-        yield separator
-        if not separator:
-            return
-        inside |= rim

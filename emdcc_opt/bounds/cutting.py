@@ -1,10 +1,10 @@
 """The LP of the sparse program, with cuts added round by round."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from ..core.run import Run
 from ..numerics.highs import is_optimal, quiet_highs, solve_lp
 from .cycles import cycle_cuts
 from .exits import Exits
@@ -14,6 +14,7 @@ from .separators import SeparatorCuts
 
 VIOLATION = 0.02
 IDLE_ROUNDS = 3  # a cut that is slack for this many is dropped
+SEPARATION_WORK = 3e-4  # of a round, for each vertex
 
 
 class Prices(NamedTuple):
@@ -25,11 +26,11 @@ class Prices(NamedTuple):
 
 
 class CuttingPlanes:
-    def __init__(self, program: Program, seed: int, poll: Callable[[], None]) -> None:
-        self.program, self.random = program, np.random.default_rng(seed)
-        self.exits, self.separators = Exits(program, self.random), SeparatorCuts(program, poll)
+    def __init__(self, program: Program, run: Run) -> None:
+        self.program, self.random = program, np.random.default_rng(run.settings.seed)
+        self.exits, self.separators = Exits(program, self.random), SeparatorCuts(program, run.poll)
         self.highs = quiet_highs(presolve="off", simplex_dual_edge_weight_strategy=1)
-        self.poll = poll
+        self.run = run
         self.rows: list[Row] = []
         self.toll = 0.0
         self.idle_rounds = np.zeros(0, dtype=int)
@@ -56,7 +57,7 @@ class CuttingPlanes:
     def solve(self) -> float | None:
         """A bound on the program's objective, or None if HiGHS has no optimum. It rests on no word of HiGHS."""
         program, highs = self.program, self.highs
-        solve_lp(highs, self.poll)
+        solve_lp(highs, self.run.advance)
         if not is_optimal(highs):
             return None
         solution = highs.getSolution()
@@ -73,6 +74,7 @@ class CuttingPlanes:
         """Add the cuts that the last solution violates. Say how many."""
         assert self.prices
         program, x = self.program, self.prices.solution
+        self.run.advance(SEPARATION_WORK * program.size)
         self._drop_idle_cuts()
         flow, edge = x[: program.pairs], x[program.pairs : program.first_idle]
         unpaid = np.flatnonzero(flow > program.capacity * (edge + 1e-6) + 1e-7).tolist()

@@ -7,7 +7,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from .forest import Forest
+from ..cuts.forest import Forest
 from .program import Program
 from .rows import Row
 

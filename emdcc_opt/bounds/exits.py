@@ -7,12 +7,10 @@ counted either by its flow, as F / b, or by its edge z. Either way the sum is at
 import numpy as np
 from scipy.sparse import coo_array, csr_array, vstack
 
+from ..cuts.forest import sets_with_few_exits
 from ..numerics.masses import FIT
-from .forest import Forest
 from .program import LIGHT, Program
 from .rows import Row
-
-LARGEST_SET, BOTH_SIDES_UP_TO = 300, 60
 
 
 class Exits:
@@ -54,18 +52,11 @@ class Exits:
         return sets[kept], surplus[kept]
 
     def _promising_sets(self, x: np.ndarray) -> list[list[int]]:
-        """Those that few used pairs leave: single vertices and pairs, and the two sides of each edge of a forest."""
         program = self.program
         used = np.flatnonzero(x[: program.pairs] > 1e-9)
-        tail, head = program.tail[used], program.head[used]
-        sets = [[vertex] for vertex in range(program.size)] + np.column_stack([tail, head]).tolist()
-        for weight in (x[program.pairs + used] + 1e-3, x[used] / (x[used] + 0.3)):
-            forest = Forest(program.size, tail, head, weight * self.random.uniform(0.7, 1, len(used)))
-            for below, above in forest.sides():
-                is_small = len(below) + len(above) <= BOTH_SIDES_UP_TO
-                sides = (below, above) if is_small else [min(below, above, key=len)]
-                sets += [side for side in sides if 0 < len(side) <= LARGEST_SET]
-        return sets
+        by_edge, by_flow = x[program.pairs + used] + 1e-3, x[used] / (x[used] + 0.3)
+        weights = [weight * self.random.uniform(0.7, 1, len(used)) for weight in (by_edge, by_flow)]
+        return sets_with_few_exits(program.size, program.tail[used], program.head[used], weights)
 
     def _terms(self, x: np.ndarray, sets: csr_array, surplus: np.ndarray) -> csr_array:
         """The left side of each set's cut, with the choices that make it least at `x`."""

@@ -25,11 +25,6 @@ LIGHT = 1e-3  # of a mean supply; dividing by less would put huge numbers into a
 MARGIN = 1e-9 * LP_VALUE
 
 
-def can_bound(question: Question, relaxation: Relaxation) -> bool:
-    """Without a cost to the LP's plan, or a budget that binds it, its prices tell no pair from another."""
-    return question.problem != "emd" and relaxation.value > 0 and 0 < relaxation.rate < np.inf
-
-
 class Program:
     """Vertices are the supplies and then the demands. The unit of mass is the mean of what a supply ships.
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
-from ..numerics.highs import QUICK_NODES, WITHOUT_HEURISTICS, is_optimal, quiet_highs, run_alone
+from ..numerics.highs import QUICK_NODES, WITHOUT_HEURISTICS, is_optimal, quiet_highs, solve_mip
 from ..plan import Pair
 from .cutting import Prices
 from .program import LP_VALUE, Program
@@ -88,9 +88,12 @@ class Region:
         self.new_rows: list[Row] = []
         self.solutions: list[np.ndarray] = []  # the best few, with the best last
         self.is_late = False
+        self.forecast = bound  # what HiGHS says as it runs, which is no proof while it completes a start
 
-    def solve(self, seconds: float, should_stop: Callable[[], bool], start: Iterable[Pair] = ()) -> None:
-        """Only the whole can take the edges of a plan as a `start`."""
+    def solve(
+        self, most_work: float, seconds: float, advance: Callable[[float], None], start: Iterable[Pair] = ()
+    ) -> None:
+        """`advance` gets the work as it is done. Only the whole can take the edges of a plan as a `start`."""
         chosen = [self.program.edge(*pair) for pair in start]
         highs, columns = self._model()
         whole = np.flatnonzero(self.program.is_edge[columns]).astype(np.int32)
@@ -98,14 +101,25 @@ class Region:
             return
         if chosen:
             highs.setSolution(len(whole), whole, np.isin(columns[whole], chosen).astype(float))
-        found = []
+        found: list[np.ndarray] = []
+        spent = 0.0
+
+        def goes_on(work: float, bound: float) -> bool:
+            nonlocal spent
+            spent, self.forecast = spent + work, max(self.bound, bound)
+            advance(work)
+            return spent < most_work
 
         highs.setOptionValue("time_limit", seconds)
         highs.cbMipImprovingSolution.subscribe(
             lambda event: found.append(np.array(event.data_out.mip_solution))
         )
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
-        run_alone(highs)
+        try:
+            solve_mip(highs, goes_on)
+        finally:
+            self._read(highs, columns, found)
+
+    def _read(self, highs: Any, columns: np.ndarray, found: list[np.ndarray]) -> None:
         self.is_late = highs.getModelStatus().name in ("kTimeLimit", "kInterrupt")
         info = highs.getInfo()
         if info.valid and (self.is_late or is_optimal(highs)) and math.isfinite(info.mip_dual_bound):

@@ -11,9 +11,8 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
+from ..cuts.separators import parts_beyond
 from ..numerics.graphs import boundary, pieces
 from .program import LIGHT, Program
 from .rows import Row
@@ -59,12 +58,11 @@ class SeparatorCuts:
         for image in images.values():
             joint.update(image)
         for inside in self._insides(joint):
-            rim = boundary(inside, self.around)
-            if not (outside := joint.keys() - inside - rim):
+            if not (outside := joint.keys() - inside - boundary(inside, self.around)):
                 continue
-            part_of = self.parts_outside(inside)
+            part_of, separators = self.parts_outside(inside)
             for part in {part_of[j] for j in outside}:
-                separator = [s for s in rim if any(part_of[j] == part for j in self.around[s])]
+                separator = separators[part]
                 in_separator = sum(joint[s] for s in separator)
                 for i, l in zip(images, reversed(images)) if in_separator < 1 - violation else ():
                     near_side = [j for j in self._demands(i, images[i]) if j in inside]
@@ -85,16 +83,12 @@ class SeparatorCuts:
             found += pieces((j for j, value in joint.items() if value > level), self.around)
         return set(map(frozenset, found))
 
-    def _parts_outside(self, inside: frozenset[int]) -> np.ndarray:
-        """For each demand, the number of its piece once `inside` and its rim are gone."""
-        edges, m = self.program.question.instance.demand.edges, len(self.around)
-        is_gone = np.zeros(m, dtype=bool)
-        is_gone[list(inside | boundary(inside, self.around))] = True
-        left = edges[~(is_gone[edges[:, 0]] | is_gone[edges[:, 1]])]
-        part_of = connected_components(csr_array((np.ones(len(left)), left.T), shape=(m, m)), directed=False)[
-            1
-        ]
-        return np.where(is_gone, IN_THE_WAY, part_of)
+    def _parts_outside(self, inside: frozenset[int]) -> tuple[np.ndarray, list[list[int]]]:
+        """For each demand the number of its part, and for each part its separator."""
+        parts, part_of = parts_beyond(inside, self.around), np.full(len(self.around), IN_THE_WAY, np.int32)
+        for number, beyond in enumerate(parts):
+            part_of[list(beyond.part)] = number
+        return part_of, [sorted(beyond.separator) for beyond in parts]
 
     def _demands(self, i: int, image: Image) -> set[int]:
         return {j for j, _ in self.near[i]} | image.keys()

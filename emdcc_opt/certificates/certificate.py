@@ -11,7 +11,6 @@ from ..core.allowance import spare_memory
 from ..core.coordinator import Coordinator
 from ..core.run import Run, Stop
 from ..core.saved import SavedProof, SaveTimer
-from ..core.signals import interrupted
 from ..core.workers import ClusterWorkers, LocalWorkers, Workers
 from ..errors import InputError
 from ..values.choices import Status
@@ -20,7 +19,7 @@ from .plans import Plans, as_rows
 from .root import root_prices
 from .statement import written
 from .stating import Stating
-from .task import run_task
+from .task import WORK_PER_SECOND, run_task
 from .writer import Writer
 
 MAX_BYTES = 16 * 10**9  # of JSON; an audit of that takes over an hour
@@ -89,7 +88,9 @@ class Prover:
         while not self.writer.is_done():
             self._poll()
             if not self.coordinator.advance(self.writer.parts.pool, self._seconds_left()):
-                self.writer.work_here(self._seconds_left(), self._poll)
+                nodes = self.writer.nodes
+                self.writer.work_here(self._left_to_plan_for(), self._poll)
+                self.run.spend(max(1, self.writer.nodes - nodes) * self.run.question.pairs / WORK_PER_SECOND)
             if (best := self.writer.goal.best) and best is not self.vetted and not self.stopped:
                 self.vetted = best
                 if self.stating.note_fits(self.stated.q, best):
@@ -117,10 +118,13 @@ class Prover:
         to_write = min(to_write, MOST_SHARE_FOR_WRITING * (run.deadline - run.started))
         return run.remaining - to_write - run.question.pairs / PAIRS_PER_SECOND
 
+    def _left_to_plan_for(self) -> float:
+        return self._seconds_left() if self.run.settings.work_limit is None else self.run.left
+
     def _poll(self) -> None:
         self.run.report()
         if self._seconds_left() <= 0:
-            self.stopped = "interrupt" if interrupted() else self.run.stats.get("stopped", "time limit")
+            self.stopped = self.run.stats.get("stopped", self.run.stopped)
         if self.stopped:
             raise Stop
 

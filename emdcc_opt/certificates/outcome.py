@@ -38,7 +38,7 @@ def certified_result(solved: Result, certificate: Certificate, run: Run, is_audi
         resolution=question.resolution if status in PROVED else None,
         message="; ".join(notes) or None,
         seconds=run.elapsed,
-        stats=stats,
+        stats={**stats, "work": run.work},
         assumes=certificate.assumes,
     )
 

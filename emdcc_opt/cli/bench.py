@@ -40,6 +40,10 @@ def bench(
     time_limit: Annotated[
         float | None, Option(help="Seconds for each row; 60 unless the suite says.")
     ] = None,
+    work_limit: Annotated[
+        float | None,
+        Option(help="Work for each row of our methods, so that it repeats. A unit is about a second."),
+    ] = None,
     reference_time: Annotated[
         float | None,
         Option(help="Seconds to bound each optimum that is not stored; the time limit by default."),
@@ -120,6 +124,7 @@ def bench(
                 family=family,
                 max_size=max_size,
                 time_limit=time_limit,
+                work_limit=work_limit,
                 reference_time=reference_time,
                 seeds=all_seeds or None,
                 variant=variant,

@@ -38,7 +38,8 @@ def compare(
     normalize: o.Normalize = False,
     method: o.ExactMethod = "exact",
     epsilon: o.Epsilon = DEFAULT_EPSILON,
-    time_limit: o.TimeLimit = o.TIME_LIMIT,
+    time_limit: o.TimeLimit = None,
+    work_limit: o.WorkLimit = None,
     solver: o.Solver = "highs",
     threads: o.Threads = o.CORES,
     seed: o.Seed = 0,
@@ -62,7 +63,8 @@ def compare(
     )
     if kind is not None:
         _require_kind(kind, plot, question.instance)
-    settings = Settings(method, epsilon, o.time_left(time_limit), solver, threads, seed, verify)
+    seconds = o.time_left(o.seconds(time_limit, work_limit))
+    settings = Settings(method, epsilon, seconds, solver, threads, seed, verify, work_limit=work_limit)
     with status_line() as progress:
         rows = compare_rows(question, settings, progress, progress.name)
     about = describe(question.instance, question.keywords)

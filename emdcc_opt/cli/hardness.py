@@ -40,7 +40,8 @@ def hardness(
             help="exact, milp, compact or search. With --sizes, one more to time, which may be yours, as in bench."
         ),
     ] = "exact",
-    time_limit: o.TimeLimit = o.TIME_LIMIT,
+    time_limit: o.TimeLimit = None,
+    work_limit: o.WorkLimit = None,
     solver: o.Solver = "highs",
     threads: o.Threads = o.CORES,
     plot: Annotated[
@@ -64,7 +65,10 @@ def hardness(
             raise InputError(
                 "--sizes times exact and compact on Theorem 1, and saves no instance; drop --ratio and -o"
             )
-        settings = Settings(time_limit=time_limit, solver=solver, threads=threads, seed=seed)
+        seconds = o.seconds(time_limit, work_limit)
+        settings = Settings(
+            time_limit=seconds, work_limit=work_limit, solver=solver, threads=threads, seed=seed
+        )
         return show_growth(sizes, method, splits is not False, hard, settings, plot, json)
     words = " ".join(numbers or []).replace(",", " ").split()
     for word in words:
@@ -80,7 +84,8 @@ def hardness(
             values,
             ratio,
             method=validate.choice(method.lower(), "method", EXACT_METHODS),
-            time_limit=o.time_left(time_limit),
+            time_limit=o.time_left(o.seconds(time_limit, work_limit)),
+            work_limit=work_limit,
             solver=solver,
             threads=threads,
             progress=progress,

@@ -1,5 +1,6 @@
 """The flags that several commands share."""
 
+import math
 import os
 from contextlib import suppress
 from pathlib import Path
@@ -10,8 +11,8 @@ from typer import Argument, Option
 from ..core.allowance import cores
 from ..core.settings import MOST_THREADS
 from ..core.signals import program_seconds
+from ..dispatch.methods import HEURISTICS
 from ..errors import InputError, brief
-from ..heuristics import HEURISTICS
 from ..io.guard import note_output
 from ..io.suffixes import require_suffix
 from ..io.text import can_be_written
@@ -77,7 +78,19 @@ Epsilon = Annotated[
     float, Option(help="The share by which ptas and repair may exceed the EMD.", rich_help_panel=_SOLVING)
 ]
 TimeLimit = Annotated[
-    float, Option(help="Seconds for the whole command; inf for no limit.", rich_help_panel=_SOLVING)
+    float | None,
+    Option(
+        help="Seconds for the whole command; inf for no limit.",
+        show_default=f"{TIME_LIMIT:g}, or none with --work-limit",
+        rich_help_panel=_SOLVING,
+    ),
+]
+WorkLimit = Annotated[
+    float | None,
+    Option(
+        help="A limit that repeats: the same command gives the same answer. A unit is roughly a second of one core.",
+        rich_help_panel=_SOLVING,
+    ),
 ]
 Solver = Annotated[str, Option(help="highs, scip, or another that Pyomo knows.", rich_help_panel=_SOLVING)]
 SolverOptions = Annotated[
@@ -95,9 +108,7 @@ Log = Annotated[
 Start = Annotated[
     Path | None, Option(help="A plan to start from: a result file, or CSV.", rich_help_panel=_SOLVING)
 ]
-Threads = Annotated[
-    int, Option(help="With 1, the search takes the same steps on every run.", rich_help_panel=_SOLVING)
-]
+Threads = Annotated[int, Option(help="How many threads to use.", rich_help_panel=_SOLVING)]
 Checkpoint = Annotated[
     Path | None,
     Option(help="Save the work so far in this file. The same command resumes.", rich_help_panel=_SOLVING),
@@ -177,6 +188,13 @@ Ghosts = Annotated[
 
 Json = Annotated[bool, Option("--json", help="Print one JSON value and nothing else.")]
 Output = Annotated[Path | None, Option("--output", "-o", help="Write this file.")]
+
+
+def seconds(time_limit: float | None, work_limit: float | None) -> float:
+    """As typed. A default must not stop a run that is meant to repeat."""
+    if time_limit is not None:
+        return time_limit
+    return TIME_LIMIT if work_limit is None else math.inf
 
 
 def time_left(limit: float) -> float:

@@ -46,7 +46,8 @@ def stress(
     ] = None,
     shrink: Annotated[bool, Option(help="Simplify what is found.")] = True,
     tries: Annotated[int | None, Option(help="Stop searching after this many instances.")] = None,
-    time_limit: Annotated[float, Option(help="Seconds for the whole command.")] = o.TIME_LIMIT,
+    time_limit: o.TimeLimit = None,
+    work_limit: o.WorkLimit = None,
     try_time: Annotated[
         float | None, Option(help="The method's seconds on each instance; 1 by default.")
     ] = None,
@@ -84,7 +85,8 @@ def stress(
             start=None if start is None else read(start),
             shrink=shrink,
             tries=tries,
-            time_limit=o.time_left(time_limit),
+            time_limit=o.time_left(o.seconds(time_limit, work_limit)),
+            work_limit=work_limit,
             jobs=jobs,
             progress=line.show,
             **rules,

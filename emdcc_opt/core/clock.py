@@ -1,4 +1,7 @@
-"""The time limit of a whole verb, and the short overtime in which it gets an answer together."""
+"""The limits on the time and the work of a whole verb, and the short overtime in which it gets an answer together.
+
+Work is counted in nodes, pivots and steps, each weighted so that a unit is about a second of one core.
+"""
 
 import math
 import time
@@ -16,17 +19,55 @@ class Clock:
     """It starts when it is made. Several solves share one by taking their settings from `share`."""
 
     def __init__(self, settings: Settings) -> None:
-        self.settings, self.started = settings, time.perf_counter()
+        self.settings, self.started, self.work = settings, time.perf_counter(), 0.0
         self.deadline = self.started + (math.inf if settings.time_limit is None else settings.time_limit)
-        self.pause_at = math.inf  # an earlier end, for one step of the work
 
     @property
     def elapsed(self) -> float:
         return time.perf_counter() - self.started
 
+    def spend(self, work: float) -> None:
+        self.work += work
+        if self.settings.on_work:
+            self.settings.on_work(work)
+
+    @property
+    def effort(self) -> float:
+        """What all choices go by. On one thread it is the work, so that they repeat. Otherwise it is the seconds."""
+        return self.work if self.settings.is_serial else self.elapsed
+
+    @property
+    def is_work_up(self) -> bool:
+        return self.settings.work_limit is not None and self.work >= self.settings.work_limit
+
     @property
     def remaining(self) -> float:
-        return 0.0 if interrupted() else max(0.0, min(self.deadline, self.pause_at) - time.perf_counter())
+        """The seconds that are left, or 0 once any limit is reached."""
+        if interrupted() or self.is_work_up:
+            return 0.0
+        return max(0.0, self.deadline - time.perf_counter())
+
+    @property
+    def limit(self) -> float:
+        """The limit to plan for. Beside one on the work, one on the time only stops the run."""
+        if self.settings.work_limit is not None:
+            return self.settings.work_limit
+        return self.deadline - self.started
+
+    @property
+    def left(self) -> float:
+        """Of `limit`."""
+        if self.settings.work_limit is not None and self.remaining:
+            return self.settings.work_limit - self.work
+        return self.remaining
+
+    @property
+    def stopped(self) -> str:
+        """Which limit has been reached, for `stats["stopped"]`."""
+        if interrupted():
+            return "interrupt"
+        is_in_time = time.perf_counter() < self.deadline
+        return "work limit" if self.is_work_up and is_in_time else "time limit"
 
     @property
     def last_moment(self) -> float:
@@ -42,6 +83,10 @@ class Clock:
         return time.perf_counter() > self.last_moment
 
     def share(self, part: float = 1.0, most: float = math.inf) -> Settings:
-        """Settings for a solve that may take this part of the time that is left, and at most `most` seconds."""
-        seconds = min(part * self.remaining, most)
-        return replace(self.settings, time_limit=seconds, last_moment=self.last_moment)
+        """Settings for a solve that may take this part of what is `left`, and at most `most`. Its work counts here."""
+        allowed = min(part * self.left, most)
+        settings = replace(self.settings, last_moment=self.last_moment, on_work=self.spend)
+        if settings.work_limit is None:
+            return replace(settings, time_limit=allowed)
+        seconds = max(0.0, self.deadline - time.perf_counter())
+        return replace(settings, time_limit=seconds, work_limit=allowed)

@@ -4,17 +4,20 @@ import math
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, TextIO
 
 from ..errors import SolverError
-from ..plan import Plan
+from ..plan import Pair, Plan
 from ..result import Report
+from .account import Account
 from .allowance import spare_memory
 from .clock import Clock
 from .question import Question
+from .saved import OpenTree
 from .settings import Settings
 from .signals import interruption
 
@@ -26,11 +29,15 @@ LEAST_SPARE_BYTES = 48 * 2**20  # enough to finish the result
 
 
 class Stop(Exception):
-    """The time or the memory is up, or a signal came."""
+    """The time, the work or the memory is up, a signal came, or the scheduler has no more use for a component."""
 
 
 class SearchGaveUp(Exception):
     """The search cannot answer: floating point was not enough, or it cannot be compiled."""
+
+
+class Contradiction(SolverError):
+    """A plan beats a bound. It ends the whole run, whichever component meets it."""
 
 
 class Progress(NamedTuple):
@@ -56,16 +63,39 @@ class Incumbent:
     exact: Fraction | None = None
 
 
+def _rank_among_ties(incumbent: Incumbent) -> tuple[bool, bool]:
+    return incumbent.reached, incumbent.exact is not None
+
+
+class KnownCut(Protocol):
+    def __hash__(self) -> int: ...
+
+    def applies_to(self, question: Question) -> bool:
+        """Does the model of this question have the variables that the cut needs?"""
+
+
+class Checkpoints(Protocol):
+    """What a search needs in order to be saved and resumed."""
+
+    tree: OpenTree | None
+
+    def watch(self, source: Callable[[], OpenTree | None]) -> None: ...
+
+    def save_if_due(self) -> None: ...
+
+    def let_go(self) -> None: ...
+
+
 @dataclass
 class Memory:
     """What one solve hands to the next on the same instance, with another M or C."""
 
-    cuts: set[Any] = field(default_factory=set)  # separator cuts hold for every M and C
-    defects: set[Any] = field(default_factory=set)  # ghost cuts and their kin, of cc, hold for every M
+    cuts: set[KnownCut] = field(default_factory=set)  # separator cuts hold for every M and C
+    defects: set[Hashable] = field(default_factory=set)  # ghost cuts and their kin, of cc, hold for every M
     plans: list[Plan] = field(default_factory=list)
     plans_to_match: dict[str, Plan] = field(default_factory=dict)  # those of other methods, by name
-    priced_search: Any = None  # from one stage of a solve to the next
-    checkpointer: Any = None  # of the checkpoint, if there is one
+    lp_support: list[Pair] = field(default_factory=list)
+    checkpointer: Checkpoints | None = None
 
 
 def stopped_by(limit: str) -> str:
@@ -97,29 +127,66 @@ class Run(Clock):
         self.attempt: tuple[Plan, Report] | None = None  # a heuristic's plan that is not admissible
         self.message: str | None = None
         self.notes: list[str] = []
-        self.method: str | None = None
+        self.method: str | None = None  # a label for the result, which steers nothing
         self.stats: dict[str, Any] = {}
         self.memory = memory or Memory()
-        self.outside_help: Callable[[], None] = lambda: None  # from an exact method, for a heuristic
-        self.when_stopped: dict[Any, Callable[[], None]] = {}  # what to end along with the solve
+        self.when_stopped: dict[Hashable, Callable[[], None]] = {}  # what to end along with the solve
         self.is_one_turn = False  # of a longer work, which ends those things itself
         self.at_end: list[Callable[[], None]] = []  # what the method's own thread does last
         self.history: list[tuple[float, float | None, float]] = []
         self._progress = progress
         self._reported = self.started
         self._thread, self._is_abandoned = threading.get_ident(), False
+        self._own_account, self._in_thread = Account(self.settings.threads), threading.local()
+        self._lock, self._clock_lock = threading.RLock(), threading.Lock()
+
+    @property
+    def account(self) -> Account:
+        """That of the component whose thread asks."""
+        return getattr(self._in_thread, "account", self._own_account)
+
+    @account.setter
+    def account(self, account: Account) -> None:
+        self._in_thread.account = account
+
+    def spend(self, work: float) -> None:
+        with self._lock:
+            super().spend(work)
+            self.account.work += work
 
     def poll(self) -> None:
-        """Report progress, and raise Stop if the solve must end."""
+        """Report progress, wait for the next turn if this one is over, and raise Stop if the solve must end."""
         self.report()
+        self.account.pause_if_due()
         if self.remaining <= 0:
             raise Stop
+
+    def advance(self, work: float) -> None:
+        """Count some work, and then `poll`."""
+        self.spend(work)
+        self.poll()
 
     def poll_in_overtime(self) -> None:
         """A `poll` for the steps without which there is no answer at all."""
         self.report()
         if self.is_overtime_up or self._is_abandoned:
             raise Stop
+
+    def set_aside(self, compile_seconds: float) -> None:
+        """They count toward the time limit, but not toward the time that is reported."""
+        self.started += compile_seconds
+        self.stats["compile_seconds"] = self.stats.get("compile_seconds", 0.0) + compile_seconds
+
+    @contextmanager
+    def off_the_clock(self) -> Iterator[None]:
+        """For compiling that counts toward neither."""
+        with self._clock_lock:
+            begun, deadline, self.deadline = time.perf_counter(), self.deadline, math.inf
+            try:
+                yield
+            finally:
+                self.set_aside(seconds := time.perf_counter() - begun)
+                self.deadline = min(self.deadline, deadline + seconds)
 
     def abandon(self) -> None:
         """End whatever still works on this run, without another word from it."""
@@ -132,7 +199,8 @@ class Run(Clock):
         if now - self._reported < REPORT_SECONDS or threading.get_ident() != self._thread:
             return
         self._reported = now
-        self.record()
+        with self._lock:
+            self.record()
         if self._progress:
             self._progress(
                 Progress(self.elapsed, self.best.value if self.best else None, self.bound, dict(self.stats))
@@ -153,16 +221,19 @@ class Run(Clock):
             )
 
     @property
-    def log_stream(self) -> Any:
+    def log_stream(self) -> TextIO | None:
         wanted = self.settings.log
-        return wanted if hasattr(wanted, "write") else sys.stderr if wanted else None
+        if isinstance(wanted, int):
+            return sys.stderr if wanted else None
+        return wanted
 
     def log(self, text: str, end: str = "\n") -> None:
         if (stream := self.log_stream) is not None:
             stream.write(text + end)
 
     def count(self, name: str, more: int = 1) -> None:
-        self.stats[name] = self.stats.get(name, 0) + more
+        with self._lock:
+            self.stats[name] = self.stats.get(name, 0) + more
 
     def improves(self, value: float) -> bool:
         return self.best is None or self.sign * (self.best.value - value) > SAME_VALUE * abs(value)
@@ -172,38 +243,43 @@ class Run(Clock):
 
     def accept(self, incumbent: Incumbent) -> None:
         """Keep a checked plan if it is better, or as good and without ghosts or with an exact value."""
-        best, plain = self.best, self.best_reached
-        if incumbent.reached and not (plain and self.sign * plain.value <= self.sign * incumbent.value):
-            self.best_reached = incumbent
-        settles_tie = best and (incumbent.reached, incumbent.exact is not None) > (
-            best.reached,
-            best.exact is not None,
-        )
-        if self.improves(incumbent.value) or (settles_tie and not self.is_worse(incumbent.value)):
-            self.best = incumbent
-            self.record()
+        with self._lock:
+            best, plain, account = self.best, self.best_reached, self.account
+            if incumbent.reached and not (plain and self.sign * plain.value <= self.sign * incumbent.value):
+                self.best_reached = incumbent
+            settles_tie = best and _rank_among_ties(incumbent) > _rank_among_ties(best)
+            if self.improves(incumbent.value) or (settles_tie and not self.is_worse(incumbent.value)):
+                self.best = incumbent
+                account.plans, account.best = account.plans + 1, incumbent.value
+                account.gained += abs(best.value - incumbent.value) if best else 0.0
+                self.record()
 
     def tighten(self, bound: float) -> None:
         """Note that no plan better than the incumbent is better than `bound`."""
-        if self.best and self.sign * bound > self.sign * self.best.value:
-            bound = self.best.value
-        if math.isfinite(bound) and self.sign * bound > self.sign * self.bound:
-            self.bound = bound
+        with self._lock:
+            if self.best and self.sign * bound > self.sign * self.best.value:
+                bound = self.best.value
+            if math.isfinite(bound):
+                self.account.bound = bound
+                if self.sign * bound > self.sign * self.bound:
+                    self.bound, self.method = bound, self.account.label or self.method
 
     def note_bound(self, bound: float) -> None:
         """Note that no plan at all is better than `bound`. A plan that is, shows a fault, which must not pass as a proof."""
         if self.best and self.sign * (bound - self.best.value) > PROMISE * self.best.value:
-            raise SolverError(
+            raise Contradiction(
                 f"a bound is {bound:.9g}, but an admissible plan has the value {self.best.value:.9g}"
             )
         self.tighten(bound)
 
     def exhausted(self) -> None:
         """Note that nothing is left that could beat the incumbent."""
-        if self.best:
-            self.bound = self.best.value
-        else:
-            self.infeasible = True
+        with self._lock:
+            if self.best:
+                self.bound = self.account.bound = self.best.value
+            else:
+                self.infeasible = True
+            self.method = self.account.label or self.method
 
     @property
     def is_long_proof(self) -> bool:

@@ -100,7 +100,6 @@ class OpenTree:
     is_challenged: bool = False  # whether another way to branch has had its trial
     has_cases: bool = False  # whether it was split by exact fits
     explored: int = 0  # nodes, in all runs
-    scouted_in_vain: int = 0  # nodes of neighbourhood search since its last better plan; the name is stored
 
 
 @dataclass(frozen=True)

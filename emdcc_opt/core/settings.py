@@ -1,20 +1,25 @@
 """How a question is to be solved, as opposed to what is asked."""
 
+import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, TextIO, get_args
 
 from ..errors import InputError, brief
 from ..plan import Plan
 from ..values import validate
 from ..values.choices import ExactMethod
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 EXACT_METHODS = get_args(ExactMethod)
 SPREAD_METHODS = ("exact", "search")
 MOST_THREADS = 1024
 DEFAULT_EPSILON = 0.001
 LEAST_EPSILON = 1e-7  # the LP itself is confirmed to 1e-8
+COUNTED_SOLVERS = ("highs", "scip")  # the others do not report their work
 
 
 @dataclass(frozen=True)
@@ -27,15 +32,18 @@ class Settings:
     seed: int = 0
     verify: bool = False
     solver_options: Mapping[str, Any] = field(default_factory=dict)
-    log: Any = False  # True for standard error, or a text stream
+    log: bool | TextIO | None = False  # True for standard error
     start: Plan | None = None
-    last_moment: float | None = None  # where several solves share a `Clock`, the end of its overtime
+    work_limit: float | None = None
+    # Where several solves share a `Clock`: the end of its overtime, and its count of the work.
+    last_moment: float | None = None
+    on_work: Callable[[float], None] | None = None
     # For tests and benchmarks: leave all the work to the engine, or stop at the proof of the value.
     warm_start: bool = True
     decide_attained: bool = True
     allows_tree: bool = True  # or else `milp` goes by rounds alone
     compile_first: bool = False  # off the clock, so that a first run does the same work as any other
-    client: Any = None  # of a Dask cluster, over which the search is spread
+    client: "Client | None" = None  # of a Dask cluster, over which the search is spread
 
     def __post_init__(self) -> None:
         if validate.amount(self.epsilon, "epsilon") < LEAST_EPSILON:
@@ -54,6 +62,26 @@ class Settings:
             raise InputError(f"method {self.method} uses no MILP solver; drop {given}, or choose method milp")
         if not (self.log in (True, False, None) or hasattr(self.log, "write")):
             raise InputError(f"log is {brief(self.log)}; give True, or a file that is open for text")
+        if self.work_limit is not None:
+            self._settle_work_limit(self.work_limit)
+
+    def _settle_work_limit(self, limit: float) -> None:
+        if limit == math.inf:
+            return object.__setattr__(self, "work_limit", None)
+        object.__setattr__(self, "work_limit", float(validate.amount(limit, "work_limit")))
+        if self.solver not in COUNTED_SOLVERS:
+            raise InputError(
+                f"the work of solver {self.solver} cannot be counted; drop work_limit, or choose highs or scip"
+            )
+        if self.threads > 1:
+            logging.getLogger("emdcc_opt").warning(
+                "a run with a work limit uses one thread, so that it repeats"
+            )
+            object.__setattr__(self, "threads", 1)
+
+    @property
+    def is_serial(self) -> bool:
+        return self.threads == 1 and self.client is None
 
     @property
     def steers_a_solver(self) -> bool:
@@ -63,7 +91,12 @@ class Settings:
     def recorded(self) -> dict[str, Any]:
         """What a result says of them."""
         limit = None if self.time_limit in (None, math.inf) else float(self.time_limit or 0)
-        return {"seed": self.seed, "threads": self.threads, "time_limit": limit}
+        return {
+            "seed": self.seed,
+            "threads": self.threads,
+            "time_limit": limit,
+            "work_limit": self.work_limit,
+        }
 
     def require_fit_for(self, checkpoint: Any, scheduler: Any) -> None:
         """Each of the two, if it is given."""
@@ -74,6 +107,8 @@ class Settings:
             if given is not None and (self.verify or self.method not in methods):
                 other = "verify" if self.verify else f"method {self.method}"
                 raise InputError(f"{name} does not go with {other}; drop one, or choose method exact")
+        if scheduler is not None and self.work_limit is not None:
+            raise InputError("a search that is spread does not repeat; drop work_limit or scheduler")
         if scheduler is not None and self.steers_a_solver:
             raise InputError(
                 "scheduler spreads the search, which uses no MILP solver; drop solver and solver_options"

@@ -9,14 +9,13 @@ from ..core.run import Memory, OnProgress, Run
 from ..core.settings import EXACT_METHODS, Settings
 from ..core.signals import interruptible
 from ..errors import InputError
-from ..heuristics import HEURISTICS
 from ..result import Result
 from ..valuation.lean import make_lean
 from ..valuation.offer import offer_plan
 from ..values import validate
-from .brief_search import search_briefly
 from .conclude import build_result
 from .exact import run_exact
+from .methods import HEURISTICS
 from .supervision import supervised
 from .verify import verified
 
@@ -50,14 +49,14 @@ def worked_on(run: Run) -> Run:
     """The run as its method leaves it. It may come with a plan and a bound."""
     _require_solver(run.settings)
     heuristic, refusal = HEURISTICS.get(run.settings.method), None
-    run.outside_help = partial(search_briefly, run)
     try:
         run = supervised(run, partial(heuristic.solve if heuristic else run_exact, run))
     except TooLarge as error:
         refusal, run.message, run.stats["stopped"] = error, str(error), "size limit"
     if not run.infeasible:
         run.tighten(run.lp_bound)
-    if run.settings.client is not None and run.method in ("milp", "interval") and "errands" not in run.stats:
+    worked = run.stats.get("components", {})
+    if run.settings.client is not None and worked and "search" not in worked:
         run.notes.append(f"the solve did not use the scheduler, since {run.method} cannot be spread")
     _match_other_methods(run)
     if not heuristic or heuristic.is_lean:

@@ -1,6 +1,7 @@
 """What is known of the least cost at every edge bound. A plan serves each larger M, and a bound each smaller one."""
 
 import math
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +19,10 @@ def ceiling_of(floor: float) -> float:
 
 
 class Band:
-    """`question` has its ties settled, and the largest M of interest."""
+    """`question` has its ties settled, and the largest M of interest.
+
+    Two threads may use it at once, so its tables are replaced and never changed.
+    """
 
     def __init__(self, question: Question, first: int) -> None:
         self.question, self.first = question, first
@@ -27,18 +31,20 @@ class Band:
         # The latest at each M, which began with all that the earlier ones knew.
         self.runs: dict[int, Run] = {}
         self.seconds: dict[int, float] = {}
+        self._keeping = threading.Lock()
 
     def hear(self, run: Run) -> None:
         edges = run.question.edge_limit
-        self.runs[edges], self.seconds[edges] = run, self.seconds.get(edges, 0.0) + run.elapsed
+        self.runs, self.seconds[edges] = {**self.runs, edges: run}, self.seconds.get(edges, 0.0) + run.elapsed
         for incumbent in filter(None, (run.best, run.best_reached)):
             self.keep(incumbent)
 
     def keep(self, incumbent: Incumbent) -> None:
-        holder = Run(self.question)
-        for own in (*self.plans.get(len(incumbent.plan), ()), incumbent):
-            holder.accept(own)
-        self.plans[len(incumbent.plan)] = [own for own in (holder.best, holder.best_reached) if own]
+        holder, edges = Run(self.question), len(incumbent.plan)
+        with self._keeping:
+            for own in (*self.plans.get(edges, ()), incumbent):
+                holder.accept(own)
+            self.plans = {**self.plans, edges: [own for own in (holder.best, holder.best_reached) if own]}
 
     @property
     def rows(self) -> np.ndarray:
@@ -94,7 +100,7 @@ class Band:
         run, own = self.run_at(edges, settings), self.runs.get(edges)
         if own:
             run.stats, run.history, run.message = dict(own.stats), own.history, own.message
-            run.notes, run.started = own.notes, own.started
+            run.notes, run.started, run.work = own.notes, own.started, own.work
         run.stats.pop("stopped", None)
         if stopped and (not run.proved or run.attainment_open):
             run.stats["stopped"] = stopped

@@ -8,11 +8,11 @@ from ..core.question import Question
 from ..core.run import PROMISE, Incumbent, Run, stopped_by
 from ..core.settings import Settings
 from ..errors import SolverError
-from ..heuristics import HEURISTICS
 from ..numerics.masses import FIT
 from ..result import Result
 from ..valuation.witness import smallest_cost_scale
 from ..values.choices import Status
+from .methods import HEURISTICS
 
 
 def build_result(run: Run) -> Result:
@@ -33,14 +33,14 @@ def build_result(run: Run) -> Result:
     if best and bound is not None and run.sign * (best.value - bound) <= 1e-7 * best.value * proved:
         bound = best.value
     plan, report = (best.plan, best.report) if best else run.attempt or (None, None)
-    stats = dict(run.stats)
+    stats = {**run.stats, "work": run.work}
     if not heuristic or heuristic.proves:
         run.record()
         stats["history"] = [list(point) for point in run.history]
     return Result(
         question.instance,
         question.problem,
-        run.method or ("lp" if settings.method == "exact" and proved else settings.method),
+        _label(run, proved),
         parameters_of(question, settings),
         status,
         objective=best.value if best else None,
@@ -56,6 +56,13 @@ def build_result(run: Run) -> Result:
         settings=settings.recorded,
         assumes=question.assumptions(claims_something=proved or bound is not None),
     )
+
+
+def _label(run: Run, proved: bool) -> str:
+    asked = run.settings.method
+    if asked in HEURISTICS:
+        return asked
+    return run.method or ("lp" if asked == "exact" and proved else asked)
 
 
 def status_for(has_plan: bool, proved: bool) -> Status:

@@ -1,10 +1,9 @@
 """Narrow the band between plans and bounds over all M: from the easy end first, and then where it is widest."""
 
 import math
-import time
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Hashable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,27 +14,25 @@ from ..core.limits import is_large, require_model_size
 from ..core.question import Question
 from ..core.run import Memory, OnProgress, Progress, Run
 from ..core.settings import Settings
-from ..core.signals import interrupted
+from ..heuristics.bridge import can_price, is_far_from_connected
 from ..heuristics.lp_plan import offer_bridged_plan
-from ..heuristics.repair import is_far_from_connected
 from ..plan import Pair
+from ..portfolio.component import Component
+from ..portfolio.scheduler import Member, Scheduler
 from ..result import Result
-from ..transport import relax
+from ..transport import Relaxation, relax
 from ..valuation.offer import EXACT_VERTICES, offer_support
 from .answer import worked_on
 from .band import Band, ceiling_of
 from .conclude import build_result
 from .supervision import until_stopped
 
-if TYPE_CHECKING:
-    from ..heuristics.annealing.priced import PricedSearch
-
-WIDEST_SHARES = (0.25, 0.5, 1.0)  # of the time that is left, until the easiest question has a plan
+WIDEST_SHARES = (0.25, 0.5, 1.0)  # of what is left of the limit, until the easiest question has a plan
 PAIRS_BRIDGED_ANYWAY = 10_000  # that takes a moment, so even the shortest limit gets the easy end
-FIRST_TURN_SHARE, UNLIMITED_FIRST_TURN = 0.01, 2.0  # of the time limit for each 60 vertices, or in seconds
+FIRST_TURN_SHARE, UNLIMITED_FIRST_TURN = 0.01, 2.0  # of the limit for each 60 vertices, or in seconds
 TURNS_GROW = 3
-SHARE_FOR_PLANS, SHARE_FOR_PLANS_IF_FAR = 0.3, 0.7  # of the time, once a turn has failed to prove its M
-BRIDGES_SHARE = 0.15  # of the time limit, to prove how many edges the EMD takes
+SHARE_FOR_PLANS, SHARE_FOR_PLANS_IF_FAR = 0.3, 0.7  # of the work, once a turn has failed to prove its M
+BRIDGES_SHARE = 0.15  # of the limit, to prove how many edges the EMD takes
 SPREAD = 2  # each cooling serves this many edges to either side of its target
 MOST_WEIGHT = 0.15  # a wider band draws no more coolings, or the hopeless end would get them all
 
@@ -44,14 +41,13 @@ class EdgeSweep(Clock):
     def __init__(self, question: Question, settings: Settings, progress: OnProgress) -> None:
         super().__init__(settings)
         self.question, self.progress, self.memory = question, progress, Memory()
+        self.thread = threading.get_ident()  # where `progress` expects to be called
         self.turns: dict[int, int] = {}
         self.given_up: list[int] = []  # where a turn ended by itself with no proof, as some solvers do
-        self.focus, self.stopped = question.edge_limit, "time limit"
+        self.focus, self.is_out_of_memory = question.edge_limit, False
         self.rng = np.random.default_rng(settings.seed)
-        self.planner: PricedSearch | None = None
-        self.when_stopped: dict[Any, Callable[[], None]] = {}
-        self.is_far = False
-        self.seconds_for_plans = 0.0
+        self.when_stopped: dict[Hashable, Callable[[], None]] = {}
+        self.is_far = self.has_planner = False
         self.fewest_for_emd = 0  # proved, besides what the bounds show
 
     def results(self) -> list[Result]:
@@ -66,14 +62,14 @@ class EdgeSweep(Clock):
         widest = self._solve_widest()
         if not widest.best:
             return [build_result(widest)]
-        if self.settings.time_limit in (None, math.inf):
+        if self.limit == math.inf:
             require_model_size(self.question)
         self.band = Band(widest.question, fewest_edges(widest.question))
         self.band.hear(widest)
         self._prove_from_the_easy_end()
         self._narrow()
         self._decide_attainment()
-        rows, stopped = self.band.rows, "interrupt" if interrupted() else self.stopped
+        rows, stopped = self.band.rows, "memory limit" if self.is_out_of_memory else self.stopped
         rows = rows[np.isfinite(self.band.bounds(rows))]
         limit = None if self.remaining else stopped
         return [self.band.result_at(edges, self.share(), limit) for edges in rows.tolist()]
@@ -98,59 +94,62 @@ class EdgeSweep(Clock):
         return run
 
     @property
-    def _open_rows(self) -> np.ndarray:
+    def open_rows(self) -> np.ndarray:
         rows = self.band.rows
         return rows[(self.band.widths(rows) > 0) & ~np.isin(rows, self.given_up)]
 
     def _prove_from_the_easy_end(self) -> None:
-        while self.remaining and len(rows := self._open_rows) and self._take_turn(int(rows[-1])).proved:
+        while self.remaining and len(rows := self.open_rows) and self.take_turn(int(rows[-1]), self).proved:
             pass
 
     def _narrow(self) -> None:
-        if self.remaining and len(self._open_rows):
-            self._hire_planner()
-            self._count_bridges()
-        if self.planner and self.is_far:  # nothing else finds plans there
-            with until_stopped(self.planner.run):
-                self.planner.anneal.wait()
-        begun = time.perf_counter()
-        while self.remaining and len(rows := self._open_rows):
-            share = SHARE_FOR_PLANS_IF_FAR if self.is_far else SHARE_FOR_PLANS
-            is_due = (
-                self.seconds_for_plans
-                <= share * (time.perf_counter() - begun) + self.is_far * 4 * self._first_turn
-            )
-            if self.planner and is_due and self.planner.is_ready():
-                self._look_for_plans(self.planner, rows)
-            else:
-                self._take_turn(self._most_promising(rows))
+        """Solves at single M, beside annealing that serves many."""
+        run = self._as_turn(Run(self.band.question, self.share(), self._report))
+        with until_stopped(run):
+            if self.remaining and len(self.open_rows) and (relaxation := relax(run.question, run.poll)):
+                self._count_bridges(run, relaxation)
+                members = self._select(run, relaxation)
+                Scheduler(run, members).work(lambda own: own.solve, lambda: not len(self.open_rows))
+        self._note_limit(run)
+
+    def _select(self, run: Run, relaxation: Relaxation) -> list[Member]:
+        question, solves = run.question, _Solves(run, self)
+        self.has_planner = can_price(question)
+        if not self.has_planner:
+            return [Member(solves)]
+        self.is_far = is_large(question) and is_far_from_connected(question, relaxation.flows, run.poll)
+        share = SHARE_FOR_PLANS_IF_FAR if self.is_far else SHARE_FOR_PLANS
+        head_start = 4 * self._first_turn if self.is_far else 0.0  # nothing else finds plans there
+        return [Member(_Planner(run, self, relaxation), share), Member(solves, 1 - share, head_start)]
 
     def _decide_attainment(self) -> None:
         for edges in reversed(self.band.rows.tolist()):
             if self.remaining and self.band.run_at(edges, self.share()).attainment_open:
                 self._solve(edges, self.share(1 / 2))
 
-    def _most_promising(self, rows: np.ndarray) -> int:
+    def most_promising(self, rows: np.ndarray) -> int:
         """The widest for the length of its next turn. Of equals, bounds rise fastest at the tightest."""
         turns = np.array([self.turns.get(edges, 0) for edges in rows.tolist()])
         promise = self.band.widths(rows) / TURNS_GROW**turns
         equals = rows[promise >= promise.max()]
-        return int(equals[0 if self.planner else len(equals) // 2])
+        return int(equals[0 if self.has_planner else len(equals) // 2])
 
     @property
     def _first_turn(self) -> float:
-        limit = self.deadline - self.started
-        if limit == math.inf:
+        if self.limit == math.inf:
             return UNLIMITED_FIRST_TURN
-        return limit * FIRST_TURN_SHARE * max(1.0, sum(self.question.shape) / 60)
+        return self.limit * FIRST_TURN_SHARE * max(1.0, sum(self.question.shape) / 60)
 
-    def _take_turn(self, edges: int) -> Run:
+    def take_turn(self, edges: int, clock: Clock, threads: int | None = None) -> Run:
         turns = self.turns[edges] = self.turns.get(edges, 0) + 1
-        is_last = len(self._open_rows) == 1 and not self.is_far
-        seconds = math.inf if is_last else self._first_turn * TURNS_GROW ** (turns - 1)
-        # Where the planner does so much better, the turns go to the bounds alone.
-        is_helped = self.settings.warm_start and not (self.is_far and self.seconds_for_plans)
-        return self._solve(edges, replace(self.share(most=seconds), warm_start=is_helped))
+        is_last = len(self.open_rows) == 1 and not self.is_far
+        settings = replace(
+            clock.share(most=math.inf if is_last else self._first_turn * TURNS_GROW ** (turns - 1)),
+            threads=threads or self.settings.threads,
+            # Where the planner does so much better, the turns go to the bounds alone.
+            warm_start=self.settings.warm_start and not self.is_far,
+        )
+        return self._solve(edges, settings)
 
     def _solve(self, edges: int, settings: Settings) -> Run:
         self.focus = edges
@@ -163,53 +162,78 @@ class EdgeSweep(Clock):
 
     def _note_limit(self, run: Run) -> None:
         if run.stats.get("stopped") == "memory limit":
-            self.stopped, self.deadline = "memory limit", -math.inf
+            self.is_out_of_memory, self.deadline = True, -math.inf
 
     def _report(self, _: Progress) -> None:
-        if self.progress:
+        if self.progress and threading.get_ident() == self.thread:
             row = np.array([self.focus])
             cost, bound = float(self.band.costs(row)[0]), float(self.band.bounds(row)[0])
-            stage = f"open rows: {len(self._open_rows)}, at M = {self.focus}"
+            stage = f"open rows: {len(self.open_rows)}, at M = {self.focus}"
             self.progress(Progress(self.elapsed, cost if cost < math.inf else None, bound, {"stage": stage}))
 
-    def _hire_planner(self) -> None:
-        from ..heuristics.annealing.priced import PricedSearch, can_price
-
-        run = self._as_turn(Run(self.band.question, self.share(), self._report))
-        with until_stopped(run):
-            if can_price(run.question) and (relaxation := relax(run.question, run.poll)):
-                self.is_far = is_large(run.question) and is_far_from_connected(run.question, relaxation)
-                self.planner = PricedSearch(run, relaxation, self._offer)
-                self.planner.is_ready()  # if it is not compiled, that begins now
-
-    def _count_bridges(self) -> None:
+    def _count_bridges(self, outer: Run, relaxation: Relaxation) -> None:
         """Just short of the EMD's edges the band is thin, so it would get few turns and they would not suffice."""
         question = self.band.question
         if question.min_flow or sum(question.shape) > EXACT_VERTICES:
             return
-        run = Run(question, self.share(BRIDGES_SHARE, most=5 * UNLIMITED_FIRST_TURN), self._report)
-        bridges = None
+        run = Run(question, outer.share(BRIDGES_SHARE, most=5 * UNLIMITED_FIRST_TURN), self._report)
+        bridges = Bridges(run, relaxation, ceiling_of(relaxation.value))
         with until_stopped(run):
-            if relaxation := relax(question, run.poll):
-                bridges = Bridges(run, relaxation, ceiling_of(relaxation.value))
-                bridges.solve()
-                self._offer(bridges.support.union(relaxation.flows.amount))
-        self.fewest_for_emd = bridges.fewest if bridges else 0
+            bridges.solve()
+            self.offer(bridges.support.union(relaxation.flows.amount))
+        self.fewest_for_emd = bridges.fewest
 
-    def _offer(self, support: set[Pair]) -> bool:
-        trial = Run(self.band.question)
+    def offer(self, support: set[Pair]) -> bool:
+        trial = Run(self.band.question, Settings(on_work=self.spend))
         if len(support) <= trial.question.edge_limit and offer_support(trial, support) and trial.best:
             self.band.keep(trial.best)
         return trial.best is not None
 
-    def _look_for_plans(self, planner: "PricedSearch", rows: np.ndarray) -> None:
+    def draw_target(self) -> int:
         """Each stretch of M that shares one plan, or has none, draws coolings by its width."""
-        begun, costs = time.perf_counter(), self.band.costs(rows)
+        if not len(rows := self.open_rows):  # a solve has just closed the last
+            rows = self.band.rows
+        costs = self.band.costs(rows)
         sharing = np.array([np.count_nonzero(costs[: k + 1] == cost) for k, cost in enumerate(costs)])
         weights = np.minimum(self.band.widths(rows), MOST_WEIGHT) * np.sqrt(sharing) + MOST_WEIGHT / 50
-        targets = self.rng.choice(rows, self.settings.threads, p=weights / weights.sum()).tolist()
-        self.focus = targets[0]
-        with until_stopped(planner.run):
-            planner.round(targets, SPREAD)
-        self._note_limit(planner.run)
-        self.seconds_for_plans += time.perf_counter() - begun
+        return int(self.rng.choice(rows, p=weights / weights.sum()))
+
+
+class _Solves(Component):
+    """Each of its turns is a whole solve, on the threads that it began with."""
+
+    name = "solves"
+
+    def __init__(self, run: Run, sweep: EdgeSweep) -> None:
+        super().__init__(run)
+        self.sweep = sweep
+
+    @property
+    def most_threads(self) -> int:
+        return self.threads or self.run.settings.threads
+
+    def solve(self) -> None:
+        sweep = self.sweep
+        while len(rows := sweep.open_rows):
+            sweep.take_turn(sweep.most_promising(rows), self.run, self.threads)
+            if sweep.is_out_of_memory:
+                raise MemoryError
+            self.run.poll()
+
+
+class _Planner(Component):
+    name = "priced annealing"
+
+    def __init__(self, run: Run, sweep: EdgeSweep, relaxation: Relaxation) -> None:
+        super().__init__(run)
+        self.sweep, self.relaxation = sweep, relaxation
+
+    @property
+    def most_threads(self) -> int:
+        return self.run.settings.threads
+
+    def solve(self) -> None:
+        from ..heuristics.annealing.priced import Aim, PricedSearch
+
+        aim = Aim(self.sweep.draw_target, SPREAD, self.sweep.offer)
+        PricedSearch(self.run, self.relaxation, aim=aim).solve()

@@ -1,15 +1,18 @@
-"""The exact methods: shortcuts first, then an engine for the value, then the question of attainment."""
+"""The exact methods: shortcuts first, then a portfolio for the value, then the question of attainment."""
 
-from ..core.limits import MAX_MODEL_PAIRS, UNLIMITED_SECONDS, is_large, require_model_size
+import math
+
+from ..core.limits import MAX_MODEL_PAIRS, UNLIMITED_SECONDS, require_model_size
 from ..core.run import Run
-from ..errors import SolverError
+from ..errors import InputError, SolverError
 from ..heuristics.lp_plan import offer_bridged_plan, offer_lp_plan
-from ..heuristics.repair import polish_greedy_plan
 from ..heuristics.start import start
-from ..plan import Plan, support_of
-from ..valuation.offer import EXACT_VERTICES, offer_plan, offer_support
+from ..plan import Plan
+from ..portfolio.portfolio import Portfolio
+from ..search.state import WIDTHS
+from ..transport import Relaxation
+from ..valuation.offer import offer_plan, offer_polished
 from .attainment import decide_attainment
-from .choice import open_engine
 
 
 def run_exact(run: Run) -> None:
@@ -18,51 +21,51 @@ def run_exact(run: Run) -> None:
     if not (relaxation := start(run, with_greedy=run.settings.method != "compact")):
         return
     question, settings = run.question, run.settings
-    oversized = question.pairs > MAX_MODEL_PAIRS
-    helped = oversized or (settings.warm_start and settings.method != "compact")
+    helped = question.pairs > MAX_MODEL_PAIRS or (settings.warm_start and settings.method != "compact")
     if not question.total:
         offer_plan(run, Plan())
     if not question.usable.any() or not question.edge_limit:
         return run.exhausted()
     if helped and not run.proved:
-        run.tighten(relaxation.bound)
-        if not offer_lp_plan(run, relaxation):
-            offer_bridged_plan(run, relaxation)
-        if run.proved:
-            run.stats["shortcut"] = (
-                "the LP plan is admissible" if run.best and run.best.reached else "M is large enough"
-            )
-    if not run.proved and helped:
-        polish_greedy_plan(run)
-        for plan in run.memory.plans:
-            if len(plan) <= min(question.edge_limit, EXACT_VERTICES):
-                offer_support(run, support_of(plan))
-            else:
-                offer_plan(run, plan)
-    is_default = settings.method == "exact" and (oversized or not settings.steers_a_solver)
-    checkpointer = run.memory.checkpointer
-    goes_to_the_search = not oversized and (
-        settings.client is not None or (checkpointer and checkpointer.tree)
-    )
-    if not run.proved and helped and is_default and is_large(question) and not goes_to_the_search:
-        from .interval import narrow_interval
-
-        if settings.steers_a_solver:
-            run.notes.append(
-                "solver and solver_options were not used, since the instance is too large for a model"
-            )
-        narrow_interval(run, relaxation)
-        if oversized and not run.proved:
-            run.message = f"without a time limit, an instance this large gets {UNLIMITED_SECONDS:.0f} s"
-            return
-    engine = None
+        _try_cheap_plans(run, relaxation)
+    portfolio = None if run.proved else _close_the_gap(run, relaxation)
     if not run.proved:
-        require_model_size(question)
-        engine = open_engine(run, question, relaxation)
-        engine.prove()
+        return
     run.stats["proof_seconds"] = run.elapsed
     if run.attainment_open and settings.decide_attained:
-        decide_attainment(run, relaxation, engine, helped)
+        decide_attainment(run, relaxation, portfolio, helped)
+
+
+def _try_cheap_plans(run: Run, relaxation: Relaxation) -> None:
+    run.tighten(relaxation.bound)
+    if not offer_lp_plan(run, relaxation):
+        offer_bridged_plan(run, relaxation)
+    if run.proved:
+        is_reached = run.best and run.best.reached
+        run.stats["shortcut"] = "the LP plan is admissible" if is_reached else "M is large enough"
+        return
+    for plan in filter(None, (run.greedy, *run.memory.plans)):
+        offer_polished(run, plan)
+
+
+def _close_the_gap(run: Run, relaxation: Relaxation) -> Portfolio:
+    question, settings = run.question, run.settings
+    if settings.method != "exact":
+        require_model_size(question)
+    if settings.method == "search" and max(question.shape) > WIDTHS[-1]:
+        raise InputError(f"method search takes at most {WIDTHS[-1]} vertices a side; use method milp")
+    is_oversized = question.pairs > MAX_MODEL_PAIRS
+    if is_oversized and settings.steers_a_solver:
+        run.notes.append(
+            "solver and solver_options were not used, since the instance is too large for a model"
+        )
+    portfolio = Portfolio(run, question, relaxation)
+    run.method = portfolio.label
+    is_endless = is_oversized and run.limit == math.inf
+    portfolio.solve(UNLIMITED_SECONDS if is_endless else math.inf)
+    if is_endless and not run.proved:
+        run.message = f"without a time limit, an instance this large gets about {UNLIMITED_SECONDS:.0f} s"
+    return portfolio
 
 
 def _prove_emd(run: Run) -> None:

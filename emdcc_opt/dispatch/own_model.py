@@ -11,8 +11,7 @@ from ..core.run import PROMISE, SAME_VALUE, Memory, OnProgress, Run, Stop
 from ..core.settings import Settings
 from ..core.signals import interruptible
 from ..errors import SolverError
-from ..milp.cuts import Cut, violated_cuts
-from ..milp.schedule import Schedule
+from ..milp.cuts import violated_cuts
 from ..milp.solvers import require_solver
 from ..milp.variants import loading
 from ..milp.variants.cut_pool import keep_cuts, kept_cuts, withdraw_stale_cuts
@@ -22,13 +21,13 @@ from ..milp.variants.reading import Reading
 from ..milp.variants.record import record_of
 from ..milp.variants.units import MOST_STEPS
 from ..plan import support_of
+from ..portfolio.scheduler import Scheduler
 from ..result import Result
-from ..transport import relax
 from ..valuation.clause import Clause
 from .answer import answer
 from .conclude import build_result, message_of, parameters_of, status_for
 from .supervision import supervised, until_stopped
-from .warm_start import WarmStart, plain_question
+from .warm_start import plain_question, select_for
 
 
 class Outcome(NamedTuple):
@@ -87,18 +86,13 @@ def _answer_plain(reading: Reading, settings: Settings, progress: OnProgress, kn
     result = answer(question, settings, progress, memory)
     if not memory.cuts and result.status == "optimal" and question.problem != "emd":
         with suppress(Stop):  # the search finds no cuts
-            memory.cuts.update(_cuts_of_the_lp(Run(question, settings)))
+            memory.cuts.update(
+                violated_cuts(question, memory.lp_support, Run(question, settings).poll_in_overtime)
+            )
     if not reading.rows:
         return Outcome(result, [*memory.cuts, *memory.defects], {}, result.objective)
     result = replace(result, instance=reading.question.instance, stats=result.stats | _changes(reading))
     return Outcome(result, [*memory.cuts], {}, result.objective)  # the defects lean on the closed pairs
-
-
-def _cuts_of_the_lp(run: Run) -> list[Cut]:
-    relaxation = relax(run.question)
-    return (
-        violated_cuts(run.question, list(relaxation.flows.amount), run.poll_in_overtime) if relaxation else []
-    )
 
 
 def _answer_variant(reading: Reading, settings: Settings, progress: OnProgress, known: list[Any]) -> Outcome:
@@ -111,14 +105,12 @@ def _answer_variant(reading: Reading, settings: Settings, progress: OnProgress, 
 
     def prove() -> None:
         handlers.append(handler := VariantHandler(run, reading, known))
-        schedule = Schedule(handler, uses_tree=handler.eager, in_tree=False)
-        if handler.eager:
-            schedule.help = WarmStart(handler, schedule).help
         if settings.start is not None:
-            schedule.guides.append(support_of(settings.start))
-            if not handler.try_support(support_of(settings.start)):
+            handler.guides.append(support_of(settings.start))
+            handler.try_new_guides()
+            if not run.best:
                 run.notes.append("the start was not used: the model has no solution on exactly its edges")
-        schedule.solve()
+        Scheduler(run, select_for(handler)).work(lambda own: own.solve, lambda: run.proved)
 
     ended = run if run.infeasible else supervised(run, prove)
     return Outcome(
@@ -172,6 +164,6 @@ def _result(run: VariantRun, reading: Reading) -> Result:
         check=best.report if best else None,
         objective_exact=best.exact if best and is_limit else None,
         message=message_of(run, status, []),
-        stats={**run.stats, "history": history, **_changes(reading)},
+        stats={**run.stats, "history": history, "work": run.work, **_changes(reading)},
         assumes=question.assumptions(claims_something=proved or bound is not None),
     )

@@ -13,9 +13,8 @@ from ..core.saved import OpenTree, Saved, SaveTimer
 from ..core.settings import Settings
 from ..core.signals import interruptible
 from ..errors import InputError, is_out_of_memory
-from ..plan import support_of
 from ..result import Result
-from ..valuation.offer import EXACT_VERTICES, offer_plan, offer_support
+from ..valuation.offer import offer_polished
 from .answer import answer, worked_on
 from .conclude import build_result
 
@@ -73,9 +72,7 @@ class Checkpointer:
     def _restore(self, saved: Saved) -> None:
         run = self.run
         if saved.plan is not None:
-            offer_plan(run, saved.plan)
-            if sum(run.question.shape) <= EXACT_VERTICES:
-                offer_support(run, support_of(saved.plan))
+            offer_polished(run, saved.plan)
         run.bound = run.bound if saved.bound is None else saved.bound
         run.infeasible, run.unattained, run.method = saved.infeasible, saved.unattained, saved.method
 

@@ -7,7 +7,6 @@ from typing import TypeVar
 
 from ..core.background import in_background
 from ..core.run import Run, Stop
-from ..core.signals import interrupted
 from ..errors import is_out_of_memory
 
 # Up to here every method looks at the clock often enough. At 240 a side, one node or one step of HiGHS takes seconds.
@@ -63,7 +62,7 @@ def until_stopped(run: Run) -> Iterator[None]:
         if is_out_of_memory(error):
             run.stats["stopped"] = "memory limit"
         elif isinstance(error, Stop):
-            run.stats.setdefault("stopped", "interrupt" if interrupted() else "time limit")
+            run.stats.setdefault("stopped", run.stopped)
         else:
             raise
         if not run.is_one_turn:

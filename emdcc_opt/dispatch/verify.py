@@ -56,7 +56,7 @@ def verified(question: Question, settings: Settings, answer: Callable[[Settings]
         attained=None if {True, False} <= {result.attained for result in results} else best.attained,
         message="; ".join(filter(None, [best.message, note])),
         seconds=sum(result.seconds for result in results),
-        stats={**best.stats, "verify": verdict | outcomes},
+        stats={**best.stats, "work": clock.work, "verify": verdict | outcomes},
     )
 
 
@@ -70,7 +70,7 @@ def _ask_the_model(question: Question, clock: Clock, answer: Callable[[Settings]
         or is_symmetric(question)
     ):
         return [answer(clock.share())]
-    most = UNLIMITED_SECONDS if math.isinf(clock.remaining) else math.inf
+    most = UNLIMITED_SECONDS if math.isinf(clock.limit) else math.inf
     by_rounds = answer(replace(clock.share(SHARE_OF_ROUNDS, most), allows_tree=False))
     is_finished = "stopped" not in by_rounds.stats
     return [by_rounds] if is_finished or not clock.remaining else [by_rounds, answer(clock.share())]

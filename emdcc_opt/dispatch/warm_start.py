@@ -1,7 +1,6 @@
 """What a user's model can take from the plain question: plans that may obey its rows, and a bound."""
 
 import math
-from collections.abc import Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -9,22 +8,22 @@ import numpy as np
 
 from ..core.limits import TINY_PAIRS
 from ..core.question import Question
-from ..core.run import Run
-from ..core.settings import Settings
-from ..errors import SolverError
-from ..heuristics.repair import new_local_search
+from ..core.run import Contradiction, Run
 from ..heuristics.start import start
 from ..milp.schedule import Schedule
 from ..milp.variants.handler import VariantHandler
 from ..milp.variants.reading import Reading
-from ..plan import Pair, support_of
+from ..plan import support_of
+from ..portfolio.component import Component
+from ..portfolio.scheduler import AT_NEED, Member
 from .answer import answer
 
 if TYPE_CHECKING:
     from ..milp.tree.tree import Tree
 
-SHARE_OF_EXACT, SECONDS_OF_EXACT = 0.15, 10.0  # of the time limit, or without one
+SHARE_OF_EXACT, SECONDS_OF_EXACT = 0.15, 10.0  # of the limit, or without one
 SHARE_BEFORE_ROUNDS = 0.3  # of a model too large for the tree, where `exact` has more to give
+PAIRS_FOR_HELP_AT_ONCE = 1000  # past this, the tree seldom finds a plan by itself
 STRESSES = (1.2, 2.0, 1.0, 4.0, 1.5, 10.0)  # times the dual prices of the user's rows
 
 
@@ -37,73 +36,97 @@ def plain_question(reading: Reading) -> Question:
     )
 
 
-class WarmStart:
-    """Only the edges of a plan are used. The user's model decides what those are worth."""
+def select_for(handler: VariantHandler) -> list[Member]:
+    """The model and, unless that is tiny or the textbook's, the plain question."""
+    model, question = UsersModel(handler), handler.question
+    if not handler.eager or question.pairs <= TINY_PAIRS or question.problem == "emd":
+        return [Member(model)]
+    has_tree = model.schedule.uses_tree
+    plain = PlainQuestion(handler, SHARE_OF_EXACT if has_tree else SHARE_BEFORE_ROUNDS)
+    if has_tree and question.pairs <= PAIRS_FOR_HELP_AT_ONCE:
+        return [Member(model), Member(plain, joins_at=0.03)]
+    return [Member(plain), Member(model, joins_at=AT_NEED)]
 
-    def __init__(self, handler: VariantHandler, schedule: Schedule) -> None:
-        self.handler, self.schedule, self.run = handler, schedule, handler.run
-        self.question = plain_question(handler.reading)
-        self.has_own_goal = handler.reading.has_own_goal
-        self.has_asked_exact = False
-        self.stresses = iter(STRESSES)
 
-    def help(self, tree: "Tree | None") -> None:
-        if self.question.pairs <= TINY_PAIRS or self.question.problem == "emd":
+class UsersModel(Component):
+    name, is_complete = "milp", True
+
+    def __init__(self, handler: VariantHandler) -> None:
+        super().__init__(handler.run)
+        self.handler, self.stresses = handler, iter(STRESSES)
+        self.schedule = Schedule(handler, uses_tree=handler.eager, in_tree=False, find_guide=self._anneal)
+
+    def solve(self) -> None:
+        self.handler.try_new_guides()
+        self.schedule.solve()
+
+    def _anneal(self, tree: "Tree") -> None:
+        """Briefly, at costs under which cheap plans tend to obey the user's rows."""
+        from ..heuristics.annealing.restarts import Restarts
+
+        question = plain_question(self.handler.reading)
+        if question.maximises or not (stress := next(self.stresses, None)):
             return
-        if not self.has_asked_exact:
-            self.has_asked_exact = True
-            self._ask_exact(SHARE_OF_EXACT if self.schedule.uses_tree else SHARE_BEFORE_ROUNDS)
-        elif (
-            tree
-            and not self.run.best
-            and not self.question.maximises
-            and (stress := next(self.stresses, None))
-        ):
-            self._anneal(tree.costs_under_the_rows(stress))
+        cost = _at_their_usual_size(question, tree.costs_under_the_rows(stress))
+        if cost is None:
+            return
+        run = Run(question.with_costs(cost), replace(self.run.share(), start=None, log=False))
+        if (relaxation := start(run)) and (annealing := Restarts(run, relaxation, end=2)).kernel.is_ready():
+            annealing.solve()
+        if run.best:
+            self.handler.guides.append(support_of(run.best.plan))
 
-    def _ask_exact(self, share: float) -> None:
-        """Its bound holds for a model that has only added rows. That it has no plan holds for any."""
-        run, settings = self.run, self.run.settings
-        limit = run.deadline - run.started
-        seconds = SECONDS_OF_EXACT if math.isinf(limit) else share * limit
-        own = Settings(
-            "repair" if self.has_own_goal or settings.steers_a_solver else "exact",
-            time_limit=min(seconds, run.remaining),
-            threads=settings.threads,
-            seed=settings.seed,
-            last_moment=run.last_moment,
+
+def _at_their_usual_size(question: Question, cost: np.ndarray) -> np.ndarray | None:
+    """A constant for each vertex that is used up changes no plan's rank. None if no pair is left."""
+    usable = np.isfinite(cost) & question.usable
+    if not usable.any():
+        return None
+    for axis, is_used_up in ((1, question.empties_supply), (0, question.fills_demand)):
+        if is_used_up:
+            cost = cost - np.nan_to_num(cost.min(axis=axis, keepdims=True), posinf=0.0)
+    cost = cost - cost[usable].min()
+    return np.where(usable, cost + np.median(cost[usable]) / 2, np.inf)
+
+
+class PlainQuestion(Component):
+    """One whole solve, in one turn. Only the edges of its plan are used; the user's model decides what they are worth.
+
+    Its bound holds for a model that has only added rows. That it has no plan holds for any.
+    """
+
+    name = "plain question"
+
+    def __init__(self, handler: VariantHandler, share: float) -> None:
+        super().__init__(handler.run)
+        self.handler, self.share = handler, share
+
+    @property
+    def most_threads(self) -> int:
+        return self.threads or self.run.settings.threads
+
+    def solve(self) -> None:
+        run, reading = self.run, self.handler.reading
+        own = replace(
+            run.share(most=SECONDS_OF_EXACT if math.isinf(run.limit) else self.share * run.limit),
+            method="repair" if reading.has_own_goal or run.settings.steers_a_solver else "exact",
+            solver="highs",
+            solver_options={},
+            threads=self.threads,
+            log=False,
+            start=None,
             decide_attained=False,
-            compile_first=settings.compile_first,
         )
-        found = answer(self.question, own, lambda _: run.poll())
+        found = answer(plain_question(reading), own, lambda _: self.stop_if_dismissed())
         if found.status == "infeasible" and run.best:
-            raise SolverError("a proof says that the plain question is infeasible, but the model has a plan")
+            raise Contradiction(
+                "a proof says that the plain question is infeasible, but the model has a plan"
+            )
         if found.status == "infeasible":
             run.infeasible, run.message = True, "there is no plan even without your additions"
             return
-        if found.bound is not None and not self.has_own_goal:
+        if found.bound is not None and not reading.has_own_goal:
             run.note_bound(found.bound)
             run.stats["plain_bound"] = found.bound
         if found.plan and found.objective is not None:
-            self._take(support_of(found.plan))
-
-    def _anneal(self, cost: np.ndarray) -> None:
-        """Briefly. A constant for each vertex that is used up changes no plan's rank, and brings the costs to their usual size."""
-        question, usable = self.question, np.isfinite(cost) & self.question.usable
-        if not usable.any():
-            return
-        for axis, is_used_up in ((1, question.empties_supply), (0, question.fills_demand)):
-            if is_used_up:
-                cost = cost - np.nan_to_num(cost.min(axis=axis, keepdims=True), posinf=0.0)
-        cost = cost - cost[usable].min()
-        cost = cost + np.median(cost[usable]) / 2
-        settings = replace(self.run.settings, time_limit=self.run.remaining, start=None, log=False)
-        run = Run(question.with_costs(np.where(usable, cost, np.inf)), settings)
-        if (relaxation := start(run)) and (search := new_local_search(run, relaxation)).is_ready():
-            search.round(2 * search.shortest_round)
-        if run.best:
-            self._take(support_of(run.best.plan))
-
-    def _take(self, support: Collection[Pair]) -> None:
-        self.schedule.guides.append(support)
-        self.handler.try_support(support)
+            self.handler.guides.append(support_of(found.plan))

@@ -4,19 +4,22 @@ Each step adds the edge, or short path of edges, that mends the most per edge. E
 made unnecessary are taken out again.
 """
 
-import math
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from heapq import heapify, heappop, heappush
 from itertools import combinations
 
+from ..core.limits import TINY_PAIRS
 from ..core.question import Question
 from ..numerics.graphs import boundary, pieces
 from ..numerics.ties import fitting_pieces
 from ..plan import Pair
+from ..valuation.offer import EXACT_VERTICES
 from ..valuation.residual import Flows, Residual
 
 MOST_IDLE_PAIRS = 3000  # past this, `full` is met by making the idle vertices ship
+# In bridges for each vertex. Voronoi plans need 0.1, grids 0.3, and real landscapes 0.5 to 2.
+FAR_FROM_CONNECTED = 0.45
 
 
 def bridged_support(
@@ -34,10 +37,16 @@ def bridged_support(
     return images.support()
 
 
-def bridges_needed(question: Question, flows: Flows, poll: Callable[[], None] = lambda: None) -> float:
-    """About how many edges would join the images, whether or not they can get flow. Infinite if none would."""
+def can_price(question: Question) -> bool:
+    """Can annealing put a price on edges? With a minimum flow there are no ghosts, so its walk cannot add any."""
+    is_of_a_size = question.pairs > TINY_PAIRS and sum(question.shape) <= EXACT_VERTICES
+    return question.problem == "cc" and not question.min_flow and is_of_a_size
+
+
+def is_far_from_connected(question: Question, flows: Flows, poll: Callable[[], None] = lambda: None) -> bool:
+    """Would it take many edges to join the images, as on graphs that are nearly trees?"""
     images = _Images(question, flows.amount, poll)
-    return len(images.added) if images.mend() else math.inf
+    return not images.mend() or len(images.added) > FAR_FROM_CONNECTED * sum(question.shape)
 
 
 class _Images:

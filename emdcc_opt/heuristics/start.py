@@ -9,11 +9,9 @@ from ..core.question import Question
 from ..core.run import Run
 from ..numerics.ties import shows_fit
 from ..plan import Plan, support_of
-from ..transport import Relaxation, relax
-from ..valuation.offer import offer_plan, offer_support, verdict
+from ..transport import LP_WORK, Relaxation, relax
+from ..valuation.offer import offer_plan, offer_polished, verdict
 from .greedy import greedy_plan_for
-
-POLISHED_EDGES = 300  # up to here a plan's support is also given its best flows
 
 
 def start(run: Run, with_greedy: bool = True) -> Relaxation | None:
@@ -34,8 +32,8 @@ def start(run: Run, with_greedy: bool = True) -> Relaxation | None:
     try:
         relaxation = relaxation_for(run, run.poll_in_overtime)
     finally:  # once the ties are settled, and even if the time is up
-        if given is not None:
-            _offer_start(run, given)
+        if given is not None and not offer_polished(run, given):
+            run.notes.append(f"the start was not used: {first_of(verdict(run.question, given).violations)}")
     reason = (
         why_infeasible(run.question)
         if relaxation
@@ -54,24 +52,11 @@ def with_fits_found(question: Question) -> Question:
     return run.question
 
 
-def _offer_start(run: Run, plan: Plan) -> None:
-    """The plan as it is, and its support with the best flows, which also mends a plan that was rounded."""
-    question = run.question
-    report, support = verdict(question, plan), support_of(plan)
-    used = offer_plan(run, plan, report=report)
-    if (
-        0 < len(plan) <= min(POLISHED_EDGES, question.edge_limit)
-        and question.usable[plan.supply, plan.demand].all()
-    ):
-        used = offer_support(run, support) or used
-    if not used:
-        run.notes.append(f"the start was not used: {first_of(report.violations)}")
-
-
 def relaxation_for(run: Run, poll: Callable[[], None]) -> Relaxation | None:
     """The solved LP, if it has a solution. If that shows a fit, the run's ties become exact."""
 
     def solved() -> Relaxation | None:
+        run.spend(LP_WORK * run.question.pairs)
         return relax(run.question, poll)
 
     run.awaits_lp = True
@@ -81,7 +66,7 @@ def relaxation_for(run: Run, poll: Callable[[], None]) -> Relaxation | None:
         run.question = replace(question, ties="exact")
         relaxation = solved() if question.given_masses.rescaling else relaxation
     if relaxation:
-        run.lp_bound = relaxation.bound
+        run.lp_bound, run.memory.lp_support = relaxation.bound, list(relaxation.flows.amount)
         run.lp_dearest = max((float(question.cost[pair]) for pair in relaxation.flows.amount), default=0.0)
     run.awaits_lp = False
     return relaxation

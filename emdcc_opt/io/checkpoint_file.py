@@ -163,7 +163,8 @@ def _read(
         learned = {
             name.removeprefix(LEARNED): array for name, array in arrays.items() if name.startswith(LEARNED)
         }
-        tree = OpenTree(_nodes_from(header, arrays, node_type(shape)), learned=learned, **header["tree"])
+        known = {name: value for name, value in header["tree"].items() if name in TREE_FIELDS}
+        tree = OpenTree(_nodes_from(header, arrays, node_type(shape)), learned=learned, **known)
     saved = Saved(plan=plan, tree=tree, **{name: header[name] for name in PLAIN_FIELDS})
     return saved, _proof_from(arrays) if "proof-state" in arrays else None
 

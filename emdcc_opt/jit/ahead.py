@@ -11,7 +11,6 @@ import pickle
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
@@ -23,8 +22,6 @@ import numpy as np
 from ..core.background import started
 from ..core.run import Run
 from . import gate
-
-POLL_SECONDS = 0.02
 
 log = logging.getLogger("emdcc_opt")
 _children: dict[tuple[Any, ...], subprocess.Popen[bytes]] = {}
@@ -48,7 +45,15 @@ class Code:
                 self.wanted = tuple((function, tuple(map(_type_of, given))) for function, given in calls)
 
     def is_ready(self) -> bool:
-        """Load the code if it is in the cache, and otherwise see to it that it gets there."""
+        """Load the code if it is in the cache, and otherwise see to it that it gets there.
+
+        Under a work limit this waits for it, so that a cold cache changes nothing.
+        """
+        if self.run.settings.work_limit is not None:
+            self.wait()
+        return self._is_loaded()
+
+    def _is_loaded(self) -> bool:
         if not self.wanted:
             return True
         with _guarded():
@@ -78,7 +83,7 @@ class Code:
         )
         if self.run.settings.compile_first:
             log.warning("compiling %s, which does not count toward the time limit; %s", self.what, kept)
-            with self._unreported(extends_limit=True):
+            with self.run.off_the_clock():
                 _compile(missing)
             return True
         if self.run.remaining:
@@ -89,16 +94,18 @@ class Code:
         return False
 
     def wait(self) -> None:
-        """The wait counts toward the time limit, but not toward the time that is reported."""
-        if self.is_ready():
+        """Other components of a portfolio go on meanwhile, unless there is a work limit."""
+        if self._is_loaded():
             return
-        note = f"{self.what} was still being compiled"
-        self.run.notes.append(note)
-        with self._unreported(extends_limit=False):
-            while not self.is_ready():
-                self.run.poll()
-                time.sleep(POLL_SECONDS)
-        self.run.notes.remove(note)
+        run, note = self.run, f"{self.what} was still being compiled"
+        run.notes.append(note)
+        try:
+            while not self._is_loaded():
+                run.poll()
+                run.set_aside(run.account.rest())
+        finally:
+            if run.remaining:
+                run.notes.remove(note)
 
     def _is_under_way(self) -> bool:
         """Any thread counts, since it holds Numba's one lock."""
@@ -117,17 +124,6 @@ class Code:
         if child := _children.pop(self.wanted, None):
             child.kill()
             child.wait()
-
-    @contextmanager
-    def _unreported(self, extends_limit: bool) -> Iterator[None]:
-        run, begun = self.run, time.perf_counter()
-        try:
-            yield
-        finally:
-            spent = time.perf_counter() - begun
-            run.started += spent
-            run.deadline += spent * extends_limit
-            run.stats["compile_seconds"] = run.stats.get("compile_seconds", 0.0) + spent
 
 
 @contextmanager

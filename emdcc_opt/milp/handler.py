@@ -2,13 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pyomo.environ as pyo
 
 from ..core.run import Run
+from ..plan import Pair
 from ..valuation.clause import Clause
 from .cuts.clauses import clause_row
 from .program import Move, Row
@@ -18,6 +19,7 @@ from .transport import Transport
 SOLVER_NOISE = 1e-8 * OBJECTIVE_SIZE  # taken off every bound that a solver reports
 CLOSE_ENOUGH = 9e-8  # relative; the tree does not look for a smaller gain
 RESCALE = 8  # the objective is scaled anew when the optimum turns out this much smaller or larger
+ROW_WORK = 5e-5  # to state one in Pyomo, and to scale it
 
 Choice = TypeVar("Choice", bound=Hashable)  # the integer part of a solution
 AddRows = Callable[[Transport], None]
@@ -39,9 +41,13 @@ class ConstraintHandler(ABC, Generic[Choice]):
         self.verdicts: dict[Choice, list[Hashable]] = {}
         self.known: dict[Hashable, list[Row] | None] = {}  # each cut, with its rows once a solver needs them
         self.improvement_rows: list[int] = []
+        self.guides: list[
+            Collection[Pair]
+        ] = []  # supports that may be close to good plans; any thread may add one
         self.seeks_attainment = False
         self.scale = 0.0
         run.stats.setdefault("cuts", 0)
+        run.spend(ROW_WORK * self.stated_rows)
 
     @abstractmethod
     def choice(self, values: np.ndarray) -> Choice:
@@ -77,6 +83,9 @@ class ConstraintHandler(ABC, Generic[Choice]):
         negligible = CLOSE_ENOUGH * min(abs(best.value), self._objective_size()) / scaled.objective_unit
         return scaled.to_solver(best.value) + SOLVER_NOISE - negligible
 
+    def try_new_guides(self) -> None:
+        """Offer the run the best solution on each, if the model has one."""
+
     def is_worth_a_look(self, choice: Choice) -> bool:
         """For a solution that a solver passes on its way."""
         return True
@@ -100,6 +109,7 @@ class ConstraintHandler(ABC, Generic[Choice]):
         rows = []
         for cut in cuts:
             if (own := self.known[cut]) is None:
+                self.run.spend(ROW_WORK)
                 self.run.poll_in_overtime()
                 own = self.known[cut] = self._add(cut)
             rows += own
@@ -130,7 +140,7 @@ class ConstraintHandler(ABC, Generic[Choice]):
         self.up_front = ()
         for name, rows in model.component_map(pyo.Constraint).items():
             for row in () if name in before else rows.values():
-                self.run.poll()
+                self.run.advance(ROW_WORK)
                 scaled.add(scaled.program.row(row))
         for cut in list(self.known):
             self.run.poll()

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.run import Stop
 from ..errors import InputError, SolverError
-from .handler import RESCALE, SOLVER_NOISE, ConstraintHandler
+from .handler import RESCALE, ROW_WORK, SOLVER_NOISE, ConstraintHandler
 from .program import Row
 from .scaling import OBJECTIVE_SIZE
 from .solvers import open_backend
@@ -37,6 +37,7 @@ class Rounds:
         run, handler, self.until = self.run, self.handler, until
         handler.state_all()
         while not run.proved and not until():
+            handler.try_new_guides()
             handler.rescale()
             outcome, choice = self._round(from_best=handler.eager or run.settings.start is not None)
             if outcome.infeasible:
@@ -65,7 +66,7 @@ class Rounds:
 
     def _round(self, from_best: bool = False) -> tuple[Round, Any]:
         run, handler = self.run, self.handler
-        run.poll()
+        run.advance(ROW_WORK * len(self.scaled.rows))
         if self.scaled.contradictory:
             return Round(finished=True, infeasible=True), None
         run.count("rounds")

@@ -1,15 +1,13 @@
 """Which of the two ways to solve a model goes first, and for how long. docs/performance.md has the measurements."""
 
 import math
-import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..core.limits import TINY_PAIRS
 from ..core.question import Question
 from ..core.settings import Settings
-from ..plan import Pair
 from .handler import ConstraintHandler
 from .rounds import Rounds
 
@@ -18,10 +16,9 @@ if TYPE_CHECKING:
 
 MOST_SUPPLIES, MOST_DEMANDS = 128, 63  # a set of demands is one signed integer
 INTERPRETED_PAIRS = 100  # past this, the rounds beat a tree that is not compiled
-PAIRS_FOR_HELP_AT_ONCE = 1000  # past this, the tree seldom finds a plan by itself
-FIRST_HELP = 100  # nodes; each further call waits twice as long
-# The tree's first turn ends with this many nodes × pairs, or else this share of the time, or these seconds.
-FIRST_WORK, FIRST_SHARE, FIRST_SECONDS = 2_500_000, 0.7, 30.0
+FIRST_GUIDE = 200  # nodes; each further call for one waits twice as long
+# The tree's first turn ends with this many nodes × pairs, or else this share of the limit, or this effort.
+FIRST_WORK, FIRST_SHARE, FIRST_EFFORT = 2_500_000, 0.7, 30.0
 TURNS_GROW = 4
 
 
@@ -32,15 +29,19 @@ def suits_tree(question: Question, settings: Settings) -> bool:
 
 
 class Schedule:
-    """`help` looks for plans in other ways. It is called ever more seldom in the tree, and with None before the rounds."""
+    """While there is no plan, `find_guide` is asked ever more seldom to make something of the tree's prices."""
 
-    def __init__(self, handler: ConstraintHandler[Any], uses_tree: bool, in_tree: bool) -> None:
+    def __init__(
+        self,
+        handler: ConstraintHandler[Any],
+        uses_tree: bool,
+        in_tree: bool,
+        find_guide: Callable[["Tree"], None] | None = None,
+    ) -> None:
         self.handler, self.run, self.in_tree = handler, handler.run, in_tree
         self.uses_tree = uses_tree and suits_tree(handler.question, self.run.settings)
-        self.help: Callable[[Tree | None], None] = lambda _: None
+        self.find_guide, self.next_guide = find_guide, FIRST_GUIDE
         self.run.stats.setdefault("rounds", 0)
-        self.next_help = FIRST_HELP
-        self.guides: list[Collection[Pair]] = []  # supports that may be close to good plans
 
     @cached_property
     def rounds(self) -> Rounds:
@@ -62,10 +63,6 @@ class Schedule:
     def _take_turns(self) -> None:
         """The rounds get a trial after each turn of the tree, and take over once they raise the bound."""
         run, handler = self.run, self.handler
-        if handler.question.pairs > PAIRS_FOR_HELP_AT_ONCE and not handler.seeks_attainment:
-            self.help(None)
-        if handler.is_done:
-            return
         self._plant_tree()
         code = self.tree.processor.code
         if not code.is_ready():
@@ -74,42 +71,45 @@ class Schedule:
             return
         if self.tree.is_far_ahead:
             return self._by_tree(math.inf)
-        seconds = min(FIRST_SHARE * run.remaining, FIRST_SECONDS)
-        begun = time.perf_counter()
-        self._by_tree(seconds, FIRST_WORK / handler.question.pairs)
-        seconds = time.perf_counter() - begun
+        begun = run.account.work
+        self._by_tree(min(FIRST_SHARE * run.left, FIRST_EFFORT), FIRST_WORK / handler.question.pairs)
+        work = run.account.work - begun
         while not handler.is_done:
-            self._try_rounds(seconds)
-            seconds *= TURNS_GROW
-            self._by_tree(seconds)
+            self._try_rounds(work)
+            work *= TURNS_GROW
+            self._by_tree(work)
 
     def _plant_tree(self) -> None:
         from .tree.tree import Tree
 
-        self.tree = Tree(self.handler, self.guides)
+        self.tree = Tree(self.handler)
 
-    def _try_rounds(self, seconds: float) -> None:
-        bound, end = self.run.bound, time.perf_counter() + seconds
-        self._by_rounds(until=lambda: time.perf_counter() > end and self.run.bound == bound)
+    def _try_rounds(self, work: float) -> None:
+        account = self.run.account
+        bound, end = self.run.bound, account.work + work
+        self._by_rounds(until=lambda: account.work > end and not self._has_passed(bound))
 
-    def _by_tree(self, seconds: float, most_nodes: float = math.inf) -> None:
-        handler, end = self.handler, time.perf_counter() + seconds
+    def _has_passed(self, bound: float) -> bool:
+        own = self.run.account.bound
+        return own is not None and self.run.sign * (own - bound) > 0
+
+    def _by_tree(self, work: float, most_nodes: float = math.inf) -> None:
+        handler, account = self.handler, self.run.account
+        end = account.work + work
         if not handler.is_done:
             self.run.log("branch and cut, on the LPs of HiGHS")
-        while not handler.is_done and self.tree.nodes < most_nodes and time.perf_counter() < end:
+        while not handler.is_done and self.tree.nodes < most_nodes and account.work < end:
             handler.rescale()
             if self.tree.is_outdated:
                 self._plant_tree()
-            if self.tree.nodes >= self.next_help and not handler.seeks_attainment:
-                self.next_help *= 2
-                self.help(self.tree)
-            else:
-                self.tree.advance()
+            if self.find_guide and self.tree.nodes >= self.next_guide and not self.run.best:
+                self.next_guide *= 2
+                self.find_guide(self.tree)
+            handler.try_new_guides()
+            self.tree.advance()
 
     def _by_rounds(self, until: Callable[[], bool]) -> None:
         handler = self.handler
-        if not handler.is_done and not handler.seeks_attainment:
-            self.help(None)
         if handler.is_done:
             return
         if handler.seeks_attainment:

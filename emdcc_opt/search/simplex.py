@@ -44,6 +44,7 @@ def solve_lp(s: State) -> int:
         for position in range(s.root + s.sides):
             _place(s, position, s.basis[position])
         for pivots in range(MOST_PIVOTS * s.root):
+            s.pivots += 1
             compute_flows(s)
             if s.objective >= s.cutoff and (not s.sides or _safe_bound(s) >= s.cutoff):
                 s.bound = s.cutoff

@@ -91,7 +91,7 @@ def state_type(width: int) -> np.dtype:
             *fields(
                 "best_version wants_ties asking heap_size stack_size free_count unused most_on_heap", "i8"
             ),
-            *fields("nodes starts random", "i8"),
+            *fields("nodes pivots starts random", "i8"),
         ],
         align=True,
     )

@@ -2,15 +2,32 @@
 
 import numpy as np
 
+from ..core.question import Question
+from ..core.run import Run, SearchGaveUp
+from ..jit.ahead import Code
+from ..valuation.offer import offer_valuation
+from ..valuation.worth import Valuation
 from .cases import Cases
 from .pool import SCRATCH
-from .state import FINISHED, INFINITY, RUNNING
+from .setup import read_pairs
+from .state import ASKING, FAILED, FINISHED, INFINITY, RUNNING
 from .storage import Storage
 from .tree import explore, hand_over
 
 MOST_HANDED_OVER = 200
 NODES_WORTH_SHARING = 64
+# The work of a node for each pair; and of a pivot for each vertex, or with the side rows of ccc for each pair.
+NODE_WORK, PIVOT_WORK, PIVOT_WORK_WITH_SIDE_ROWS = 1.4e-8, 3e-8, 3e-9
+WIDE_SETS, CALL_WORK = 3, 1e-4  # times as much, where a set takes several words; and of a call from Python
 LEARNED = ("surprise", "trials", "surprise_total", "trials_total")
+
+
+def offer_table(run: Run, question: Question, table: np.ndarray) -> None:
+    """Value a support in exact arithmetic."""
+    valuation = Valuation(question, read_pairs(table))
+    worse = not valuation.defects and run.is_worse(valuation.value)
+    if not worse and not offer_valuation(run, valuation):
+        raise SearchGaveUp("exact arithmetic rejected a support that it accepted")
 
 
 class Worker:
@@ -18,19 +35,44 @@ class Worker:
         self.states, self.state = states, states[0]
         self.storage = Storage(self.state)
         self.pool = self.storage.pool
-        self.seen_version, self.outcome = 0, RUNNING
+        self.seen_version, self.outcome, self.work = 0, RUNNING, 0.0
 
     def twin(self) -> "Worker":
         """A worker with no nodes yet, which knows what this one has learned about branching."""
         twin = Worker(self.states.copy())
-        for name in ("heap_size", "stack_size", "free_count", "nodes", "best_version", "asking"):
+        for name in ("heap_size", "stack_size", "free_count", "nodes", "pivots", "best_version", "asking"):
             twin.state[name] = 0
         twin.state["unused"] = SCRATCH + 1
         return twin
 
     def explore(self, nodes: int, best: float, wants_ties: bool) -> None:
         self.storage.make_room_to_explore(nodes)
+        before = self._work_in_nodes
         self.outcome = explore(self.states, self.pool, nodes, best, wants_ties)
+        self.work += CALL_WORK + self._work_in_nodes - before
+
+    def code_for(self, run: Run) -> Code:
+        memory = self.states, self.pool
+        return Code(
+            run, "the search", (explore, (*memory, 0, 0.0, False)), (hand_over, (*memory, *memory, 0))
+        )
+
+    def offer_finds(self, run: Run, question: Question) -> None:
+        if self.outcome == FAILED:
+            raise SearchGaveUp("its simplex did not converge")
+        if self.state["best_version"] > self.seen_version:
+            self.seen_version = int(self.state["best_version"])
+            offer_table(run, question, self.state["best_support"])
+        if self.outcome == ASKING:
+            self.outcome = RUNNING
+            offer_table(run, question, self.state["asked_support"])
+
+    @property
+    def _work_in_nodes(self) -> float:
+        s = self.state
+        of_a_pivot = PIVOT_WORK_WITH_SIDE_ROWS * s["pairs"] if s["sides"] else PIVOT_WORK * s["root"]
+        work = float(NODE_WORK * s["pairs"] * s["nodes"] + of_a_pivot * s["pivots"])
+        return work if s["allowed"].shape[1] == 1 else WIDE_SETS * work
 
     @property
     def next_bound(self) -> float:
@@ -54,6 +96,7 @@ class Worker:
             and other.storage.make_room(nodes + 2)
         ):
             hand_over(self.states, self.pool, other.states, other.pool, nodes)
+            other.outcome = RUNNING
 
 
 class SearchTree:

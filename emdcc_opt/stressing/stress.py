@@ -14,8 +14,8 @@ from ..core.clock import Clock
 from ..core.run import stopped_by
 from ..core.settings import MOST_THREADS, Settings
 from ..core.signals import interrupted, interruptible
+from ..dispatch.methods import HEURISTICS
 from ..errors import InputError, brief
-from ..heuristics import HEURISTICS
 from ..instance import Instance
 from ..values import validate
 from ..values.choices import Connectivity, GraphFamily, Problem, Ties
@@ -27,6 +27,7 @@ from .worst_case import WorstCase
 
 USUAL_SIZE, LARGEST_SIZE, LARGEST_START = 4, 12, 100
 USUAL_SECONDS = 60.0
+TRIES_PER_WORK = 50
 
 
 def stress(
@@ -46,6 +47,7 @@ def stress(
     shrink: bool = True,
     tries: int | None = None,
     time_limit: float | None = None,
+    work_limit: float | None = None,
     try_time: float | None = None,
     variant: Callable[..., Any] | str | None = None,
     seed: int = 0,
@@ -72,6 +74,7 @@ def stress(
         shrink: Whether to simplify what is found.
         tries: How many instances to try before shrinking. With a number, the seed alone decides the outcome.
         time_limit: Seconds for the whole call. By default 60, or no limit with `tries`.
+        work_limit: The same as `tries`, in the units of `solve`: each allows 50 tries.
         try_time: The method's time limit on each instance. By default 1 s, or 5 s if it needs that.
         variant: A function that changes each instance's Pyomo model, as in `bench`.
         seed: The seed of the search, and of your function.
@@ -90,10 +93,14 @@ def stress(
         >>> emdcc.stress("greedy", "ccc", tries=60, jobs=1).gap > 0.5
         True
     """
+    tries = None if tries is None else validate.count(tries, "tries", least=int(start is None))
+    if (work := Settings(work_limit=work_limit).work_limit) is not None:
+        allowed = max(1, round(TRIES_PER_WORK * work))
+        tries = allowed if tries is None else min(tries, allowed)
     if time_limit is None and tries is None:
         time_limit = USUAL_SECONDS
     clock = Clock(Settings(time_limit=time_limit, seed=seed))
-    most_tries = math.inf if tries is None else validate.count(tries, "tries", least=int(start is None))
+    most_tries = math.inf if tries is None else tries
     jobs = cores() if jobs is None else validate.count(jobs, "jobs", 1, MOST_THREADS)
     space, first = _space_and_start(start, max_size, euclidean, family, equal_totals)
     if start is not None:

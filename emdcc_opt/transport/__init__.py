@@ -16,9 +16,10 @@ from .least_cost import least_cost
 from .most_flow import most_flow
 from .relaxation import Relaxation
 
-__all__ = ["Relaxation", "relax"]
+__all__ = ["LP_WORK", "Relaxation", "relax"]
 
 EXACT_PAIRS = 36  # up to here exact arithmetic is about as quick as POT, and needs no import
+LP_WORK = 2e-7  # for each pair
 
 
 def relax(question: Question, poll: Callable[[], None] = lambda: None) -> Relaxation | None:

@@ -78,7 +78,7 @@ def _by_pricing(question: Question, size: float, poll: Callable[[], None]) -> _S
         ones, starts = np.ones(len(new)), 3 * np.arange(len(new))
         highs.addCols(len(new), -ones, 0 * ones, np.inf * ones, len(entries), starts, places, entries)
         keys = np.append(keys, new)
-        solve_lp(highs, poll)
+        solve_lp(highs, lambda _: poll())
         if not is_optimal(highs):
             return None
         solution = highs.getSolution()

@@ -32,6 +32,11 @@ class Relaxation:
     exact: Fraction | None = None
 
     @property
+    def has_prices(self) -> bool:
+        """Without a cost to its plan, or a budget that binds it, they tell no pair from another."""
+        return self.value > 0 and 0 < self.rate < np.inf
+
+    @property
     def plan(self) -> Plan:
         return plan_of(self.flows.amount)
 

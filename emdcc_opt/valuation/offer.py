@@ -17,6 +17,7 @@ from .worth import Valuation
 
 ROUNDING = 1e-15
 EXACT_VERTICES = 512  # past this, valuing each support exactly takes too long
+CHECK_WORK, VALUATION_WORK = 1e-5, 1e-6  # for each vertex, and for its square
 
 
 def verdict(question: Question, plan: Plan, poll: Callable[[], None] = lambda: None) -> Report:
@@ -69,6 +70,7 @@ def offer_plan(
     report: Report | None = None,
 ) -> bool:
     """Offer a plan at its own value, or as a witness for the value `limit`. Say whether it is admissible."""
+    run.spend(CHECK_WORK * sum(run.question.shape))
     report = report or verdict(run.question, plan)
     if report.admissible:
         own = (report.flow if run.question.maximises else report.cost) or 0.0
@@ -87,6 +89,7 @@ def offer_or_show(run: Run, plan: Plan, poll: Callable[[], None] = lambda: None)
 
 def offer_valuation(run: Run, valuation: Valuation) -> bool:
     """Offer the best that can be done on a support. Say whether the support is admissible."""
+    run.spend(VALUATION_WORK * sum(run.question.shape) ** 2)
     if valuation.defects:
         return False
     exact = valuation.rational_value
@@ -96,6 +99,15 @@ def offer_valuation(run: Run, valuation: Valuation) -> bool:
     return len(widest) < len(valuation.support) and offer_plan(
         run, valuation.witness(), valuation.value, exact
     )
+
+
+def offer_polished(run: Run, plan: Plan) -> bool:
+    """The plan as it is, and its support with the best flows, which also mends a plan that was rounded."""
+    question, is_used = run.question, offer_plan(run, plan)
+    is_short = 0 < len(plan) <= min(question.edge_limit, EXACT_VERTICES)
+    if is_short and question.usable[plan.supply, plan.demand].all():
+        return offer_support(run, support_of(plan)) or is_used
+    return is_used
 
 
 def offer_support(run: Run, support: Iterable[Pair]) -> bool:

@@ -10,6 +10,7 @@ import logging
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 
@@ -19,16 +20,14 @@ from enumeration import true_answer
 from planting import plant
 
 from emdcc_opt.bounds.engine import Bounds
-from emdcc_opt.bounds.program import can_bound
 from emdcc_opt.core.allowance import cores
-from emdcc_opt.core.clock import Clock
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.run import PROMISE, Run, Stop
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.heuristics.start import start
 from emdcc_opt.io.library import library_answers, question_of
 
-SECONDS = 1.0  # for one question
+WORK = 1.0  # for one question
 
 
 def known_value(source: str, seed: int) -> tuple[Question, float | None]:
@@ -50,20 +49,23 @@ def examine(job: tuple[str, int], steps: int = 60) -> tuple[str | None, Counter[
     run = Run(question)
     relaxation = start(run)
     is_excused = "equal totals" in run.question.assumptions(True)
-    if value is None or is_excused or not relaxation or not can_bound(run.question, relaxation):
+    if (
+        value is None
+        or is_excused
+        or not relaxation
+        or not relaxation.has_prices
+        or question.problem == "emd"
+    ):
         return None, Counter()
-    clock = Clock(Settings(time_limit=SECONDS))
-    longest = 1e-3 if seed % 5 == 4 else SECONDS  # so that HiGHS is also stopped midway
-    bounds = Bounds(run.question, relaxation, lambda: min(clock.remaining, longest), seed)
-    tally = Counter(bounded=1)
+    work = 0.02 if seed % 5 == 4 else WORK  # so that HiGHS is also stopped midway
+    run = Run(run.question, Settings(seed=seed, work_limit=work))
+    bounds, tally = Bounds(run, relaxation), Counter(bounded=1)
     before, regions = bounds.bound, 0
-    try:
+    with suppress(Stop):
         for _ in islice(bounds.steps(largest=2 + seed % 3, per_vertex=(1, 1.5, 5)[seed // 3 % 3]), steps):
             if abs(bounds.bound - before) > PROMISE * value:
-                tally["raised by regions" if bounds.stats["regions"] > regions else "raised otherwise"] = 1
-            before, regions = bounds.bound, bounds.stats["regions"]
-    except Stop:
-        pass
+                tally["raised by regions" if run.stats["regions"] > regions else "raised otherwise"] = 1
+            before, regions = bounds.bound, run.stats["regions"]
     tally["split"] = int(regions > 1)
     tally["met"] = int(abs(bounds.bound - value) <= PROMISE * value < abs(relaxation.bound - value))
     if question.sign * (bounds.bound - value) > PROMISE * value:

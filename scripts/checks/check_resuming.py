@@ -23,7 +23,8 @@ from emdcc_opt.certificates import certificate
 from emdcc_opt.certificates import task as proof_task
 from emdcc_opt.core import cluster, saved
 from emdcc_opt.core.run import Stop
-from emdcc_opt.dispatch import long_proof, spread
+from emdcc_opt.portfolio.components import search as search_component
+from emdcc_opt.portfolio.components import spread
 from emdcc_opt.search import engine, storage, task
 
 
@@ -55,11 +56,11 @@ def search_briefly(own: task.Task) -> task.TaskResult:
 
 def use_unreliable_workers(patches: ExitStack, seed: int) -> None:
     for module, name, value in (
-        (spread, "LOCAL_WORK", 500),
+        (spread, "LOCAL_WORK", 1e-5),
         (spread, "BUNDLES_AT_LEAST", 4),
         (task, "WORK_BETWEEN_LOOKS", 200),
         (cluster, "connected", nullcontext),
-        (long_proof, "ClusterWorkers", lambda *_: UnreliableWorkers(seed, search_briefly)),
+        (search_component, "ClusterWorkers", lambda *_: UnreliableWorkers(seed, search_briefly)),
         (certificate, "ClusterWorkers", lambda _, job: UnreliableWorkers(seed, job)),
     ):
         patches.enter_context(patch.object(module, name, value))
@@ -92,7 +93,7 @@ def in_short_runs(seed: int, path: Path, is_spread: bool, tally: Counter[str]) -
         return advance(search)
 
     with ExitStack() as patches:
-        patches.enter_context(patch.object(engine, "SLICE_WORK", 1000))
+        patches.enter_context(patch.object(engine, "SLICE_SIZE", 1000))
         patches.enter_context(patch.object(engine.Search, "_advance", advance_or_stop))
         patches.enter_context(patch.object(saved, "BLOCK_BYTES", 1000))
         if seed % 2:  # so that the open nodes fill the memory

@@ -20,14 +20,14 @@ from tables import print_table
 import emdcc_opt as emdcc
 from emdcc_opt.cli.options import number_or_word
 from emdcc_opt.core import cluster
-from emdcc_opt.dispatch import long_proof, spread
+from emdcc_opt.portfolio.components import search as search_component
 from emdcc_opt.search.task import Task, TaskResult, run_task
 
 CLIENT_SECONDS, TRAVEL_SECONDS = 0.004, 0.010  # for each task: of the client's time, and on the way
 
 
 class ReplayedWorkers:
-    """It also stands in for the module `time`."""
+    """They keep a clock of their own."""
 
     def __init__(self, workers: int) -> None:
         self.free_at = [0.0] * workers
@@ -63,8 +63,7 @@ def replayed(solve: Any, workers: int) -> tuple[emdcc.Result, float]:
     own = ReplayedWorkers(workers)
     with (
         patch.object(cluster, "connected", nullcontext),
-        patch.object(long_proof, "ClusterWorkers", lambda *_: own),
-        patch.object(spread, "time", own),
+        patch.object(search_component, "ClusterWorkers", lambda *_: own),
     ):
         result = solve(scheduler="replayed")
     return result, result.seconds + own.ahead

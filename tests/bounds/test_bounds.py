@@ -45,7 +45,7 @@ def test_a_region_without_edges_adds_nothing(seed):
 def test_an_optimal_plan_obeys_every_cut_and_costs_what_it_should(problem):
     question, relaxation, record = from_the_library("voronoi-15-1", problem)
     program = Program(question, relaxation, per_vertex=2)
-    planes, rows = CuttingPlanes(program, 0, lambda: None), []
+    planes, rows = CuttingPlanes(program, Run(question)), []
     for _ in range(8):
         planes.solve()
         planes.cut()
@@ -65,7 +65,7 @@ def test_an_optimal_plan_obeys_every_cut_and_costs_what_it_should(problem):
 def test_regions_begin_at_the_bound_of_the_lp_and_then_raise_it():
     question, relaxation, record = from_the_library("voronoi-20-2", "ccc")
     program = Program(question, relaxation)
-    planes = CuttingPlanes(program, 0, lambda: None)
+    planes = CuttingPlanes(program, Run(question))
     for _ in range(10):
         planes.solve()
         planes.cut()
@@ -75,7 +75,7 @@ def test_regions_begin_at_the_bound_of_the_lp_and_then_raise_it():
     assert len(split.regions) > 1 and np.bincount(region_of).max() <= 24
     assert split.bound == approx(by_cuts)
     for region in split.regions:
-        region.solve(60, lambda: False)
+        region.solve(60, 60, lambda _: None)
     assert (
         record["objective"]
         <= program.bound_from(split.bound)
@@ -86,7 +86,7 @@ def test_regions_begin_at_the_bound_of_the_lp_and_then_raise_it():
 
 def test_the_whole_ends_at_the_optimum_that_two_other_methods_proved():
     question, relaxation, record = from_the_library("voronoi-10-1", "ccc")
-    bounds = Bounds(question, relaxation)
+    bounds = Bounds(Run(question), relaxation)
     list(islice(bounds.steps(), 100))
     assert record["verified"] and bounds.bound == approx(record["objective"], rel=5e-7)
 

@@ -30,10 +30,10 @@ from emdcc_opt.certificates.writer import Writer
 from emdcc_opt.core import cluster, saved, workers
 from emdcc_opt.core.node_pool import NodePool, Waiting
 from emdcc_opt.core.run import Stop
-from emdcc_opt.dispatch import spread
 from emdcc_opt.dispatch.resuming import Checkpointer
 from emdcc_opt.dispatch.verify import has_searched
 from emdcc_opt.io.library import library_answers
+from emdcc_opt.portfolio.components import spread
 from emdcc_opt.search import storage
 from emdcc_opt.search.engine import Search
 
@@ -154,7 +154,7 @@ def test_a_crowded_pool_assigns_its_poor_nodes_and_still_counts_them():
 
 def test_an_unused_scheduler_is_said(monkeypatch):
     monkeypatch.setattr(cluster, "connected", nullcontext)
-    monkeypatch.setattr("emdcc_opt.dispatch.choice._suits_search", lambda _: False)
+    monkeypatch.setattr("emdcc_opt.portfolio.selection.is_symmetric", lambda _: True)
     result = emdcc.solve(emdcc.read("sparse-6-1"), max_edges="tree", scheduler="here")
     assert result.status == "optimal" and "did not use the scheduler" in result.message
 
@@ -295,7 +295,7 @@ def test_the_slurm_script_outlives_the_save(cli):
 @pytest.fixture
 def local_cluster(monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(spread, "LOCAL_WORK", 10_000)
+    monkeypatch.setattr(spread, "LOCAL_WORK", 1e-3)
     here = {"host": "127.0.0.1", "protocol": "tcp", "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     return partial(distributed.LocalCluster, threads_per_worker=1, dashboard_address=None, **here)
 

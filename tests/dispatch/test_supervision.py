@@ -30,7 +30,6 @@ ASKED = {"problem": "ccc", "budget": 0.7, "max_edges": 55}
 def ample_overtime(monkeypatch):
     """So that a busy machine still gets as far as the engine."""
     monkeypatch.setattr(clock, "SHORTEST_SECONDS", 3.0)
-    monkeypatch.setattr(exact, "is_large", lambda question: False)
     emdcc.solve(LARGE, "emd")
 
 
@@ -41,7 +40,7 @@ def assert_keeps_the_plan(result, limit):
 
 def test_a_method_that_heeds_no_clock_is_left_behind(monkeypatch):
     released, threads = threading.Event(), set()
-    monkeypatch.setattr(exact, "open_engine", lambda run, *_: released.wait(120) and run.poll())
+    monkeypatch.setattr(exact, "_close_the_gap", lambda run, *_: released.wait(120) and run.poll())
     result = emdcc.solve(
         LARGE, **ASKED, time_limit=1, progress=lambda _: threads.add(threading.current_thread())
     )
@@ -57,7 +56,7 @@ def test_an_allocation_that_fails(monkeypatch, error):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(exact, "open_engine", fail)
+    monkeypatch.setattr(exact, "_close_the_gap", fail)
     assert_keeps_the_plan(emdcc.solve(LARGE, **ASKED), "memory limit")
 
 
@@ -69,7 +68,7 @@ def test_memory_that_is_about_to_end(monkeypatch):
         assert released.wait(60)
         own.poll()
 
-    monkeypatch.setattr(exact, "open_engine", open_with_none_to_spare)
+    monkeypatch.setattr(exact, "_close_the_gap", open_with_none_to_spare)
     result = emdcc.solve(LARGE, **ASKED)
     released.set()
     assert_keeps_the_plan(result, "memory limit")
@@ -114,7 +113,7 @@ def dense_instance():
         (
             SeparatorCuts,
             "_cuts_of",
-            lambda own, lp: cut_once(CuttingPlanes(Program(own.question, lp, 4), 0, own.poll)),
+            lambda own, lp: cut_once(CuttingPlanes(Program(own.question, lp, 4), own)),
         ),
     ],
 )

@@ -102,7 +102,7 @@ def test_a_short_search_finds_what_the_local_search_cannot():
 
 
 def test_repair_says_unknown_when_it_finds_no_plan(monkeypatch):
-    monkeypatch.setattr("emdcc_opt.dispatch.brief_search.WORK", 0)
+    monkeypatch.setattr("emdcc_opt.portfolio.components.search.BRIEF_WORK", 0)
     result = emdcc.solve(emdcc.generate("3-partition", 3, 1, splits=False), method="repair")
     assert (result.status, result.objective) == ("unknown", None)
 

@@ -9,11 +9,11 @@ import emdcc_opt as emdcc
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.run import Run
 from emdcc_opt.core.settings import Settings
-from emdcc_opt.heuristics import repair
 from emdcc_opt.heuristics.annealing.epochs import LargeNeighbourhoodSearch
 from emdcc_opt.heuristics.annealing.trees import flows_of, ghosts_of, graft, new_walk
 from emdcc_opt.heuristics.annealing.walk import new_rules
 from emdcc_opt.heuristics.start import start
+from emdcc_opt.portfolio import selection
 
 INSTANCE = emdcc.generate("voronoi", 60, 2)
 
@@ -21,7 +21,7 @@ INSTANCE = emdcc.generate("voronoi", 60, 2)
 def searching(instance, *question, **rules):
     run = Run(Question.of(instance, *question, **rules), Settings(compile_first=True, threads=2))
     search = LargeNeighbourhoodSearch(run, start(run))
-    search.wait_for_code()
+    search.kernel.wait()
     return run, search
 
 
@@ -41,8 +41,8 @@ def searching(instance, *question, **rules):
 def test_the_walk_keeps_its_books_and_the_checker_agrees(instance, question, rules):
     run, search = searching(instance, *question, **rules)
     for _ in range(150):
-        search.epoch(2)
-    search.offer()
+        search.step(2)
+    search.finish()
     assert run.best.value == approx(search.estimate, rel=0.01) == approx(run.lp_bound, rel=0.15)
     flows = flows_of(search.walk)
     shipped = (
@@ -72,7 +72,7 @@ def test_a_graft_joins_two_changes_that_lie_apart():
 
 
 def test_without_a_time_limit_repair_repeats_itself(monkeypatch):
-    monkeypatch.setattr(repair, "MOST_STEPS", 1_500_000)
+    monkeypatch.setattr(selection, "MOST_STEPS", 1_500_000)
     first, second = (emdcc.solve(INSTANCE, "cc", "repair", max_edges=143, threads=2) for _ in range(2))
     assert first.status == "feasible" and first.plan == second.plan
 
@@ -80,11 +80,11 @@ def test_without_a_time_limit_repair_repeats_itself(monkeypatch):
 def test_it_goes_on_from_a_start():
     run, search = searching(INSTANCE, "cc", 143)
     for _ in range(150):
-        search.epoch(1)
-    search.offer()
+        search.step(1)
+    search.finish()
     again = Run(run.question, Settings(start=run.best.plan))
     search = LargeNeighbourhoodSearch(again, start(again))
-    search.epoch(1)
+    search.step(1)
     assert (
         search.violations == 0
         and len(flows_of(search.walk).keys() & {(i, j) for i, j, _ in run.best.plan}) > 120

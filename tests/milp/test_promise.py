@@ -10,7 +10,6 @@ from pytest import approx
 
 import emdcc_opt as emdcc
 from emdcc_opt.dispatch import warm_start
-from emdcc_opt.milp import schedule
 from emdcc_opt.milp.variants.model_check import violations
 from emdcc_opt.milp.variants.reading import Reading
 
@@ -199,7 +198,7 @@ def test_without_a_time_limit_the_plain_question_still_has_one(time_limit, monke
         return answer(question, settings, progress)
 
     monkeypatch.setattr(warm_start, "answer", recorded)
-    monkeypatch.setattr(schedule, "FIRST_HELP", 0)
+    monkeypatch.setattr(warm_start, "PAIRS_FOR_HELP_AT_ONCE", 0)
     model = emdcc.build_model(emdcc.read("sparse-6-1"), max_edges=11)
     model.degree = pyo.Constraint(expr=sum(model.edge[0, :]) <= 2)
     emdcc.solve_model(model, time_limit=time_limit)

@@ -136,7 +136,7 @@ def test_closed_pairs_make_a_plain_question_and_leave_no_trace():
 
 
 def test_the_plain_bound_is_used_only_under_the_plain_objective(monkeypatch):
-    monkeypatch.setattr(schedule, "FIRST_HELP", 1)
+    monkeypatch.setattr("emdcc_opt.dispatch.warm_start.PAIRS_FOR_HELP_AT_ONCE", 1)
     record = known("sparse-9-2", "cc")
     model = model_for(record)
     model.idle = pyo.Constraint(expr=model.flow[0, 0] <= 10)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from builders import ROOT, paths, unaided
 
 import emdcc_opt as emdcc
-from emdcc_opt.heuristics import HEURISTICS, Heuristic
+from emdcc_opt.dispatch.methods import HEURISTICS, Heuristic
 from emdcc_opt.landscapes.formats import recognise
 from emdcc_opt.milp import cuts
 

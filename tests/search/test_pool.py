@@ -27,7 +27,7 @@ def test_workers_and_a_challenger_lose_no_node(monkeypatch, threads):
     for module, name, value in [
         (engine, "NODES_UNCHALLENGED", 40),
         (engine, "NODES_ON_TRIAL", 60),
-        (engine, "SLICE_WORK", 1000),
+        (engine, "SLICE_SIZE", 1000),
         (workers, "NODES_WORTH_SHARING", 2),
     ]:
         monkeypatch.setattr(module, name, value)

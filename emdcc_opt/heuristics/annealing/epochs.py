@@ -5,16 +5,14 @@ now and then: one slow cooling of everything, and neighbourhoods again.
 """
 
 import math
-import time
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.run import Run
-from ...jit.either import CompiledOrPlain
 from ...plan import Plan
 from ...transport import Relaxation
+from .driver import STEP_WORK, Annealer, Chunk
 from .neighbourhoods import KEEP_ALL, STEPS, anneal_neighbourhoods
 from .offering import offer_walk
 from .prices import Prices
@@ -27,12 +25,11 @@ USUAL_LOSS = 0.008  # a larger one often comes from a few hard places, and says 
 PENALTY_TO_KEEP = 1e4  # times the loss for each vertex: whatever mends a violation is kept
 HOTTEST = 100.0  # violations that stay are heated ever more, up to this many times
 EPOCH_STEPS = 25_000, 100_000
-INTERPRETED = 100  # times as slow, without Numba
 # Steps for each supply: of neighbourhoods after the first start, of neighbourhoods in vain, and of a cooling of everything.
 FIRST_NEIGHBOURHOODS, PATIENCE, COOLING = 6_000, 20_000, (8_000, 80_000)
 COOLING_SHARE = 0.65  # of what is left
 LEAST_GAIN = 2e-7  # of the LP's value
-OFFERING_SHARE = 0.08  # of the time
+OFFERING_SHARE = 0.08  # of the work
 
 
 class Worker(NamedTuple):
@@ -45,17 +42,16 @@ class Worker(NamedTuple):
 
 
 class Cooling(NamedTuple):
-    """One of everything. It ends after so many epochs, or so many seconds."""
+    """One of everything. It ends after so many epochs, or once it has used its share of what was `left` of the limit."""
 
     first_epoch: int
     epochs: float
-    begun: float
-    seconds: float
+    left: float
     scale: float
 
 
-class LargeNeighbourhoodSearch:
-    """`most_steps` is how many its caller will allow, at full speed."""
+class LargeNeighbourhoodSearch(Annealer):
+    """It ends after `most_steps`."""
 
     def __init__(self, run: Run, relaxation: Relaxation, most_steps: float = math.inf) -> None:
         question = run.question
@@ -66,7 +62,7 @@ class LargeNeighbourhoodSearch:
         self.mix = FOR_FLOW if question.maximises else FOR_COST
         self.prices = Prices(rules, len(relaxation.flows.amount))
         self.steps = self.epochs = self.starts = 0
-        self.busy_seconds, self.heat = 0.0, 1.0
+        self.heat = 1.0
         self.offered_value, self.next_offer = math.inf, 0.0
         self.known = (
             run.best if run.settings.start is None else None
@@ -75,23 +71,14 @@ class LargeNeighbourhoodSearch:
         self.value_at_best = self.violations_at_best = math.inf  # since the last start
         self._start_at(relaxation.plan)
         sample = rules, *self.workers[0], NO_NEIGHBOURHOODS, 1.0
-        self.anneal = CompiledOrPlain(run, "the local search", anneal_neighbourhoods, sample)
-
-    def is_ready(self) -> bool:
-        return self.anneal.is_ready()
-
-    def wait_for_code(self) -> None:
-        self.anneal.wait()
+        super().__init__(run, rules, anneal_neighbourhoods, sample)
 
     @property
-    def slowness(self) -> int:
-        """Of a step."""
-        rules = self.rules
-        slowness = 1 + len(rules.mass) // 100 * (rules.full or rules.penalises_blocked)
-        return slowness if self.anneal.is_compiled else slowness * INTERPRETED
+    def is_finished(self) -> bool:
+        return self.steps >= self.most_steps
 
-    def epoch(self, threads: int) -> None:
-        begun = time.perf_counter()
+    def step(self, threads: int) -> None:
+        """One epoch."""
         self._adopt_better_plan()
         if not self.cooling:
             self._start_over_if_stuck()
@@ -103,7 +90,6 @@ class LargeNeighbourhoodSearch:
             self._anneal_neighbourhoods(rules, self.workers[:threads])
         self.prices.learn(self.walk)
         self.epochs += 1
-        self.busy_seconds += time.perf_counter() - begun
         value = self._record.record_value[0]
         has_gained = value < self.value_at_best - LEAST_GAIN
         has_mended = value == math.inf and self.violations < self.violations_at_best
@@ -113,8 +99,8 @@ class LargeNeighbourhoodSearch:
                 self.violations,
                 self.steps,
             )
-        if time.perf_counter() >= self.next_offer:
-            self.offer()
+        if self.run.account.work >= self.next_offer:
+            self.finish()
 
     # Starting.
 
@@ -145,21 +131,18 @@ class LargeNeighbourhoodSearch:
         )
         if not has_first_plan and self.steps - self.steps_at_best <= PATIENCE * n:
             return
-        seconds = COOLING_SHARE * self.run.remaining
         steps = min(COOLING_SHARE * (self.most_steps - self.steps), COOLING[1] * n)
-        if min(steps, seconds * self.epochs / self.busy_seconds * self._epoch_steps) >= COOLING[0] * n:
-            self.offer()
+        if min(steps, COOLING_SHARE * self.run.left / STEP_WORK) >= COOLING[0] * n:
+            self.finish()
             scale = self._scale(is_whole_loss=self.starts % 3 == 0 or self._best_value == math.inf)
             self._start_at(self.relaxation.plan)
-            self.cooling = Cooling(
-                self.epochs, steps / self._epoch_steps, time.perf_counter(), seconds, scale
-            )
+            self.cooling = Cooling(self.epochs, steps / self._epoch_steps, self.run.left, scale)
 
     # The two kinds of epoch.
 
     def _cool_everything(self, rules: Rules, workers: list[Worker], cooling: Cooling) -> None:
         """Each thread has a plan of its own, and the best at the end goes on."""
-        late = (time.perf_counter() - cooling.begun) / cooling.seconds
+        late = (1 - self.run.left / cooling.left) / COOLING_SHARE if cooling.left < math.inf else 0.0
         progress = min(1.0, max((self.epochs - cooling.first_epoch) / cooling.epochs, late))
         steps, n = self._epoch_steps // self.slowness, len(self.walk.image_size)
         table = whole_neighbourhood(self.mix, steps, cooling.scale, n, progress)
@@ -167,7 +150,7 @@ class LargeNeighbourhoodSearch:
         copy_plan(workers[0].walk, self.walk)
         if progress == 1:
             penalty = cooling.scale * self.mix.whole_penalty[1]
-            energies = [self.anneal(rules, *worker, NO_NEIGHBOURHOODS, penalty) for worker in workers]
+            energies = [self.kernel(rules, *worker, NO_NEIGHBOURHOODS, penalty) for worker in workers]
             copy_plan(workers[np.argmin(energies)].walk, self.walk)
             self.cooling = None
 
@@ -187,7 +170,7 @@ class LargeNeighbourhoodSearch:
             self._kick(rules, workers[0], scale)
         for worker in workers:
             copy_plan(self.walk, worker.walk)
-        at_start = self.anneal(rules, *workers[0], NO_NEIGHBOURHOODS, penalty)
+        at_start = self.kernel(rules, *workers[0], NO_NEIGHBOURHOODS, penalty)
         tables = [small_neighbourhoods(self.mix, steps, scale, losses, heat, self.random) for _ in workers]
         energies = self._in_parallel(rules, workers, tables, penalty)
         first, *others = np.argsort(energies).tolist()
@@ -196,7 +179,7 @@ class LargeNeighbourhoodSearch:
             trial = worker._replace(walk=worker.spare, spare=winner.spare)
             copy_plan(winner.walk, trial.walk)
             is_possible = graft(rules, trial.walk, self.walk, worker.walk)
-            if is_possible and (joined := self.anneal(rules, *trial, NO_NEIGHBOURHOODS, penalty)) < energy:
+            if is_possible and (joined := self.kernel(rules, *trial, NO_NEIGHBOURHOODS, penalty)) < energy:
                 copy_plan(trial.walk, winner.walk)
                 energy = joined
         copy_plan(winner.walk, self.walk)
@@ -207,23 +190,19 @@ class LargeNeighbourhoodSearch:
     def _kick(self, rules: Rules, worker: Worker, scale: float) -> None:
         """No neighbourhood mends these violations. Stir one up at any cost, so that it turns into others."""
         copy_plan(self.walk, worker.walk)
-        self.anneal(rules, *worker, kick(self.mix, scale, self.random), KEEP_ALL)
+        self.kernel(rules, *worker, kick(self.mix, scale, self.random), KEEP_ALL)
         copy_plan(worker.walk, self.walk)
         self.heat = math.sqrt(HOTTEST)
 
     def _in_parallel(
         self, rules: Rules, workers: list[Worker], tables: list[np.ndarray], penalty: float
     ) -> list[float]:
-        self.steps += self.slowness * int(sum(table[:, STEPS].sum() for table in tables))
-        with ThreadPoolExecutor(len(workers)) as threads:
-            others = [
-                threads.submit(self.anneal, rules, *worker, own, penalty)
-                for worker, own in zip(workers[1:], tables[1:])
+        return self.side_by_side(
+            [
+                Chunk(int(table[:, STEPS].sum()), (rules, *worker, table, penalty))
+                for worker, table in zip(workers, tables)
             ]
-            return [
-                self.anneal(rules, *workers[0], tables[0], penalty),
-                *(future.result() for future in others),
-            ]
+        )
 
     # How the walk stands.
 
@@ -264,11 +243,11 @@ class LargeNeighbourhoodSearch:
         """The value of the best plan in the user's units, or NaN."""
         return self._best_value * self.value_unit if self._best_value < math.inf else math.nan
 
-    def offer(self) -> None:
-        """Give the run the best plan so far."""
-        record, begun = self._record, time.perf_counter()
+    def finish(self) -> None:
+        """Give the run the best plan so far. The search can go on afterwards."""
+        record, account = self._record, self.run.account
         if record.record_value[0] < self.offered_value - 1e-12:
-            self.offered_value = record.record_value[0]
+            self.offered_value, before = record.record_value[0], account.work
             offer_walk(self.run, self.rules, record)
             self.known = self.run.best
-            self.next_offer = begun + (time.perf_counter() - begun) / OFFERING_SHARE
+            self.next_offer = before + (account.work - before) / OFFERING_SHARE

@@ -17,10 +17,10 @@ def offer_walk(run: Run, rules: Rules, walk: Walk) -> None:
     if len(rules.mass) <= EXACT_VERTICES and run.remaining:
         offer_support(run, flows)
     elif flows:
-        offer_as_found(run, np.array(list(flows)), np.array(list(flows.values())) * rules.flow_unit)
+        _offer_as_found(run, np.array(list(flows)), np.array(list(flows.values())) * rules.flow_unit)
 
 
-def offer_as_found(run: Run, pairs: np.ndarray, flows: np.ndarray) -> None:
+def _offer_as_found(run: Run, pairs: np.ndarray, flows: np.ndarray) -> None:
     """`pairs` has a row for each edge, and a ghost has a flow of 0."""
     question, n = run.question, run.question.shape[0]
     if question.masses.rational:

@@ -4,19 +4,15 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, Protocol
 
 from ...core.question import Question
+from ...core.run import KnownCut
 from ...plan import Pair
 from ..transport import Transport, never
 from .separators import separator_cuts
 from .up_front import add_edge_counts, add_rows_for_sparse_demands
 
 
-class Cut(Protocol):
+class Cut(KnownCut, Protocol):
     """A hashable inequality that every admissible support obeys, for any M and C."""
-
-    def __hash__(self) -> int: ...
-
-    def applies_to(self, question: Question) -> bool:
-        """Does the model of this question have the variables that the rows need?"""
 
     def rows(self, transport: Transport, strengthen: bool) -> Iterator[Any]:
         """The first row must cut off the support that the cut was found for."""

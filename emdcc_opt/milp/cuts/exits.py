@@ -10,6 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...core.question import Question
+from ...cuts.forest import sets_with_few_exits
 from ...plan import Pair
 from ..transport import Transport
 
@@ -43,7 +44,7 @@ def exit_cuts(question: Question, flow: np.ndarray, edge: np.ndarray, most: int)
     if not len(tail):
         return []
     amount, z, head = flow[tail, head], edge[tail, head], head + n
-    sets = _promising_sets(len(mass), tail, head, z)
+    sets = _as_rows(sets_with_few_exits(len(mass), tail, head, [z]), len(mass))
     supply, demand = sets[:, :n] @ mass[:n], sets[:, n:] @ mass[n:]
     lighter = np.minimum(supply, demand)
     surplus = np.maximum(abs(supply - demand), LEAST_SURPLUS * mass.mean()) * (1 + 1e-9)
@@ -61,28 +62,9 @@ def exit_cuts(question: Question, flow: np.ndarray, edge: np.ndarray, most: int)
     return cuts
 
 
-def _promising_sets(size: int, tail: np.ndarray, head: np.ndarray, z: np.ndarray) -> np.ndarray:
-    """A row for each: both sides of each edge of a forest of the support, and the trees from which it was joined."""
-    tree_of = [1 << vertex for vertex in range(size)]
-    sets: set[int] = set()
-    links: list[list[int]] = [[] for _ in range(size)]
-    for k in np.argsort(-z).tolist():
-        one, other = int(tail[k]), int(head[k])
-        sets.add(1 << one | 1 << other)
-        if tree_of[one] != tree_of[other]:
-            joined = tree_of[one] | tree_of[other]
-            tree_of = [joined if tree & joined else tree for tree in tree_of]
-            sets.add(joined)
-            links[one].append(other)
-            links[other].append(one)
-
-    def below(vertex: int, parent: int) -> int:
-        subtree = 1 << vertex | sum(below(child, vertex) for child in links[vertex] if child != parent)
-        sets.update((subtree, tree_of[vertex] & ~subtree))
-        return subtree
-
-    for tree in set(tree_of):
-        below(tree.bit_length() - 1, -1)
-    packed = b"".join(members.to_bytes(size // 8 + 1, "little") for members in sorted(sets))
-    bits = np.unpackbits(np.frombuffer(packed, np.uint8).reshape(len(sets), -1), axis=1, bitorder="little")
-    return bits[:, :size].astype(bool)
+def _as_rows(sets: list[list[int]], size: int) -> np.ndarray:
+    """Each set once."""
+    is_member = np.zeros((len(sets), size), dtype=bool)
+    for row, members in zip(is_member, sets):
+        row[members] = True
+    return np.unique(is_member, axis=0)

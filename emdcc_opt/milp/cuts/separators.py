@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 
 from ...core.question import Question
+from ...cuts.separators import separators_toward
 from ...numerics.graphs import boundary, flood, outward, pieces
 from ...plan import Pair
 from ..transport import Transport
@@ -81,8 +82,7 @@ def _separators(
     everything = set(range(len(around)))
     found = set()
     for hugged, opposite in ((one, other), (other, one)):
-        beyond = flood(opposite, around, everything - boundary(hugged, around))
-        separator = boundary(beyond, around)
+        separator = next(separators_toward(hugged, opposite, around))
         near = flood(one, around, everything - separator)
         found.add((frozenset(separator), frozenset(near), frozenset(everything - separator - near)))
     return found

@@ -7,6 +7,7 @@ It is run directly, because Pyomo's own `solve` captures the terminal and offers
 import math
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import accumulate, chain
 from typing import Any
 
@@ -15,7 +16,7 @@ import numpy as np
 
 from ...core.run import Run, Stop
 from ...errors import SolverError
-from ...numerics.highs import QUICK_NODES, WITHOUT_HEURISTICS, run_alone
+from ...numerics.highs import QUICK_NODES, WITHOUT_HEURISTICS, run_alone, solve_mip
 from ..scaling import Scaled
 from .interface import RELATIVE_GAP, Hooks, Round, bad_value, is_loose, unknown_option, unvetted
 
@@ -155,30 +156,26 @@ class HighsBackend:
             except BaseException as error:  # it cannot pass through HiGHS
                 failures.append(error)
 
-        def on_tick(event: Any) -> None:
-            try:
-                if self.proves:
-                    hooks.bound(event.data_out.mip_dual_bound)
-                run.poll()
-            except BaseException as error:
-                failures.append(error)
-            event.interrupt(bool(failures) or hooks.hopeless())
+        def goes_on(work: float, bound: float) -> bool:
+            if self.proves:
+                hooks.bound(bound)
+            run.advance(work)
+            return not (failures or hooks.hopeless())
 
         seconds = min(run.remaining, max(0.0, self.own_deadline - time.perf_counter()))
         highs.setOptionValue("time_limit", seconds + (0 if is_mip else highs.getRunTime()))
         if is_mip:
             (highs.cbMipImprovingSolution if self.tuned else highs.cbMipSolution).subscribe(on_solution)
-            highs.cbMipInterrupt.subscribe(on_tick)
         else:
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(run.remaining <= 0))
         if run.settings.log:
             highs.cbLogging.subscribe(lambda event: run.log(event.message, end=""))
         try:
-            run_alone(highs)
-        except MemoryError:
-            raise
-        except Exception as error:
-            raise SolverError(f"HiGHS broke down: {error}") from error
+            with suppress(Stop):
+                if is_mip:
+                    solve_mip(highs, goes_on)
+                else:
+                    run_alone(highs)
         finally:
             highs.clearCallbacks()
         for failure in failures:

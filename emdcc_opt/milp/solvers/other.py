@@ -119,6 +119,7 @@ class OtherBackend:
         except Exception as error:
             self.run.poll()
             raise SolverError(f"solver {self.name} broke down: {error}") from error
+        self.run.spend(time.perf_counter() - started)  # it tells no more, so it takes no work limit
         self.run.log(printed.getvalue(), end="")
         # A solver that is cut short may call the model infeasible, so that verdict must come in good time.
         cut_short = not self.run.remaining or time.perf_counter() - started > (seconds or math.inf) - 0.05

@@ -22,6 +22,7 @@ except ImportError:
     raise InputError('solver scip needs PySCIPOpt; install it with: pip install ".[scip]"') from None
 
 TRUTHS = {"true": True, "1": True, "on": True, "false": False, "0": False, "off": False}
+EVENT_WORK = 1e-7  # for each row
 
 
 def require_options(solver: str, options: Mapping[str, Any]) -> None:
@@ -48,7 +49,7 @@ class ScipBackend:
         self.failures: list[BaseException] = []
 
     def solve(self, hooks: Hooks) -> Round:
-        self.hooks, stream = hooks, self.run.log_stream
+        self.hooks, self.failures, stream = hooks, [], self.run.log_stream
         scip = self._load()
         if stream:
             scip.redirectOutput()
@@ -149,7 +150,7 @@ class _Watcher(pyscipopt.Eventhdlr):
         backend = self.backend
         if backend.proves and event.getType() & SCIP_EVENTTYPE.NODESOLVED:
             backend.guarded(lambda: backend.hooks.bound(backend.dual_bound()))
-        backend.guarded(backend.run.poll)
+        backend.guarded(lambda: backend.run.advance(EVENT_WORK * len(backend.scaled.rows)))
 
 
 class _LazyRows(pyscipopt.Conshdlr):

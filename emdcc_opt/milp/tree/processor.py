@@ -27,6 +27,8 @@ from .node.workspace import (
 )
 from .setup import new_workspace
 
+NODE_WORK, COLUMN_WORK = 1e-4, 4e-7  # of a look at a node or of an LP, and for each column
+
 
 class NodeResult(NamedTuple):
     """An open node."""
@@ -44,6 +46,7 @@ class NodeProcessor:
     def __init__(self, handler: ConstraintHandler[Any]) -> None:
         self.handler, self.form = handler, Form(handler)
         self.lp = Lp(self.form)
+        self.node_work = NODE_WORK + COLUMN_WORK * self.lp.width
         self.workspace = new_workspace(self.lp)
         self.rows = self.form.matrix(self.form.rows)
         self.loaded: Vertex | None = None  # the solution at which HiGHS stands
@@ -54,11 +57,13 @@ class NodeProcessor:
     def look_at(self, node: Node, vertex: Vertex, basis: Any) -> NodeResult | None:
         """None if nothing in the node is of interest. `vertex` and `basis` are from a wider node."""
         workspace, cutoff, is_fresh = self.workspace, min(self.handler.cutoff, NO_CUTOFF), False
+        self.handler.run.spend(self.node_work)
         while (outcome := self.code(workspace, *node, *vertex, cutoff)) == NEEDS_LP:
             changed = workspace.node.changed[: workspace.node.counts[CHANGED]]
             if is_fresh and not len(changed):
                 raise LpFailed("its solution is out of bounds")
             self.handler.run.count("lps")
+            self.handler.run.spend(self.node_work)
             start = None if vertex is self.loaded else basis
             self.loaded = self.lp.solve(
                 changed, workspace.node.lower[changed], workspace.node.upper[changed], start

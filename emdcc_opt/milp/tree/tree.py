@@ -1,12 +1,11 @@
 """The whole tree, with a share of its work for neighbourhoods."""
 
-from collections.abc import Collection
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...plan import Pair, support_of
+from ...plan import support_of
 from ..handler import ConstraintHandler
 from .branching import Node
 from .explore import Exploration
@@ -20,10 +19,8 @@ PATIENCE = 3000  # nodes in neighbourhoods that find nothing
 
 
 class Tree:
-    """`guides` are supports that may be close to good plans."""
-
-    def __init__(self, handler: ConstraintHandler[Any], guides: list[Collection[Pair]]) -> None:
-        self.handler, self.run, self.guides = handler, handler.run, guides
+    def __init__(self, handler: ConstraintHandler[Any]) -> None:
+        self.handler, self.run, self.guides = handler, handler.run, handler.guides
         handler.rescale()
         self.scale, self.processor = handler.scale, NodeProcessor(handler)
         self.whole = Exploration(self.processor, Node.root(self.processor.form), with_cuts=True)

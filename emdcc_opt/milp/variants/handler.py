@@ -108,8 +108,14 @@ class VariantHandler(ConstraintHandler[Choice]):
             for k in row.columns:
                 self.rows_at[k].append(row)
         self.proposed: dict[Choice, np.ndarray] = {}
+        self.guides_tried = 0
         self.improvements: dict[Choice, Callable[[], Escape]] = {}
         self.note_cuts(cut for cut in known_cuts if not (isinstance(cut, Escape) and self._too_far([cut])))
+
+    def try_new_guides(self) -> None:
+        while self.guides_tried < len(self.guides):
+            self.guides_tried += 1
+            self.try_support(self.guides[self.guides_tried - 1])
 
     def try_support(self, support: Collection[Pair]) -> bool:
         """Offer the best solution on exactly these edges. Say whether the user's model has one."""

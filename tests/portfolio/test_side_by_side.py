@@ -6,15 +6,15 @@ import pytest
 from builders import outcome, random_question, unaided
 
 import emdcc_opt as emdcc
-from emdcc_opt.dispatch import choice, race
 from emdcc_opt.jit.ahead import Code
+from emdcc_opt.portfolio import selection
 from emdcc_opt.search.engine import Search
 
 
 @pytest.fixture(autouse=True)
 def small_questions_race(monkeypatch):
-    monkeypatch.setattr(choice, "TINY_PAIRS", 0)
-    monkeypatch.setattr(race, "HEAD_START", 0.0)
+    monkeypatch.setattr(selection, "TINY_PAIRS", 0)
+    monkeypatch.setattr(selection, "MILP_JOINS_AT", 0.0)
     before = threading.active_count()
     yield
     assert threading.active_count() <= before
@@ -25,7 +25,7 @@ def test_either_may_win(monkeypatch, seed):
     instance, asked = random_question(seed)
     expected = outcome(unaided(instance, "search", **asked))
     assert outcome(emdcc.solve(instance, threads=2, **asked)) == expected
-    monkeypatch.setattr(Code, "is_ready", lambda code: not code.wanted)
+    monkeypatch.setattr(Code, "_is_loaded", lambda code: not code.wanted)
     cold = emdcc.solve(instance, **asked)
     assert (outcome(cold), cold.method in ("milp", "lp")) == (expected, True)
 
@@ -36,25 +36,28 @@ def test_the_model_wins_on_a_spare_thread(monkeypatch):
     assert (result.method, result.status, result.objective) == ("milp", "optimal", 29)
 
 
-@pytest.mark.parametrize("way", ["a race", "while compiling", "a hand-over", "a tiny question"])
+@pytest.mark.parametrize("way", ["two threads", "while compiling", "one thread", "a tiny question"])
 def test_the_search_survives_a_failure_of_the_model(monkeypatch, way):
     import highspy
 
-    failures, explore, is_ready = [], Search._explore, Code.is_ready
+    failures, explore, is_ready = [], Search._explore, Code._is_loaded
     monkeypatch.setattr(highspy.Highs, "run", lambda _: failures.append(1) or 1 / 0)
+
+    def stalled_until_then(search, workers):
+        explore(search, workers) if failures else search.run.spend(0.01)
+
     asked, value = {"max_edges": 4, "threads": 2}, 29
-    if way == "a race":
-        monkeypatch.setattr(Search, "_explore", lambda *given: failures and explore(*given))
+    if way == "two threads":
+        monkeypatch.setattr(Search, "_explore", stalled_until_then)
     elif way == "while compiling":
         monkeypatch.setattr(
-            Code, "is_ready", lambda code: bool(failures or not code.wanted) and is_ready(code)
+            Code, "_is_loaded", lambda code: bool(failures or not code.wanted) and is_ready(code)
         )
-    elif way == "a hand-over":
+    elif way == "one thread":
         asked, value = {"problem": "ccc", "max_edges": 3, "budget": 12}, 11
-        monkeypatch.setattr(choice, "SEARCH_WORK_FOR_CCC", -1)
-        monkeypatch.setattr(Search, "_explore", lambda *given: failures and explore(*given))
+        monkeypatch.setattr(Search, "_explore", stalled_until_then)
     else:
-        monkeypatch.setattr(choice, "TINY_PAIRS", 20)
+        monkeypatch.setattr(selection, "TINY_PAIRS", 20)
     result = emdcc.solve(emdcc.read("fig2"), **asked)
     assert (result.method, result.status, result.objective) == ("search", "optimal", value)
     assert "milp failed (HiGHS broke down" in result.message

@@ -6,6 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, depth_first_order, minimum_spanning_tree
 
+LARGEST_SET, BOTH_SIDES_UP_TO = 300, 60
+
 
 class Forest:
     """Its trees hang from one more vertex, `size`. Each subtree is a stretch of `order`."""
@@ -43,3 +45,16 @@ class Forest:
             one = self.parent[one]
             found.add(one)
         return found
+
+
+def sets_with_few_exits(
+    size: int, tail: np.ndarray, head: np.ndarray, weights: list[np.ndarray]
+) -> list[list[int]]:
+    """Single vertices, the ends of each used pair, and the two sides of each edge of a forest for each of `weights`."""
+    sets = [[vertex] for vertex in range(size)] + np.column_stack([tail, head]).tolist()
+    for weight in weights:
+        for below, above in Forest(size, tail, head, weight).sides():
+            is_small = len(below) + len(above) <= BOTH_SIDES_UP_TO
+            sides = (below, above) if is_small else [min(below, above, key=len)]
+            sets += [side for side in sides if 0 < len(side) <= LARGEST_SET]
+    return sets

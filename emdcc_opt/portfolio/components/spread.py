@@ -1,46 +1,44 @@
 """Spread one search over many workers. Its open nodes stay here, and are assigned to them."""
 
-import time
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from ..core.allowance import spare_memory
-from ..core.coordinator import Coordinator
-from ..core.node_pool import Assignment, NodePool, Waiting
-from ..core.run import SearchGaveUp
-from ..core.saved import OpenTree, PackedNodes, in_blocks
-from ..core.workers import Workers
-from ..search import setup, storage
-from ..search.engine import Search
-from ..search.node import TIE
-from ..search.open_nodes import best_first, depths
-from ..search.task import Task, TaskResult, packed
+from ...core.allowance import spare_memory
+from ...core.coordinator import Coordinator
+from ...core.node_pool import Assignment, NodePool, Waiting
+from ...core.run import SearchGaveUp
+from ...core.saved import OpenTree, PackedNodes, in_blocks
+from ...core.workers import Workers
+from ...search import setup, storage
+from ...search.engine import Search
+from ...search.node import TIE
+from ...search.open_nodes import best_first, depths
+from ...search.task import Task, TaskResult, packed
+from ...search.workers import offer_table
 
-LOCAL_WORK = 30_000_000  # nodes × pairs; most questions end sooner, and the others then have many open nodes
+LOCAL_WORK = 1.0  # most questions end sooner, and the others then have many open nodes
 BUNDLES_AT_LEAST, MOST_IN_A_BUNDLE = 128, 16
 TASK_BYTES = 2 * 2**20  # of nodes; Dask warns of a task past 10 MB
-HELP_SHARE = 0.05  # of the time here, to look for better plans
 
 
 class Spread:
-    def __init__(self, search: Search, workers: Workers, between_tasks: Callable[[], None]) -> None:
-        self.search, self.run, self.between_tasks = search, search.run, between_tasks
+    def __init__(self, search: Search, workers: Workers) -> None:
+        self.search, self.run = search, search.run
         self.coordinator = Coordinator(self.run, lambda: workers, self._task_for, self._take_back)
         self.tree: OpenTree | None = None  # while it is spread; its nodes are in the node pool
-        self.pool, self.help_seconds = NodePool(), 0.0
+        self.pool = NodePool()
         self.run.at_end.append(self._drop_nodes)
 
     def prove(self) -> None:
         """Here until there is enough to share, and whenever there are no workers."""
         search = self.search
-        nodes = 1 if search.is_resumed else LOCAL_WORK // search.question.pairs
+        work = LOCAL_WORK / 1000 if search.is_resumed else LOCAL_WORK
         while not search.is_settled:
             self._bring_home()
-            search.prove(search.nodes + nodes)
-            nodes = LOCAL_WORK // search.question.pairs // 4
+            search.prove(work)
+            work = LOCAL_WORK / 4
             if not search.is_settled and self.coordinator.count() and (tree := search.open_tree()):
                 self._spread(tree)
 
@@ -56,9 +54,8 @@ class Spread:
         readers = [partial(self._as_array, block) for block in blocks]
         return replace(
             self.tree,
-            nodes=PackedNodes.of(dtype, readers, self.search.threads),
+            nodes=PackedNodes.of(dtype, readers, self.run.settings.threads),
             explored=self.search.nodes_of_all_runs,
-            scouted_in_vain=self.search.scouted_in_vain,
         )
 
     def _bring_home(self) -> None:
@@ -71,11 +68,11 @@ class Spread:
         self.tree, self.pool = None, NodePool()
 
     def _spread(self, tree: OpenTree) -> None:
-        search, run, begun, dtype = self.search, self.run, time.perf_counter(), tree.nodes.dtype
+        search, run, dtype = self.search, self.run, tree.nodes.dtype
         search.trees.clear()
         self.pool = NodePool(
             most_in_a_task=max(1, TASK_BYTES // (MOST_IN_A_BUNDLE * dtype.itemsize)),
-            most_size=min(search.threads * storage.MEMORY_BYTES, spare_memory() / 2),
+            most_size=min(run.settings.threads * storage.MEMORY_BYTES, spare_memory() / 2),
         )
         for block in tree.nodes.unpacked():
             self._add(block)
@@ -86,7 +83,6 @@ class Spread:
             while self.pool and not search.is_settled and self.coordinator.advance(self.pool, run.remaining):
                 run.poll()
                 self._report()
-                self._help(time.perf_counter() - begun)
         finally:
             self.coordinator.dismiss()
             run.stats.pop("open_subtrees", None)
@@ -109,7 +105,7 @@ class Spread:
         if returned.has_failed:
             raise SearchGaveUp("a worker's simplex did not converge, or its memory ran out")
         for support in returned.supports:
-            self.search.offer(support)
+            offer_table(self.run, self.search.question, support)
         self._add(returned.nodes)
         self.tree = replace(self.tree, floor=min(self.tree.floor, returned.floor), learned=returned.learned)
         self.pool.settle(number, returned.seconds, were_too_many=len(returned.nodes) > 0)
@@ -117,6 +113,7 @@ class Spread:
         self.search.nodes += returned.explored
         self.run.count("nodes", returned.explored)
         self.run.count("errands")
+        self.run.spend(returned.seconds)
         self.run.stats["worker_seconds"] = self.run.stats.get("worker_seconds", 0.0) + returned.seconds
 
     def _report(self) -> None:
@@ -124,14 +121,8 @@ class Spread:
         if (lowest := self.pool.lowest_bound()) is not None:
             self.run.tighten(min(lowest, self.tree.floor, self.search.best_in_units[0]) * self.tree.unit)
         self.run.stats["open_subtrees"] = self.pool.size // self.tree.nodes.dtype.itemsize
-        self.between_tasks()
-
-    def _help(self, seconds: float) -> None:
-        if self.help_seconds <= HELP_SHARE * seconds:
-            begun = time.perf_counter()
-            self.search.look_for_plans()
-            self.search.between_slices()
-            self.help_seconds += time.perf_counter() - begun
+        if checkpointer := self.run.memory.checkpointer:
+            checkpointer.save_if_due()
 
     def _add(self, nodes: np.ndarray) -> None:
         """Many nodes go in bundles of like bounds, since each entry of the node pool costs time."""

@@ -10,9 +10,10 @@ from emdcc_opt.bounds.cutting import CuttingPlanes
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.run import Run, Stop
 from emdcc_opt.core.settings import Settings
-from emdcc_opt.dispatch import attainment, interval
+from emdcc_opt.dispatch import attainment, exact
 from emdcc_opt.dispatch.answer import answer
 from emdcc_opt.io.library import library_answers, question_of
+from emdcc_opt.portfolio.components.search import TreeSearch
 
 LARGE = emdcc.generate("voronoi", 220, 1)
 
@@ -29,6 +30,11 @@ def until_both_sides_moved(monkeypatch):
         poll(run)
 
     monkeypatch.setattr(Run, "poll", stop_then)
+
+
+def idle(component):
+    while True:
+        component.run.advance(0.01)
 
 
 def solved(problem, **settings):
@@ -53,7 +59,7 @@ def test_a_failure_of_the_bounds_is_named_and_the_plans_go_on(until_both_sides_m
 
     monkeypatch.setattr(CuttingPlanes, "solve", fail)
     result, _ = solved("ccc")
-    assert result.gap < 0.03 and "the work on the bound failed (RuntimeError: planted)" in result.message
+    assert result.gap < 0.03 and "regions failed (planted)" in result.message
 
 
 def test_a_bound_that_a_plan_beats_is_an_error_and_no_proof(monkeypatch):
@@ -63,14 +69,14 @@ def test_a_bound_that_a_plan_beats_is_an_error_and_no_proof(monkeypatch):
 
 
 def test_without_a_time_limit_it_ends_and_says_why(monkeypatch):
-    monkeypatch.setattr(interval, "UNLIMITED_SECONDS", 0.2)
+    monkeypatch.setattr(exact, "UNLIMITED_SECONDS", 0.2)
     result = emdcc.solve(LARGE, "ccc", max_edges=300, budget=0.3)
     assert result.status == "feasible" and "without a time limit" in result.message
 
 
 @pytest.mark.slow
 def test_it_proves_what_the_library_has(monkeypatch):
-    monkeypatch.setattr(interval, "try_for_a_quick_proof", lambda run: None)
+    monkeypatch.setattr(TreeSearch, "solve", idle)
     record = next(r for r in library_answers() if (r["instance"], r["problem"]) == ("voronoi-30-2", "ccc"))
     before = threading.active_count()
     result = answer(question_of(record), Settings(compile_first=True, decide_attained=False))
@@ -78,18 +84,17 @@ def test_it_proves_what_the_library_has(monkeypatch):
     assert result.objective == approx(record["objective"], rel=1e-6) and threading.active_count() <= before
 
 
-def test_a_reduction_goes_straight_to_the_model(monkeypatch):
-    monkeypatch.setattr(interval, "Interval", None)
+def test_a_reduction_goes_straight_to_the_model():
     result = emdcc.solve(emdcc.generate("3-partition", 17, 1), time_limit=1)
-    assert result.method == "milp"
+    assert result.method == "milp" and list(result.stats["components"]) == ["milp"]
 
 
 @pytest.mark.slow
 def test_attainment_gets_only_a_while_after_a_proof_by_regions(monkeypatch):
-    monkeypatch.setattr(interval, "try_for_a_quick_proof", lambda run: None)
-    monkeypatch.setattr(attainment, "AFTER_INTERVAL_SECONDS", 0.0)
+    monkeypatch.setattr(TreeSearch, "solve", idle)
+    monkeypatch.setattr(attainment, "EFFORT_WITHOUT_A_TREE", 0.0)
     monkeypatch.setattr(Run, "attainment_open", property(lambda run: run.proved))
-    monkeypatch.setattr(Run, "elapsed", 0.0)
+    monkeypatch.setattr(TreeSearch, "decide_attainment", idle)
     record = next(r for r in library_answers() if (r["instance"], r["problem"]) == ("voronoi-30-2", "ccc"))
     result = answer(question_of(record), Settings(compile_first=True))
     assert (result.status, result.method) == ("optimal", "interval") and "stopped" not in result.stats

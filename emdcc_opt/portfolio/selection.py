@@ -1,0 +1,139 @@
+"""Which components a question gets, with what share of the work, and when each joins."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ..core.limits import MAX_MODEL_PAIRS, TINY_PAIRS, is_large
+from ..core.question import Question
+from ..core.run import Run
+from ..core.twins import is_symmetric
+from ..heuristics.bridge import can_price, is_far_from_connected
+from ..transport import Relaxation
+from .component import QuestionComponent
+from .components.annealing import Neighbourhoods, PricedEdges, Restarts
+from .components.model import BriefMilp, Compact, Milp
+from .components.regions import Regions
+from .components.search import BriefSearch, TreeNeighbourhoods, TreeSearch
+from .scheduler import AT_NEED
+
+IF_IDLE = 1e300  # an effort that is never made, so it joins only while the others wait to be compiled
+MILP_JOINS_AT = 0.5
+MOST_FOR_RESTARTS = 128  # vertices of both sides; more are annealed only in neighbourhoods
+FEW_COOLINGS, MANY_COOLINGS, PRICED_COOLINGS = 4, 13, 24
+STEPS_FOR_EACH_VERTEX, MOST_STEPS = 30_000, 60_000_000  # of `repair` in neighbourhoods
+
+
+class Traits(NamedTuple):
+    """All that the choice depends on."""
+
+    method: str
+    vertices: int  # of both sides
+    is_tiny: bool = False
+    is_large: bool = False
+    fits_a_model: bool = True
+    maximises: bool = False
+    spans: bool = False  # every support must
+    is_symmetric: bool = False
+    is_far_from_connected: bool = False  # the LP's plan is, and annealing can put a price on edges
+    has_prices: bool = True  # of the LP, which tell one pair from another
+    steers_a_solver: bool = False
+    wants_plans: bool = True  # tests leave all the work to one engine
+    is_long_proof: bool = False  # it has a checkpoint or a cluster, which only the search can use
+    has_limit: bool = False
+
+
+class Entry(NamedTuple):
+    kind: type[QuestionComponent]
+    share: float = 1.0
+    joins_at: float = 0.0  # effort; most questions are settled before a late one would have loaded
+    options: Mapping[str, float] = {}
+
+
+def traits_of(run: Run, question: Question, relaxation: Relaxation) -> Traits:
+    settings, large = run.settings, is_large(question)
+    fits = question.pairs <= MAX_MODEL_PAIRS or question.only is not None
+    is_priceable = large and can_price(question)
+    return Traits(
+        settings.method,
+        sum(question.shape),
+        is_tiny=question.pairs <= TINY_PAIRS,
+        is_large=large,
+        fits_a_model=fits,
+        maximises=question.maximises,
+        spans=question.spanning_edges is not None,
+        is_symmetric=fits and is_symmetric(question),
+        is_far_from_connected=is_priceable and is_far_from_connected(question, relaxation.flows, run.poll),
+        has_prices=relaxation.has_prices,
+        steers_a_solver=settings.steers_a_solver,
+        wants_plans=settings.warm_start,
+        is_long_proof=run.is_long_proof,
+        has_limit=run.limit < math.inf,
+    )
+
+
+def select(traits: Traits) -> list[Entry]:
+    if traits.method == "compact":
+        return [Entry(Compact)]
+    if traits.method == "milp" or (traits.steers_a_solver and traits.fits_a_model):
+        return _for_milp(traits)
+    if traits.method == "search":
+        return _for_search(traits)
+    return _for_repair(traits) if traits.method == "repair" else _for_exact(traits)
+
+
+def _those(*lines: tuple[bool, Entry]) -> list[Entry]:
+    return [entry for applies, entry in lines if applies]
+
+
+def _for_exact(t: Traits) -> list[Entry]:
+    if t.is_tiny or (t.is_symmetric and not (t.is_large and t.maximises)):
+        return [Entry(Milp), Entry(TreeSearch, joins_at=AT_NEED)]
+    is_helped = t.wants_plans or not t.fits_a_model
+    is_priced, is_annealed = is_helped and t.is_far_from_connected, is_helped and not t.is_far_from_connected
+    is_small = t.vertices <= MOST_FOR_RESTARTS
+    # Where supports span, the search's count of cycles is far ahead of any cut.
+    milp_joins_at = AT_NEED if t.is_large or t.is_long_proof else IF_IDLE if t.spans else MILP_JOINS_AT
+    late = 0.1 if is_small else 0.0
+    return _those(
+        (t.fits_a_model, Entry(TreeSearch, 8 if is_small else 0.5)),
+        (t.fits_a_model, Entry(Milp, 1, milp_joins_at)),
+        (is_priced, Entry(PricedEdges, 8)),
+        (t.wants_plans and is_small, Entry(TreeNeighbourhoods, 1, joins_at=0.02)),
+        (is_annealed and not t.is_large, Entry(Restarts, 1, joins_at=0.05)),
+        (is_annealed and t.is_large, Entry(Neighbourhoods, 1 if is_small else 4, late)),
+        (is_helped and t.is_large and t.has_prices, Entry(Regions, 2 if t.maximises else 1, late)),
+    )
+
+
+def _for_search(t: Traits) -> list[Entry]:
+    return _those(
+        (True, Entry(TreeSearch, 8)),
+        (t.wants_plans and t.is_far_from_connected, Entry(PricedEdges, 8)),
+        (t.wants_plans, Entry(TreeNeighbourhoods, 1, joins_at=0.02)),
+        (t.wants_plans and not t.is_far_from_connected, Entry(Restarts, 1, joins_at=0.05)),
+        (True, Entry(Milp, 8, joins_at=AT_NEED)),
+    )
+
+
+def _for_milp(t: Traits) -> list[Entry]:
+    is_annealed = t.wants_plans and not (t.is_tiny or t.is_symmetric)
+    return _those(
+        (is_annealed, Entry(Restarts, options={"end": MANY_COOLINGS})),
+        (True, Entry(Milp, 4, joins_at=0.02)),
+    )
+
+
+def _for_repair(t: Traits) -> list[Entry]:
+    """One after the other, and each of a fixed length, so that it repeats on any number of threads."""
+    if t.is_far_from_connected:
+        return [Entry(PricedEdges, options={"most": PRICED_COOLINGS})]
+    is_small = t.vertices <= MOST_FOR_RESTARTS
+    steps = math.inf if t.has_limit and not is_small else min(STEPS_FOR_EACH_VERTEX * t.vertices, MOST_STEPS)
+    return _those(
+        (is_small, Entry(Restarts, options={"end": FEW_COOLINGS})),
+        (t.is_tiny, Entry(BriefMilp, joins_at=AT_NEED)),
+        (is_small and not t.is_tiny, Entry(BriefSearch, joins_at=AT_NEED)),
+        (is_small, Entry(Restarts, joins_at=AT_NEED, options={"first": FEW_COOLINGS, "end": MANY_COOLINGS})),
+        (t.is_large, Entry(Neighbourhoods, joins_at=AT_NEED, options={"most": steps})),
+    )
