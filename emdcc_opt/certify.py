@@ -15,7 +15,6 @@ from .certificates.outcome import certified_result
 from .certificates.stating import Stating
 from .core.any_plan import as_plan
 from .core.clock import OVERTIME_SECONDS
-from .core.cluster import on_cluster
 from .core.limits import MAX_MODEL_PAIRS
 from .core.question import Question
 from .core.run import OnProgress, Run, Stop
@@ -33,6 +32,7 @@ from .io.checkpoint_file import Checkpoint, opened_checkpoint
 from .io.guard import note_input, require_apart
 from .io.library import read
 from .io.text import PathLike
+from .parallel.cluster import on_cluster
 from .result import Result
 from .valuation.offer import offer_plan
 from .values.choices import Connectivity, EdgeBound, Method, Problem, Ties

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from .core.any_plan import as_plan
-from .core.cluster import on_cluster
 from .core.run import OnProgress
 from .core.settings import DEFAULT_EPSILON, Settings
 from .dispatch.asking import question_for
@@ -12,6 +11,7 @@ from .dispatch.resuming import answer_from
 from .instance import Instance
 from .io.checkpoint_file import opened_checkpoint
 from .io.text import PathLike
+from .parallel.cluster import on_cluster
 from .result import Result
 from .values.choices import Connectivity, EdgeBound, Method, Problem, Ties
 

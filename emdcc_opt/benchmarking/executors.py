@@ -3,11 +3,11 @@
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
-from ..core.cluster import connected, from_our_release, on_our_release
-from ..core.isolation import end_workers
 from ..core.settings import Settings
 from ..errors import SolverError
 from ..io.text import log
+from ..parallel.cluster import connected, from_our_release, on_our_release
+from ..parallel.isolation import end_workers
 from .methods import Method
 from .outcomes import Outcome, outcome_of
 from .task import Task

@@ -14,9 +14,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..core.child import Send
-from ..core.isolation import Failure, end_workers, isolated
 from ..errors import InputError
+from ..parallel.child import Send
+from ..parallel.isolation import Failure, end_workers, isolated
 
 INSTALLED = (*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), str(Path(__file__).parents[1]))
 MOST_GLOBAL_BYTES = 2**26

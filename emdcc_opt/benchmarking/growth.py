@@ -6,7 +6,6 @@ from itertools import product
 from statistics import median
 from typing import NamedTuple
 
-from ..core.isolation import end_workers
 from ..core.question import Question
 from ..core.settings import EXACT_METHODS, Settings
 from ..core.signals import interrupted, interruptible
@@ -14,6 +13,7 @@ from ..dispatch.answer import answer
 from ..errors import SolverError
 from ..generators import generate
 from ..io.text import log
+from ..parallel.isolation import end_workers
 from ..result import PROVED, Result
 from .methods import Method
 from .outcomes import outcome_of

@@ -11,7 +11,7 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from ..core.child import Send
+from ..parallel.child import Send
 from .function import is_users_file
 
 

@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from ..check import judge
-from ..core.isolation import Failure, isolated
 from ..core.machine import hardware, versions
 from ..core.question import Question
 from ..core.settings import EXACT_METHODS, Settings
 from ..dispatch.conclude import parameters_of
 from ..errors import InputError
 from ..io.plan_file import read_rows
+from ..parallel.isolation import Failure, isolated
 from ..plan import IndexedPlan, Plan
 from ..result import Result
 from ..values.documents import json_numbers

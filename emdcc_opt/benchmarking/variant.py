@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from ..check import first_of, judge
-from ..core.child import Send
-from ..core.isolation import Failure, isolated
 from ..core.question import Question
 from ..core.settings import Settings
 from ..errors import InputError, brief
 from ..heuristics.start import with_fits_found
+from ..parallel.child import Send
+from ..parallel.isolation import Failure, isolated
 from ..plan import Plan
 from ..result import Result
 from .function import digest_of_modules, function_from

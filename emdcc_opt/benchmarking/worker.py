@@ -17,11 +17,11 @@ from typing import Any
 import numpy as np
 
 from ..core.background import wait_for_all
-from ..core.child import Send
-from ..core.isolation import START_SECONDS
 from ..core.question import Question
 from ..core.settings import EXACT_METHODS, Settings
 from ..dispatch.answer import answer
+from ..parallel.child import Send
+from ..parallel.isolation import START_SECONDS
 from ..plan import IndexedPlan
 from ..portfolio.components.search import is_search_ready
 from ..result import Result

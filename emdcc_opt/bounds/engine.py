@@ -128,7 +128,7 @@ class Bounds:
         (whole,), work = split.regions, 10 * WORK_FOR_EACH_VERTEX * program.size
 
         def advance(more: float) -> None:
-            run.account.bound = program.bound_from(split.rest + whole.forecast)
+            run.account.bound = float(program.bound_from(split.rest + whole.forecast))
             run.advance(more)
 
         while True:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from ..audit import status_of
 from ..core.allowance import spare_memory
-from ..core.coordinator import Coordinator
 from ..core.run import Run, Stop
 from ..core.saved import SavedProof, SaveTimer
-from ..core.workers import ClusterWorkers, LocalWorkers, Workers
 from ..errors import InputError
+from ..parallel.coordinator import Coordinator
+from ..parallel.workers import ClusterWorkers, LocalWorkers, Workers
 from ..values.choices import Status
 from .goal import rounded
 from .plans import Plans, as_rows

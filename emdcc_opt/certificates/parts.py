@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from ..core.node_pool import NodePool, Waiting
 from ..core.saved import SavedNode, SavedPart
+from ..parallel.node_pool import NodePool, Waiting
 from .goal import Goal, rounded
 from .node import Cover
 from .task import HOLE, OpenNode, Subtree

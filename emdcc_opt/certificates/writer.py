@@ -8,8 +8,8 @@ from operator import attrgetter
 from typing import Any
 
 from ..audit import ExactQuestion, Node, Prices
-from ..core.node_pool import Assignment
 from ..core.saved import SavedProof
+from ..parallel.node_pool import Assignment
 from .branching import Pseudocosts
 from .deduce import Deductions
 from .goal import Goal

@@ -1,7 +1,6 @@
 """Narrow the band between plans and bounds over all M: from the easy end first, and then where it is widest."""
 
 import math
-import threading
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 
@@ -41,7 +40,6 @@ class EdgeSweep(Clock):
     def __init__(self, question: Question, settings: Settings, progress: OnProgress) -> None:
         super().__init__(settings)
         self.question, self.progress, self.memory = question, progress, Memory()
-        self.thread = threading.get_ident()  # where `progress` expects to be called
         self.turns: dict[int, int] = {}
         self.given_up: list[int] = []  # where a turn ended by itself with no proof, as some solvers do
         self.focus, self.is_out_of_memory = question.edge_limit, False
@@ -99,8 +97,9 @@ class EdgeSweep(Clock):
         return rows[(self.band.widths(rows) > 0) & ~np.isin(rows, self.given_up)]
 
     def _prove_from_the_easy_end(self) -> None:
-        while self.remaining and len(rows := self.open_rows) and self.take_turn(int(rows[-1]), self).proved:
-            pass
+        while self.remaining and len(rows := self.open_rows):
+            if not self.take_turn(int(rows[-1]), self, self.settings.threads, self._report).proved:
+                return
 
     def _narrow(self) -> None:
         """Solves at single M, beside annealing that serves many."""
@@ -125,7 +124,7 @@ class EdgeSweep(Clock):
     def _decide_attainment(self) -> None:
         for edges in reversed(self.band.rows.tolist()):
             if self.remaining and self.band.run_at(edges, self.share()).attainment_open:
-                self._solve(edges, self.share(1 / 2))
+                self._solve(edges, self.share(1 / 2), self._report)
 
     def most_promising(self, rows: np.ndarray) -> int:
         """The widest for the length of its next turn. Of equals, bounds rise fastest at the tightest."""
@@ -140,20 +139,20 @@ class EdgeSweep(Clock):
             return UNLIMITED_FIRST_TURN
         return self.limit * FIRST_TURN_SHARE * max(1.0, sum(self.question.shape) / 60)
 
-    def take_turn(self, edges: int, clock: Clock, threads: int | None = None) -> Run:
+    def take_turn(self, edges: int, clock: Clock, threads: int, progress: OnProgress) -> Run:
         turns = self.turns[edges] = self.turns.get(edges, 0) + 1
         is_last = len(self.open_rows) == 1 and not self.is_far
         settings = replace(
             clock.share(most=math.inf if is_last else self._first_turn * TURNS_GROW ** (turns - 1)),
-            threads=threads or self.settings.threads,
+            threads=threads,
             # Where the planner does so much better, the turns go to the bounds alone.
             warm_start=self.settings.warm_start and not self.is_far,
         )
-        return self._solve(edges, settings)
+        return self._solve(edges, settings, progress)
 
-    def _solve(self, edges: int, settings: Settings) -> Run:
+    def _solve(self, edges: int, settings: Settings, progress: OnProgress) -> Run:
         self.focus = edges
-        run = worked_on(self._as_turn(self.band.run_at(edges, settings, self._report, self.memory)))
+        run = worked_on(self._as_turn(self.band.run_at(edges, settings, progress, self.memory)))
         self.band.hear(run)
         self._note_limit(run)
         if not run.proved and "stopped" not in run.stats:
@@ -165,7 +164,7 @@ class EdgeSweep(Clock):
             self.is_out_of_memory, self.deadline = True, -math.inf
 
     def _report(self, _: Progress) -> None:
-        if self.progress and threading.get_ident() == self.thread:
+        if self.progress:
             row = np.array([self.focus])
             cost, bound = float(self.band.costs(row)[0]), float(self.band.bounds(row)[0])
             stage = f"open rows: {len(self.open_rows)}, at M = {self.focus}"
@@ -215,7 +214,9 @@ class _Solves(Component):
     def solve(self) -> None:
         sweep = self.sweep
         while len(rows := sweep.open_rows):
-            sweep.take_turn(sweep.most_promising(rows), self.run, self.threads)
+            sweep.take_turn(
+                sweep.most_promising(rows), self.run, self.threads, lambda _: self.stop_if_dismissed()
+            )
             if sweep.is_out_of_memory:
                 raise MemoryError
             self.run.poll()

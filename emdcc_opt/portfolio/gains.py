@@ -25,7 +25,10 @@ class Gains:
         return self.history[-1].effort
 
     def note(self, effort: float, account: Account) -> None:
-        self.history.append(Standing(self.effort + effort, account.gained, account.bound))
+        now = Standing(self.effort + effort, account.gained, account.bound)
+        if len(self.history) > 1 and now.effort < 1.01 * self.history[-2].effort:  # so that it stays short
+            self.history.pop()
+        self.history.append(now)
 
     def promise(self, run: Run) -> float:
         """For each unit of effort. A bound is taken to gain as much with every doubling, and must first catch up."""

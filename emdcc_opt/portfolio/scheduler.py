@@ -57,8 +57,9 @@ class Scheduler:
         self.job_of, self.is_done = job_of, is_done
         try:
             while not is_done() and not all(member.has_ended for member in self._complete or self.members):
-                self.run.poll()
-                if self._free_threads:
+                self.run.report()
+                if self._free_threads:  # those at work see to the limits themselves
+                    self.run.poll()
                     self._admit()
                     self._hand_out_threads()
                     self._name_a_stand_in()
@@ -124,12 +125,8 @@ class Scheduler:
 
     def _name_a_stand_in(self) -> None:
         """A result does not bear the label of a complete component that cannot work, while another can."""
-        able = [
-            member.component.label
-            for member in self._active
-            if member.component.is_complete and member.can_work
-        ]
-        unable = [member.component.label for member in self._complete if not member.can_work]
+        able = [own.component.label for own in self._complete if own.has_joined and own.can_work]
+        unable = [own.component.label for own in self._complete if not own.can_work]
         if able and self.run.method in unable:
             self.run.method = able[0]
 
@@ -174,22 +171,17 @@ class Scheduler:
     def _hear_end_of(self, member: Member) -> None:
         """A failure ends the run, unless the others can do without that component."""
         component, error, member.has_ended = member.component, member.component.failure, True
-        if error:
-            is_breakdown = isinstance(error, Exception) and not isinstance(
-                error, Stop | InputError | Contradiction
-            )
-            if not (is_breakdown and component.may_fail):
-                raise error
-            component.has_given_up = True
+        if error and not (component.may_fail and _is_breakdown(error)):
+            raise error
+        component.has_given_up |= bool(error)
         complete = [other.component for other in self._complete]
         if complete and all(own.has_given_up for own in complete):
             for failure in filter(None, (own.failure for own in complete)):
                 raise failure
         if error:
             cause = "out of memory" if is_out_of_memory(error) else str(error) or type(error).__name__
-            self.run.notes.append(
-                note := f"{component.name} failed ({cause}), so the work went on without it"
-            )
+            note = f"{component.name} failed ({cause}), so the work went on without it"
+            self.run.notes.append(note)
             log.warning("%s", note)
 
     def _dismiss_all(self) -> None:
@@ -210,3 +202,7 @@ class Scheduler:
         for member in active:
             if not isinstance(member.component.failure, Stop):
                 self._hear_end_of(member)
+
+
+def _is_breakdown(error: BaseException) -> bool:
+    return isinstance(error, Exception) and not isinstance(error, Stop | InputError | Contradiction)

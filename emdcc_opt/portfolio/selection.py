@@ -102,7 +102,7 @@ def _for_exact(t: Traits) -> list[Entry]:
         (t.wants_plans and is_small, Entry(TreeNeighbourhoods, 1, joins_at=0.02)),
         (is_annealed and not t.is_large, Entry(Restarts, 1, joins_at=0.05)),
         (is_annealed and t.is_large, Entry(Neighbourhoods, 1 if is_small else 4, late)),
-        (is_helped and t.is_large and t.has_prices, Entry(Regions, 2 if t.maximises else 1, late)),
+        (is_helped and (t.is_large or t.maximises) and t.has_prices, Entry(Regions, 2, late)),
     )
 
 

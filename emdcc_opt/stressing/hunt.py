@@ -9,8 +9,8 @@ from random import Random
 
 from ..core.background import POLL_SECONDS, started
 from ..core.clock import Clock
-from ..core.isolation import end_workers
 from ..core.run import Stop
+from ..parallel.isolation import end_workers
 from ..result import PROVED
 from .changes import random_change, random_draft
 from .draft import Draft, Space

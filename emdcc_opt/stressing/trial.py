@@ -9,11 +9,11 @@ from ..benchmarking.outcomes import Outcome, outcome_of
 from ..benchmarking.references import beats
 from ..benchmarking.task import Task, Variant, ask, file_name
 from ..benchmarking.variant import tried_on
-from ..core.isolation import Failure, isolated
 from ..core.question import Question
 from ..core.run import PROMISE, Stop
 from ..core.settings import Settings
 from ..errors import InputError, SolverError
+from ..parallel.isolation import Failure, isolated
 from ..result import Result
 from ..values.choices import Fault
 from .draft import Draft

@@ -21,8 +21,9 @@ from unittest.mock import patch
 import emdcc_opt as emdcc
 from emdcc_opt.certificates import certificate
 from emdcc_opt.certificates import task as proof_task
-from emdcc_opt.core import cluster, saved
+from emdcc_opt.core import saved
 from emdcc_opt.core.run import Stop
+from emdcc_opt.parallel import cluster
 from emdcc_opt.portfolio.components import search as search_component
 from emdcc_opt.portfolio.components import spread
 from emdcc_opt.search import engine, storage, task

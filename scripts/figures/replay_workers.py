@@ -19,7 +19,7 @@ from tables import print_table
 
 import emdcc_opt as emdcc
 from emdcc_opt.cli.options import number_or_word
-from emdcc_opt.core import cluster
+from emdcc_opt.parallel import cluster
 from emdcc_opt.portfolio.components import search as search_component
 from emdcc_opt.search.task import Task, TaskResult, run_task
 

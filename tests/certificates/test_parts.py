@@ -13,8 +13,8 @@ from pytest import approx
 
 import emdcc_opt as emdcc
 from emdcc_opt.certificates import certificate, task, writer
-from emdcc_opt.core.coordinator import Coordinator
 from emdcc_opt.io.library import library_answers
+from emdcc_opt.parallel.coordinator import Coordinator
 
 NAME, EDGES = "sparse-9-2", 17
 LINE = f"certify {NAME} -M {EDGES} --threads 1 -o proof.json --checkpoint saved --json"

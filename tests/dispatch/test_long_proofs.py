@@ -27,12 +27,13 @@ from pytest import approx
 import emdcc_opt as emdcc
 from emdcc_opt.certificates import certificate
 from emdcc_opt.certificates.writer import Writer
-from emdcc_opt.core import cluster, saved, workers
-from emdcc_opt.core.node_pool import NodePool, Waiting
+from emdcc_opt.core import saved
 from emdcc_opt.core.run import Stop
 from emdcc_opt.dispatch.resuming import Checkpointer
 from emdcc_opt.dispatch.verify import has_searched
 from emdcc_opt.io.library import library_answers
+from emdcc_opt.parallel import cluster, workers
+from emdcc_opt.parallel.node_pool import NodePool, Waiting
 from emdcc_opt.portfolio.components import spread
 from emdcc_opt.search import storage
 from emdcc_opt.search.engine import Search

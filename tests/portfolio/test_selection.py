@@ -31,6 +31,7 @@ def names(traits):
             "search, (milp), neighbourhoods, regions",
         ),
         ("exact", SMALL, "search, milp, short searches, annealing"),
+        ("exact", {**SMALL, "maximises": True}, "search, milp, short searches, annealing, regions"),
         ("exact", {**SMALL, "spans": True}, "search, (milp), short searches, annealing"),
         ("exact", {**SMALL, "is_long_proof": True}, "search, (milp), short searches, annealing"),
         ("exact", {**SMALL, "wants_plans": False}, "search, milp"),

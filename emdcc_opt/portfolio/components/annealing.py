@@ -18,6 +18,7 @@ class Restarts(QuestionComponent):
     ) -> None:
         super().__init__(run, question, relaxation)
         self.first, self.end = first, end
+        self.name = "longer annealing" if first else self.name
 
     def solve(self) -> None:
         from ...heuristics.annealing.restarts import Restarts

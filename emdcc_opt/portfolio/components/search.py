@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from ...core.question import Question
 from ...core.run import Run, SearchGaveUp
-from ...core.workers import ClusterWorkers
 from ...jit import gate
+from ...parallel.workers import ClusterWorkers
 from ...search.state import WIDTHS
 from ..component import QuestionComponent
 

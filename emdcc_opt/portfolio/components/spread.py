@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from ...core.allowance import spare_memory
-from ...core.coordinator import Coordinator
-from ...core.node_pool import Assignment, NodePool, Waiting
 from ...core.run import SearchGaveUp
 from ...core.saved import OpenTree, PackedNodes, in_blocks
-from ...core.workers import Workers
+from ...parallel.coordinator import Coordinator
+from ...parallel.node_pool import Assignment, NodePool, Waiting
+from ...parallel.workers import Workers
 from ...search import setup, storage
 from ...search.engine import Search
 from ...search.node import TIE

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from ..core.run import Run
 from .node_pool import Assignment, NodePool
-from .run import Run
 from .workers import Workers, WorkersLost
 
 WAIT_SECONDS = 0.05

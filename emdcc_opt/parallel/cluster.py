@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from ..core.machine import code_digest
+from ..core.settings import Settings
 from ..errors import InputError, brief
 from ..version import __version__
-from .machine import code_digest
-from .settings import Settings
 
 CONNECT_SECONDS = 10
 

@@ -17,7 +17,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .signals import STOPPING
+from ..core.signals import STOPPING
 
 START_SECONDS = 600.0  # for imports and compilation
 # A queue signals every process of a job. Ours must hear it first, or the row would be stored as a crash.
