@@ -128,7 +128,7 @@ class Bounds:
         (whole,), work = split.regions, 10 * WORK_FOR_EACH_VERTEX * program.size
 
         def advance(more: float) -> None:
-            run.account.bound = float(program.bound_from(split.rest + whole.forecast))
+            run.account.forecast = float(program.bound_from(split.rest + whole.forecast))
             run.advance(more)
 
         while True:
@@ -136,6 +136,7 @@ class Bounds:
             try:
                 whole.solve(work, run.remaining, advance, support_of(run.best.plan) if run.best else ())
             finally:
+                run.account.forecast = None
                 self._note(program, split.bound)
             offer_support(run, whole.edges())
             yield

@@ -16,9 +16,8 @@ class Account:
         self.work, self.plans = 0.0, 0
         self.best: float | None = None  # the value of its latest plan that was the run's best
         self.gained = 0.0  # by how much its plans have improved on the run's
-        self.bound: float | None = (
-            None  # the latest that it has come to by itself; only the scheduler heeds it
-        )
+        self.bound: float | None = None  # the strongest that it has proved itself
+        self.forecast: float | None = None  # a bound that it expects to prove, for the scheduler alone
 
     def pause_if_due(self) -> None:
         """At every `poll`."""

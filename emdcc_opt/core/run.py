@@ -259,10 +259,13 @@ class Run(Clock):
         with self._lock:
             if self.best and self.sign * bound > self.sign * self.best.value:
                 bound = self.best.value
-            if math.isfinite(bound):
-                self.account.bound = bound
-                if self.sign * bound > self.sign * self.bound:
-                    self.bound, self.method = bound, self.account.label or self.method
+            if not math.isfinite(bound):
+                return
+            account = self.account
+            if account.bound is None or self.sign * bound > self.sign * account.bound:
+                account.bound = bound
+            if self.sign * bound > self.sign * self.bound:
+                self.bound, self.method = bound, account.label or self.method
 
     def note_bound(self, bound: float) -> None:
         """Note that no plan at all is better than `bound`. A plan that is, shows a fault, which must not pass as a proof."""

@@ -9,9 +9,7 @@ from ..core.background import in_background
 from ..core.run import Run, Stop
 from ..errors import is_out_of_memory
 
-# Up to here every method looks at the clock often enough. At 240 a side, one node or one step of HiGHS takes seconds.
-PROMPT_PAIRS = 2_000
-SHORT_SECONDS = 10.0  # under a shorter limit, even loading a library can take too long
+PROMPT_PAIRS = 2_000  # up to here the LP takes no time, and is waited for under any limit
 
 AnyRun = TypeVar("AnyRun", bound=Run)
 
@@ -36,10 +34,6 @@ def supervised(run: AnyRun, method: Callable[[], None]) -> AnyRun:
             while run.at_end:
                 run.at_end.pop()()
 
-    if is_small and not 0 < run.deadline - run.started < SHORT_SECONDS:
-        with until_stopped(run):
-            work()
-        return run
     try:
         with until_stopped(run):
             if not is_small:

@@ -41,9 +41,8 @@ class ConstraintHandler(ABC, Generic[Choice]):
         self.verdicts: dict[Choice, list[Hashable]] = {}
         self.known: dict[Hashable, list[Row] | None] = {}  # each cut, with its rows once a solver needs them
         self.improvement_rows: list[int] = []
-        self.guides: list[
-            Collection[Pair]
-        ] = []  # supports that may be close to good plans; any thread may add one
+        # Supports that may be close to good plans. Any thread may add one.
+        self.guides: list[Collection[Pair]] = []
         self.seeks_attainment = False
         self.scale = 0.0
         run.stats.setdefault("cuts", 0)

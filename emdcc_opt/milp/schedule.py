@@ -17,8 +17,7 @@ if TYPE_CHECKING:
 MOST_SUPPLIES, MOST_DEMANDS = 128, 63  # a set of demands is one signed integer
 INTERPRETED_PAIRS = 100  # past this, the rounds beat a tree that is not compiled
 FIRST_GUIDE = 200  # nodes; each further call for one waits twice as long
-# The tree's first turn ends with this many nodes × pairs, or else this share of the limit, or this effort.
-FIRST_WORK, FIRST_SHARE, FIRST_EFFORT = 2_500_000, 0.7, 30.0
+FIRST_WORK, FIRST_SHARE = 4.0, 0.7  # the tree's first turn has this much, or at most that share of the limit
 TURNS_GROW = 4
 
 
@@ -71,9 +70,8 @@ class Schedule:
             return
         if self.tree.is_far_ahead:
             return self._by_tree(math.inf)
-        begun = run.account.work
-        self._by_tree(min(FIRST_SHARE * run.left, FIRST_EFFORT), FIRST_WORK / handler.question.pairs)
-        work = run.account.work - begun
+        work = min(FIRST_WORK, FIRST_SHARE * run.left)
+        self._by_tree(work)
         while not handler.is_done:
             self._try_rounds(work)
             work *= TURNS_GROW
@@ -87,18 +85,14 @@ class Schedule:
     def _try_rounds(self, work: float) -> None:
         account = self.run.account
         bound, end = self.run.bound, account.work + work
-        self._by_rounds(until=lambda: account.work > end and not self._has_passed(bound))
+        self._by_rounds(until=lambda: account.work > end and self.run.bound == bound)
 
-    def _has_passed(self, bound: float) -> bool:
-        own = self.run.account.bound
-        return own is not None and self.run.sign * (own - bound) > 0
-
-    def _by_tree(self, work: float, most_nodes: float = math.inf) -> None:
+    def _by_tree(self, work: float) -> None:
         handler, account = self.handler, self.run.account
         end = account.work + work
         if not handler.is_done:
             self.run.log("branch and cut, on the LPs of HiGHS")
-        while not handler.is_done and self.tree.nodes < most_nodes and account.work < end:
+        while not handler.is_done and account.work < end:
             handler.rescale()
             if self.tree.is_outdated:
                 self._plant_tree()

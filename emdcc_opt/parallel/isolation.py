@@ -139,13 +139,19 @@ def isolated(
         value = process.run(job, arguments, patience, listen)
     except BaseException as error:
         if survives_errors and isinstance(error, _Raised):
-            _idle[owner].append(process)
+            _keep_idle(process, owner)
         else:
             _alive.discard(process)
             process.kill()
         raise
-    _idle[owner].append(process)
+    _keep_idle(process, owner)
     return value
+
+
+def _keep_idle(process: Process, owner: str) -> None:
+    """Unless `end_workers` has killed it meanwhile."""
+    if process in _alive:
+        _idle[owner].append(process)
 
 
 @atexit.register

@@ -25,7 +25,8 @@ class Gains:
         return self.history[-1].effort
 
     def note(self, effort: float, account: Account) -> None:
-        now = Standing(self.effort + effort, account.gained, account.bound)
+        bound = account.bound if account.forecast is None else account.forecast
+        now = Standing(self.effort + effort, account.gained, bound)
         if len(self.history) > 1 and now.effort < 1.01 * self.history[-2].effort:  # so that it stays short
             self.history.pop()
         self.history.append(now)

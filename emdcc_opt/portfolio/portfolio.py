@@ -37,7 +37,8 @@ class Portfolio:
     @property
     def label(self) -> str:
         """The `method` of a result, until some component raises the bound."""
-        return next(filter(None, (member.component.label for member in self.members)), "interval")
+        in_order = sorted(self.members, key=lambda member: member.joins_at)
+        return next(filter(None, (member.component.label for member in in_order)), "interval")
 
     @property
     def prover(self) -> Component | None:

@@ -86,18 +86,22 @@ class Scheduler:
     def _admit(self) -> None:
         for place, member in enumerate(self.members):
             if not member.has_joined and self._is_due(member, self.members[:place]):
-                component = member.component
-                member.has_joined, member.debt = True, self.least_debt
-                self.run.log(f"{self.run.elapsed:.2f} s: {component.name} joins")
-                component.begin(self.job_of(component), self.is_done)
+                self._join(member)
+        late = [member for member in self.members if not member.has_joined and member.joins_at < AT_NEED]
+        if late and not any(member.can_work for member in self._active):
+            self._join(late[0])
 
     def _is_due(self, member: Member, earlier: list[Member]) -> bool:
         if member.joins_at < AT_NEED:
-            is_idle = not any(other.can_work for other in self._active)
-            return is_idle or self.run.effort - self.begun >= member.joins_at
+            return self.run.effort - self.begun >= member.joins_at
         complete = [other for other in earlier if other.component.is_complete]
         ahead = complete if complete and member.component.is_complete else earlier
         return all(other.has_ended for other in ahead)
+
+    def _join(self, member: Member) -> None:
+        member.has_joined, member.debt = True, self.least_debt
+        self.run.log(f"{self.run.elapsed:.2f} s: {member.component.name} joins")
+        member.component.begin(self.job_of(member.component), self.is_done)
 
     def _hand_out_threads(self) -> None:
         """One by one. A component may get another in the middle of its turn."""
@@ -131,13 +135,15 @@ class Scheduler:
             self.run.method = able[0]
 
     def _set_shares(self) -> None:
+        """Without any plan there is no gap to close, so all count as leaders."""
         active = self._active
         promises = {member: member.gains.promise(self.run) for member in active}
-        leader = max(active, key=promises.__getitem__, default=None)
-        extra = LEADER_SHARE if leader and promises[leader] > 0 else 0.0
-        total = sum(member.share for member in active)
-        for member in active:
-            self.shares[member] = (1 - extra) * member.share / total + extra * (member is leader)
+        best = max(promises.values(), default=0.0)
+        leaders = [member for member in active if not self.run.best or 0 < promises[member] == best]
+        extra, total = LEADER_SHARE * bool(leaders), sum(member.share for member in active)
+        self.shares = {member: (1 - extra) * member.share / total for member in active}
+        for member in leaders:
+            self.shares[member] += extra / len(leaders)
 
     def _await_end_of_a_turn(self) -> None:
         turns = [member.component.turn for member in self._running if member.component.turn]

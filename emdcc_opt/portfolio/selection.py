@@ -96,7 +96,7 @@ def _for_exact(t: Traits) -> list[Entry]:
     milp_joins_at = AT_NEED if t.is_large or t.is_long_proof else IF_IDLE if t.spans else MILP_JOINS_AT
     late = 0.1 if is_small else 0.0
     return _those(
-        (t.fits_a_model, Entry(TreeSearch, 8 if is_small else 0.5)),
+        (t.fits_a_model, Entry(TreeSearch, 8) if is_small else Entry(TreeSearch, 0.5, joins_at=1.0)),
         (t.fits_a_model, Entry(Milp, 1, milp_joins_at)),
         (is_priced, Entry(PricedEdges, 8)),
         (t.wants_plans and is_small, Entry(TreeNeighbourhoods, 1, joins_at=0.02)),

@@ -94,7 +94,7 @@ def test_the_rounds_take_over_from_a_failed_lp(monkeypatch):
 
 
 def test_taking_turns_with_the_rounds_keeps_the_answer(monkeypatch):
-    monkeypatch.setattr(schedule, "FIRST_WORK", 1)
+    monkeypatch.setattr(schedule, "FIRST_WORK", 1e-3)
     record = known("sparse-9-2", "ccc")
     result = by_milp(record, warm_start=False)
     assert (result.status, result.objective) == ("optimal", approx(record["objective"]))

@@ -14,6 +14,7 @@ from emdcc_opt.portfolio import selection
 from emdcc_opt.portfolio.component import Component, QuestionComponent
 from emdcc_opt.portfolio.scheduler import AT_NEED, Member, Scheduler
 from emdcc_opt.portfolio.selection import Entry
+from emdcc_opt.valuation.offer import offer_plan
 
 QUESTION = Question.of(emdcc.read("fig2"), "cc", 4)
 
@@ -42,13 +43,22 @@ def work_with(run, *members):
 
 
 def limited(work=30):
-    return Run(QUESTION, Settings(work_limit=work))
+    """With a poor plan."""
+    run = Run(QUESTION, Settings(work_limit=work))
+    offer_plan(run, emdcc.solve(QUESTION.instance, max_edges=3).plan)
+    return run
 
 
 def test_while_none_gains_the_shares_hold():
     run = limited()
     shares = work_with(run, Member(Steady(run, "a"), 3), Member(Steady(run, "b"), 1))
     assert shares == pytest.approx({"a": 0.75, "b": 0.25}, abs=0.03)
+
+
+def test_without_a_plan_half_of_the_work_is_dealt_evenly():
+    run = Run(QUESTION, Settings(work_limit=30))
+    shares = work_with(run, Member(Steady(run, "a", math.log1p), 3), Member(Steady(run, "b"), 1))
+    assert shares == pytest.approx({"a": 0.625, "b": 0.375}, abs=0.03)
 
 
 def test_work_moves_to_a_bound_that_is_behind_but_will_catch_up():
@@ -64,7 +74,7 @@ def test_a_component_joins_at_its_time_or_when_those_before_it_have_ended():
     late, never = Steady(run, "late"), Steady(run, "never")
     work_with(run, Member(first), Member(spare, 1, AT_NEED), Member(late, 1, 2.0), Member(never, 1, AT_NEED))
     assert [own.began_at for own in (spare, late, never)] == [
-        pytest.approx(0.5),
+        pytest.approx(0.5, abs=0.01),
         pytest.approx(2, abs=0.1),
         None,
     ]

@@ -29,9 +29,8 @@ class Chunk(NamedTuple):
     arguments: tuple[Any, ...]
 
 
-Cooling = Generator[
-    Chunk, None, None
-]  # if it is cut short, `Stop` is thrown into it, and it offers what it has
+# If it is cut short, `Stop` is thrown into it, and it offers what it has.
+Cooling = Generator[Chunk, None, None]
 
 
 class Annealer(ABC):

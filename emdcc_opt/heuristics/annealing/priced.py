@@ -58,9 +58,8 @@ class Aim(NamedTuple):
 
     target: Callable[[], int]  # of the next cooling
     spread: int  # it also looks for plans with up to this many edges more or fewer
-    offer: Callable[
-        [set[Pair]], bool
-    ]  # gets each support that may be the best of its size; is it admissible?
+    # It gets each support that may be the best of its size, and says whether that is admissible.
+    offer: Callable[[set[Pair]], bool]
 
 
 class PricedSearch(Coolings):
