@@ -8,6 +8,7 @@ from ..core.account import Account
 from ..core.run import Run
 
 MOST_DOUBLINGS = 6  # that are foreseen
+LEAST_PROGRESS = 0.1  # of the gap; a bound that would not gain this much in those is stuck
 
 
 class Standing(NamedTuple):
@@ -42,8 +43,10 @@ class Gains:
             return by_plans
         step, behind = run.sign * (now.bound - then.bound), run.sign * (run.bound - now.bound)
         gap = abs(run.best.value - run.bound) if run.best else math.inf
+        if MOST_DOUBLINGS * step - behind <= LEAST_PROGRESS * gap:
+            return by_plans
         by_bound = max(
             min(gap, doublings * step - behind) / (now.effort * (2**doublings - 1))
             for doublings in range(1, MOST_DOUBLINGS + 1)
         )
-        return by_plans + max(by_bound, 0.0)
+        return by_plans + by_bound

@@ -135,15 +135,14 @@ class Scheduler:
             self.run.method = able[0]
 
     def _set_shares(self) -> None:
-        """Without any plan there is no gap to close, so all count as leaders."""
+        """If none is gaining, all are leaders."""
         active = self._active
         promises = {member: member.gains.promise(self.run) for member in active}
-        best = max(promises.values(), default=0.0)
-        leaders = [member for member in active if not self.run.best or 0 < promises[member] == best]
-        extra, total = LEADER_SHARE * bool(leaders), sum(member.share for member in active)
-        self.shares = {member: (1 - extra) * member.share / total for member in active}
+        most, total = max(promises.values(), default=0.0), sum(member.share for member in active)
+        leaders = [member for member in active if promises[member] == most]
+        self.shares = {member: (1 - LEADER_SHARE) * member.share / total for member in active}
         for member in leaders:
-            self.shares[member] += extra / len(leaders)
+            self.shares[member] += LEADER_SHARE / len(leaders)
 
     def _await_end_of_a_turn(self) -> None:
         turns = [member.component.turn for member in self._running if member.component.turn]

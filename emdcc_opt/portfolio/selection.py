@@ -35,6 +35,7 @@ class Traits(NamedTuple):
     maximises: bool = False
     spans: bool = False  # every support must
     is_symmetric: bool = False
+    has_equal_supplies: bool = False  # most have the mass of another
     is_far_from_connected: bool = False  # the LP's plan is, and annealing can put a price on edges
     has_prices: bool = True  # of the LP, which tell one pair from another
     steers_a_solver: bool = False
@@ -63,6 +64,7 @@ def traits_of(run: Run, question: Question, relaxation: Relaxation) -> Traits:
         maximises=question.maximises,
         spans=question.spanning_edges is not None,
         is_symmetric=fits and is_symmetric(question),
+        has_equal_supplies=question.masses.repeated_supplies > 1 / 2,
         is_far_from_connected=is_priceable and is_far_from_connected(question, relaxation.flows, run.poll),
         has_prices=relaxation.has_prices,
         steers_a_solver=settings.steers_a_solver,
@@ -86,6 +88,11 @@ def _those(*lines: tuple[bool, Entry]) -> list[Entry]:
     return [entry for applies, entry in lines if applies]
 
 
+def _annealing_beside_the_search(t: Traits) -> Entry:
+    """Among equal supplies it has moves that find a plan of cc where the tree does not."""
+    return Entry(Restarts, 8 if t.has_equal_supplies and not t.maximises else 1, joins_at=0.05)
+
+
 def _for_exact(t: Traits) -> list[Entry]:
     if t.is_tiny or (t.is_symmetric and not (t.is_large and t.maximises)):
         return [Entry(Milp), Entry(TreeSearch, joins_at=AT_NEED)]
@@ -100,7 +107,7 @@ def _for_exact(t: Traits) -> list[Entry]:
         (t.fits_a_model, Entry(Milp, 1, milp_joins_at)),
         (is_priced, Entry(PricedEdges, 8)),
         (t.wants_plans and is_small, Entry(TreeNeighbourhoods, 1, joins_at=0.02)),
-        (is_annealed and not t.is_large, Entry(Restarts, 1, joins_at=0.05)),
+        (is_annealed and not t.is_large, _annealing_beside_the_search(t)),
         (is_annealed and t.is_large, Entry(Neighbourhoods, 1 if is_small else 4, late)),
         (is_helped and (t.is_large or t.maximises) and t.has_prices, Entry(Regions, 2, late)),
     )
@@ -111,7 +118,7 @@ def _for_search(t: Traits) -> list[Entry]:
         (True, Entry(TreeSearch, 8)),
         (t.wants_plans and t.is_far_from_connected, Entry(PricedEdges, 8)),
         (t.wants_plans, Entry(TreeNeighbourhoods, 1, joins_at=0.02)),
-        (t.wants_plans and not t.is_far_from_connected, Entry(Restarts, 1, joins_at=0.05)),
+        (t.wants_plans and not t.is_far_from_connected, _annealing_beside_the_search(t)),
         (True, Entry(Milp, 8, joins_at=AT_NEED)),
     )
 

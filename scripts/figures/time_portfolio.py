@@ -31,6 +31,7 @@ PLAIN: dict[Family, list[tuple[int, int]]] = {  # sizes and seeds
     "grid": [(4, 21), (6, 21), (8, 11)],
     "path": [(12, 21), (40, 21)],
 }
+HARD_CC = [(30, 2), (30, 7), (30, 9), (30, 10), (50, 10)]  # Voronoi draws that take `search` some seconds
 
 Row = dict[str, Any]
 
@@ -39,6 +40,8 @@ def tasks() -> Iterator[Task]:
     for family, draws in PLAIN.items():
         for instance in (emdcc.generate(family, size, seed) for size, seed in draws):
             yield from (*ask(instance, "cc", "tree"), *ask(instance, "ccc"))
+    for size, seed in HARD_CC:
+        yield from ask(emdcc.generate("voronoi", size, seed), "cc", "tree")
     yield from field_tasks("voronoi", 15, 21)
     yield from field_tasks("sparse", 12, 21)
     for splits in (True, False):

@@ -49,21 +49,19 @@ def limited(work=30):
     return run
 
 
-def test_while_none_gains_the_shares_hold():
+@pytest.mark.parametrize("bound_after", [lambda work: 1.0, lambda work: 1e-3 * math.log1p(work)])
+def test_while_none_gains_to_speak_of_half_of_the_work_is_dealt_evenly(bound_after):
     run = limited()
-    shares = work_with(run, Member(Steady(run, "a"), 3), Member(Steady(run, "b"), 1))
-    assert shares == pytest.approx({"a": 0.75, "b": 0.25}, abs=0.03)
-
-
-def test_without_a_plan_half_of_the_work_is_dealt_evenly():
-    run = Run(QUESTION, Settings(work_limit=30))
-    shares = work_with(run, Member(Steady(run, "a", math.log1p), 3), Member(Steady(run, "b"), 1))
+    shares = work_with(run, Member(Steady(run, "a", bound_after), 3), Member(Steady(run, "b"), 1))
     assert shares == pytest.approx({"a": 0.625, "b": 0.375}, abs=0.03)
 
 
 def test_work_moves_to_a_bound_that_is_behind_but_will_catch_up():
     run = limited()
-    stuck, rising = Steady(run, "stuck", lambda _: 3.0), Steady(run, "rising", lambda work: math.log1p(work))
+    stuck, rising = (
+        Steady(run, "stuck", lambda _: 9.0),
+        Steady(run, "rising", lambda work: 3 * math.log1p(9 * work) - 6),
+    )
     shares = work_with(run, Member(stuck), Member(rising))
     assert shares["rising"] > 0.65 and shares["stuck"] > 0.1
 
