@@ -153,7 +153,7 @@ def certify(
         except Refused as error:
             raise InputError(f"the certificate {error}; use masses and costs of a narrower range") from None
         is_audited = _write_and_audit(certificate, path, run)
-    result = replace(certified_result(solved, certificate, run, is_audited), settings=settings.recorded)
+    result = certified_result(solved, certificate, run, is_audited)
     if problem_found := _contradiction(run.question, solved, result):
         raise SolverError(f"{path}: {problem_found}; please report this, with that file")
     return result
@@ -179,14 +179,13 @@ def _contradiction(question: Question, solved: Result, certified: Result) -> str
 
 def _write_and_audit(certificate: Certificate, path: PathLike, run: Run) -> bool:
     """Audit for as long as there is time. Say whether that was long enough. It does not count as work."""
-    run.settings = replace(run.settings, work_limit=None)
     write_certificate(certificate.document, certificate.document["tree"].chunks(), path)
     run.stats["stage"], verdict = "auditing the proof", None
     run.bound = math.nan if certificate.bound is None else float(certificate.bound)
     with suppress(Stop):
-        if run.question.pairs / PAIRS_READ_PER_SECOND > run.remaining + OVERTIME_SECONDS:
+        if run.question.pairs / PAIRS_READ_PER_SECOND > run.seconds_left + OVERTIME_SECONDS:
             raise Stop
-        verdict = audit_document(certificate.document, progress=lambda *_: run.poll())
+        verdict = audit_document(certificate.document, progress=lambda *_: run.poll_the_time())
     if verdict and not verdict.valid:
         raise SolverError(f"{path}: the proof fails its own audit at {verdict.failure}")
     return verdict is not None

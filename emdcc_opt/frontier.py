@@ -1,6 +1,7 @@
 """Trade-off curves: least cost against the edge bound, or most flow against the budget."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from .core.counting import fewest_edges
@@ -72,6 +73,11 @@ class Frontier:
     fewest_edges_for_emd_range: tuple[int, int | None] | None = None
     _lp: Result | None = field(default=None, repr=False)
 
+    @cached_property
+    def _tears(self) -> list[Tear]:
+        lp = self._lp
+        return tears_of(lp.instance, lp.plan) if lp and lp.plan else []
+
     def summary(self) -> str:
         """A few lines for people."""
         if self.problem == "ccc":
@@ -121,7 +127,7 @@ class Frontier:
         if self.problem == "ccc":
             return {"greedy_curve": self.greedy_curve, "rows": rows}
         about = {name: getattr(self, name) for name in LANDMARKS}
-        tears = tears_as_json(self.results[0].instance, tears_in(self))
+        tears = tears_as_json(self.results[0].instance, self._tears)
         return {**about, "summary": self.summary(), "tears": tears, "rows": rows}
 
     def _repr_html_(self) -> str:
@@ -223,11 +229,6 @@ def _cost_curve(sweep: EdgeSweep) -> Frontier:
         fewest_edges_for_emd_range=marks.for_emd,
         _lp=lp,
     )
-
-
-def tears_in(curve: Frontier) -> list[Tear]:
-    lp = curve._lp
-    return tears_of(lp.instance, lp.plan) if lp and lp.plan else []
 
 
 def sheet_of(curve: Frontier, most_rows: int | None = None) -> Sheet:

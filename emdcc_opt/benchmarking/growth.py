@@ -55,9 +55,8 @@ def growth(
         for size in sorted(set(sizes))
     }
     with interruptible():
-        answer(
-            Question.of(generate("3-partition", 2)), replace(settings, method="compact")
-        )  # imports are no method's time
+        # Imports are no method's time.
+        answer(Question.of(generate("3-partition", 2)), replace(settings, method="compact"))
         for size, asked in questions.items():
             shares = [(answer(question, Settings("greedy")).flow or 0) / question.total for question in asked]
             points.append(Point(size, "greedy", None, None, None, median(shares)))

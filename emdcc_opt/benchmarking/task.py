@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -24,7 +24,7 @@ class Known:
     status: str = "open"
     objective: float | None = None
     bound: float | None = None
-    plan: Any = None
+    plan: Iterable[Sequence[float]] | None = None  # rows of supply, demand and flow
     assumes: tuple[str, ...] = ()
 
 

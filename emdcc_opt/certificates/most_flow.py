@@ -111,9 +111,8 @@ class MostFlow:
             self.inverse = np.linalg.inv(self.matrix[:, self.basis])
         except np.linalg.LinAlgError:
             self.inverse = np.full(1, np.inf)
-        if (
-            not np.abs(self.inverse).max() < 1e9
-        ):  # choosing a pair changed its column, and the basis is none now
+        # Choosing a pair changed its column, and the basis is none now.
+        if not np.abs(self.inverse).max() < 1e9:
             self.basis, self.inverse = np.arange(len(self.pairs), len(self.cost)), np.eye(len(self.basis))
         self.tableau = self.inverse @ self.matrix
         self.inverse = self.tableau[:, len(self.pairs) :]

@@ -39,6 +39,7 @@ def certified_result(solved: Result, certificate: Certificate, run: Run, is_audi
         message="; ".join(notes) or None,
         seconds=run.elapsed,
         stats={**stats, "work": run.work},
+        settings=run.settings.recorded,
         assumes=certificate.assumes,
     )
 

@@ -77,9 +77,8 @@ class Stating:
     def _serves_unmoved(self, document: dict[str, Any]) -> bool:
         """Do the instance's own numbers ask what the solver was asked, whatever their last digits?"""
         question = self.question
-        if (
-            not question.masses.rational
-        ):  # `note_fits` then sees to any fit, or minimum flow, that a plan needs
+        # `note_fits` then sees to any fit, or minimum flow, that a plan needs.
+        if not question.masses.rational:
             if question.ties == "exact":
                 return True
             document = {**document, "parameters": {**document["parameters"], "min_flow": 0}}

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ..frontier import ROWS_AT_A_GLANCE, sheet_of, tears_in
+from ..frontier import ROWS_AT_A_GLANCE, sheet_of
 from ..frontier import frontier as trace
 from ..io.library import read
 from ..landscapes.tears import tears_sheet
@@ -71,7 +71,7 @@ def frontier(
         save(overview(curve, title), plot)
     if json:
         return print_json(curve.to_dict())
-    sheets = [tears_sheet(curve._lp, tears_in(curve), TEARS_SHOWN)] if curve._lp and curve._lp.plan else []
+    sheets = [tears_sheet(curve._lp, curve._tears, TEARS_SHOWN)] if curve._lp and curve._lp.plan else []
     print_sheets([*sheets, sheet_of(curve, ROWS_AT_A_GLANCE)])
     for line in next_questions(curve.results[-1], instance):
         say(line)

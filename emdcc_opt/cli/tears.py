@@ -38,5 +38,5 @@ def tears(
         from ..plotting.figure import TALL, blank, save
         from ..plotting.tears import draw_tears
 
-        save(draw_tears(emd, blank(TALL), title), plot)
+        save(draw_tears(emd, found, blank(TALL), title), plot)
     print_json(as_json) if json else print_sheets([sheet])

@@ -64,9 +64,8 @@ def _spare_in_cgroups() -> Iterator[int]:
             with suppress(OSError, ValueError, KeyError):
                 if (limit := int((folder / limit_file).read_text())) < NO_LIMIT:
                     counts = _counts(folder / "memory.stat")
-                    cached = (
-                        counts[f"{prefix}inactive_file"] + counts[f"{prefix}active_file"]
-                    )  # it would yield
+                    # The cache of files would yield.
+                    cached = counts[f"{prefix}inactive_file"] + counts[f"{prefix}active_file"]
                     yield limit - int((folder / use_file).read_text()) + cached
 
 

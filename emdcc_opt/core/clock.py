@@ -41,11 +41,13 @@ class Clock:
         return self.settings.work_limit is not None and self.work >= self.settings.work_limit
 
     @property
+    def seconds_left(self) -> float:
+        return 0.0 if interrupted() else max(0.0, self.deadline - time.perf_counter())
+
+    @property
     def remaining(self) -> float:
         """The seconds that are left, or 0 once any limit is reached."""
-        if interrupted() or self.is_work_up:
-            return 0.0
-        return max(0.0, self.deadline - time.perf_counter())
+        return 0.0 if self.is_work_up else self.seconds_left
 
     @property
     def limit(self) -> float:
@@ -66,8 +68,7 @@ class Clock:
         """Which limit has been reached, for `stats["stopped"]`."""
         if interrupted():
             return "interrupt"
-        is_in_time = time.perf_counter() < self.deadline
-        return "work limit" if self.is_work_up and is_in_time else "time limit"
+        return "work limit" if self.is_work_up and self.seconds_left else "time limit"
 
     @property
     def last_moment(self) -> float:
@@ -88,5 +89,4 @@ class Clock:
         settings = replace(self.settings, last_moment=self.last_moment, on_work=self.spend)
         if settings.work_limit is None:
             return replace(settings, time_limit=allowed)
-        seconds = max(0.0, self.deadline - time.perf_counter())
-        return replace(settings, time_limit=seconds, work_limit=allowed)
+        return replace(settings, time_limit=self.seconds_left, work_limit=allowed)

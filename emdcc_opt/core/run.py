@@ -166,6 +166,14 @@ class Run(Clock):
         self.spend(work)
         self.poll()
 
+    def poll_the_time(self) -> None:
+        """A `poll` for waits and steps whose length varies, so that under a work limit they decide nothing."""
+        if self.settings.work_limit is None:
+            return self.poll()
+        self.report()
+        if not self.seconds_left:
+            raise Stop
+
     def poll_in_overtime(self) -> None:
         """A `poll` for the steps without which there is no answer at all."""
         self.report()
@@ -205,9 +213,8 @@ class Run(Clock):
             self._progress(
                 Progress(self.elapsed, self.best.value if self.best else None, self.bound, dict(self.stats))
             )
-        if (
-            spare_memory() < LEAST_SPARE_BYTES
-        ):  # under a queue's limit, the next allocation would get us killed
+        # Under a queue's limit, the next allocation would get us killed.
+        if spare_memory() < LEAST_SPARE_BYTES:
             self.stats["stopped"], self.deadline = "memory limit", min(self.deadline, now)
 
     def record(self) -> None:

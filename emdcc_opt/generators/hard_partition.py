@@ -23,9 +23,8 @@ def hard_numbers(groups: int, splits: bool, seed: int) -> list[int]:
     """
     groups = validate.count(groups, "size", FEWEST_FOR_YES if splits else FEWEST_FOR_NO, MOST_GROUPS)
     random = Random(f"hard {groups} {splits} {validate.count(seed, 'seed')}")
-    share = (
-        4 * groups**2 + 49
-    )  # a number then lies in about five triples; with many more, some would always fit
+    # A number then lies in about five triples; with many more, some would always fit.
+    share = 4 * groups**2 + 49
     while True:
         numbers = _mended(_planted(groups, share, random), share, splits, random)
         if numbers and (splits or _is_a_hard_no(numbers, share)):

@@ -25,7 +25,7 @@ def run_greedy(run: Run) -> None:
     def poll() -> None:
         nonlocal was_cut_short
         run.report()
-        if was_cut_short := run.remaining <= 0:
+        if was_cut_short := not run.seconds_left:
             raise Stop
 
     plan = greedy_plan_for(run, poll)

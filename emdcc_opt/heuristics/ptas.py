@@ -37,7 +37,7 @@ def why_not_regular(question: Question) -> str | None:
 
 
 def run_ptas(run: Run) -> None:
-    relaxation = relaxation_for(run, run.poll)
+    relaxation = relaxation_for(run, run.poll_the_time)
     question, epsilon = run.question, run.settings.epsilon
     run.tighten(run.lp_bound)
     lacking = why_not_regular(question)
@@ -47,10 +47,10 @@ def run_ptas(run: Run) -> None:
         run.message = f"the PTAS needs {lacking}"
         return
     plan = _mixed(run, relaxation, epsilon) if question.maximises else _padded(run, relaxation, epsilon)
-    run.poll()
+    run.poll_the_time()
     if question.edge_limit < question.pairs:
         run.message = f"the PTAS needs M = n·m = {question.pairs}, and M is {question.edge_limit}"
-    if not offer_or_show(run, plan, run.poll) and question.edge_limit == question.pairs:
+    if not offer_or_show(run, plan, run.poll_the_time) and question.edge_limit == question.pairs:
         raise SolverError("the checker rejected the plan of the PTAS")
 
 
@@ -61,7 +61,7 @@ def _mixed(run: Run, relaxation: Relaxation, epsilon: float) -> Plan:
         uniform *= question.cost_limit / spent
     share = epsilon / (1 + epsilon) / 2
     plan = plan_of_matrix((1 - share) * relaxation.plan.to_matrix(question.shape) + share * uniform)
-    run.poll()
+    run.poll_the_time()
     if flow_of(plan) * (1 + epsilon) < relaxation.bound:
         raise SolverError(
             f"the PTAS could not verify flow ≥ optimum / (1 + {epsilon:g}); use a larger epsilon"
@@ -83,11 +83,11 @@ def _padded(run: Run, relaxation: Relaxation, epsilon: float) -> Plan:
     if all_costs := float(question.cost.sum()):
         pad = min(pad, (limit - relaxation.bound) / (2 * all_costs))
     for _ in range(MOST_TRIES):
-        rest = relax(replace(question, own_masses=_without_padding(question, pad)), run.poll)
+        rest = relax(replace(question, own_masses=_without_padding(question, pad)), run.poll_the_time)
         assert rest is not None  # no pair is forbidden
-        run.poll()
+        run.poll_the_time()
         plan = plan_of_matrix(rest.plan.to_matrix(question.shape) + pad)
-        run.poll()
+        run.poll_the_time()
         if cost_of(plan, question.cost) <= limit:
             run.stats.update(guarantee=guarantee, padding=float(pad))
             return plan

@@ -47,10 +47,8 @@ def write_result(result: Result, path: PathLike) -> None:
     cells = [[str(as_text_cell(row[k])).strip() for row in named] for k in (0, 1)]
     header = ["supply", "demand", "flow"]
     if _readings(sides, cells) != [[[edge[k] for edge in plan] for k in (0, 1)]]:
-        header += [
-            "supply_index",
-            "demand_index",
-        ]  # these labels could be taken for indices, or for each other
+        # These labels could be taken for indices, or for each other.
+        header += ["supply_index", "demand_index"]
         named = [[*row, i, j] for row, (i, j, _) in zip(named, plan)]
     ghosts = ghost_edges(result.instance, result.plan or Plan(), result.attained).tolist()
     for row, (i, j, flow), is_ghost in zip(named, plan, ghosts):

@@ -86,7 +86,7 @@ class Code:
             with self.run.off_the_clock():
                 _compile(missing)
             return True
-        if self.run.remaining:
+        if self.run.seconds_left:
             log.warning(
                 "compiling %s in the background, which takes up to half a minute; %s", self.what, kept
             )
@@ -101,10 +101,10 @@ class Code:
         run.notes.append(note)
         try:
             while not self._is_loaded():
-                run.poll()
+                run.poll_the_time()
                 run.set_aside(run.account.rest())
         finally:
-            if run.remaining:
+            if run.seconds_left:
                 run.notes.remove(note)
 
     def _is_under_way(self) -> bool:

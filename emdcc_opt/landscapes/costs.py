@@ -1,7 +1,7 @@
 """The costs between two landscapes, and the rule for them in words."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ OTHER_COSTS = "use --cost energy, or give a table of costs as --cost FILE"
 
 
 class Costs(NamedTuple):
-    cost: Any  # a matrix, or the name of a metric
+    cost: np.ndarray | str  # a matrix, or the name of a metric
     rule: str
     points: tuple[np.ndarray | None, ...] = (None, None)
 

@@ -23,9 +23,8 @@ class Tear(NamedTuple):
     saddle: float | None
     stray_mass: float
     stray_pairs: list[Pair]  # the heaviest first
-    steps: (
-        int | None
-    )  # in the demand graph, from the heaviest piece to the heaviest stray pair; None if no path leads there
+    # In the demand graph, from the heaviest piece to the heaviest stray pair; None if no path leads there.
+    steps: int | None
     moved: float | None  # of the two ends' mass, in a plan that was given
 
 

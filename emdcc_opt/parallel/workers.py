@@ -6,11 +6,14 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from .child import Send
 from .cluster import from_our_release, on_our_release
 from .isolation import Failure, Process
+
+if TYPE_CHECKING:
+    from distributed import Future
 
 COUNT_EVERY_SECONDS = 1.0
 MOST_LOSSES_IN_A_ROW = 20
@@ -54,7 +57,7 @@ class ClusterWorkers:
         self.finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.threads, self.counted, self.losses = 0, -COUNT_EVERY_SECONDS, 0
         self.patience = PATIENCE_SECONDS
-        self.roll_call: Any = None
+        self.roll_call: Future | None = None
         if not self.count():
             log.warning("the scheduler has no workers yet; the work goes on here until some join")
 

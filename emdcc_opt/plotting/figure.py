@@ -45,9 +45,8 @@ def rendered(ax: Axes, kind: str, dpi: int = DPI) -> bytes:
     figure, out = ax.get_figure(root=True), io.BytesIO()
     assert figure is not None
     with warnings.catch_warnings(), rc_context({"pdf.fonttype": TRUETYPE, "ps.fonttype": TRUETYPE}):
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing|Matplotlib currently does not support"
-        )  # fonts.py has said so
+        # fonts.py has said so.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(out, format=kind, dpi=dpi)
     return out.getvalue()
 

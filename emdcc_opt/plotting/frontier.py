@@ -75,11 +75,11 @@ def overview(curve: Frontier, title: str | None) -> Axes:
     if not (lp and lp.plan and has_energies(lp.instance)):
         return plot_frontier(curve, title=title, ax=blank(SIZE))
     if curve.fewest_edges_range is None:
-        return draw_tears(lp, blank(TALL), title)
+        return draw_tears(lp, curve._tears, blank(TALL), title)
     figure = Figure(figsize=(TALL[0], TALL[1] + CURVE_HEIGHT), layout="constrained")
     above, below = figure.subplots(2, height_ratios=(CURVE_HEIGHT, TALL[1]))
     plot_frontier(curve, title=title, ax=above)
-    return draw_tears(lp, below, is_named=False)
+    return draw_tears(lp, curve._tears, below, is_named=False)
 
 
 def _draw_band(ax: Axes, rows: list[Result], emd: float | None) -> None:

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from ..instance import Instance
 from ..landscapes.persistence import heights
-from ..landscapes.tears import Tear, tears_of
+from ..landscapes.tears import Tear
 from ..result import Result
 from ..tears import find_tears
 from .figure import RED, TALL, axes, literal
@@ -45,19 +45,19 @@ def plot_tears(instance: Instance, *, title: str | None = None, ax: Axes | None 
         >>> from emdcc_opt.plotting import plot_tears
         >>> plot_tears(emdcc.pair("bln69-01", "bln69-02", keep=8)).figure.savefig("tears.png")
     """
-    return draw_tears(find_tears(instance, None, False)[0], axes(ax, TALL), title)
+    return draw_tears(*find_tears(instance, None, False), axes(ax, TALL), title)
 
 
 def has_energies(instance: Instance) -> bool:
     return instance.supply.energy is not None and instance.demand.energy is not None
 
 
-def draw_tears(emd: Result, ax: Axes, title: str | None = None, is_named: bool = True) -> Axes:
+def draw_tears(
+    emd: Result, tears: list[Tear], ax: Axes, title: str | None = None, is_named: bool = True
+) -> Axes:
     instance = emd.instance
     if not has_energies(instance):
         return plot_plan(instance, emd, title=title, ax=ax)
-    assert emd.plan is not None
-    tears = tears_of(instance, emd.plan)
     if title is None:
         counts = f"{len(tears)} of the {len(instance.supply.edges)} edges"
         title = f"{instance.name[:60]}\n" * is_named + f"The EMD's plan tears {counts} of the supply graph"

@@ -19,7 +19,9 @@ from .scheduler import AT_NEED
 
 IF_IDLE = 1e300  # an effort that is never made, so it joins only while the others wait to be compiled
 MILP_JOINS_AT = 0.5
-MOST_FOR_RESTARTS = 128  # vertices of both sides; more are annealed only in neighbourhoods
+MOST_IF_SMALL = (
+    128  # vertices of both sides; past this the search seldom helps, nor does annealing as a whole
+)
 FEW_COOLINGS, MANY_COOLINGS, PRICED_COOLINGS = 4, 13, 24
 STEPS_FOR_EACH_VERTEX, MOST_STEPS = 30_000, 60_000_000  # of `repair` in neighbourhoods
 
@@ -98,12 +100,13 @@ def _for_exact(t: Traits) -> list[Entry]:
         return [Entry(Milp), Entry(TreeSearch, joins_at=AT_NEED)]
     is_helped = t.wants_plans or not t.fits_a_model
     is_priced, is_annealed = is_helped and t.is_far_from_connected, is_helped and not t.is_far_from_connected
-    is_small = t.vertices <= MOST_FOR_RESTARTS
+    is_small = t.vertices <= MOST_IF_SMALL
     # Where supports span, the search's count of cycles is far ahead of any cut.
     milp_joins_at = AT_NEED if t.is_large or t.is_long_proof else IF_IDLE if t.spans else MILP_JOINS_AT
+    search = Entry(TreeSearch, 8) if is_small or t.is_long_proof else Entry(TreeSearch, 0.5, joins_at=1.0)
     late = 0.1 if is_small else 0.0
     return _those(
-        (t.fits_a_model, Entry(TreeSearch, 8) if is_small else Entry(TreeSearch, 0.5, joins_at=1.0)),
+        (t.fits_a_model, search),
         (t.fits_a_model, Entry(Milp, 1, milp_joins_at)),
         (is_priced, Entry(PricedEdges, 8)),
         (t.wants_plans and is_small, Entry(TreeNeighbourhoods, 1, joins_at=0.02)),
@@ -135,7 +138,7 @@ def _for_repair(t: Traits) -> list[Entry]:
     """One after the other, and each of a fixed length, so that it repeats on any number of threads."""
     if t.is_far_from_connected:
         return [Entry(PricedEdges, options={"most": PRICED_COOLINGS})]
-    is_small = t.vertices <= MOST_FOR_RESTARTS
+    is_small = t.vertices <= MOST_IF_SMALL
     steps = math.inf if t.has_limit and not is_small else min(STEPS_FOR_EACH_VERTEX * t.vertices, MOST_STEPS)
     return _those(
         (is_small, Entry(Restarts, options={"end": FEW_COOLINGS})),

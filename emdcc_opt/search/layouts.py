@@ -17,11 +17,8 @@ MOST_UNDECIDED = 8  # clusters of supplies whose every choice is tried when look
 NO_SET = -1  # it has every member, so it is no part of any set
 
 # `Lister.levels` has a row for each piece chosen so far. Its columns are:
-SUPPLIES_LEFT, DEMANDS_LEFT, EDGES = (
-    0,
-    1,
-    2,
-)  # what the earlier pieces have left, and the edges that they need
+# What the earlier pieces have left, and the edges that they need.
+SUPPLIES_LEFT, DEMANDS_LEFT, EDGES = range(3)
 PIVOT = 3  # a demand that this piece must hold, so that no layout is listed twice
 SHAPE, CURSOR = 4, 5  # how far the choice of its demands has got, and that of its supplies
 SUPPLIES, DEMANDS = 6, 7  # the piece itself
@@ -30,9 +27,8 @@ UNSTARTED = -1  # a cursor before its first set
 # `Lister.shapes` has a row for each connected set of demands. Its columns are:
 MEMBERS, FIRST_FIT, END_OF_FITS, FEWEST_EDGES = range(4)  # the two in the middle are a range of `by_mass`
 
-CLUSTER, HOMES = range(
-    2
-)  # the columns of `Lister.clusters`: connected supplies, and the demands that they may use
+# The columns of `Lister.clusters`: connected supplies, and the demands that they may use.
+CLUSTER, HOMES = range(2)
 DEPTH, FOUND, WORK = range(3)  # the slots of `Lister.counts`
 WORK_OF_A_PIECE, WORK_OF_LOOKING_AHEAD = 10, 40
 

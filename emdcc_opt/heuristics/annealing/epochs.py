@@ -64,9 +64,8 @@ class LargeNeighbourhoodSearch(Annealer):
         self.steps = self.epochs = self.starts = 0
         self.heat = 1.0
         self.offered_value, self.next_offer = math.inf, 0.0
-        self.known = (
-            run.best if run.settings.start is None else None
-        )  # the LP is a better start than the greedy
+        # The LP is a better start than the greedy.
+        self.known = run.best if run.settings.start is None else None
         self.cooling: Cooling | None = None
         self.value_at_best = self.violations_at_best = math.inf  # since the last start
         self._start_at(relaxation.plan)

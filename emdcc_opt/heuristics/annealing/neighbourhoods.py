@@ -60,9 +60,8 @@ def anneal_neighbourhoods(
 def _stir(rules: Rules, walk: Walk, saved: Walk, temperature: float, steps: int) -> None:
     for _ in range(steps):
         if try_move(rules, walk, saved, temperature) and walk.counts[VIOLATIONS]:
-            for flipped in range(
-                walk.counts[TOGGLES]
-            ):  # a pivot can break an image far outside the neighbourhood
+            # A pivot can break an image far outside the neighbourhood.
+            for flipped in range(walk.counts[TOGGLES]):
                 suspect(rules, walk, walk.toggles[flipped, 0])
 
 

@@ -75,11 +75,8 @@ def idle_violations(rules: Rules, walk: Walk) -> int:
             continue
         walk.counts[STAMP] += 1
         stamp = mark[start] = walk.counts[STAMP]
-        queue[0], idle, rim = (
-            start,
-            1,
-            n,
-        )  # idle vertices fill the queue from the front, the rim from the back
+        # Idle vertices fill the queue from the front, the rim from the back.
+        queue[0], idle, rim = start, 1, n
         while idle:
             idle -= 1
             i = queue[idle]

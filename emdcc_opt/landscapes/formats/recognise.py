@@ -39,9 +39,8 @@ KNOWN = "a PATHSAMPLE or TopSearch folder, a pele database, a .graphml file, or 
 
 
 class Format(NamedTuple):
-    read: Callable[
-        [Path, str | None], Landscape
-    ]  # is given the file, and the code page if the user named one
+    # It is given the file, and the code page if the user named one.
+    read: Callable[[Path, str | None], Landscape]
     names: Sequence[str]  # of the files that it reads, in lower case
     sure_names: Sequence[str] = ()  # of those that count as a landscape when they are found in a folder
 

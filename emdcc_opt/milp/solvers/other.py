@@ -107,7 +107,7 @@ class OtherBackend:
         self.model = model = pyo.ConcreteModel()  # the scaled twin of the model
         model.x, model.rows = pyo.Var(pyo.Any, dense=False), pyo.Constraint(pyo.Any)
         self.loaded_rows = 0
-        self.reported_bound: Any = None
+        self.reported_bound: object = None
 
     def solve(self, hooks: Hooks) -> Round:
         self._load()

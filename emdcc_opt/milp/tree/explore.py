@@ -3,11 +3,11 @@
 import heapq
 import math
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .branching import Branch, Node
 from .cutting import cut_at
-from .lp import NO_VERTEX
+from .lp import NO_VERTEX, Basis
 from .node.options import LEAST_GAIN
 from .processor import NodeProcessor, NodeResult
 
@@ -34,7 +34,7 @@ class Waiting(NamedTuple):
     bound: float
     order: int  # ties go to the newer node, which is deeper
     node: Node
-    basis: Any
+    basis: Basis | None
     pseudocost: Pseudocost | None
 
 
@@ -119,7 +119,9 @@ class Exploration:
         self._keep(max(bound, best[1].bound), best[1].node, best[1].basis)
         return best[0], bound
 
-    def _keep(self, bound: float, node: Node, basis: Any, pseudocost: Pseudocost | None = None) -> None:
+    def _keep(
+        self, bound: float, node: Node, basis: Basis | None, pseudocost: Pseudocost | None = None
+    ) -> None:
         if bound >= self.handler.cutoff:
             return
         waiting = Waiting(bound, next(self.order), node, basis, pseudocost)

@@ -5,7 +5,7 @@ flow g once it is forced, and its ghost w. Then z = f / u + w, and F = f + g. Ot
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -26,6 +26,11 @@ class Vertex(NamedTuple):
     values: np.ndarray
     duals: np.ndarray
     basic: np.ndarray
+
+
+class Basis(NamedTuple):
+    edition: int  # of the LP's rows
+    statuses: object  # as HiGHS gave them
 
 
 NO_VERTEX = Vertex(np.zeros(0), np.zeros(0), np.zeros(0, dtype=np.int32))
@@ -83,15 +88,17 @@ class Lp:
         )
         self.edition += 1
 
-    def basis(self) -> tuple[int, Any]:
-        return self.edition, self.highs.getBasis()
+    def basis(self) -> Basis:
+        return Basis(self.edition, self.highs.getBasis())
 
-    def solve(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray, basis: Any) -> Vertex | None:
+    def solve(
+        self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray, basis: Basis | None
+    ) -> Vertex | None:
         """With new bounds on some columns. None if the LP is then infeasible."""
         highs = self.highs
         highs.changeColsBounds(len(columns), columns, lower, upper)
-        if basis is not None and basis[0] == self.edition:
-            highs.setBasis(basis[1])
+        if basis and basis.edition == self.edition:
+            highs.setBasis(basis.statuses)
         try:
             highs.run()
         except MemoryError:

@@ -9,7 +9,7 @@ from ..handler import ConstraintHandler
 from ..program import Move
 from .branching import Branch, Node
 from .form import Form
-from .lp import NO_VERTEX, Lp, LpFailed, Vertex
+from .lp import NO_VERTEX, Basis, Lp, LpFailed, Vertex
 from .node.look import look
 from .node.workspace import (
     CHANGED,
@@ -35,7 +35,7 @@ class NodeResult(NamedTuple):
 
     node: Node
     vertex: Vertex
-    basis: Any
+    basis: Basis | None
     lp_bound: float
     bound: float
     room: float  # the largest gain that matters
@@ -54,7 +54,7 @@ class NodeProcessor:
         sample = self.workspace, *Node.root(self.form), *NO_VERTEX, 0.0
         self.code = CompiledOrPlain(handler.run, "the tree of milp", look, sample)
 
-    def look_at(self, node: Node, vertex: Vertex, basis: Any) -> NodeResult | None:
+    def look_at(self, node: Node, vertex: Vertex, basis: Basis | None) -> NodeResult | None:
         """None if nothing in the node is of interest. `vertex` and `basis` are from a wider node."""
         workspace, cutoff, is_fresh = self.workspace, min(self.handler.cutoff, NO_CUTOFF), False
         self.handler.run.spend(self.node_work)

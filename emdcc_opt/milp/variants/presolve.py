@@ -87,9 +87,8 @@ class Presolved:
         for k in list(inequality.terms):
             if (value := self.ends[k][1]) is not None and value == self.ends[k][-1]:
                 inequality.limit -= inequality.terms.pop(k) * value
-        if all(
-            self.is_integer[k] for k in inequality.terms
-        ):  # no solver's tolerance on amounts covers it now
+        # No solver's tolerance on amounts covers it now.
+        if all(self.is_integer[k] for k in inequality.terms):
             inequality.limit, inequality.give = inequality.limit + inequality.give, 0
 
     def _extremes(self, inequality: _Inequality, way: int) -> dict[int, Number | None]:
