@@ -1,13 +1,22 @@
 """The search beside the model, and the model alone while the search is compiled."""
 
 import threading
+from collections import Counter
 
 import pytest
 from builders import outcome, random_question, unaided
 
 import emdcc_opt as emdcc
+from emdcc_opt.core.settings import Settings
+from emdcc_opt.dispatch.answer import answer
+from emdcc_opt.io.library import library_answers, question_of
 from emdcc_opt.jit.ahead import Code
-from emdcc_opt.portfolio import selection
+from emdcc_opt.portfolio import scheduler, selection
+from emdcc_opt.portfolio.components.annealing import Neighbourhoods, Restarts
+from emdcc_opt.portfolio.components.model import Milp
+from emdcc_opt.portfolio.components.regions import Regions
+from emdcc_opt.portfolio.components.search import TreeNeighbourhoods, TreeSearch
+from emdcc_opt.search import engine, workers
 from emdcc_opt.search.engine import Search
 
 
@@ -66,3 +75,30 @@ def test_the_search_survives_a_failure_of_the_model(monkeypatch, way):
 def test_the_time_limit_ends_both():
     instance = emdcc.generate("voronoi", 30, 1, masses="uniform")
     assert emdcc.solve(instance, max_edges=54, threads=3, time_limit=1).stats["stopped"] == "time limit"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("threads", [1, 3])
+def test_with_every_component_in_the_shortest_turns_the_answers_are_the_librarys(monkeypatch, threads):
+    kinds = [TreeSearch, Milp, TreeNeighbourhoods, Restarts, Neighbourhoods, Regions]
+
+    def everything(traits):
+        return [selection.Entry(kind) for kind in kinds if traits.has_prices or kind is not Regions]
+
+    monkeypatch.setattr(selection, "_for_exact", everything)
+    for module, name, value in [
+        (scheduler, "SHORTEST_TURN", 1e-4),
+        (engine, "SLICE_SIZE", 3000),
+        (engine, "NODES_UNCHALLENGED", 40),
+        (engine, "NODES_ON_TRIAL", 60),
+        (workers, "NODES_WORTH_SHARING", 2),
+    ]:
+        monkeypatch.setattr(module, name, value)
+    worked = Counter()
+    for record in library_answers():
+        if record["verified"] and record["problem"] != "emd" and 4 <= max(record["shape"]) <= 12:
+            result = answer(question_of(record), Settings(threads=threads, compile_first=True))
+            assert (result.status, result.objective) == (record["status"], pytest.approx(record["objective"]))
+            assert result.attained in (None, record["attained"])
+            worked.update(name for name, own in result.stats.get("components", {}).items() if own["work"])
+    assert all(worked[kind.name] > 5 for kind in kinds), worked
