@@ -144,12 +144,12 @@ def _explain(shown: Demonstration) -> None:
 
 def _conclude(shown: Demonstration) -> None:
     if shown.splits is None:
-        return say("", "Undecided within the time limit; raise --time-limit.")
+        return say("", "Undecided within the time limit; raise the limit.")
     groups = ", ".join(" + ".join(map(str, group)) for group in shown.partition or [])
     source = "A direct search" if shown.direct_only else "The plan"
     say("", f"Yes. {source} gives the split: {groups}" if shown.splits else "No. There is no split.")
     if shown.direct_only:
-        say("That answer is the direct search's alone: EMD-CC did not finish; raise --time-limit.")
+        say("That answer is the direct search's alone: EMD-CC did not finish; raise the limit.")
     else:
         say("A direct search agrees." if shown.confirmed else "The direct search did not finish in time.")
     if shown.threshold and shown.ratio and not shown.direct_only:

@@ -91,7 +91,7 @@ class Component(Account, ABC):
         return {name: getattr(self, name) for name in ("work", "seconds", "plans", "best", "bound")}
 
     def in_words(self) -> str:
-        found = [] if self.best is None else [f"{self.plans} better plans, the last of value {self.best:.9g}"]
+        found = [] if self.best is None else [f"a plan of value {self.best:.9g} ({self.plans} in all)"]
         found += [] if self.bound is None else [f"the bound {self.bound:.9g}"]
         given = f"{self.work:.3g} work in {self.seconds:.2f} s"
         return f"{self.name}: {given}; found {', and '.join(found) or 'nothing'}"

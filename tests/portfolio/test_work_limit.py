@@ -26,6 +26,13 @@ def with_a_cap(**settings):
     return emdcc.solve_model(model, **settings)
 
 
+def by_scip():
+    pytest.importorskip("pyscipopt")
+    return outcome(
+        emdcc.solve(emdcc.read("sparse-9-1"), "cc", "milp", max_edges=17, solver="scip", work_limit=0.5)
+    )
+
+
 def compared(work_limit):
     rows = emdcc.compare(HARD, max_edges="tree", work_limit=work_limit)
     return rows.drop(columns="seconds").to_csv()
@@ -38,6 +45,7 @@ CALLS = {
     "compact": lambda: outcome(
         emdcc.solve(emdcc.read("sparse-9-1"), "cc", "compact", max_edges=17, work_limit=0.5)
     ),
+    "scip": by_scip,
     "repair": lambda: outcome(emdcc.solve(LARGE, "cc", "repair", max_edges="tree", work_limit=0.5)),
     "model": lambda: outcome(with_a_cap(work_limit=0.6)),
     "frontier": lambda: list(map(outcome, emdcc.frontier(emdcc.read("sparse-16-1"), work_limit=1).results)),

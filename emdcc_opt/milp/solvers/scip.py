@@ -22,7 +22,7 @@ except ImportError:
     raise InputError('solver scip needs PySCIPOpt; install it with: pip install ".[scip]"') from None
 
 TRUTHS = {"true": True, "1": True, "on": True, "false": False, "0": False, "off": False}
-EVENT_WORK = 1e-7  # for each row
+EVENT_WORK = 2e-6  # for each row
 
 
 def require_options(solver: str, options: Mapping[str, Any]) -> None:
