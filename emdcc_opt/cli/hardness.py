@@ -144,7 +144,7 @@ def _explain(shown: Demonstration) -> None:
 
 def _conclude(shown: Demonstration) -> None:
     if shown.splits is None:
-        return say("", "Undecided within the time limit; raise the limit.")
+        return say("", "Undecided within the limit; raise it.")
     groups = ", ".join(" + ".join(map(str, group)) for group in shown.partition or [])
     source = "A direct search" if shown.direct_only else "The plan"
     say("", f"Yes. {source} gives the split: {groups}" if shown.splits else "No. There is no split.")

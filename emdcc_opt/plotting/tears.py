@@ -58,6 +58,7 @@ def draw_tears(
     instance = emd.instance
     if not has_energies(instance):
         return plot_plan(instance, emd, title=title, ax=ax)
+    assert emd.plan is not None
     if title is None:
         counts = f"{len(tears)} of the {len(instance.supply.edges)} edges"
         title = f"{instance.name[:60]}\n" * is_named + f"The EMD's plan tears {counts} of the supply graph"

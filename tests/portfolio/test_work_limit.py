@@ -16,6 +16,11 @@ from emdcc_opt.jit.ahead import Code
 HARD, LARGE = emdcc.generate("voronoi", 30, 8), emdcc.generate("voronoi", 70, 1)
 
 
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 def outcome(result):
     return result.status, result.plan and list(result.plan), result.bound, result.stats["work"]
 
