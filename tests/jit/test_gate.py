@@ -35,7 +35,9 @@ def run(before, line, **environment):
 def test_the_answer_is_proved_with_one_note(name, tmp_path):
     known = next(r for r in library_answers() if (r["instance"], r["max_edges"]) == ("sparse-6-1", 11))
     verb = "compare" if name == "absent" else "solve"  # compare also runs the local search, as plain Python
-    printed, notes = run(BREAKAGES[name], f"{verb} sparse-6-1 -M 11", NUMBA_CACHE_DIR=str(tmp_path))
+    # Under a work limit it waits for the compiler. Otherwise milp may finish before the failure shows.
+    waits = " --work-limit 100" if name == "it fails to compile" else ""
+    printed, notes = run(BREAKAGES[name], f"{verb} sparse-6-1 -M 11{waits}", NUMBA_CACHE_DIR=str(tmp_path))
     exact = [row for row in printed.get("rows", [printed]) if row.get("role", "exact") == "exact"]
     assert {row["status"] for row in exact} == {"optimal"}
     assert exact[0]["objective"] == pytest.approx(known["objective"])
