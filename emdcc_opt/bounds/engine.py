@@ -11,7 +11,7 @@ from ..core.background import POLL_SECONDS, started
 from ..core.run import Run, Stop
 from ..plan import support_of
 from ..transport import Relaxation
-from ..valuation.offer import offer_support
+from ..valuation.offer import EXACT_VERTICES, offer_support
 from .cutting import CuttingPlanes
 from .partition import partition
 from .program import LP_VALUE, NEAR_PAIRS_PER_VERTEX, Program
@@ -97,9 +97,10 @@ class Bounds:
 
     def _side_by_side(self, regions: list[Region]) -> None:
         """Only the first is paused between turns. The others end with it, if it is stopped."""
-        run, is_stopped = self.run, False
+        run, account, is_stopped = self.run, self.run.account, False
 
         def advance(work: float) -> None:
+            run.account = account
             run.spend(work)
             if is_stopped:
                 raise Stop
@@ -138,7 +139,8 @@ class Bounds:
             finally:
                 run.account.forecast = None
                 self._note(program, split.bound)
-            offer_support(run, whole.edges())
+                if not run.proved and (run.remaining or program.size <= EXACT_VERTICES):
+                    offer_support(run, whole.edges())
             yield
             if not whole.cut(planes.separators) and not whole.is_late:
                 return

@@ -24,7 +24,7 @@ class Parts:
     """As a sequence, it gives the steps of the whole tree."""
 
     def __init__(self) -> None:
-        self.pool = NodePool()  # each record is a number and an OpenNode
+        self.pool = NodePool[tuple[int, OpenNode]]()  # each with its number
         self.done: dict[int, SavedPart] = {}
         self.opened = self.size = self.packed_size = self.steps = 0
 

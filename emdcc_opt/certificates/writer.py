@@ -79,7 +79,7 @@ class Writer:
         assignment = self.parts.pool.assign(1, seconds_left)
         self.take_back(assignment.number, work_on(self.task_for(assignment, 1), self.rules, poll))
 
-    def task_for(self, assignment: Assignment, workers: int) -> Task:
+    def task_for(self, assignment: Assignment[tuple[int, OpenNode]], workers: int) -> Task:
         most_open = min(max(MOST_OPEN_WORK // (self.q.n * self.q.m), FEWEST_OPEN), MOST_OPEN)
         room = max(0, most_open - len(self.parts.pool)) // workers
         nodes = [waiting.record[1] for waiting in assignment.nodes]

@@ -2,13 +2,12 @@
 
 import time
 
-REST_SECONDS = 0.02
+from .background import POLL_SECONDS
 
 
 class Account:
     """This one is for the work outside a portfolio. A component's account also pauses it between its turns."""
 
-    name = "start"
     label: str | None = None  # the `method` of a result whose bound comes from here
 
     def __init__(self, threads: int) -> None:
@@ -25,5 +24,5 @@ class Account:
     def rest(self) -> float:
         """For a moment, since it waits for something. Return the seconds for which the whole run stood still."""
         begun = time.perf_counter()
-        time.sleep(REST_SECONDS)
+        time.sleep(POLL_SECONDS)
         return time.perf_counter() - begun

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, Protocol, TextIO
 
 from ..errors import SolverError
-from ..plan import Pair, Plan
+from ..plan import Plan
 from ..result import Report
 from .account import Account
 from .allowance import spare_memory
@@ -94,7 +94,6 @@ class Memory:
     defects: set[Hashable] = field(default_factory=set)  # ghost cuts and their kin, of cc, hold for every M
     plans: list[Plan] = field(default_factory=list)
     plans_to_match: dict[str, Plan] = field(default_factory=dict)  # those of other methods, by name
-    lp_support: list[Pair] = field(default_factory=list)
     checkpointer: Checkpoints | None = None
 
 

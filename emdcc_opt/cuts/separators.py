@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Set
 from typing import NamedTuple
 
-from ..numerics.graphs import Neighbours, boundary, pieces
+from ..numerics.graphs import Neighbours, boundary, flood, pieces
 
 
 class Beyond(NamedTuple):
@@ -22,9 +22,10 @@ def parts_beyond(inside: Set[int], around: Neighbours) -> list[Beyond]:
 
 def separators_toward(start: Set[int], goal: Set[int], around: Neighbours) -> Iterator[set[int]]:
     """One for each step outward from `start`, until that reaches the connected set `goal`."""
-    inside = set(start)
+    inside, everything = set(start), set(range(len(around)))
     while not (rim := boundary(inside, around)) & goal:
-        separator = next(beyond.separator for beyond in parts_beyond(inside, around) if beyond.part >= goal)
+        beyond = flood(goal, around, everything - inside - rim)
+        separator = {vertex for vertex in rim if not around[vertex].isdisjoint(beyond)}
         yield separator
         if not separator:
             return

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from ..core.settings import Settings
 from ..heuristics.bridge import can_price, is_far_from_connected
 from ..heuristics.lp_plan import offer_bridged_plan
 from ..plan import Pair
-from ..portfolio.component import Component
+from ..portfolio.component import WholeSolves
+from ..portfolio.components.annealing import PricedEdges
 from ..portfolio.scheduler import Member, Scheduler
 from ..result import Result
 from ..transport import Relaxation, relax
@@ -116,10 +118,15 @@ class EdgeSweep(Clock):
         self.has_planner = can_price(question)
         if not self.has_planner:
             return [Member(solves)]
+        from ..heuristics.annealing.priced import Aim
+
         self.is_far = is_large(question) and is_far_from_connected(question, relaxation.flows, run.poll)
         share = SHARE_FOR_PLANS_IF_FAR if self.is_far else SHARE_FOR_PLANS
         head_start = 4 * self._first_turn if self.is_far else 0.0  # nothing else finds plans there
-        return [Member(_Planner(run, self, relaxation), share), Member(solves, 1 - share, head_start)]
+        planner = PricedEdges(
+            run, question, relaxation, aim=Aim(self._draw_target, SPREAD, partial(self._offer, run))
+        )
+        return [Member(planner, share), Member(solves, 1 - share, head_start)]
 
     def _decide_attainment(self) -> None:
         for edges in reversed(self.band.rows.tolist()):
@@ -179,16 +186,16 @@ class EdgeSweep(Clock):
         bridges = Bridges(run, relaxation, ceiling_of(relaxation.value))
         with until_stopped(run):
             bridges.solve()
-            self.offer(bridges.support.union(relaxation.flows.amount))
+            self._offer(outer, bridges.support.union(relaxation.flows.amount))
         self.fewest_for_emd = bridges.fewest
 
-    def offer(self, support: set[Pair]) -> bool:
-        trial = Run(self.band.question, Settings(on_work=self.spend))
+    def _offer(self, run: Run, support: set[Pair]) -> bool:
+        trial = Run(self.band.question, Settings(on_work=run.spend))
         if len(support) <= trial.question.edge_limit and offer_support(trial, support) and trial.best:
             self.band.keep(trial.best)
         return trial.best is not None
 
-    def draw_target(self) -> int:
+    def _draw_target(self) -> int:
         """Each stretch of M that shares one plan, or has none, draws coolings by its width."""
         if not len(rows := self.open_rows):  # a solve has just closed the last
             rows = self.band.rows
@@ -198,43 +205,17 @@ class EdgeSweep(Clock):
         return int(self.rng.choice(rows, p=weights / weights.sum()))
 
 
-class _Solves(Component):
-    """Each of its turns is a whole solve, on the threads that it began with."""
-
+class _Solves(WholeSolves):
     name = "solves"
 
     def __init__(self, run: Run, sweep: EdgeSweep) -> None:
         super().__init__(run)
         self.sweep = sweep
 
-    @property
-    def most_threads(self) -> int:
-        return self.threads or self.run.settings.threads
-
     def solve(self) -> None:
         sweep = self.sweep
         while len(rows := sweep.open_rows):
-            sweep.take_turn(
-                sweep.most_promising(rows), self.run, self.threads, lambda _: self.stop_if_dismissed()
-            )
+            sweep.take_turn(sweep.most_promising(rows), self.run, self.threads, self.heed)
             if sweep.is_out_of_memory:
                 raise MemoryError
             self.run.poll()
-
-
-class _Planner(Component):
-    name = "priced annealing"
-
-    def __init__(self, run: Run, sweep: EdgeSweep, relaxation: Relaxation) -> None:
-        super().__init__(run)
-        self.sweep, self.relaxation = sweep, relaxation
-
-    @property
-    def most_threads(self) -> int:
-        return self.run.settings.threads
-
-    def solve(self) -> None:
-        from ..heuristics.annealing.priced import Aim, PricedSearch
-
-        aim = Aim(self.sweep.draw_target, SPREAD, self.sweep.offer)
-        PricedSearch(self.run, self.relaxation, aim=aim).solve()

@@ -11,7 +11,7 @@ from ..plan import Plan
 from ..portfolio.portfolio import Portfolio
 from ..search.state import WIDTHS
 from ..transport import Relaxation
-from ..valuation.offer import offer_plan, offer_polished
+from ..valuation.offer import offer_edges_of, offer_plan, offer_polished
 from .attainment import decide_attainment
 
 
@@ -44,7 +44,9 @@ def _try_cheap_plans(run: Run, relaxation: Relaxation) -> None:
         is_reached = run.best and run.best.reached
         run.stats["shortcut"] = "the LP plan is admissible" if is_reached else "M is large enough"
         return
-    for plan in filter(None, (run.greedy, *run.memory.plans)):
+    if run.greedy:
+        offer_edges_of(run, run.greedy)
+    for plan in run.memory.plans:
         offer_polished(run, plan)
 
 

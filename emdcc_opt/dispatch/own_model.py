@@ -23,6 +23,7 @@ from ..milp.variants.units import MOST_STEPS
 from ..plan import support_of
 from ..portfolio.scheduler import Scheduler
 from ..result import Result
+from ..transport import relax
 from ..valuation.clause import Clause
 from .answer import answer
 from .conclude import build_result, message_of, parameters_of, status_for
@@ -85,10 +86,10 @@ def _answer_plain(reading: Reading, settings: Settings, progress: OnProgress, kn
         settings = replace(settings, method="exact")
     result = answer(question, settings, progress, memory)
     if not memory.cuts and result.status == "optimal" and question.problem != "emd":
+        run = Run(question, settings)
         with suppress(Stop):  # the search finds no cuts
-            memory.cuts.update(
-                violated_cuts(question, memory.lp_support, Run(question, settings).poll_in_overtime)
-            )
+            if relaxation := relax(run.question, run.poll_in_overtime):
+                memory.cuts.update(violated_cuts(question, relaxation.flows.amount, run.poll_in_overtime))
     if not reading.rows:
         return Outcome(result, [*memory.cuts, *memory.defects], {}, result.objective)
     result = replace(result, instance=reading.question.instance, stats=result.stats | _changes(reading))

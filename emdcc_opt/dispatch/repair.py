@@ -6,7 +6,7 @@ from ..heuristics.start import start
 from ..plan import cost_of
 from ..portfolio.portfolio import Portfolio
 from ..valuation.lean import make_lean
-from ..valuation.offer import offer_or_show, offer_polished
+from ..valuation.offer import offer_edges_of, offer_or_show
 
 
 def run_repair(run: Run) -> None:
@@ -30,7 +30,7 @@ def run_repair(run: Run) -> None:
         return
     if question.usable.any() and question.edge_limit:
         if run.greedy:
-            offer_polished(run, run.greedy)
+            offer_edges_of(run, run.greedy)
         Portfolio(run, question, relaxation).solve()
     if run.best is None and not run.infeasible:
         offer_or_show(run, relaxation.plan)

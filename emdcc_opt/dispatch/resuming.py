@@ -16,7 +16,7 @@ from ..errors import InputError, is_out_of_memory
 from ..result import Result
 from ..valuation.offer import offer_polished
 from .answer import answer, worked_on
-from .conclude import build_result
+from .conclude import build_result, require_order
 
 LONGEST_WAIT_SECONDS = 30.0  # for the search to come to rest
 NO_TREE = (
@@ -51,7 +51,7 @@ def answer_from(store: Store | None, question: Question, settings: Settings, pro
         except InputError:  # such as a worker that joins late, with another release
             checkpointer.finish(run)
             raise
-        build_result(ended)  # numbers that contradict each other are not saved
+        require_order(ended, ended.best)  # numbers that contradict each other are not saved
         checkpointer.finish(ended)
         return build_result(ended)
 

@@ -14,7 +14,7 @@ from ..milp.schedule import Schedule
 from ..milp.variants.handler import VariantHandler
 from ..milp.variants.reading import Reading
 from ..plan import support_of
-from ..portfolio.component import Component
+from ..portfolio.component import Component, WholeSolves
 from ..portfolio.scheduler import AT_NEED, Member
 from .answer import answer
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 SHARE_OF_EXACT, SECONDS_OF_EXACT = 0.15, 10.0  # of the limit, or without one
 SHARE_BEFORE_ROUNDS = 0.3  # of a model too large for the tree, where `exact` has more to give
-PAIRS_FOR_HELP_AT_ONCE = 1000  # past this, the tree seldom finds a plan by itself
+HELP_JOINS_AT, PAIRS_FOR_HELP_AT_ONCE = 0.03, 1000  # past those pairs, the tree seldom finds a plan by itself
 STRESSES = (1.2, 2.0, 1.0, 4.0, 1.5, 10.0)  # times the dual prices of the user's rows
 
 
@@ -44,7 +44,7 @@ def select_for(handler: VariantHandler) -> list[Member]:
     has_tree = model.schedule.uses_tree
     plain = PlainQuestion(handler, SHARE_OF_EXACT if has_tree else SHARE_BEFORE_ROUNDS)
     if has_tree and question.pairs <= PAIRS_FOR_HELP_AT_ONCE:
-        return [Member(model), Member(plain, joins_at=0.03)]
+        return [Member(model), Member(plain, joins_at=HELP_JOINS_AT)]
     return [Member(plain), Member(model, joins_at=AT_NEED)]
 
 
@@ -57,7 +57,7 @@ class UsersModel(Component):
         self.schedule = Schedule(handler, uses_tree=handler.eager, in_tree=False, find_guide=self._anneal)
 
     def solve(self) -> None:
-        self.handler.try_new_guides()
+        self.handler.try_new_guides()  # first, since stating a large model may take all the time
         self.schedule.solve()
 
     def _anneal(self, tree: "Tree") -> None:
@@ -89,8 +89,8 @@ def _at_their_usual_size(question: Question, cost: np.ndarray) -> np.ndarray | N
     return np.where(usable, cost + np.median(cost[usable]) / 2, np.inf)
 
 
-class PlainQuestion(Component):
-    """One whole solve, in one turn. Only the edges of its plan are used; the user's model decides what they are worth.
+class PlainQuestion(WholeSolves):
+    """Only the edges of its plan are used; the user's model decides what they are worth.
 
     Its bound holds for a model that has only added rows. That it has no plan holds for any.
     """
@@ -100,10 +100,6 @@ class PlainQuestion(Component):
     def __init__(self, handler: VariantHandler, share: float) -> None:
         super().__init__(handler.run)
         self.handler, self.share = handler, share
-
-    @property
-    def most_threads(self) -> int:
-        return self.threads or self.run.settings.threads
 
     def solve(self) -> None:
         run, reading = self.run, self.handler.reading
@@ -117,7 +113,7 @@ class PlainQuestion(Component):
             start=None,
             decide_attained=False,
         )
-        found = answer(plain_question(reading), own, lambda _: self.stop_if_dismissed())
+        found = answer(plain_question(reading), own, self.heed)
         if found.status == "infeasible" and run.best:
             raise Contradiction(
                 "a proof says that the plain question is infeasible, but the model has a plan"

@@ -66,7 +66,7 @@ def relaxation_for(run: Run, poll: Callable[[], None]) -> Relaxation | None:
         run.question = replace(question, ties="exact")
         relaxation = solved() if question.given_masses.rescaling else relaxation
     if relaxation:
-        run.lp_bound, run.memory.lp_support = relaxation.bound, list(relaxation.flows.amount)
+        run.lp_bound = relaxation.bound
         run.lp_dearest = max((float(question.cost[pair]) for pair in relaxation.flows.amount), default=0.0)
     run.awaits_lp = False
     return relaxation

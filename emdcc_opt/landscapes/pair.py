@@ -62,19 +62,17 @@ def pair(
     """
     named = None if cost is None else os.fspath(cost)
     recipe = Recipe(
-        *(
-            temperature,
-            masses,
-            named,
-            largest_component,
-            keep,
-            normalize,
-            permute,
-            encoding,
-            mirror,
-            atoms,
-            demand_atoms,
-        )
+        temperature,
+        masses,
+        named,
+        largest_component,
+        keep,
+        normalize,
+        permute,
+        encoding,
+        mirror,
+        atoms,
+        demand_atoms,
     )
     return instance_between(prepare(first, recipe), prepare(second, recipe), recipe)
 

@@ -1,8 +1,9 @@
 """How landscapes become an instance: the keywords of `pair`, validated."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import get_args
 
 from ..errors import InputError, brief
 from ..values import validate
@@ -25,8 +26,8 @@ class Recipe:
     permute: str = "none"
     encoding: str | None = None
     mirror: bool = False
-    atoms: Any = None
-    demand_atoms: Any = None
+    atoms: str | Iterable[int] | None = None
+    demand_atoms: str | Iterable[int] | None = None
 
     def __post_init__(self) -> None:
         if self.temperature is not None and not validate.amount(self.temperature, "temperature"):
@@ -55,4 +56,5 @@ class Recipe:
 
     @property
     def atoms_of_each(self) -> tuple[tuple[int, ...] | None, ...]:
-        return self.atoms, self.demand_atoms or self.atoms
+        own = self.atoms, self.demand_atoms or self.atoms
+        return tuple(None if atoms is None else atom_list(atoms, "atoms") for atoms in own)

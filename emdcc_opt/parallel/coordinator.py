@@ -17,7 +17,7 @@ class Coordinator:
         self,
         run: Run,
         hire: Callable[[], Workers | None],
-        task_for: Callable[[Assignment, int], Any],
+        task_for: Callable[[Assignment[Any], int], Any],
         take_back: Callable[[int, Any], None],
     ) -> None:
         """`task_for` also gets the number of workers. `take_back` gets a task's number and its result."""
@@ -34,7 +34,7 @@ class Coordinator:
             self._give_up(lost)
             return 0
 
-    def advance(self, pool: NodePool, seconds_left: float) -> bool:
+    def advance(self, pool: NodePool[Any], seconds_left: float) -> bool:
         """Hand out nodes, and take back at most one task. False if there is no worker."""
         if not (count := self.count()):
             self._write_off(pool)
@@ -63,12 +63,12 @@ class Coordinator:
         self.workers = None
         self.run.stats.pop("workers", None)
 
-    def _hand_out(self, pool: NodePool, count: int, seconds_left: float) -> None:
+    def _hand_out(self, pool: NodePool[Any], count: int, seconds_left: float) -> None:
         while self.workers and pool.can_assign(count):
             assignment = pool.assign(count, seconds_left)
             self.workers.send(assignment.number, self.task_for(assignment, count))
 
-    def _write_off(self, pool: NodePool) -> None:
+    def _write_off(self, pool: NodePool[Any]) -> None:
         self.run.stats.pop("workers", None)
         for number in list(pool.assigned):
             pool.write_off(number)

@@ -8,7 +8,7 @@ import heapq
 import math
 from functools import partial
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 TASKS_FOR_EACH = 2  # worker; one waits while the other runs
 SHORTEST_SECONDS, USUAL_SECONDS, SECONDS_FOR_EACH_WORKER, LONGEST_SECONDS = 0.2, 1.5, 0.05, 20.0
@@ -18,26 +18,28 @@ ALWAYS_SERVED = 16  # workers
 FADE = 0.05
 MOST_IN_A_TASK = 2_000
 
+Record = TypeVar("Record")
 
-class Waiting(NamedTuple):
+
+class Waiting(NamedTuple, Generic[Record]):
     bound: float
     height: int  # the deepest comes first
-    record: Any
+    record: Record
     size: int = 0  # bytes
 
 
-class Assignment(NamedTuple):
+class Assignment(NamedTuple, Generic[Record]):
     number: int
-    nodes: list[Waiting]
+    nodes: list[Waiting[Record]]
     seconds: float
 
 
-class NodePool:
+class NodePool(Generic[Record]):
     def __init__(self, most_in_a_task: int = MOST_IN_A_TASK, most_size: float = math.inf) -> None:
         self.most_in_a_task, self.most_size = most_in_a_task, most_size
         self.size = 0  # of all its nodes, assigned or not
-        self.waiting: list[Waiting] = []
-        self.assigned: dict[int, list[Waiting]] = {}
+        self.waiting: list[Waiting[Record]] = []
+        self.assigned: dict[int, list[Waiting[Record]]] = {}
         self.numbers, self.batch = count(), 4.0
         self.usual_seconds = 0.0  # that a task has lately taken
         self.granted = 0.0  # seconds, to each worker
@@ -45,11 +47,11 @@ class NodePool:
     def __len__(self) -> int:
         return len(self.waiting) + sum(map(len, self.assigned.values()))
 
-    def add(self, node: Waiting) -> None:
+    def add(self, node: Waiting[Record]) -> None:
         heapq.heappush(self.waiting, node)
         self.size += node.size
 
-    def take(self) -> Waiting:
+    def take(self) -> Waiting[Record]:
         self.size -= self.waiting[0].size
         return heapq.heappop(self.waiting)
 
@@ -57,7 +59,7 @@ class NodePool:
         self.size -= sum(node.size for node in self.waiting)
         self.waiting.clear()
 
-    def everything(self) -> list[Waiting]:
+    def everything(self) -> list[Waiting[Record]]:
         return [*self.waiting, *(node for assigned in self.assigned.values() for node in assigned)]
 
     def lowest_bound(self) -> float | None:
@@ -72,7 +74,7 @@ class NodePool:
     def can_assign(self, workers: int) -> bool:
         return bool(self.waiting) and len(self.assigned) < TASKS_FOR_EACH * self._served(workers)
 
-    def assign(self, workers: int, seconds_left: float) -> Assignment:
+    def assign(self, workers: int, seconds_left: float) -> Assignment[Record]:
         """The nodes of the lowest bounds. To make room, the last of the heap: they are new or poor, and soon closed."""
         workers = self._served(workers)
         fair_share = len(self.waiting) // (TASKS_FOR_EACH * workers)
@@ -91,7 +93,7 @@ class NodePool:
         for node in self.assigned.pop(number):
             heapq.heappush(self.waiting, node)
 
-    def settle(self, number: int, seconds: float, were_too_many: bool) -> list[Waiting]:
+    def settle(self, number: int, seconds: float, were_too_many: bool) -> list[Waiting[Record]]:
         """The task is back. Return the nodes that it had."""
         self.usual_seconds += FADE * (seconds - self.usual_seconds)
         self.batch = min(max(self.batch * (0.8 if were_too_many else 1.5), 1.0), self.most_in_a_task)

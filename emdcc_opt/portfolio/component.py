@@ -12,16 +12,18 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
-from ..core.account import REST_SECONDS, Account
-from ..core.background import started
+from ..core.account import Account
+from ..core.background import POLL_SECONDS, started
 from ..core.question import Question
-from ..core.run import Run, Stop
+from ..core.run import Progress, Run, Stop
 from ..transport import Relaxation
 
 
 class Component(Account, ABC):
+    name: str
     is_complete = False  # given the time, it decides every question, and also whether the optimum is attained
     may_fail = False  # whether the others should go on if it breaks down
+    is_parallel = False  # whether it can use several threads
 
     def __init__(self, run: Run) -> None:
         super().__init__(threads=0)
@@ -46,7 +48,7 @@ class Component(Account, ABC):
     @property
     def most_threads(self) -> int:
         """That it could use just now. It finds in `run.account.threads` how many it has."""
-        return 1
+        return self.run.settings.threads if self.is_parallel else 1
 
     # What the scheduler calls.
 
@@ -111,7 +113,7 @@ class Component(Account, ABC):
     def rest(self) -> float:
         if self.run.settings.work_limit is not None:  # who works when must not depend on the wait
             return super().rest()
-        self.is_waiting, self._rests_until = True, time.perf_counter() + REST_SECONDS
+        self.is_waiting, self._rests_until = True, time.perf_counter() + POLL_SECONDS
         self._end_turn()
         self._await_turn()
         return 0.0
@@ -128,6 +130,17 @@ class Component(Account, ABC):
 class QuestionComponent(Component):
     """One that `selection` can choose. `question` is the run's, or that with only some of its pairs."""
 
-    def __init__(self, run: Run, question: Question, relaxation: Relaxation) -> None:
+    def __init__(self, run: Run, question: Question, relaxation: Relaxation, **options: Any) -> None:
         super().__init__(run)
-        self.question, self.relaxation = question, relaxation
+        self.question, self.relaxation, self.options = question, relaxation, options
+
+
+class WholeSolves(Component):
+    """One whose turn is a whole solve, on the threads that it began with. That solve gets `heed` as its `progress`."""
+
+    @property
+    def most_threads(self) -> int:
+        return self.threads or self.run.settings.threads
+
+    def heed(self, _: Progress) -> None:
+        self.stop_if_dismissed()

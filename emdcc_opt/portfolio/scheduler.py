@@ -5,6 +5,7 @@ On one thread everything here goes by the work that was done, so a run repeats. 
 
 import logging
 import math
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, wait
@@ -16,7 +17,7 @@ from ..errors import InputError, is_out_of_memory
 from .component import Component
 from .gains import Gains
 
-AT_NEED = math.inf
+AT_NEED, IF_IDLE = math.inf, sys.float_info.max
 LEADER_SHARE = 0.5
 SHORTEST_TURN, TURN_SHARE, LONGEST_TURN = 0.01, 0.02, 0.5  # between the two, that share of the effort so far
 MOST_CREDIT = 10  # turns that a component can make up for, if it could not use its share
@@ -28,14 +29,15 @@ log = logging.getLogger("emdcc_opt")
 class Member:
     """It joins once the portfolio has made the effort `joins_at`, or sooner if no other can work.
 
-    With `AT_NEED` it waits until those before it have ended, or if it is complete, the complete ones among them.
+    `IF_IDLE` is an effort that is never made. With `AT_NEED` it waits until those before it have ended, or if it is
+    complete, the complete ones among them.
     """
 
     component: Component
     share: float = 1.0
     joins_at: float = 0.0
     has_joined: bool = False
-    has_ended: bool = False
+    has_left: bool = False  # its end has been dealt with
     debt: float = 0.0  # its effort, each part divided by its share at the time; the least goes next
     booked: float = 0.0  # the run's effort up to which its turn is in `gains`
     clocked: float = 0.0  # the same moment by the clock
@@ -43,7 +45,7 @@ class Member:
 
     @property
     def can_work(self) -> bool:
-        return not self.has_ended and not self.component.is_waiting
+        return not self.has_left and not self.component.is_waiting
 
 
 class Scheduler:
@@ -56,7 +58,7 @@ class Scheduler:
         """Until `is_done`, or until the complete components have ended. If there are none, until all have."""
         self.job_of, self.is_done = job_of, is_done
         try:
-            while not is_done() and not all(member.has_ended for member in self._complete or self.members):
+            while not is_done() and not all(member.has_left for member in self._complete or self.members):
                 self.run.report()
                 if self._free_threads:  # those at work see to the limits themselves
                     self.run.poll()
@@ -73,7 +75,7 @@ class Scheduler:
 
     @property
     def _active(self) -> list[Member]:
-        return [member for member in self.members if member.has_joined and not member.has_ended]
+        return [member for member in self.members if member.has_joined and not member.has_left]
 
     @property
     def _running(self) -> list[Member]:
@@ -96,7 +98,7 @@ class Scheduler:
             return self.run.effort - self.begun >= member.joins_at
         complete = [other for other in earlier if other.component.is_complete]
         ahead = complete if complete and member.component.is_complete else earlier
-        return all(other.has_ended for other in ahead)
+        return all(other.has_left for other in ahead)
 
     def _join(self, member: Member) -> None:
         member.has_joined, member.debt = True, self.least_debt
@@ -175,7 +177,7 @@ class Scheduler:
 
     def _hear_end_of(self, member: Member) -> None:
         """A failure ends the run, unless the others can do without that component."""
-        component, error, member.has_ended = member.component, member.component.failure, True
+        component, error, member.has_left = member.component, member.component.failure, True
         if error and not (component.may_fail and _is_breakdown(error)):
             raise error
         component.has_given_up |= bool(error)

@@ -11,17 +11,15 @@ from ..core.twins import is_symmetric
 from ..heuristics.bridge import can_price, is_far_from_connected
 from ..transport import Relaxation
 from .component import QuestionComponent
-from .components.annealing import Neighbourhoods, PricedEdges, Restarts
+from .components.annealing import Annealing, LongerAnnealing, Neighbourhoods, PricedEdges
 from .components.model import BriefMilp, Compact, Milp
 from .components.regions import Regions
 from .components.search import BriefSearch, TreeNeighbourhoods, TreeSearch
-from .scheduler import AT_NEED
+from .scheduler import AT_NEED, IF_IDLE
 
-IF_IDLE = 1e300  # an effort that is never made, so it joins only while the others wait to be compiled
 MILP_JOINS_AT = 0.5
-MOST_IF_SMALL = (
-    128  # vertices of both sides; past this the search seldom helps, nor does annealing as a whole
-)
+# Vertices of both sides. Past this the search seldom helps, nor does annealing as a whole.
+MOST_IF_SMALL = 128
 FEW_COOLINGS, MANY_COOLINGS, PRICED_COOLINGS = 4, 13, 24
 STEPS_FOR_EACH_VERTEX, MOST_STEPS = 30_000, 60_000_000  # of `repair` in neighbourhoods
 
@@ -56,7 +54,7 @@ class Entry(NamedTuple):
 def traits_of(run: Run, question: Question, relaxation: Relaxation) -> Traits:
     settings, large = run.settings, is_large(question)
     fits = question.pairs <= MAX_MODEL_PAIRS or question.only is not None
-    is_priceable = large and can_price(question)
+    is_priceable = large and can_price(question) and settings.method not in ("milp", "compact")
     return Traits(
         settings.method,
         sum(question.shape),
@@ -92,7 +90,7 @@ def _those(*lines: tuple[bool, Entry]) -> list[Entry]:
 
 def _annealing_beside_the_search(t: Traits) -> Entry:
     """Among equal supplies it has moves that find a plan of cc where the tree does not."""
-    return Entry(Restarts, 8 if t.has_equal_supplies and not t.maximises else 1, joins_at=0.05)
+    return Entry(Annealing, 8 if t.has_equal_supplies and not t.maximises else 1, joins_at=0.05)
 
 
 def _for_exact(t: Traits) -> list[Entry]:
@@ -129,7 +127,7 @@ def _for_search(t: Traits) -> list[Entry]:
 def _for_milp(t: Traits) -> list[Entry]:
     is_annealed = t.wants_plans and not (t.is_tiny or t.is_symmetric)
     return _those(
-        (is_annealed, Entry(Restarts, options={"end": MANY_COOLINGS})),
+        (is_annealed, Entry(Annealing, options={"end": MANY_COOLINGS})),
         (True, Entry(Milp, 4, joins_at=0.02)),
     )
 
@@ -137,13 +135,13 @@ def _for_milp(t: Traits) -> list[Entry]:
 def _for_repair(t: Traits) -> list[Entry]:
     """One after the other, and each of a fixed length, so that it repeats on any number of threads."""
     if t.is_far_from_connected:
-        return [Entry(PricedEdges, options={"most": PRICED_COOLINGS})]
+        return [Entry(PricedEdges, options={"end": PRICED_COOLINGS})]
     is_small = t.vertices <= MOST_IF_SMALL
     steps = math.inf if t.has_limit and not is_small else min(STEPS_FOR_EACH_VERTEX * t.vertices, MOST_STEPS)
     return _those(
-        (is_small, Entry(Restarts, options={"end": FEW_COOLINGS})),
+        (is_small, Entry(Annealing, options={"end": FEW_COOLINGS})),
         (t.is_tiny, Entry(BriefMilp, joins_at=AT_NEED)),
         (is_small and not t.is_tiny, Entry(BriefSearch, joins_at=AT_NEED)),
-        (is_small, Entry(Restarts, joins_at=AT_NEED, options={"first": FEW_COOLINGS, "end": MANY_COOLINGS})),
-        (t.is_large, Entry(Neighbourhoods, joins_at=AT_NEED, options={"most": steps})),
+        (is_small, Entry(LongerAnnealing, 1, AT_NEED, {"first": FEW_COOLINGS, "end": MANY_COOLINGS})),
+        (t.is_large, Entry(Neighbourhoods, joins_at=AT_NEED, options={"most_steps": steps})),
     )

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..core.saved import node_type
 from . import layouts
 from .layouts import DEPTH, FOUND, WORK, Lister
-from .pool import SCRATCH, Pool
 
 MOST_A_SIDE = 20  # the tables have an entry for each set
 MOST_SHAPES, MOST_CASES, MOST_WORK = 20_000, 400_000, 10**10
@@ -45,19 +45,17 @@ class Cases:
     def list_until(self, work: int) -> None:
         layouts.list_layouts(self.lister, work - int(self.lister.counts[WORK]))
 
-    def plant(self, s: Any, pool: Pool) -> None:
-        """Make each case an open node of a worker that has none yet."""
-        n, found, first = int(s["n"]), len(self), SCRATCH + 1
-        count = found + bool(self.plain_pieces)
-        slots, listed = slice(first, first + count), slice(first, first + found)
-        pool.sets[slots, ::2], pool.sets[slots, 1::2] = s["allowed"][:n, 0], 0
-        pool.sets[listed, ::2] &= self.lister.allowed[:found].astype(np.uint64)
-        pool.pieces[slots] = min(self.plain_pieces, s["most_pieces"]), s["groups_counted"]
-        pool.pieces[listed, 0], pool.pieces[listed, 1] = self.lister.pieces[:found], 0
-        pool.bases[slots] = s["pairs"] + np.arange(s["root"])
-        pool.branch[slots], pool.bound[slots], pool.outlook[slots] = -1, 0.0, 0.0
-        pool.heap[:count], pool.heap_bound[:count] = np.arange(slots.start, slots.stop), 0.0
-        s["heap_size"], s["unused"] = count, slots.stop
+    def as_nodes(self, s: Any) -> np.ndarray:
+        n, found = int(s["n"]), len(self)
+        nodes = np.zeros(found + bool(self.plain_pieces), node_type((n, int(s["m"]))))
+        allowed = np.tile(s["allowed"][:n, 0].astype("<u8"), (len(nodes), 1))
+        allowed[:found] &= self.lister.allowed[:found].astype(np.uint64)
+        nodes["allowed"] = allowed[..., None].view(np.uint8)[..., : nodes["allowed"].shape[2]]
+        nodes["most_pieces"][:found] = self.lister.pieces[:found]
+        nodes["most_pieces"][found:] = min(self.plain_pieces, s["most_pieces"])
+        nodes["groups_counted"][found:] = s["groups_counted"]
+        nodes["basis"][:, : s["root"]] = s["pairs"] + np.arange(s["root"])
+        return nodes
 
 
 def _is_uniform(s: Any) -> bool:

@@ -144,9 +144,20 @@ class Search:
                 cases.list_until(FIRST_LISTING + LISTING_PER_NODE * self.nodes)
             if cases.is_complete and len(cases) * NODES_PER_CASE <= self.nodes:
                 self.cases, self.run.stats["cases"], self.is_from_cases = cases, len(cases), True
-                self.trees, self.is_challenged = [SearchTree(states, cases, teacher=self.trees[0])], False
+                self.trees, self.is_challenged = [self._fresh_tree(states[0]["rank_power"])], False
                 return
             yield
+
+    def _fresh_tree(self, rank_power: float) -> SearchTree:
+        """It knows what the first has learned about branching, and starts from the cases if there are any."""
+        states, _ = setup.new_state(self.question, self.size)
+        teach(states[0], learned_by(self.trees[0].workers[0].state))
+        states["rank_power"] = rank_power
+        tree = SearchTree(states)
+        if self.cases is not None:
+            nodes = self.cases.as_nodes(states[0])
+            plant_nodes(tree.workers, [nodes], len(nodes))
+        return tree
 
     def _advance(self) -> bool:
         """Search for one slice. True once a tree is exhausted."""
@@ -177,9 +188,7 @@ class Search:
         trees = self.trees
         if not self.is_challenged and trees[0].nodes >= NODES_UNCHALLENGED:
             self.is_challenged = True
-            states, _ = setup.new_state(self.question, self.size)
-            states["rank_power"] = CHALLENGER_POWER
-            trees.append(SearchTree(states, self.cases, teacher=trees[0]))
+            trees.append(self._fresh_tree(CHALLENGER_POWER))
         if len(trees) > 1 and trees[1].nodes >= NODES_ON_TRIAL:
             trees[:] = [max(reversed(trees), key=lambda tree: tree.bound)]
         if len(trees) == 1 and self.is_challenged:

@@ -9,7 +9,9 @@ import numpy as np
 from ..core.saved import PackedNodes, in_blocks, node_type
 from .choice import OFF, ON
 from .pool import SCRATCH
-from .workers import LEARNED, Worker
+from .workers import Worker
+
+LEARNED = ("surprise", "trials", "surprise_total", "trials_total")
 
 
 def nodes_of(worker: Worker) -> np.ndarray:

@@ -7,7 +7,6 @@ from ..core.run import Run, SearchGaveUp
 from ..jit.ahead import Code
 from ..valuation.offer import offer_valuation
 from ..valuation.worth import Valuation
-from .cases import Cases
 from .pool import SCRATCH
 from .setup import read_pairs
 from .state import ASKING, FAILED, FINISHED, INFINITY, RUNNING
@@ -19,7 +18,6 @@ NODES_WORTH_SHARING = 64
 # The work of a node for each pair; and of a pivot for each vertex, or with the side rows of ccc for each pair.
 NODE_WORK, PIVOT_WORK, PIVOT_WORK_WITH_SIDE_ROWS = 1.4e-8, 3e-8, 3e-9
 WIDE_SETS, CALL_WORK = 3, 1e-4  # times as much, where a set takes several words; and of a call from Python
-LEARNED = ("surprise", "trials", "surprise_total", "trials_total")
 
 
 def offer_table(run: Run, question: Question, table: np.ndarray) -> None:
@@ -102,17 +100,8 @@ class Worker:
 class SearchTree:
     """Its workers together hold every open node."""
 
-    def __init__(
-        self, states: np.ndarray, cases: Cases | None = None, teacher: "SearchTree | None" = None
-    ) -> None:
+    def __init__(self, states: np.ndarray) -> None:
         self.workers = [Worker(states)]
-        if cases is not None:
-            if not self.workers[0].storage.make_room(len(cases) + 4):
-                raise MemoryError
-            cases.plant(states[0], self.workers[0].pool)
-        if teacher:
-            for name in LEARNED:
-                states[0][name] = teacher.workers[0].state[name]
 
     @property
     def nodes(self) -> int:

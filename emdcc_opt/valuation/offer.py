@@ -103,11 +103,16 @@ def offer_valuation(run: Run, valuation: Valuation) -> bool:
 
 def offer_polished(run: Run, plan: Plan) -> bool:
     """The plan as it is, and its support with the best flows, which also mends a plan that was rounded."""
-    question, is_used = run.question, offer_plan(run, plan)
-    is_short = 0 < len(plan) <= min(question.edge_limit, EXACT_VERTICES)
-    if is_short and question.usable[plan.supply, plan.demand].all():
-        return offer_support(run, support_of(plan)) or is_used
-    return is_used
+    is_used = offer_plan(run, plan)
+    return offer_edges_of(run, plan) or is_used
+
+
+def offer_edges_of(run: Run, plan: Plan) -> bool:
+    """With the best flows, unless finding those would take too long."""
+    question = run.question
+    is_quick = min(len(plan), sum(question.shape)) <= EXACT_VERTICES
+    may_serve = 0 < len(plan) <= question.edge_limit and question.usable[plan.supply, plan.demand].all()
+    return bool(is_quick and may_serve) and offer_support(run, support_of(plan))
 
 
 def offer_support(run: Run, support: Iterable[Pair]) -> bool:

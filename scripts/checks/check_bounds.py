@@ -13,13 +13,14 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
 from itertools import islice
+from unittest.mock import patch
 
 from check_planted import instance_of
 from cross_check import disguised, random_case
 from enumeration import true_answer
 from planting import plant
 
-from emdcc_opt.bounds.engine import Bounds
+from emdcc_opt.bounds import engine
 from emdcc_opt.core.allowance import cores
 from emdcc_opt.core.question import Question
 from emdcc_opt.core.run import PROMISE, Run, Stop
@@ -57,11 +58,13 @@ def examine(job: tuple[str, int], steps: int = 60) -> tuple[str | None, Counter[
         or question.problem == "emd"
     ):
         return None, Counter()
-    work = 0.02 if seed % 5 == 4 else WORK  # so that HiGHS is also stopped midway
-    run = Run(run.question, Settings(seed=seed, work_limit=work))
-    bounds, tally = Bounds(run, relaxation), Counter(bounded=1)
+    run = Run(run.question, Settings(seed=seed, work_limit=WORK))
+    for_each_vertex = (
+        1e-5 if seed % 5 == 4 else engine.WORK_FOR_EACH_VERTEX
+    )  # so that HiGHS is also stopped midway
+    bounds, tally = engine.Bounds(run, relaxation), Counter(bounded=1)
     before, regions = bounds.bound, 0
-    with suppress(Stop):
+    with suppress(Stop), patch.object(engine, "WORK_FOR_EACH_VERTEX", for_each_vertex):
         for _ in islice(bounds.steps(largest=2 + seed % 3, per_vertex=(1, 1.5, 5)[seed // 3 % 3]), steps):
             if abs(bounds.bound - before) > PROMISE * value:
                 tally["raised by regions" if run.stats["regions"] > regions else "raised otherwise"] = 1

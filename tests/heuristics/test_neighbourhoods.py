@@ -43,7 +43,8 @@ def test_the_walk_keeps_its_books_and_the_checker_agrees(instance, question, rul
     for _ in range(150):
         search.step(2)
     search.finish()
-    assert run.best.value == approx(search.estimate, rel=0.01) == approx(run.lp_bound, rel=0.15)
+    estimate = search.offered_value * search.value_unit
+    assert run.best.value == approx(estimate, rel=0.01) == approx(run.lp_bound, rel=0.15)
     flows = flows_of(search.walk)
     shipped = (
         np.bincount([i for i, _ in flows], list(flows.values()), instance.shape[0]) * search.rules.flow_unit

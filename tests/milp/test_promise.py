@@ -190,7 +190,8 @@ def test_a_row_that_the_reader_loses_is_a_failure_and_no_optimum(model, monkeypa
 
 
 @pytest.mark.parametrize("time_limit", [None, math.inf])
-def test_without_a_time_limit_the_plain_question_still_has_one(time_limit, monkeypatch):
+@pytest.mark.parametrize("rule", ["PAIRS_FOR_HELP_AT_ONCE", "HELP_JOINS_AT"])
+def test_without_a_time_limit_the_plain_question_still_has_one(time_limit, rule, monkeypatch):
     limits, answer = [], warm_start.answer
 
     def recorded(question, settings, progress):
@@ -198,8 +199,9 @@ def test_without_a_time_limit_the_plain_question_still_has_one(time_limit, monke
         return answer(question, settings, progress)
 
     monkeypatch.setattr(warm_start, "answer", recorded)
-    monkeypatch.setattr(warm_start, "PAIRS_FOR_HELP_AT_ONCE", 0)
+    monkeypatch.setattr(warm_start, rule, 1e-9)
+    monkeypatch.setattr("emdcc_opt.portfolio.scheduler.SHORTEST_TURN", 1e-9)
     model = emdcc.build_model(emdcc.read("sparse-6-1"), max_edges=11)
     model.degree = pyo.Constraint(expr=sum(model.edge[0, :]) <= 2)
-    emdcc.solve_model(model, time_limit=time_limit)
+    emdcc.solve_model(model, time_limit=time_limit, threads=1)
     assert limits == [10]

@@ -3,6 +3,7 @@
 import io
 import math
 import threading
+import time
 
 import pytest
 
@@ -80,9 +81,13 @@ def test_a_component_joins_at_its_time_or_when_those_before_it_have_ended():
 
 def test_no_more_components_work_at_once_than_there_are_threads():
     run, at_once = Run(QUESTION, Settings(threads=2, time_limit=0.5)), set()
+    working = set()
 
     def count(_):
-        at_once.add(sum(bool(own.threads) for own in components))
+        working.add(threading.get_ident())
+        time.sleep(0.002)
+        at_once.add(len(working))
+        working.remove(threading.get_ident())
         return 0.0
 
     components = [Steady(run, name, count) for name in "abcd"]

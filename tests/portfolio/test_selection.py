@@ -7,7 +7,8 @@ from emdcc_opt.core.question import Question
 from emdcc_opt.core.run import Run
 from emdcc_opt.core.settings import Settings
 from emdcc_opt.heuristics.start import start
-from emdcc_opt.portfolio.selection import IF_IDLE, Traits, select, traits_of
+from emdcc_opt.portfolio.scheduler import IF_IDLE
+from emdcc_opt.portfolio.selection import Traits, select, traits_of
 
 SMALL, MEDIUM = {"vertices": 40}, {"vertices": 120, "is_large": True}
 LARGE = {"vertices": 400, "is_large": True}
@@ -48,9 +49,9 @@ def names(traits):
         ("milp", SMALL, "annealing, milp"),
         ("milp", TINY, "milp"),
         ("compact", SMALL, "compact"),
-        ("repair", TINY, "annealing, (milp), (annealing)"),
-        ("repair", SMALL, "annealing, (search), (annealing)"),
-        ("repair", MEDIUM, "annealing, (search), (annealing), (neighbourhoods)"),
+        ("repair", TINY, "annealing, (milp), (longer annealing)"),
+        ("repair", SMALL, "annealing, (search), (longer annealing)"),
+        ("repair", MEDIUM, "annealing, (search), (longer annealing), (neighbourhoods)"),
         ("repair", FAR, "priced annealing"),
         ("repair", HUGE, "(neighbourhoods)"),
     ],

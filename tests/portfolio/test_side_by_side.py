@@ -12,7 +12,7 @@ from emdcc_opt.dispatch.answer import answer
 from emdcc_opt.io.library import library_answers, question_of
 from emdcc_opt.jit.ahead import Code
 from emdcc_opt.portfolio import scheduler, selection
-from emdcc_opt.portfolio.components.annealing import Neighbourhoods, Restarts
+from emdcc_opt.portfolio.components.annealing import Annealing, Neighbourhoods
 from emdcc_opt.portfolio.components.model import Milp
 from emdcc_opt.portfolio.components.regions import Regions
 from emdcc_opt.portfolio.components.search import TreeNeighbourhoods, TreeSearch
@@ -80,7 +80,7 @@ def test_the_time_limit_ends_both():
 @pytest.mark.slow
 @pytest.mark.parametrize("threads", [1, 3])
 def test_with_every_component_in_the_shortest_turns_the_answers_are_the_librarys(monkeypatch, threads):
-    kinds = [TreeSearch, Milp, TreeNeighbourhoods, Restarts, Neighbourhoods, Regions]
+    kinds = [TreeSearch, Milp, TreeNeighbourhoods, Annealing, Neighbourhoods, Regions]
 
     def everything(traits):
         return [selection.Entry(kind) for kind in kinds if traits.has_prices or kind is not Regions]

@@ -14,6 +14,7 @@ from emdcc_opt.core.run import Run
 from emdcc_opt.jit.ahead import Code
 
 HARD, LARGE = emdcc.generate("voronoi", 30, 8), emdcc.generate("voronoi", 70, 1)
+NUMBERS = [int(mass) for mass in emdcc.generate("3-partition", 12, 1).supply.mass]
 
 
 @pytest.fixture(autouse=True)
@@ -22,7 +23,13 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def outcome(result):
-    return result.status, result.plan and list(result.plan), result.bound, result.stats["work"]
+    return (
+        result.status,
+        result.plan and list(result.plan),
+        result.bound,
+        result.stats["work"],
+        result.message,
+    )
 
 
 def with_a_cap(**settings):
@@ -57,6 +64,7 @@ CALLS = {
     "budgets": lambda: list(
         map(outcome, emdcc.frontier(HARD, "ccc", max_edges=50, points=3, work_limit=0.5).results)
     ),
+    "hardness": lambda: outcome(emdcc.hardness(NUMBERS, work_limit=0.1).result),
     "compare": lambda: compared(0.6),
     "certify": lambda: outcome(emdcc.certify(HARD, "proof.json", max_edges="tree", work_limit=0.5)),
 }
@@ -82,7 +90,7 @@ def test_neither_delays_nor_late_code_change_the_answer(monkeypatch, call):
 
     monkeypatch.setattr(Run, "poll", delayed)
     monkeypatch.setattr(Code, "_is_loaded", late)
-    assert CALLS[call]() == first and "'optimal'" not in str(first[0])
+    assert CALLS[call]() == first and "stopped by the work limit" in str(first)
 
 
 @pytest.mark.slow

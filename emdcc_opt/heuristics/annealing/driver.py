@@ -82,27 +82,23 @@ class Annealer(ABC):
 
 
 class Coolings(Annealer):
-    """Coolings of the whole plan that do not depend on each other, one for each thread."""
+    """Coolings of the whole plan that do not depend on each other, one for each thread. Their numbers stay below `end`."""
 
-    def __init__(self, run: Run, rules: Rules, relaxation: Relaxation) -> None:
+    def __init__(self, run: Run, rules: Rules, relaxation: Relaxation, end: float) -> None:
         walk = new_walk(rules, relaxation.plan, 0)
         super().__init__(run, rules, anneal, (rules, walk, walk, 0, 1.0, 1.0, 1.0, 1.0))
-        self.begun = 0  # coolings
+        self.begun, self.end = 0, end
         self.under_way: dict[Cooling, Chunk] = {}  # each with its next chunk
 
     @abstractmethod
     def _next_cooling(self) -> Cooling: ...
 
     @property
-    def _has_begun_enough(self) -> bool:
-        return False
-
-    @property
     def is_finished(self) -> bool:
-        return self._has_begun_enough and not self.under_way
+        return self.begun >= self.end and not self.under_way
 
     def step(self, threads: int) -> None:
-        while len(self.under_way) < threads and not self._has_begun_enough:
+        while len(self.under_way) < threads and self.begun < self.end:
             self._go_on_with(self._next_cooling())
             self.begun += 1
         due = list(self.under_way)[:threads]

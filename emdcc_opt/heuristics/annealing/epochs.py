@@ -41,8 +41,8 @@ class Worker(NamedTuple):
     record: Walk
 
 
-class Cooling(NamedTuple):
-    """One of everything. It ends after so many epochs, or once it has used its share of what was `left` of the limit."""
+class WholeCooling(NamedTuple):
+    """It ends after so many epochs, or once it has used its share of what was `left` of the limit."""
 
     first_epoch: int
     epochs: float
@@ -66,7 +66,7 @@ class LargeNeighbourhoodSearch(Annealer):
         self.offered_value, self.next_offer = math.inf, 0.0
         # The LP is a better start than the greedy.
         self.known = run.best if run.settings.start is None else None
-        self.cooling: Cooling | None = None
+        self.cooling: WholeCooling | None = None
         self.value_at_best = self.violations_at_best = math.inf  # since the last start
         self._start_at(relaxation.plan)
         sample = rules, *self.workers[0], NO_NEIGHBOURHOODS, 1.0
@@ -93,11 +93,8 @@ class LargeNeighbourhoodSearch(Annealer):
         has_gained = value < self.value_at_best - LEAST_GAIN
         has_mended = value == math.inf and self.violations < self.violations_at_best
         if self.cooling or has_gained or has_mended:
-            self.value_at_best, self.violations_at_best, self.steps_at_best = (
-                value,
-                self.violations,
-                self.steps,
-            )
+            self.value_at_best, self.violations_at_best = value, self.violations
+            self.steps_at_best = self.steps
         if self.run.account.work >= self.next_offer:
             self.finish()
 
@@ -135,11 +132,11 @@ class LargeNeighbourhoodSearch(Annealer):
             self.finish()
             scale = self._scale(is_whole_loss=self.starts % 3 == 0 or self._best_value == math.inf)
             self._start_at(self.relaxation.plan)
-            self.cooling = Cooling(self.epochs, steps / self._epoch_steps, self.run.left, scale)
+            self.cooling = WholeCooling(self.epochs, steps / self._epoch_steps, self.run.left, scale)
 
     # The two kinds of epoch.
 
-    def _cool_everything(self, rules: Rules, workers: list[Worker], cooling: Cooling) -> None:
+    def _cool_everything(self, rules: Rules, workers: list[Worker], cooling: WholeCooling) -> None:
         """Each thread has a plan of its own, and the best at the end goes on."""
         late = (1 - self.run.left / cooling.left) / COOLING_SHARE if cooling.left < math.inf else 0.0
         progress = min(1.0, max((self.epochs - cooling.first_epoch) / cooling.epochs, late))
@@ -155,16 +152,10 @@ class LargeNeighbourhoodSearch(Annealer):
 
     def _anneal_neighbourhoods(self, rules: Rules, workers: list[Worker]) -> None:
         """All threads start from one plan. The best outcome is kept, and the others' changes are grafted onto it."""
-        scale, violations, losses = (
-            self._scale(is_whole_loss=self.epochs % 2 == 0),
-            self.violations,
-            self._losses(),
-        )
-        penalty, steps, heat = (
-            PENALTY_TO_KEEP * scale,
-            self._epoch_steps // self.slowness,
-            self.heat * bool(violations),
-        )
+        scale = self._scale(is_whole_loss=self.epochs % 2 == 0)
+        violations, losses = self.violations, self._losses()
+        penalty, steps = PENALTY_TO_KEEP * scale, self._epoch_steps // self.slowness
+        heat = self.heat if violations else 0.0
         if heat == HOTTEST:
             self._kick(rules, workers[0], scale)
         for worker in workers:
@@ -236,11 +227,6 @@ class LargeNeighbourhoodSearch(Annealer):
     @property
     def _best_value(self) -> float:
         return min(self._record.record_value[0], self.offered_value)
-
-    @property
-    def estimate(self) -> float:
-        """The value of the best plan in the user's units, or NaN."""
-        return self._best_value * self.value_unit if self._best_value < math.inf else math.nan
 
     def finish(self) -> None:
         """Give the run the best plan so far. The search can go on afterwards."""

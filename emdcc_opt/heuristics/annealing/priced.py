@@ -66,25 +66,21 @@ class PricedSearch(Coolings):
     """Without an `aim`, it serves the run's own M."""
 
     def __init__(
-        self, run: Run, relaxation: Relaxation, most_coolings: float = math.inf, aim: Aim | None = None
+        self, run: Run, relaxation: Relaxation, end: float = math.inf, aim: Aim | None = None
     ) -> None:
         question = run.question
-        rules = new_rules(question, relaxation)
-        super().__init__(
-            run, rules._replace(distance=_distances(question), max_edges=question.pairs), relaxation
+        rules = new_rules(question, relaxation)._replace(
+            distance=_distances(question), max_edges=question.pairs
         )
+        super().__init__(run, rules, relaxation, end)
         self.aim = aim or Aim(lambda: question.edge_limit, 0, self._offer_to_the_run)
-        self.lp_plan, self.fewest, self.most_coolings = relaxation.plan, fewest_edges(question), most_coolings
+        self.lp_plan, self.fewest = relaxation.plan, fewest_edges(question)
         self.dearest_price = 10 * max(
             1.0, rules.per_cost * float(question.cost[question.usable].max(initial=0))
         )
         self.best: dict[int, Found] = {}  # by count of edges
         self.outcomes: list[tuple[int, float]] = []  # the edges and the price of each cooling, latest first
         self.rng = np.random.default_rng(run.settings.seed)
-
-    @property
-    def _has_begun_enough(self) -> bool:
-        return self.begun >= self.most_coolings
 
     def _offer_to_the_run(self, support: set[Pair]) -> bool:
         return len(support) > self.run.question.edge_limit or offer_support(self.run, support)

@@ -27,15 +27,11 @@ class Restarts(Coolings):
 
     def __init__(self, run: Run, relaxation: Relaxation, first: int = 0, end: float = math.inf) -> None:
         question = run.question
-        super().__init__(run, new_rules(question, relaxation), relaxation)
-        self.starts, self.floor, self.begun, self.end = [relaxation.plan], relaxation.value, first, end
+        super().__init__(run, new_rules(question, relaxation), relaxation, end)
+        self.starts, self.floor, self.begun = [relaxation.plan], relaxation.value, first
         if question.maximises:
             self.starts.append(run.greedy or greedy_plan(question, run.poll))
         self.valued: set[bytes] = set()
-
-    @property
-    def _has_begun_enough(self) -> bool:
-        return self.begun >= self.end
 
     def _next_cooling(self) -> Cooling:
         rules, number = self.rules, self.begun

@@ -115,18 +115,18 @@ class VariantHandler(ConstraintHandler[Choice]):
     def try_new_guides(self) -> None:
         while self.guides_tried < len(self.guides):
             self.guides_tried += 1
-            self.try_support(self.guides[self.guides_tried - 1])
+            self._try_support(self.guides[self.guides_tried - 1])
 
-    def try_support(self, support: Collection[Pair]) -> bool:
-        """Offer the best solution on exactly these edges. Say whether the user's model has one."""
+    def _try_support(self, support: Collection[Pair]) -> None:
+        """Offer the best solution on exactly these edges, if the user's model has one."""
         self.rescale()
         scaled = copy(self.scaled)
         scaled.rows = list(scaled.rows)
         scaled.add_all(edges_fixed_to(scaled, support))
         if scaled.contradictory:
-            return False
-        values = open_backend("highs", {}, scaled, self.run).solve(Hooks()).values
-        return values is not None and not self.violated_cuts(self.choice(values))
+            return
+        if (values := open_backend("highs", {}, scaled, self.run).solve(Hooks()).values) is not None:
+            self.violated_cuts(self.choice(values))
 
     def ways_past(self, cut: Any, values: np.ndarray) -> list[Move] | None:
         return cut.ways_past() if isinstance(cut, Escape) else super().ways_past(cut, values)

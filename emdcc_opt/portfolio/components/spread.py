@@ -28,7 +28,7 @@ class Spread:
         self.search, self.run = search, search.run
         self.coordinator = Coordinator(self.run, lambda: workers, self._task_for, self._take_back)
         self.tree: OpenTree | None = None  # while it is spread; its nodes are in the node pool
-        self.pool = NodePool()
+        self.pool = NodePool[bytes]()
         self.run.at_end.append(self._drop_nodes)
 
     def prove(self) -> None:
@@ -88,7 +88,7 @@ class Spread:
             run.stats.pop("open_subtrees", None)
             run.stats["lost_errands"] = self.coordinator.lost_tasks
 
-    def _task_for(self, assignment: Assignment, workers: int) -> Task:
+    def _task_for(self, assignment: Assignment[bytes], workers: int) -> Task:
         assert self.tree
         nodes = self._as_array(assignment.nodes)
         return Task(*self.question, self.tree.learned, nodes, *self.search.best_in_units, assignment.seconds)
@@ -135,6 +135,6 @@ class Spread:
             lowest, height = float(bundle["bound"][0]), int(heights[start])
             self.pool.add(Waiting(lowest, height, bundle.tobytes(), bundle.nbytes))
 
-    def _as_array(self, bundles: list[Waiting]) -> np.ndarray:
+    def _as_array(self, bundles: list[Waiting[bytes]]) -> np.ndarray:
         assert self.tree
         return np.frombuffer(b"".join(bundle.record for bundle in bundles), self.tree.nodes.dtype)
