@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 from emdcc_opt.cli.main import run
+from emdcc_opt.jit import gate
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
@@ -16,6 +17,13 @@ settings.load_profile("seeded")
 def ctrl_c_works():
     """A shell starts background jobs with SIGINT ignored. The tests and their children need it back."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True)
+def numba_keeps_working():
+    """The package goes on without it, so a fault in compiled code would otherwise pass."""
+    yield
+    assert not any("does not work" in reason for reason in gate._verdict if reason)
 
 
 class Printed(NamedTuple):

@@ -8,6 +8,7 @@ Numba learns a new type in three steps, which are the three parts of this file: 
 which type each operation on it has, and which LLVM instructions do that operation.
 """
 
+import hashlib
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -34,8 +35,9 @@ class Fields(types.Type):
     def __init__(self, whole: Any) -> None:
         self.whole = whole
         self.is_record = isinstance(whole, types.Record)
-        name = whole.size if self.is_record else whole.instance_class.__name__
-        super().__init__(f"Fields{name}")
+        # Numba takes two types of one name for the same, so the name must stand for the whole layout.
+        layout = f"{whole} {list(whole.fields)}"
+        super().__init__(f"Fields{hashlib.sha256(layout.encode()).hexdigest()[:12]}")
 
     def type_of(self, name: str) -> Any:
         """As the field is stored."""
