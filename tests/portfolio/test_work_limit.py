@@ -33,7 +33,7 @@ def outcome(result):
 
 
 def with_a_cap(**settings):
-    model = emdcc.build_model(emdcc.generate("voronoi", 20, 3), max_edges="tree")
+    model = emdcc.build_model(emdcc.generate("voronoi", 20, 2), max_edges="tree")
     model.flow[0, 0].setub(1e-3)
     return emdcc.solve_model(model, **settings)
 
