@@ -10,6 +10,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol, TextIO
 
+import numpy as np
+
 from ..errors import SolverError
 from ..plan import Plan
 from ..result import Report
@@ -121,6 +123,7 @@ class Run(Clock):
         self.awaits_lp = False
         self.lp_dearest = 0.0  # the highest cost in the LP's plan
         self.greedy: Plan | None = None
+        self.fractional_edges: np.ndarray | None = None  # z in a tight relaxation, to guide the plans
         self.infeasible = False
         self.unattained = False
         self.attempt: tuple[Plan, Report] | None = None  # a heuristic's plan that is not admissible

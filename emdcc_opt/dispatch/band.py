@@ -31,6 +31,7 @@ class Band:
         # The latest at each M, which began with all that the earlier ones knew.
         self.runs: dict[int, Run] = {}
         self.seconds: dict[int, float] = {}
+        self.floor = np.zeros(question.edge_limit + 1)  # by M, a bound that comes from no run
         self._keeping = threading.Lock()
 
     def hear(self, run: Run) -> None:
@@ -38,6 +39,9 @@ class Band:
         self.runs, self.seconds[edges] = {**self.runs, edges: run}, self.seconds.get(edges, 0.0) + run.elapsed
         for incumbent in filter(None, (run.best, run.best_reached)):
             self.keep(incumbent)
+
+    def raise_floor(self, bounds: np.ndarray) -> None:
+        self.floor = np.maximum(self.floor, bounds)
 
     def keep(self, incumbent: Incumbent) -> None:
         holder, edges = Run(self.question), len(incumbent.plan)
@@ -67,7 +71,7 @@ class Band:
 
     def bounds(self, rows: np.ndarray) -> np.ndarray:
         """Infinite where no plan exists."""
-        bounds = np.zeros(len(rows))
+        bounds = self.floor[rows]
         for edges, run in self.runs.items():
             bounds[rows <= edges] = np.maximum(bounds[rows <= edges], _bound_of(run))
         return bounds
@@ -90,6 +94,8 @@ class Band:
         strongest = max(wider, key=_bound_of)
         # Not by `tighten`, which would hide a plan that beats the bound from the check on every result.
         run.bound, run.infeasible, run.method = strongest.bound, strongest.infeasible, strongest.method
+        if self.floor[edges] > run.bound:
+            run.bound, run.method = float(self.floor[edges]), "interval"
         run.lp_bound, run.lp_dearest = strongest.lp_bound, strongest.lp_dearest
         unattained = [other.best.value for other in wider if other.unattained and other.best]
         run.unattained = any(not run.improves(value) and not run.is_worse(value) for value in unattained)

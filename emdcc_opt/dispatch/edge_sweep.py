@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ..bounds.bridges import Bridges
+from ..bounds.commodities.network import nearly_coincide
 from ..core.clock import Clock
 from ..core.counting import fewest_edges
 from ..core.limits import is_large, require_model_size
@@ -16,8 +18,9 @@ from ..core.run import Memory, OnProgress, Progress, Run
 from ..core.settings import Settings
 from ..heuristics.bridge import can_price, is_far_from_connected
 from ..heuristics.lp_plan import offer_bridged_plan
+from ..jit.gate import Unavailable
 from ..plan import Pair
-from ..portfolio.component import WholeSolves
+from ..portfolio.component import Component, WholeSolves
 from ..portfolio.components.annealing import PricedEdges
 from ..portfolio.scheduler import Member, Scheduler
 from ..result import Result
@@ -126,7 +129,10 @@ class EdgeSweep(Clock):
         planner = PricedEdges(
             run, question, relaxation, aim=Aim(self._draw_target, SPREAD, partial(self._offer, run))
         )
-        return [Member(planner, share), Member(solves, 1 - share, head_start)]
+        members = [Member(planner, share), Member(solves, 1 - share, head_start)]
+        if nearly_coincide(question, relaxation):
+            members.append(Member(_Lines(run, self, relaxation), share))
+        return members
 
     def _decide_attainment(self) -> None:
         for edges in reversed(self.band.rows.tolist()):
@@ -203,6 +209,21 @@ class EdgeSweep(Clock):
         sharing = np.array([np.count_nonzero(costs[: k + 1] == cost) for k, cost in enumerate(costs)])
         weights = np.minimum(self.band.widths(rows), MOST_WEIGHT) * np.sqrt(sharing) + MOST_WEIGHT / 50
         return int(self.rng.choice(rows, p=weights / weights.sum()))
+
+
+class _Lines(Component):
+    name, may_fail = "commodities", True
+
+    def __init__(self, run: Run, sweep: EdgeSweep, relaxation: Relaxation) -> None:
+        super().__init__(run)
+        self.sweep, self.relaxation = sweep, relaxation
+
+    def solve(self) -> None:
+        from ..bounds.commodities.sweep import lines
+
+        with suppress(Unavailable):
+            for bounds in lines(self.run, self.relaxation, lambda: self.sweep.open_rows):
+                self.sweep.band.raise_floor(bounds)
 
 
 class _Solves(WholeSolves):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ..bounds.commodities.network import nearly_coincide
 from ..core.limits import MAX_MODEL_PAIRS, TINY_PAIRS, is_large
 from ..core.question import Question
 from ..core.run import Run
@@ -14,6 +15,7 @@ from .component import QuestionComponent
 from .components.annealing import Annealing, LongerAnnealing, Neighbourhoods, PricedEdges
 from .components.model import BriefMilp, Compact, Milp
 from .components.regions import Regions
+from .components.relaxations import Commodities, Images
 from .components.search import BriefSearch, TreeNeighbourhoods, TreeSearch
 from .scheduler import AT_NEED, IF_IDLE
 
@@ -37,6 +39,8 @@ class Traits(NamedTuple):
     is_symmetric: bool = False
     has_equal_supplies: bool = False  # most have the mass of another
     is_far_from_connected: bool = False  # the LP's plan is, and annealing can put a price on edges
+    nearly_coincides: bool = False  # in cc, the LP's plan is close to a matching
+    has_least_flow: bool = False
     has_prices: bool = True  # of the LP, which tell one pair from another
     steers_a_solver: bool = False
     wants_plans: bool = True  # tests leave all the work to one engine
@@ -66,6 +70,8 @@ def traits_of(run: Run, question: Question, relaxation: Relaxation) -> Traits:
         is_symmetric=fits and is_symmetric(question),
         has_equal_supplies=question.masses.repeated_supplies > 1 / 2,
         is_far_from_connected=is_priceable and is_far_from_connected(question, relaxation.flows, run.poll),
+        nearly_coincides=nearly_coincide(question, relaxation),
+        has_least_flow=question.min_flow > 0 and relaxation.value > 0,
         has_prices=relaxation.has_prices,
         steers_a_solver=settings.steers_a_solver,
         wants_plans=settings.warm_start,
@@ -103,6 +109,9 @@ def _for_exact(t: Traits) -> list[Entry]:
     milp_joins_at = AT_NEED if t.is_large or t.is_long_proof else IF_IDLE if t.spans else MILP_JOINS_AT
     search = Entry(TreeSearch, 8) if is_small or t.is_long_proof else Entry(TreeSearch, 0.5, joins_at=1.0)
     late = 0.1 if is_small else 0.0
+    has_commodities = is_helped and t.nearly_coincides
+    if has_commodities and is_priced and not t.is_long_proof:  # the search's bound is then far behind
+        search = Entry(TreeSearch, 2)
     return _those(
         (t.fits_a_model, search),
         (t.fits_a_model, Entry(Milp, 1, milp_joins_at)),
@@ -111,6 +120,11 @@ def _for_exact(t: Traits) -> list[Entry]:
         (is_annealed and not t.is_large, _annealing_beside_the_search(t)),
         (is_annealed and t.is_large, Entry(Neighbourhoods, 1 if is_small else 4, late)),
         (is_helped and (t.is_large or t.maximises) and t.has_prices, Entry(Regions, 2, late)),
+        (
+            has_commodities,
+            Entry(Commodities, 8, joins_at=0.3) if is_priced else Entry(Commodities, 2, joins_at=1.0),
+        ),
+        (is_helped and t.maximises and t.has_least_flow and t.fits_a_model, Entry(Images, 16, joins_at=0.2)),
     )
 
 

@@ -33,6 +33,7 @@ MOST_FINISHES, DEAREST_PENALTY, PENALTY_RATE = 6, 8.0, 1.02
 FIRST_PRICE, LEAST_PRICE = 0.3, 1e-9  # as shares of the EMD; the first is divided by the number of vertices
 OUTCOMES_HEARD, PRICE_JITTER = 5, 0.25
 SPARE_OFFSET, PRICE_POWER = 3, 2.0  # the price is taken to go as (spare edges + offset)^(−power)
+LEAST_FAVOUR = 0.01
 TRACE = 1e-300  # marks a ghost in a plan to start from
 
 
@@ -75,6 +76,7 @@ class PricedSearch(Coolings):
         super().__init__(run, rules, relaxation, end)
         self.aim = aim or Aim(lambda: question.edge_limit, 0, self._offer_to_the_run)
         self.lp_plan, self.fewest = relaxation.plan, fewest_edges(question)
+        self.reduced_costs = relaxation.reduced_costs(question)
         self.dearest_price = 10 * max(
             1.0, rules.per_cost * float(question.cost[question.usable].max(initial=0))
         )
@@ -129,7 +131,15 @@ class PricedSearch(Coolings):
         price = math.exp(np.median(logs)) if heard else FIRST_PRICE / self.vertices
         return min(max(price * self.rng.lognormal(0, PRICE_JITTER), LEAST_PRICE), self.dearest_price)
 
+    def _follow_guide(self) -> None:
+        """Moves then aim at the pairs that a relaxation favours, before those that are merely cheap."""
+        if (edges := self.run.fractional_edges) is not None:
+            favour = np.where(edges > LEAST_FAVOUR, edges, 0.0)
+            by_favour = np.lexsort((self.reduced_costs, -favour))[:, : self.rules.nearest.shape[1]]
+            self.rules = self.rules._replace(nearest=np.ascontiguousarray(by_favour, dtype=np.int64))
+
     def _next_cooling(self) -> Cooling:
+        self._follow_guide()
         recipe = self._recipe_for(self.aim.target(), self.aim.spread)
         walk = new_walk(self.rules, recipe.start, recipe.seed, keeps_ghosts=True)
         finds: list[Found] = []
