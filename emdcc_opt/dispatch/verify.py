@@ -106,7 +106,7 @@ def _doubt(model: Result, search: Result) -> str | None:
 def has_searched(result: Result) -> bool:
     """Did an engine run, rather than a shortcut? An earlier run of the same checkpoint counts."""
     saved_nodes = result.stats.get("checkpoint", {}).get("nodes", 0)
-    return "nodes" in result.stats or "rounds" in result.stats or saved_nodes > 0
+    return any(key in result.stats for key in ("nodes", "rounds", "bound_nodes")) or saved_nodes > 0
 
 
 def disagreement(first: Result, second: Result) -> str | None:

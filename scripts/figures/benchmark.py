@@ -4,6 +4,7 @@
     python scripts/figures/benchmark.py out/suite [--subset] [--engines exact search] [--report-only]
 
 A folder from make_benchmark.py --variants is solved by solve_model: as it is (milp), or by rounds alone (milp-rounds).
+The engines scip and cp-sat are other solvers on the exported textbook model; the second needs pip install ortools.
 
 Finished rows are kept in --store, so the same command resumes. Baseline rows are reused for as long as
 the machine and the solver are the same; the others are measured again when the package's code changes.
@@ -12,12 +13,16 @@ the machine and the solver are the same; the others are measured again when the 
 import argparse
 import json
 import math
+import subprocess
 import sys
+import tempfile
 from dataclasses import asdict
+from importlib.metadata import version
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
+import numpy as np
 import variants
 from tables import print_table
 
@@ -42,10 +47,15 @@ ENGINES = {
     "exact-cores": ("exact", "highs"),  # on every core; the others have one thread
 }
 DEFAULT_ENGINES = ["compact", "milp", "exact"]
+OTHER_SOLVERS = {
+    "scip": "pyscipopt",
+    "cp-sat": "ortools",
+}  # on the exported textbook model; with their packages
+PARTS = 10**6  # of each side's mass, for CP-SAT
 ROUNDS_ALONE = {"random_seed": 0}  # the default; any option leaves a model to HiGHS's own search
 SMALL_SIDE = 24
 SUBSET_SECONDS = 12.0
-TOLERANCE = 2e-6
+TOLERANCE, WITH_ROUNDED_MASSES = 2e-6, 1e-4
 
 Row = dict[str, Any]
 
@@ -83,13 +93,47 @@ def subset(rows: list[Row]) -> list[Row]:
 
 
 def fingerprint(engine: str) -> str:
+    if engine in OTHER_SOLVERS:
+        return version(OTHER_SOLVERS[engine])
     if engine.startswith("compact"):
         return versions().get("pyscipopt" if engine.endswith("scip") else "highspy", "")
     return code_digest()
 
 
+def in_whole_parts(side: emdcc.Side) -> emdcc.Side:
+    """With the same total on both sides."""
+    ends = np.round(PARTS * np.cumsum(side.mass) / side.mass.sum())
+    return emdcc.Side(np.diff(ends, prepend=0), side.edges)
+
+
+def measure_other(question: Question, engine: str, seconds: float) -> Row:
+    """Its own word, which no checker has seen. Its time leaves out starting, and writing and reading the model."""
+    instance, asked, scale = question.instance, question.keywords, 1.0
+    if engine == "cp-sat":
+        instance = emdcc.Instance(
+            in_whole_parts(instance.supply), in_whole_parts(instance.demand), instance.cost
+        )
+        scale = PARTS / question.total
+        asked["budget"] = question.budget and question.budget * scale
+    with tempfile.TemporaryDirectory() as folder:
+        emdcc.export(instance, path := Path(folder, "model.mps"), **asked)
+        command = [
+            sys.executable,
+            str(Path(__file__).with_name("other_solvers.py")),
+            engine,
+            str(path),
+            str(seconds),
+        ]
+        said = json.loads(subprocess.run(command, capture_output=True, check=True).stdout.splitlines()[-1])
+    objective, bound = (said[key] and question.sign * said[key] / scale for key in ("objective", "bound"))
+    gap = abs(objective - bound) / objective if objective else None
+    return said | {"objective": objective, "bound": bound, "gap": gap}
+
+
 def measure(row: Row, engine: str, seconds: float) -> Row:
     """Seconds run to the proof of the value. Attainment is left out, for every engine alike, except by solve_model."""
+    if engine in OTHER_SOLVERS:
+        return measure_other(row["question"], engine, seconds)
     method, solver = ENGINES[engine]
     steering: dict[str, Any] = {
         "time_limit": seconds,
@@ -136,7 +180,8 @@ def errors(row: Row, outcomes: dict[str, Row]) -> list[str]:
             proof["status"] == "infeasible"
             or (
                 proof["bound"] is not None
-                and sign * (proof["bound"] - plan["objective"]) > TOLERANCE * plan["objective"]
+                and sign * (proof["bound"] - plan["objective"])
+                > (WITH_ROUNDED_MASSES if "cp-sat" in (prover, finder) else TOLERANCE) * plan["objective"]
             )
         )
     ]
@@ -184,7 +229,7 @@ def report(rows: list[Row], outcomes: dict[str, dict[str, Row]], engines: list[s
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--engines", nargs="+", choices=ENGINES)
+    parser.add_argument("--engines", nargs="+", choices=[*ENGINES, *OTHER_SOLVERS])
     parser.add_argument("--seconds", type=float, help="the limit for a row (60; 12 with --subset)")
     parser.add_argument("--subset", action="store_true", help="ten rows, for tuning")
     parser.add_argument("--match", default="", help="only rows whose name contains this")
@@ -212,7 +257,7 @@ def main() -> None:
     }
     outcomes: dict[str, dict[str, Row]] = {row["name"]: {} for row in rows}
     for engine in arguments.engines:
-        code, cold = fingerprint(engine), True
+        code, cold = fingerprint(engine), engine not in OTHER_SOLVERS
         for row in rows:
             key = (row["name"], row["digest"], engine, limit, hardware())
             stale = key not in stored or (stored[key]["code"] != code and not arguments.keep)

@@ -87,6 +87,10 @@ def planned_tasks() -> Iterator[Task]:
         for seed in seeds:
             instance = stored(emdcc.generate("voronoi", size, seed))
             yield from ask(instance, "cc", "tree") if problem == "cc" else ask(instance, "ccc")
+    for family in ("sparse", "voronoi"):  # against a noisy copy with other edges; only `exact` proves these
+        instance = emdcc.read(f"{family}-rewired")
+        budget, least = emdcc.solve(instance, "emd").objective, 0.1 / len(instance.supply)
+        yield Task(Question.of(instance, "ccc", budget=budget, min_flow=least), family)
 
 
 def as_result(question: Question, record: Record) -> emdcc.Result:

@@ -14,6 +14,7 @@ SMALL, MEDIUM = {"vertices": 40}, {"vertices": 120, "is_large": True}
 LARGE = {"vertices": 400, "is_large": True}
 HUGE = {"vertices": 2400, "is_large": True, "fits_a_model": False}
 FAR, TINY = {**MEDIUM, "is_far_from_connected": True}, {"vertices": 6, "is_tiny": True}
+ALIKE, LEAST_FLOW = {"nearly_coincides": True}, {"maximises": True, "has_least_flow": True}
 
 
 def names(traits):
@@ -40,6 +41,12 @@ def names(traits):
         ("exact", MEDIUM, "search, (milp), short searches, neighbourhoods, regions"),
         ("exact", {**MEDIUM, "has_prices": False}, "search, (milp), short searches, neighbourhoods"),
         ("exact", FAR, "search, (milp), priced annealing, short searches, regions"),
+        ("exact", {**FAR, **ALIKE}, "search, (milp), priced annealing, short searches, regions, commodities"),
+        ("exact", {**SMALL, **ALIKE}, "search, milp, short searches, annealing, commodities"),
+        ("exact", {**SMALL, **ALIKE, "wants_plans": False}, "search, milp"),
+        ("exact", {**SMALL, "has_least_flow": True}, "search, milp, short searches, annealing"),
+        ("exact", {**SMALL, **LEAST_FLOW}, "search, milp, short searches, annealing, regions, images"),
+        ("exact", {**HUGE, **LEAST_FLOW}, "neighbourhoods, regions"),
         ("exact", LARGE, "search, (milp), neighbourhoods, regions"),
         ("exact", HUGE, "neighbourhoods, regions"),
         ("exact", {**HUGE, "steers_a_solver": True}, "neighbourhoods, regions"),

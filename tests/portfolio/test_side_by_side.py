@@ -15,6 +15,7 @@ from emdcc_opt.portfolio import scheduler, selection
 from emdcc_opt.portfolio.components.annealing import Annealing, Neighbourhoods
 from emdcc_opt.portfolio.components.model import Milp
 from emdcc_opt.portfolio.components.regions import Regions
+from emdcc_opt.portfolio.components.relaxations import Commodities, Images
 from emdcc_opt.portfolio.components.search import TreeNeighbourhoods, TreeSearch
 from emdcc_opt.search import engine, workers
 from emdcc_opt.search.engine import Search
@@ -80,10 +81,14 @@ def test_the_time_limit_ends_both():
 @pytest.mark.slow
 @pytest.mark.parametrize("threads", [1, 3])
 def test_with_every_component_in_the_shortest_turns_the_answers_are_the_librarys(monkeypatch, threads):
-    kinds = [TreeSearch, Milp, TreeNeighbourhoods, Annealing, Neighbourhoods, Regions]
+    kinds = [TreeSearch, Milp, TreeNeighbourhoods, Annealing, Neighbourhoods, Regions, Commodities, Images]
 
     def everything(traits):
-        return [selection.Entry(kind) for kind in kinds if traits.has_prices or kind is not Regions]
+        needs_prices = {Regions: True, Commodities: not traits.maximises, Images: traits.maximises}
+        able = [
+            kind for kind in kinds if kind not in needs_prices or (traits.has_prices and needs_prices[kind])
+        ]
+        return list(map(selection.Entry, able))
 
     monkeypatch.setattr(selection, "_for_exact", everything)
     for module, name, value in [

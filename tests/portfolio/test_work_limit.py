@@ -8,12 +8,15 @@ import time
 from random import Random
 
 import pytest
+from copies import against_a_copy, with_a_least_flow
 
 import emdcc_opt as emdcc
 from emdcc_opt.core.run import Run
 from emdcc_opt.jit.ahead import Code
 
 HARD, LARGE = emdcc.generate("voronoi", 30, 8), emdcc.generate("voronoi", 70, 1)
+NOISY = against_a_copy(emdcc.generate("sparse", 35, 1).supply, "euclidean", 1, is_rewired=False)
+REWIRED = against_a_copy(HARD.supply, "euclidean", 1, is_rewired=True)
 NUMBERS = [int(mass) for mass in emdcc.generate("3-partition", 12, 1).supply.mass]
 
 
@@ -57,6 +60,8 @@ CALLS = {
     "compact": lambda: outcome(
         emdcc.solve(emdcc.read("sparse-9-1"), "cc", "compact", max_edges=17, work_limit=0.5)
     ),
+    "commodities": lambda: outcome(emdcc.solve(NOISY, max_edges=80, work_limit=2.5)),
+    "images": lambda: outcome(emdcc.solve(REWIRED, "ccc", work_limit=1, **with_a_least_flow(REWIRED))),
     "scip": by_scip,
     "repair": lambda: outcome(emdcc.solve(LARGE, "cc", "repair", max_edges="tree", work_limit=0.5)),
     "model": lambda: outcome(with_a_cap(work_limit=0.6)),

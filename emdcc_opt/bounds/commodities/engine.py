@@ -12,7 +12,7 @@ from .program import Program
 from .solver import Outcome, Solver
 
 # A node is solved once so many rounds have gained less than this share of its excess over the EMD, or of the gap.
-ROOT_PATIENCE, PATIENCE, STALLED = 16, 4, 0.01
+ROOT_PATIENCE, PATIENCE, STALLED = 16, 4, 0.02
 FRACTIONAL, TRACE = 0.02, 1e-300
 
 

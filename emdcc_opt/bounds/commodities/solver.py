@@ -18,10 +18,10 @@ from .pdhg import Iterates, Problem, iterate
 from .program import EDGE, FLOW, Program, Rows
 
 ITERATIONS, ROUNDS_FOR_EACH_SEPARATION = 150, 2
-COLUMN_PATIENCE, CUT_PATIENCE = 5, 5  # rounds without a use, after which each is dropped
+COLUMN_PATIENCE, CUT_PATIENCE = 10, 5  # rounds, and separations, without a use; then each is dropped
 FIRST_PAIRS = 4  # for each vertex
 VIOLATION = 0.02
-WEIGHT_DAMPING, HEAVIEST = 0.2, 100.0
+WEIGHT_DAMPING, HEAVIEST = 0.15, 100.0
 ROUND_WORK, ITERATION_WORK, COLUMN_WORK = (
     4e-3,
     5e-9,
