@@ -86,7 +86,7 @@ class BranchAndBound(ABC):
     def _report(self) -> float:
         """The bound of the whole tree. It does not rest on the best plan, so that plan is a check on it."""
         bound = min(self.closed, *(node.bound for node in [self.current, *self.open[:1]]))
-        self.run.note_bound(self.run.sign * bound)
+        self.run.note_bound(float(self.run.sign * bound))
         return bound
 
     def _solve_node(self, node: Node) -> Node:

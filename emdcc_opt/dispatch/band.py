@@ -41,7 +41,7 @@ class Band:
             self.keep(incumbent)
 
     def raise_floor(self, bounds: np.ndarray) -> None:
-        self.floor = np.maximum(self.floor, bounds)
+        self.floor = np.fmax(self.floor, bounds)
 
     def keep(self, incumbent: Incumbent) -> None:
         holder, edges = Run(self.question), len(incumbent.plan)

@@ -14,7 +14,8 @@ from scipy.sparse import eye_array, vstack
 import emdcc_opt as emdcc
 from emdcc_opt.bounds.commodities.engine import CommodityTree
 from emdcc_opt.bounds.commodities.network import nearly_coincide
-from emdcc_opt.bounds.commodities.program import Program, Rows
+from emdcc_opt.bounds.commodities.program import Program
+from emdcc_opt.bounds.commodities.rows import Rows
 from emdcc_opt.bounds.commodities.solver import Solver
 from emdcc_opt.bounds.commodities.sweep import lines
 from emdcc_opt.core.question import Question

@@ -13,7 +13,8 @@ from scipy.sparse import csr_array
 
 from ...cuts.separators import Beyond, parts_beyond
 from ...numerics.graphs import Neighbours, boundary
-from .program import DOWN, EDGE, FIRST_COMMODITY, FLOW, UP, Program, Rows
+from .program import DOWN, EDGE, FIRST_COMMODITY, FLOW, UP, Program
+from .rows import Rows
 
 CUTS_FOR_EACH_GROUP, CUTS_FOR_EACH_SUPPLY = 2, 10
 

@@ -1,67 +1,32 @@
 """The program with a commodity for each surplus. Every admissible plan is a solution, at no more than its cost.
 
-A plan minus the base splits into cycles, and simple paths from surpluses to deficits. The paths from supply k are its
-commodity. They go forward over any pair, and back over pairs of the base. Every column is a share, from 0 to 1.
+A plan minus the base splits into cycles, and simple paths from surpluses to deficits. The paths from a supply, or to a
+demand, are its commodity. They go forward over any pair, and back over pairs of the base. Columns are shares, from 0 to 1.
 
     each pair           its edge z, and below z: its flow F, an arc of a spanning tree each way, each commodity's flow g
     each vertex         Σ F = its mass
-    each pair           Σ g ≤ F,   and on the base F + Σ back ≤ capacity
-    each commodity      leaves its supply, is conserved elsewhere, and ends in the deficits
+    each pair           Σ g ≤ F,   and on the base F + Σ back ≤ capacity;   both for each side's commodities
+    each commodity      is conserved, but for its own vertex and what is left over on the other side
     in all              Σ z ≤ M
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array, vstack
 
 from ...core.question import Question
 from ...numerics.masses import FIT
 from ...transport import Relaxation
-from .network import DOUBT, Network
+from .network import Network
+from .rows import Rows, Term
 
 # The columns of a pair. In the tree, the demand is the supply's parent (UP) or its child (DOWN).
 EDGE, FLOW, UP, DOWN, FIRST_COMMODITY = range(5)
 LEAST_SURPLUS = 1e-3  # of the usual amount; a smaller one is not worth a commodity
 MOST_COLUMNS = 500_000
 FIRST_EDGE_PRICE = 0.5
-
-Term = tuple[ArrayLike, ArrayLike, ArrayLike]  # rows, columns and values, which broadcast against each other
-
-
-class Rows(NamedTuple):
-    """`matrix` · x ≥ `least`, or = for an equation. An admissible plan may miss each by its `doubt`."""
-
-    matrix: csr_array
-    least: np.ndarray
-    is_equation: np.ndarray
-    doubt: np.ndarray
-
-    @classmethod
-    def of(cls, least: np.ndarray, terms: Sequence[Term], width: int) -> "Rows":
-        """Inequalities, in doubt only by rounding."""
-        spread = [[part.ravel() for part in np.broadcast_arrays(*term)] for term in terms]
-        rows, columns, values = map(np.concatenate, zip(*spread))
-        matrix = csr_array((values.astype(float), (rows, columns)), shape=(len(least), width))
-        matrix.eliminate_zeros()
-        return cls(matrix, least, np.zeros(len(least), bool), DOUBT * (abs(matrix).sum(axis=1) + abs(least)))
-
-    @classmethod
-    def stacked(cls, blocks: Sequence["Rows"]) -> "Rows":
-        matrices, *vectors = zip(*blocks)
-        return cls(vstack(matrices, format="csr"), *map(np.concatenate, vectors))
-
-    def only(self, rows: np.ndarray) -> "Rows":
-        return Rows(*(part[rows] for part in self))
-
-    def as_equations(self, more_doubt: np.ndarray | float = 0.0) -> "Rows":
-        return self._replace(is_equation=~self.is_equation, doubt=self.doubt + more_doubt)
-
-    def divided_by(self, unit: np.ndarray) -> "Rows":
-        matrix = csr_array(self.matrix / unit[:, None])
-        return Rows(matrix, self.least / unit, self.is_equation, self.doubt / unit)
 
 
 class Family(NamedTuple):

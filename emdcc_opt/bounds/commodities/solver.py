@@ -15,18 +15,15 @@ from ...jit.ahead import Code
 from ...plan import Pair
 from .connectivity import ConnectivityCuts
 from .pdhg import Iterates, Problem, iterate
-from .program import EDGE, FLOW, Program, Rows
+from .program import EDGE, FLOW, Program
+from .rows import Rows
 
 ITERATIONS, ROUNDS_FOR_EACH_SEPARATION = 150, 2
 COLUMN_PATIENCE, CUT_PATIENCE = 10, 5  # rounds, and separations, without a use; then each is dropped
 FIRST_PAIRS = 4  # for each vertex
 VIOLATION = 0.02
 WEIGHT_DAMPING, HEAVIEST = 0.15, 100.0
-ROUND_WORK, ITERATION_WORK, COLUMN_WORK = (
-    4e-3,
-    5e-9,
-    1e-7,
-)  # the last two for each nonzero in use, and each column
+ROUND_WORK, NONZERO_WORK, COLUMN_WORK = 2e-3, 5e-9, 1e-7  # the second in each iteration
 
 
 @dataclass(frozen=True)
@@ -61,11 +58,8 @@ class Solver:
         self.fingerprint = np.random.default_rng(0).random(program.width)
         no_edges = np.zeros(program.network.shape)
         sample = self._problem(self.first_state(), program.rows, no_edges, no_edges)
-        Code(
-            run,
-            "the bound from commodities",
-            (iterate, (sample, Iterates.starting_at(sample.cost, sample.least), 0)),
-        ).wait()
+        arguments = sample, Iterates.starting_at(sample.cost, sample.least), 0
+        Code(run, "the bound from commodities", (iterate, arguments)).wait()
 
     def first_state(self) -> State:
         program = self.program
@@ -94,11 +88,11 @@ class Solver:
         """Until `patience` of them have gained less than `least_gain` of the best bound, or than nothing."""
         best = [-np.inf] * patience
         while len(best) == patience or best[-1] - best[-1 - patience] > max(least_gain(best[-1]), 0.0):
-            yield (outcome := self.round(state, edge_limit, fixed))
+            yield (outcome := self._round(state, edge_limit, fixed))
             state = outcome.state
             best.append(max(best[-1], outcome.bound))
 
-    def round(self, state: State, edge_limit: int, fixed: dict[Pair, bool]) -> Outcome:
+    def _round(self, state: State, edge_limit: int, fixed: dict[Pair, bool]) -> Outcome:
         program, (n, m) = self.program, self.program.question.shape
         lowest, highest = np.zeros(program.network.shape), program.network.usable.astype(float)
         for pair, is_edge in fixed.items():
@@ -110,9 +104,10 @@ class Solver:
         iterate(problem, iterates, ITERATIONS)
         values, duals = iterates.x, iterates.y
         self.run.spend(
-            ROUND_WORK + ITERATION_WORK * ITERATIONS * len(problem.value) + COLUMN_WORK * program.width
+            ROUND_WORK + NONZERO_WORK * ITERATIONS * len(problem.value) + COLUMN_WORK * program.width
         )
 
+        # The least of the Lagrangian: a pair's edge takes along each of its columns that would lower it.
         reduced = program.cost - duals @ rows.matrix
         of_pairs = program.by_pair(reduced)
         net_cost = of_pairs[..., EDGE] + np.minimum(of_pairs[..., FLOW:], 0.0).sum(axis=2)
