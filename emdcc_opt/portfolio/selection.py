@@ -124,7 +124,7 @@ def _for_exact(t: Traits) -> list[Entry]:
             has_commodities,
             Entry(Commodities, 8, joins_at=0.3) if is_priced else Entry(Commodities, 2, joins_at=1.0),
         ),
-        (is_helped and t.maximises and t.has_least_flow and t.fits_a_model, Entry(Images, 16, joins_at=0.2)),
+        (is_helped and t.maximises and t.has_least_flow and t.fits_a_model, Entry(Images, 8, joins_at=0.2)),
     )
 
 

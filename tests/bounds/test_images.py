@@ -64,7 +64,7 @@ def test_three_neighbours_with_far_images_share_one_cut():
         emdcc.Side([1] * 3, [(0, 1), (1, 2), (0, 2)]),
         emdcc.Side([1] * 6, nx.path_graph(6).edges),
     )
-    cuts = CliqueCuts(Question.of(emdcc.Instance(triangle, path, np.ones((3, 6))), "ccc"))
+    cuts = CliqueCuts(Question.of(emdcc.Instance(triangle, path, np.ones((3, 6))), "ccc"), lambda work: None)
     images = np.eye(6, dtype=bool)[[0, 2, 4]]
     assert cuts.violated(np.arange(3), images, np.full(3, 0.5), 0.1) == [{0: {0}, 1: {2}, 2: {4, 5}}]
     assert cuts.violated(np.arange(3), images, np.full(3, 1 / 3), 0.01) == []

@@ -111,7 +111,7 @@ class Solver:
         reduced = program.cost - duals @ rows.matrix
         of_pairs = program.by_pair(reduced)
         net_cost = of_pairs[..., EDGE] + np.minimum(of_pairs[..., FLOW:], 0.0).sum(axis=2)
-        objective = duals @ rows.least - abs(duals) @ rows.doubt
+        objective = (duals * rows.least - abs(duals) * rows.doubt).sum()
         objective += np.minimum(lowest * net_cost, highest * net_cost).sum()
         objective += np.minimum(reduced[program.column.size :], 0.0).sum()
 

@@ -1,30 +1,32 @@
 """Cuts: if supplies are all neighbours, and have regions of G′ that do not touch, at most one ships within its region."""
 
+from collections.abc import Callable
 from itertools import islice
 
 import networkx as nx
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...core.question import Question
 
 Clique = dict[int, set[int]]  # a region for each supply
 MOST_CLIQUES, CUTS_FOR_EACH_GROUP, CUTS_FOR_EACH_SUPPLY = 2000, 2, 3
+GROWTH_WORK = 5e-6  # of a cut's regions, for each demand
 
 
 class CliqueCuts:
-    def __init__(self, question: Question) -> None:
+    def __init__(self, question: Question, advance: Callable[[float], None]) -> None:
+        self.advance = advance
         supply, demand = question.instance.supply, question.instance.demand
         self.are_neighbours = _adjacency(len(supply), supply.edges)
-        self.touch = (_adjacency(len(demand), demand.edges) | np.eye(len(demand), dtype=bool)).astype(
-            np.float32
-        )
+        self.touch = _adjacency(len(demand), demand.edges) | np.eye(len(demand), dtype=bool)
         self.around = [{j, *others} for j, others in enumerate(demand.neighbours)]
         self.by_cost: list[list[int]] = np.argsort(question.cost, axis=1, kind="stable").tolist()
 
     def violated(self, owner: np.ndarray, image: np.ndarray, share: np.ndarray, by: float) -> list[Clique]:
         """At a solution that gives these shares to these images."""
-        members = image.astype(np.float32)
-        clash = (members @ self.touch @ members.T == 0) & self.are_neighbours[np.ix_(owner, owner)]
+        members = csr_array(image)
+        clash = ~(members @ (members @ self.touch).T) & self.are_neighbours[np.ix_(owner, owner)]
         involved = np.flatnonzero(clash.any(axis=1))
         clash |= owner[:, None] == owner
         one, other = np.nonzero(np.triu(clash[np.ix_(involved, involved)], 1))
@@ -41,6 +43,7 @@ class CliqueCuts:
             for k in sorted(clique):
                 regions.setdefault(owners[k], set()).update(np.flatnonzero(image[k]).tolist())
             cuts.append(self._grown(regions))
+            self.advance(GROWTH_WORK * len(self.around))
         return cuts
 
     def _grown(self, regions: Clique) -> Clique:
