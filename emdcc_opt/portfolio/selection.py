@@ -109,9 +109,6 @@ def _for_exact(t: Traits) -> list[Entry]:
     milp_joins_at = AT_NEED if t.is_large or t.is_long_proof else IF_IDLE if t.spans else MILP_JOINS_AT
     search = Entry(TreeSearch, 8) if is_small or t.is_long_proof else Entry(TreeSearch, 0.5, joins_at=1.0)
     late = 0.1 if is_small else 0.0
-    has_commodities = is_helped and t.nearly_coincides
-    if has_commodities and is_priced and not t.is_long_proof:  # the search's bound is then far behind
-        search = Entry(TreeSearch, 2)
     return _those(
         (t.fits_a_model, search),
         (t.fits_a_model, Entry(Milp, 1, milp_joins_at)),
@@ -120,10 +117,7 @@ def _for_exact(t: Traits) -> list[Entry]:
         (is_annealed and not t.is_large, _annealing_beside_the_search(t)),
         (is_annealed and t.is_large, Entry(Neighbourhoods, 1 if is_small else 4, late)),
         (is_helped and (t.is_large or t.maximises) and t.has_prices, Entry(Regions, 2, late)),
-        (
-            has_commodities,
-            Entry(Commodities, 8, joins_at=0.3) if is_priced else Entry(Commodities, 2, joins_at=1.0),
-        ),
+        (is_helped and t.nearly_coincides, Entry(Commodities, 8 if is_priced else 2, joins_at=1.0)),
         (is_helped and t.maximises and t.has_least_flow and t.fits_a_model, Entry(Images, 8, joins_at=0.2)),
     )
 
