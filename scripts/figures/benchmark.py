@@ -12,6 +12,7 @@ the machine and the solver are the same; the others are measured again when the 
 
 import argparse
 import json
+import logging
 import math
 import subprocess
 import sys
@@ -242,6 +243,7 @@ def main() -> None:
         "--report-only", action="store_true", help="measure nothing; show the latest stored rows"
     )
     arguments = parser.parse_args()
+    logging.getLogger("emdcc_opt").addFilter(lambda record: "MPS only" not in record.getMessage())
     limit = arguments.seconds or (SUBSET_SECONDS if arguments.subset else 60.0)
     has_models = (arguments.folder / variants.TABLE).exists()
     arguments.engines = arguments.engines or (["milp"] if has_models else DEFAULT_ENGINES)

@@ -10,6 +10,7 @@ from .program import Program
 from .solver import Solver
 
 PATIENCE, STALLED = 6, 0.01  # an M is left once so many rounds have gained less than this share of its excess
+POINTS = 20  # values of M; the lines of their neighbours serve the others nearly as well
 
 
 def lines(run: Run, relaxation: Relaxation, open_rows: Callable[[], np.ndarray]) -> Iterator[np.ndarray]:
@@ -30,10 +31,9 @@ def lines(run: Run, relaxation: Relaxation, open_rows: Callable[[], np.ndarray])
             run.poll()
 
 
-def _coarse_to_fine(rows: np.ndarray) -> Iterator[int]:
-    """Down and up by turns, so that each M is near the last. Bounds change fastest at the tightest."""
-    left, count, is_downward = dict(enumerate(rows.tolist())), 8, True
-    while left:
-        places = np.unique(np.geomspace(1, len(rows), count).round().astype(int) - 1).tolist()
-        yield from [left.pop(place) for place in sorted(places, reverse=is_downward) if place in left]
-        count, is_downward = 2 * count - 1, not is_downward
+def _coarse_to_fine(rows: np.ndarray) -> list[int]:
+    """Down and up again, so that each M is near the last. Bounds bend most at the tightest, so those lie closest."""
+    if not len(rows):
+        return []
+    places = np.unique(np.geomspace(1, len(rows), POINTS).round().astype(int) - 1)
+    return [*rows[places[::2]][::-1].tolist(), *rows[places[1::2]].tolist()]
