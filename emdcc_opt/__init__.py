@@ -13,6 +13,7 @@ from .audit import Verdict
 from .benchmarking.run import bench
 from .certify import audit, certify
 from .compare import compare
+from .contrast import contrast
 from .errors import InputError, SolverError
 from .export import export
 from .frontier import Frontier, frontier
@@ -26,6 +27,7 @@ from .io.result_file import read_result
 from .judge_plan import check
 from .landscapes.pair import pair
 from .model import build_model, separate, solve_model
+from .networks.findings import Contrast
 from .plan import Plan
 from .result import Report, Result
 from .side import Side
@@ -36,6 +38,7 @@ from .tears import tears
 from .version import __version__
 
 __all__ = [
+    "Contrast",
     "Demonstration",
     "Frontier",
     "InputError",
@@ -54,6 +57,7 @@ __all__ = [
     "certify",
     "check",
     "compare",
+    "contrast",
     "export",
     "frontier",
     "generate",

@@ -35,7 +35,7 @@ from .io.text import PathLike
 from .parallel.cluster import on_cluster
 from .result import Result
 from .valuation.offer import offer_plan
-from .values.choices import Connectivity, EdgeBound, Method, Problem, Ties
+from .values.choices import Budget, Connectivity, EdgeBound, Method, Problem, Ties
 
 SOLVER_SHARE = 0.4  # of the time limit; what the solver cannot prove in that, the slower tree cannot either
 PAIRS_READ_PER_SECOND = 100_000  # by the auditor, before its first look at the clock
@@ -48,7 +48,7 @@ def certify(
     method: Method = "exact",
     *,
     max_edges: EdgeBound = None,
-    budget: float | None = None,
+    budget: Budget = None,
     connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
     ties: Ties = "auto",
@@ -82,7 +82,8 @@ def certify(
             are heuristics.
         max_edges: M, the most pairs that a plan may use: a number, "tree" for n + m − 1, or "greedy" for as many
             as the greedy's plan has. By default the instance's own, or no limit.
-        budget: C, the most that a "ccc" plan may cost. By default the instance's own, or no limit.
+        budget: C, the most that a "ccc" plan may cost: a number, or "emd" for the EMD. By default the instance's
+            own, or no limit.
         connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
             connected set of demands. "full" asks that of every connected set of supplies.
         min_flow: The least flow on a pair that is used.

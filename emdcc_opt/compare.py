@@ -18,7 +18,7 @@ from .instance import Instance
 from .result import Result, least_gap, relative_gap
 from .valuation.offer import verdict
 from .values import validate
-from .values.choices import Connectivity, EdgeBound, ExactMethod, Ties
+from .values.choices import Budget, Connectivity, EdgeBound, ExactMethod, Ties
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,7 +57,7 @@ def compare(
     instance: Instance,
     *,
     max_edges: EdgeBound = None,
-    budget: float | None = None,
+    budget: Budget = None,
     connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
     ties: Ties = "auto",
@@ -81,7 +81,8 @@ def compare(
         instance: The two graphs and the costs, from `read`, `generate`, `pair` or `Instance`.
         max_edges: M, the most pairs that a plan may use: a number, "tree" for n + m − 1, or "greedy" for as many
             as the greedy's plan has. By default the instance's own, or no limit.
-        budget: C, the most that a "ccc" plan may cost. By default the instance's own, or no limit.
+        budget: C, the most that a "ccc" plan may cost: a number, or "emd" for the EMD. By default the instance's
+            own, or no limit.
         connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
             connected set of demands. "full" asks that of every connected set of supplies.
         min_flow: The least flow on a pair that is used.

@@ -7,7 +7,7 @@ from .dispatch.asking import question_for
 from .errors import InputError
 from .instance import Instance
 from .io.text import PathLike, replacing
-from .values.choices import Connectivity, EdgeBound, Problem, Ties
+from .values.choices import Budget, Connectivity, EdgeBound, Problem, Ties
 
 
 def export(
@@ -16,7 +16,7 @@ def export(
     problem: Problem = "cc",
     *,
     max_edges: EdgeBound = None,
-    budget: float | None = None,
+    budget: Budget = None,
     connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
     ties: Ties = "auto",
@@ -33,7 +33,8 @@ def export(
             "ccc" is the most flow that a budget buys with connected images.
         max_edges: M, the most pairs that a plan may use: a number, "tree" for n + m − 1, or "greedy" for as many
             as the greedy's plan has. By default the instance's own, or no limit.
-        budget: C, the most that a "ccc" plan may cost. By default the instance's own, or no limit.
+        budget: C, the most that a "ccc" plan may cost: a number, or "emd" for the EMD. By default the instance's
+            own, or no limit.
         connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
             connected set of demands. "full" asks that of every connected set of supplies.
         min_flow: The least flow on a pair that is used.

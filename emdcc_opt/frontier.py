@@ -23,7 +23,7 @@ from .landscapes.tears import Tear, tears_as_json, tears_of
 from .plan import Plan
 from .result import Result, relative_gap
 from .values import validate
-from .values.choices import Connectivity, EdgeBound, ExactMethod, Ties
+from .values.choices import Budget, Connectivity, EdgeBound, ExactMethod, Ties
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -140,7 +140,7 @@ def frontier(
     method: ExactMethod = "exact",
     *,
     max_edges: EdgeBound = None,
-    budget: float | None = None,
+    budget: Budget = None,
     points: int = 8,
     connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
@@ -163,7 +163,7 @@ def frontier(
         method: The exact method: "exact", "milp", "compact" or "search".
         max_edges: For "cc", the largest M to try. For "ccc", the M of every point. A number, "tree" or "greedy",
             as in `solve`.
-        budget: For "ccc", the largest budget to try.
+        budget: For "ccc", the largest budget to try: a number, or "emd".
         points: For "ccc", the number of budgets.
         connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
             connected set of demands. "full" asks that of every connected set of supplies.

@@ -12,7 +12,7 @@ from .heuristics.start import with_fits_found
 from .instance import Instance
 from .result import Result
 from .values import validate
-from .values.choices import Connectivity, EdgeBound, Formulation, Problem, Ties
+from .values.choices import Budget, Connectivity, EdgeBound, Formulation, Problem, Ties
 
 FORMULATIONS = get_args(Formulation)
 
@@ -22,7 +22,7 @@ def build_model(
     problem: Problem = "cc",
     *,
     max_edges: EdgeBound = None,
-    budget: float | None = None,
+    budget: Budget = None,
     connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
     ties: Ties = "auto",
@@ -37,7 +37,8 @@ def build_model(
             "ccc" is the most flow that a budget buys with connected images.
         max_edges: M, the most pairs that a plan may use: a number, "tree" for n + m − 1, or "greedy" for as many
             as the greedy's plan has. By default the instance's own, or no limit.
-        budget: C, the most that a "ccc" plan may cost. By default the instance's own, or no limit.
+        budget: C, the most that a "ccc" plan may cost: a number, or "emd" for the EMD. By default the instance's
+            own, or no limit.
         connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
             connected set of demands. "full" asks that of every connected set of supplies.
         min_flow: The least flow on a pair that is used.

@@ -13,7 +13,7 @@ from .io.checkpoint_file import opened_checkpoint
 from .io.text import PathLike
 from .parallel.cluster import on_cluster
 from .result import Result
-from .values.choices import Connectivity, EdgeBound, Method, Problem, Ties
+from .values.choices import Budget, Connectivity, EdgeBound, Method, Problem, Ties
 
 
 def solve(
@@ -22,7 +22,7 @@ def solve(
     method: Method = "exact",
     *,
     max_edges: EdgeBound = None,
-    budget: float | None = None,
+    budget: Budget = None,
     connectivity: Connectivity = "pairwise",
     min_flow: float = 0.0,
     ties: Ties = "auto",
@@ -59,7 +59,8 @@ def solve(
             are heuristics.
         max_edges: M, the most pairs that a plan may use: a number, "tree" for n + m − 1, or "greedy" for as many
             as the greedy's plan has. By default the instance's own, or no limit.
-        budget: C, the most that a "ccc" plan may cost. By default the instance's own, or no limit.
+        budget: C, the most that a "ccc" plan may cost: a number, or "emd" for the EMD. By default the instance's
+            own, or no limit.
         connectivity: "pairwise" asks that each supply, and each two neighbouring supplies, ship to a
             connected set of demands. "full" asks that of every connected set of supplies.
         min_flow: The least flow on a pair that is used.

@@ -11,13 +11,14 @@ import numpy as np
 from .check import judge
 from .core.any_plan import as_plan
 from .core.question import Question
+from .dispatch.asking import question_for
 from .errors import InputError, brief
 from .instance import Instance
 from .numerics.graphs import flood
 from .plan import IndexedPlan, Plan, support_of
 from .transport import relax
 from .transport.on_support import best_plan_on
-from .values.choices import Connectivity, Problem
+from .values.choices import Budget, Connectivity, Problem
 
 __all__ = ["Prices", "Support", "best_flows", "lp_prices"]
 
@@ -205,7 +206,7 @@ def best_flows(
     pairs: Iterable[Any],
     problem: Problem = "cc",
     *,
-    budget: float | None = None,
+    budget: Budget = None,
     min_flow: float = 0.0,
 ) -> Plan | None:
     """Find the best plan that uses exactly these pairs. Connectivity and M are not looked at.
@@ -217,7 +218,7 @@ def best_flows(
         instance: The two graphs and the costs.
         pairs: A `Support`, pairs of indices, or a plan.
         problem: "cc" or "emd" for the least cost of shipping everything, or "ccc" for the most flow.
-        budget: C, for "ccc". By default the instance's own, or no limit.
+        budget: C, for "ccc": a number, or "emd". By default the instance's own, or no limit.
         min_flow: The least flow on each pair.
 
     Returns:
@@ -232,7 +233,7 @@ def best_flows(
         >>> list(best_flows(emdcc.read("fig2"), [(0, 0), (0, 1)], "ccc"))
         [(0, 0, 4.0), (0, 1, 3.0)]
     """
-    question = Question.of(instance, problem, None, budget, min_flow=min_flow, ties="exact")
+    question = question_for(instance, problem, None, budget, min_flow=min_flow, ties="exact")
     return best_plan_on(question, support_of(_with_unit_flows(pairs, instance)))
 
 
@@ -264,13 +265,13 @@ class Prices:
     reduced_costs: np.ndarray
 
 
-def lp_prices(instance: Instance, problem: Problem = "cc", *, budget: float | None = None) -> Prices | None:
+def lp_prices(instance: Instance, problem: Problem = "cc", *, budget: Budget = None) -> Prices | None:
     """Solve the transport LP. Pairs of small reduced cost are the ones worth trying.
 
     Args:
         instance: The two graphs and the costs.
         problem: "cc" or "emd" for the least cost of shipping everything, or "ccc" for the most flow.
-        budget: C, for "ccc". By default the instance's own, or no limit.
+        budget: C, for "ccc": a number, or "emd". By default the instance's own, or no limit.
 
     Returns:
         The `Prices`, or None if forbidden pairs leave no way to ship everything.
@@ -284,7 +285,7 @@ def lp_prices(instance: Instance, problem: Problem = "cc", *, budget: float | No
         >>> lp_prices(emdcc.read("fig2")).bound
         13.0
     """
-    question = Question.of(instance, problem, None, budget, ties="exact")
+    question = question_for(instance, problem, None, budget, ties="exact")
     if (lp := relax(question)) is None:
         return None
     reduced = np.full(question.shape, np.inf)

@@ -23,10 +23,12 @@ COLUMNS = [
     "shipped",
     "verdict",
     "emd",
+    "emd_error",
 ]
 ALL = 1 - 1e-6  # of the mass
 UNPROVED = "* The plan is not proved to be the best for its question."
 PARTIAL = "In brackets is the share of the mass that was shipped. What is left is the dearest, so this is no distance."
+SIMPLIFIED = "Minima were merged or dropped, which changed these by up to {}; distances.csv has each."
 IN_PIECES = "Where the pieces of the graphs are why no plan exists, --largest-component keeps one of each."
 
 
@@ -48,14 +50,22 @@ def with_distances(table: pd.DataFrame, tasks: list[Task]) -> pd.DataFrame:
     """For an all-pairs suite, add each pair's EMD for each unit of mass, and the share that each plan ships."""
     if "supply" not in table:
         return table
-    emds, totals = {}, {task.name: task.question.total for task in tasks}
+    emds, errors, totals = {}, {}, {task.name: task.question.total for task in tasks}
     for task in tasks:
         if task.ends not in emds:
             emds[task.ends] = answer(Question(task.question.instance, "emd"), Settings()).distance
-    emd = [emds[ends] for ends in zip(table["supply"], table["demand"])]
-    return table.assign(
-        emd=pd.Series(emd, dtype=float), shipped=table["flow"] / table["question"].map(totals)
-    )
+            errors[task.ends] = _error_of(emds[task.ends], task.question)
+    pairs = list(zip(table["supply"], table["demand"]))
+    emd, error = (pd.Series([own[ends] for ends in pairs], dtype=float) for own in (emds, errors))
+    return table.assign(emd=emd, emd_error=error, shipped=table["flow"] / table["question"].map(totals))
+
+
+def _error_of(emd: float | None, question: Question) -> float | None:
+    """The most by which the EMD of the whole landscapes can differ, for each unit of mass."""
+    whole = (question.instance.supply.source or {}).get("whole_emd")
+    if whole is None:
+        return 0.0
+    return None if emd is None or whole[1] is None else max(abs(end / question.total - emd) for end in whole)
 
 
 def _best_seeds(table: pd.DataFrame) -> pd.DataFrame:
@@ -103,7 +113,9 @@ def matrices_of(table: pd.DataFrame) -> list[Matrix]:
 
     emd = square(rows, "emd")
     title = "EMD: the least cost of shipping a unit of mass, with the graphs ignored"
-    found = [Matrix("distances-emd", title, emd, emd.map(lambda value: number(value, 4)), [])]
+    error = rows["emd_error"].max()
+    notes = [SIMPLIFIED.format(number(error, 3))] if error > 0 else []
+    found = [Matrix("distances-emd", title, emd, emd.map(lambda value: number(value, 4)), notes)]
     for (problem, method), own in rows.groupby(["problem", "method"]):
         cells = square(own.assign(cell=list(map(_cell, own.itertuples()))), "cell").astype(object).fillna("-")
         notes = [UNPROVED] * (own["verdict"] == "not proved").any().item()

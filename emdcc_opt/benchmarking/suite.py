@@ -16,10 +16,9 @@ from ..generators import generate
 from ..instance import Instance
 from ..io.library import library_answers, question_of, read
 from ..io.text import PathLike, read_text
-from ..landscapes.formats.landscape_json import FORMAT as LANDSCAPE_FORMAT
-from ..landscapes.formats.recognise import is_landscape_file, shipped_landscapes
+from ..landscapes.formats.recognise import is_landscape
 from ..landscapes.pair import instance_between
-from ..landscapes.prepare import prepare
+from ..landscapes.prepare import names_of, prepare_all
 from ..landscapes.recipe import Recipe
 from ..values import validate
 from .folder import TABLE, read_questions
@@ -105,16 +104,7 @@ def _contents(name: str) -> list[str]:
 
 
 def _is_landscape(name: str) -> bool:
-    path = Path(name)
-    if os.path.isdir(path):
-        inside = [entry for entry in path.iterdir() if entry.is_file()]
-        return not (path / TABLE).is_file() and any(_is_landscape(str(entry)) for entry in inside)
-    if not os.path.exists(path):
-        return name in shipped_landscapes()
-    if path.suffix.lower() == ".json":
-        with path.open("rb") as file:
-            return LANDSCAPE_FORMAT.encode() in file.read(200)
-    return is_landscape_file(path)
+    return is_landscape(name) and not os.path.isfile(Path(name, TABLE))
 
 
 def _fixed(tasks: list[Task], asked: dict[str, Any], source: str) -> list[Task]:
@@ -131,9 +121,8 @@ def _library_task(record: dict[str, Any]) -> Task:
 
 
 def _all_pairs(sources: list[str], asked: dict[str, Any], recipe: Recipe) -> list[Task]:
-    prepared = [prepare(source, recipe) for source in sources]
-    names = [landscape.kept.name for landscape in prepared]
-    labels = names if len(set(names)) == len(names) else sources
+    prepared = prepare_all(sources, recipe)
+    labels = names_of(sources, prepared)
     return [
         replace(task, family="landscapes", ends=(labels[a], labels[b]))
         for a, b in permutations(range(len(prepared)), 2)

@@ -61,7 +61,7 @@ def bench(
         str | None, Option("--max-edges", "-M", help="A number, tree or greedy.", rich_help_panel=PANEL)
     ] = None,
     budget: Annotated[
-        float | None, Option("--budget", "-C", help="The budget C.", rich_help_panel=PANEL)
+        str | None, Option("--budget", "-C", help="A number, emd or greedy.", rich_help_panel=PANEL)
     ] = None,
     connectivity: Annotated[str | None, Option(help=o.CONNECTIVITIES, rich_help_panel=PANEL)] = None,
     min_flow: Annotated[
@@ -69,10 +69,12 @@ def bench(
     ] = None,
     ties: Annotated[str | None, Option(help=o.TIES, rich_help_panel=PANEL)] = None,
     temperature: o.Temperature = None,
+    temperatures: o.Temperatures = None,
     masses: o.Masses = None,
     cost: o.Cost = None,
     largest_component: o.LargestComponent = False,
     keep: o.Keep = None,
+    max_barrier: o.MaxBarrier = None,
     normalize: o.Normalize = False,
     permute: o.Permute = "none",
     mirror: o.Mirror = False,
@@ -87,7 +89,8 @@ def bench(
     keywords: dict[str, Any] = {
         "problem": problem,
         "max_edges": o.number_or_word(max_edges),
-        **{"budget": budget, "connectivity": connectivity, "min_flow": min_flow, "ties": ties},
+        "budget": o.number_or_word(budget),
+        **{"connectivity": connectivity, "min_flow": min_flow, "ties": ties},
         **{
             "temperature": temperature,
             "masses": masses,
@@ -96,6 +99,7 @@ def bench(
         },
         **{"keep": keep, "normalize": normalize, "permute": permute, "encoding": encoding},
         **{"mirror": mirror, "atoms": atoms},
+        **{"temperatures": o.numbers(temperatures), "max_barrier": max_barrier},
     }
     if write_questions:
         if os.path.exists(write_questions) and not (

@@ -42,7 +42,7 @@ def check(
     flags = {
         "problem": problem,
         "max_edges": o.number_or_word(max_edges),
-        "budget": budget,
+        "budget": o.number_or_word(budget),
         "connectivity": connectivity,
         "min_flow": min_flow,
         "normalize": normalize or None,

@@ -59,7 +59,13 @@ def compare(
     o.require_writable(output, *o.TABLES)
     o.require_picture(plot)
     question = question_for(
-        read(instance), "ccc", o.number_or_word(max_edges), budget, connectivity, min_flow, ties, normalize
+        read(instance),
+        "ccc",
+        *map(o.number_or_word, (max_edges, budget)),
+        connectivity,
+        min_flow,
+        ties,
+        normalize,
     )
     if kind is not None:
         _require_kind(kind, plot, question.instance)

@@ -49,7 +49,7 @@ def frontier(
         curve = trace(
             *(read(instance), problem, method),
             max_edges=o.number_or_word(max_edges),
-            budget=budget,
+            budget=o.number_or_word(budget),
             points=points,
             connectivity=connectivity,
             min_flow=min_flow,

@@ -8,6 +8,7 @@ EXAMPLES = {
     "compare": "fig2 --max-edges 4",
     "solve": "fig2 --max-edges 4 -o plan.csv",
     "check": "fig2 plan.csv --max-edges 4",
+    "contrast": "morse9-soft morse9-stiff --permute all --mirror --time-limit 10 --plot contrast.png",
     "frontier": "fig2 --plot frontier.png",
     "tears": "sparse-9-2 --plot tears.png",
     "hardness": "4 5 6 4 4 7",

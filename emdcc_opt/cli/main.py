@@ -14,7 +14,21 @@ from ..core.machine import hardware, versions
 from ..core.signals import defer_signals, exit_status, unwind_on_signals
 from ..errors import InputError, SolverError, is_out_of_memory, remedy_for
 from ..io.guard import guarding_inputs
-from . import audit, bench, bln, check, compare, frontier, hardness, making, plot, solve, stress, tears
+from . import (
+    audit,
+    bench,
+    bln,
+    check,
+    compare,
+    contrast,
+    frontier,
+    hardness,
+    making,
+    plot,
+    solve,
+    stress,
+    tears,
+)
 from .help import Command, Program, example_for
 from .streams import protect_streams
 from .terminal import WarningsToStandardError, say, warn
@@ -29,7 +43,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _command in (
-    *(compare.compare, solve.solve, check.check, frontier.frontier, tears.tears, hardness.hardness),
+    *(compare.compare, solve.solve, check.check, contrast.contrast),
+    *(frontier.frontier, tears.tears, hardness.hardness),
     *(solve.certify, audit.audit),
     *(making.pair, making.generate, making.instances, making.export, bench.bench),
     *(stress.stress, plot.plot, bln.bln),

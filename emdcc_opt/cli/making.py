@@ -26,10 +26,12 @@ def pair(
     a: Annotated[str, Argument(help=f"The supply. {LANDSCAPE}")],
     b: Annotated[str, Argument(help="The demand, likewise.")],
     temperature: o.Temperature = None,
+    temperatures: o.Temperatures = None,
     masses: o.Masses = None,
     cost: o.Cost = None,
     largest_component: o.LargestComponent = False,
     keep: o.Keep = None,
+    max_barrier: o.MaxBarrier = None,
     normalize: o.Normalize = False,
     permute: o.Permute = "none",
     mirror: o.Mirror = False,
@@ -54,6 +56,8 @@ def pair(
         mirror=mirror,
         atoms=atoms,
         demand_atoms=demand_atoms,
+        temperatures=o.numbers(temperatures),
+        max_barrier=max_barrier,
     )
     for note in notes_on_totals(made._totals):
         warn(f"note: {note}")
@@ -195,7 +199,7 @@ def export(
         output,
         problem,
         max_edges=o.number_or_word(max_edges),
-        budget=budget,
+        budget=o.number_or_word(budget),
         connectivity=connectivity,
         min_flow=min_flow,
         ties=ties,

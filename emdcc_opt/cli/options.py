@@ -60,8 +60,14 @@ MaxEdges = Annotated[
     ),
 ]
 Budget = Annotated[
-    float | None,
-    Option("--budget", "-C", help="For ccc, the most that a plan may cost.", rich_help_panel=QUESTION),
+    Word | None,
+    Option(
+        "--budget",
+        "-C",
+        metavar="NUMBER|emd",
+        help="For ccc, the most that a plan may cost: a number, or emd for the EMD.",
+        rich_help_panel=QUESTION,
+    ),
 ]
 Connectivity = Annotated[Word, Option(help=CONNECTIVITIES, rich_help_panel=QUESTION)]
 MinFlow = Annotated[float, Option(help="The least flow on any edge.", rich_help_panel=QUESTION)]
@@ -133,6 +139,14 @@ Verify = Annotated[
 Temperature = Annotated[
     float | None, Option(help="In the units of the energies.", rich_help_panel=_LANDSCAPES)
 ]
+Temperatures = Annotated[
+    str | None,
+    Option(metavar="LIST", help="One for each landscape, such as 0.3,0.6.", rich_help_panel=_LANDSCAPES),
+]
+MaxBarrier = Annotated[
+    float | None,
+    Option(help="Keep only the transitions with a barrier up to this energy.", rich_help_panel=_LANDSCAPES),
+]
 Masses = Annotated[
     Word | None, Option(help="given, harmonic, boltzmann or uniform.", rich_help_panel=_LANDSCAPES)
 ]
@@ -190,11 +204,11 @@ Json = Annotated[bool, Option("--json", help="Print one JSON value and nothing e
 Output = Annotated[Path | None, Option("--output", "-o", help="Write this file.")]
 
 
-def seconds(time_limit: float | None, work_limit: float | None) -> float:
+def seconds(time_limit: float | None, work_limit: float | None, usual: float = TIME_LIMIT) -> float:
     """As typed. A default must not stop a run that is meant to repeat."""
     if time_limit is not None:
         return time_limit
-    return TIME_LIMIT if work_limit is None else math.inf
+    return usual if work_limit is None else math.inf
 
 
 def time_left(limit: float) -> float:
@@ -224,6 +238,11 @@ def number_or_word(text: str | None) -> Any:
         with suppress(ValueError):
             return kind(text)
     return text
+
+
+def numbers(text: str | None) -> list[Any] | None:
+    """The verb checks them."""
+    return None if text is None else [number_or_word(word) for word in text.replace(",", " ").split()]
 
 
 def require_writable(output: Path | None, *formats: str) -> None:

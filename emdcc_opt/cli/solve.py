@@ -66,7 +66,7 @@ def _with_flags(
             result = verb(
                 *(loaded, output, problem, method),
                 max_edges=o.number_or_word(max_edges),
-                budget=budget,
+                budget=o.number_or_word(budget),
                 connectivity=connectivity,
                 min_flow=min_flow,
                 ties=ties,

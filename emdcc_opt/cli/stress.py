@@ -23,7 +23,8 @@ def stress(
     problem: o.Problem = "cc",
     max_edges: o.MaxEdges = None,
     budget: Annotated[
-        str | None, Option("--budget", "-C", help="For ccc: a number, or greedy.", rich_help_panel=o.QUESTION)
+        str | None,
+        Option("--budget", "-C", help="For ccc: a number, emd or greedy.", rich_help_panel=o.QUESTION),
     ] = None,
     connectivity: o.Connectivity = "pairwise",
     min_flow: o.MinFlow = 0.0,

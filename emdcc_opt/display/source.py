@@ -1,9 +1,11 @@
 """Where the sides of an instance came from, in words."""
 
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
-from .sheet import plain
+from .sheet import number, plain
 
 Source = Mapping[str, Any]
 LEAST_SHOWN = 1e-4
@@ -18,6 +20,19 @@ def share_of_mass(share: float) -> str:
     if 0 < share < LEAST_SHOWN:
         return "under 0.01%"
     return "over 99.9%" if 0.999 < share < 1 else f"{100 * share:.3g}%"
+
+
+def whole_in_words(interval: Any) -> str:
+    """Where the EMD of two whole landscapes lies, rounded outwards."""
+    least, most = interval
+    if most is None:
+        return "not known"
+    if math.isclose(least, most, rel_tol=1e-5):
+        return number(most, 4)
+    unit = 10.0 ** (math.floor(math.log10(most)) - 3)
+    return (
+        f"between {number(math.floor(least / unit) * unit, 4)} and {number(math.ceil(most / unit) * unit, 4)}"
+    )
 
 
 def step_in_words(step: Any) -> str:
@@ -35,18 +50,26 @@ def source_in_words(source: Source, with_cost: bool = True) -> str:
     for key, name in (("temperature", "T"), ("total_energy", "E")):
         if (value := own.pop(key, None)) is not None:
             masses += f" at {name} = {value}"
+    own.pop("whole_emd", None)
     steps, cost = own.pop("simplification", []), own.pop("cost", None)
     parts += [masses.strip(), *(f"{key}: {_listed(value)}" for key, value in own.items() if value)]
     parts += map(step_in_words, steps if isinstance(steps, list) else [steps])
     return plain("; ".join(filter(None, [*parts, f"cost: {cost}" if cost and with_cost else ""])))
 
 
-def source_lines(supply: Source | None, demand: Source | None) -> list[str]:
+def source_lines(
+    supply: Source | None, demand: Source | None, roles: tuple[str, str] = ("Supply", "Demand")
+) -> list[str]:
     """A line for each side that has a source, and one for the cost if they share it."""
     cost = supply.get("cost") if supply and demand and supply.get("cost") == demand.get("cost") else None
-    sides = {"Supply": supply, "Demand": demand}
+    sides = dict(zip(roles, (supply, demand)))
     lines = [f"{role}: {source_in_words(source, not cost)}" for role, source in sides.items() if source]
-    return [*lines, plain(f"Cost: {cost}")] if cost else lines
+    if cost:
+        lines.append(plain(f"Cost: {cost}"))
+    if supply and "whole_emd" in supply:
+        with suppress(TypeError, ValueError, OverflowError):  # typed by a user
+            lines.append(f"EMD of the whole landscapes: {whole_in_words(supply['whole_emd'])}")
+    return lines
 
 
 def _listed(value: Any) -> str:

@@ -1,12 +1,15 @@
 """The costs between two landscapes, and the rule for them in words."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..io.text import log
+from ..values.metrics import METRICS, metric_cost
 from .atoms import as_ranges, looks_like_a_cluster
 from .formats.cost_matrix import Vertices, read_cost_matrix
 from .formats.pathdata import EXCHANGES, UNTRIED_SYMMETRIES
@@ -21,28 +24,64 @@ MAX_PERMUTED_PAIRS = 100_000
 OTHER_COSTS = "use --cost energy, or give a table of costs as --cost FILE"
 
 
-class Costs(NamedTuple):
-    cost: np.ndarray | str  # a matrix, or the name of a metric
+Places = Callable[[int, np.ndarray], np.ndarray]
+Measure = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Costs:
+    """A rule for costs. `measure` takes what `places` gives for some rows of the files of side 0 or 1."""
+
     rule: str
-    points: tuple[np.ndarray | None, ...] = (None, None)
+    places: Places
+    measure: Measure
+    metric: str | None = None  # the name of the rule, if an instance can apply it itself
+    has_coords: bool = True  # the places are coordinates
+    ceiling: Measure | None = None  # a quick metric that is never less than `measure`; None for a table
+    _known: dict[tuple[bytes, bytes], np.ndarray] = field(default_factory=dict)
+
+    def between(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """These rows of the first side's files, and of the second's."""
+        if (key := (rows.tobytes(), columns.tobytes())) not in self._known:
+            self._known[key] = self.measure(self.places(0, rows), self.places(1, columns))
+        return self._known[key]
 
 
 def costs_between(first: Prepared, second: Prepared, recipe: Recipe) -> Costs:
-    both = first.kept, second.kept
+    """It refuses, or warns of, what is amiss among the minima that are kept."""
+    both, wholes = (first.kept, second.kept), (first.whole, second.whole)
     is_molecular = recipe.rmsd_keywords or "lrmsd" in (both[0].metric, both[1].metric)
     cost = recipe.cost or ("lrmsd" if is_molecular else "euclidean")
-    if cost == "energy":
-        return Costs(cost, "difference in energy")
-    if cost not in ("lrmsd", "euclidean"):
+    if cost not in METRICS:
         table = read_cost_matrix(Path(cost), _vertices(first.whole), _vertices(second.whole), recipe.encoding)
-        return Costs(table[np.ix_(both[0].file_rows, both[1].file_rows)], f"the table {Path(cost).name}")
+        return costs_in(table, f"the table {Path(cost).name}")
+    measure = partial(metric_cost, cost)
+    if cost == "energy":
+        return Costs("difference in energy", partial(_energies, wholes), measure, cost, False, measure)
     structures = [_structures(landscape, cost) for landscape in both]
+
+    def places(side: int, rows: np.ndarray) -> np.ndarray:
+        return _chosen(structures[side].load(rows), recipe.atoms_of_each[side], structures[side].path)
+
     if cost == "lrmsd":
-        return _least_rmsd(both, structures, recipe)
+        return _least_rmsd(both, structures, recipe, places)
     for text in dict.fromkeys(own.not_atoms or own.space.keyword for own in structures):
         if text and is_molecular:
             log.warning("%s, which the euclidean cost ignores", text)
-    return Costs(cost, "Euclidean distance", _points(both, structures, recipe))
+    _vetted_points(both, structures, recipe, places)
+    return Costs("Euclidean distance", places, measure, cost, ceiling=measure)
+
+
+def costs_in(table: np.ndarray, rule: str) -> Costs:
+    return Costs(
+        rule, lambda _, rows: rows, lambda rows, columns: table[np.ix_(rows, columns)], has_coords=False
+    )
+
+
+def _energies(wholes: tuple[Landscape, Landscape], side: int, rows: np.ndarray) -> np.ndarray:
+    if (energy := wholes[side].energy) is None:
+        raise InputError('cost "energy" needs energy on both sides; add them, or choose another cost')
+    return energy[rows]
 
 
 def _vertices(whole: Landscape) -> Vertices:
@@ -59,13 +98,10 @@ def _structures(landscape: Landscape, cost: str) -> Structures:
     return landscape.structures
 
 
-def _points(
-    both: tuple[Landscape, Landscape], structures: list[Structures], recipe: Recipe
+def _vetted_points(
+    both: tuple[Landscape, Landscape], structures: list[Structures], recipe: Recipe, places: Places
 ) -> tuple[np.ndarray, ...]:
-    points = [
-        _chosen(own.load(landscape.file_rows), atoms, own.path)
-        for landscape, own, atoms in zip(both, structures, recipe.atoms_of_each)
-    ]
+    points = [places(side, landscape.file_rows) for side, landscape in enumerate(both)]
     for own, given in zip(structures, points):
         if len(given) > 1 and (given == given[0]).all():
             log.warning(
@@ -102,7 +138,9 @@ def _chosen(points: np.ndarray, atoms: tuple[int, ...] | None, path: Path) -> np
     return points.reshape(len(points), -1, 3)[:, np.array(atoms) - 1].reshape(len(points), -1)
 
 
-def _least_rmsd(both: tuple[Landscape, Landscape], structures: list[Structures], recipe: Recipe) -> Costs:
+def _least_rmsd(
+    both: tuple[Landscape, Landscape], structures: list[Structures], recipe: Recipe, places: Places
+) -> Costs:
     pairs, most = (
         len(both[0]) * len(both[1]),
         MAX_RMSD_PAIRS if recipe.permute == "none" else MAX_PERMUTED_PAIRS,
@@ -112,24 +150,27 @@ def _least_rmsd(both: tuple[Landscape, Landscape], structures: list[Structures],
             f"{pairs:,} pairs of structures is past the limit of {most:,} for this cost; simplify with --keep N"
         )
     space = _shared_space(structures, recipe)
-    first, second = points = _points(both, structures, recipe)
+    first, _ = _vetted_points(both, structures, recipe, places)
     if first.shape[1] % 3:
         raise InputError(
             f"{structures[0].path}: has {first.shape[1]} coordinates per minimum, and lrmsd needs x, y, z for each atom; use --cost euclidean"
         )
     _note_rules(structures, recipe)
     _note_like_atoms(structures, first, space, recipe)
-    rule = _rmsd_rule(space, recipe)
-    if space == Space() and recipe.permute == "none" and not recipe.mirror:
-        return Costs("lrmsd", rule, points)
-    images = [first, first * np.tile([-1, 1, 1], first.shape[1] // 3)] if recipe.mirror else [first]
-    if recipe.permute == "none":
-        return Costs(np.minimum.reduce([space.least_rmsd(image, second) for image in images]), rule, points)
-    from .permuted_rmsd import permuted_rmsd
+    is_permuted = recipe.permute != "none"
+    groups = _exchangeable(both, structures, recipe, first.shape[1] // 3) if is_permuted else []
 
-    groups = _exchangeable(both, structures, recipe, first.shape[1] // 3)
+    def measure(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+        images = [one, one * np.tile([-1, 1, 1], one.shape[1] // 3)] if recipe.mirror else [one]
+        if not is_permuted:
+            return np.minimum.reduce([space.least_rmsd(image, other) for image in images])
+        from .permuted_rmsd import permuted_rmsd
+
+        return np.minimum.reduce([permuted_rmsd(image, other, groups, space) for image in images])
+
+    is_plain = space == Space() and not is_permuted and not recipe.mirror
     return Costs(
-        np.minimum.reduce([permuted_rmsd(image, second, groups, space) for image in images]), rule, points
+        _rmsd_rule(space, recipe), places, measure, "lrmsd" if is_plain else None, ceiling=space.least_rmsd
     )
 
 

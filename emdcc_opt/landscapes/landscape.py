@@ -86,8 +86,10 @@ class Landscape:
     def largest_piece(self) -> "Landscape":
         """The piece with the most minima; of several, the one that the files reach first."""
         piece = self.piece_of_each()
-        inside = piece == np.bincount(piece).argmax()
-        return self.merged(np.flatnonzero(inside), np.where(inside, np.cumsum(inside) - 1, -1))
+        return self.only(piece == np.bincount(piece).argmax())
+
+    def only(self, is_kept: np.ndarray) -> "Landscape":
+        return self.merged(np.flatnonzero(is_kept), np.where(is_kept, np.cumsum(is_kept) - 1, -1))
 
     def natural_masses(self, temperature: float | None) -> str:
         if self.mass is not None:

@@ -1,17 +1,28 @@
 """An instance from two landscapes."""
 
-import os
 from collections.abc import Iterable
 from contextlib import nullcontext
+from typing import Any
 
+import numpy as np
+
+from ..core.question import Question
+from ..display.sheet import number
+from ..display.source import whole_in_words
 from ..errors import located
 from ..instance import Instance, require_size
-from ..io.text import PathLike
+from ..io.text import PathLike, log
 from ..side import Side
+from ..transport import relax
+from ..transport.pot import DENSE_PAIRS
 from ..values.choices import LandscapeMasses, Permute
-from .costs import costs_between
-from .prepare import Prepared, prepare
+from .barriers import under_barrier
+from .costs import Costs, costs_between
+from .prepare import Prepared, prepare_all
 from .recipe import Recipe
+from .whole import emd_of_whole
+
+MOST_FOR_THE_WHOLE, MOST_IF_PERMUTED = 400, 30  # minima a side; either takes up to about a second
 
 
 def pair(
@@ -29,6 +40,8 @@ def pair(
     mirror: bool = False,
     atoms: str | Iterable[int] | None = None,
     demand_atoms: str | Iterable[int] | None = None,
+    temperatures: Iterable[float] | None = None,
+    max_barrier: float | None = None,
 ) -> Instance:
     """Make the instance that ships one energy landscape to another. docs/landscapes.md has the formats.
 
@@ -48,6 +61,8 @@ def pair(
         mirror: Count a mirror image as the same structure.
         atoms: Measure the RMSD on these atoms alone, counted from 1: a list, or a text such as "2,9,15-18".
         demand_atoms: The demand's own list, matched to `atoms` in order.
+        temperatures: One for each landscape, in place of `temperature`.
+        max_barrier: Keep only the transitions whose saddle is at most this far above the higher of their two minima.
 
     Returns:
         An `Instance`, with the minima's names as labels.
@@ -60,39 +75,53 @@ def pair(
         >>> emdcc.pair("bln69-01", "bln69-02", keep=5).shape
         (5, 5)
     """
-    named = None if cost is None else os.fspath(cost)
     recipe = Recipe(
-        temperature,
-        masses,
-        named,
-        largest_component,
-        keep,
-        normalize,
-        permute,
-        encoding,
-        mirror,
-        atoms,
-        demand_atoms,
+        *(temperature, masses, cost, largest_component, keep, normalize, permute, encoding, mirror),
+        *(atoms, demand_atoms, temperatures, max_barrier),
     )
-    return instance_between(prepare(first, recipe), prepare(second, recipe), recipe)
+    supply, demand = prepare_all([first, second], recipe)
+    instance = instance_between(supply, demand, recipe)
+    if words := simplification_in_words(instance):
+        log.warning("%s", words)
+    return instance
 
 
-def instance_between(first: Prepared, second: Prepared, recipe: Recipe) -> Instance:
+def instance_between(
+    first: Prepared,
+    second: Prepared,
+    recipe: Recipe,
+    costs: Costs | None = None,
+    most_minima: int | None = None,
+) -> Instance:
+    """If minima were merged or dropped, the EMD of the whole is solved on the heaviest `most_minima` of each."""
+    both = first, second
     require_size(len(first.kept), len(second.kept))
-    costs, sides = costs_between(first, second, recipe), []
-    for prepared, coords in zip((first, second), costs.points):
-        own, source = prepared.kept, {**prepared.source, "cost": costs.rule}
+    costs = costs or costs_between(first, second, recipe)
+    shared: dict[str, Any] = {"cost": costs.rule}
+    if any(len(own.kept) < len(own.whole) for own in both):
+        masses = [own.whole.mass for own in both]
+        totals = [float(np.asarray(own.kept.mass).sum()) for own in both]
+        usual = MOST_FOR_THE_WHOLE if recipe.permute == "none" else MOST_IF_PERMUTED
+        shared["whole_emd"] = emd_of_whole(masses, totals, costs, most_minima or usual)
+    sides = []
+    for side, prepared in enumerate(both):
+        own, source = prepared.kept, {**prepared.source, **shared}
+        coords = costs.places(side, own.file_rows) if costs.has_coords else None
         with located(own.name):
-            sides.append(
-                Side(
-                    own.mass,
-                    own.edges,
-                    own.labels.tolist(),
-                    coords,
-                    own.energy,
-                    saddle=own.saddle,
-                    source=source,
-                )
+            made = Side(
+                own.mass, own.edges, own.labels.tolist(), coords, own.energy, saddle=own.saddle, source=source
             )
-    with located(recipe.cost) if recipe.cost and not isinstance(costs.cost, str) else nullcontext():
-        return Instance(sides[0], sides[1], costs.cost, name=f"{first.kept.name}--{second.kept.name}")
+        sides.append(
+            made if recipe.max_barrier is None else under_barrier(made, recipe.max_barrier, own.name)
+        )
+    cost = costs.metric or costs.between(first.kept.file_rows, second.kept.file_rows)
+    with located(recipe.cost) if recipe.cost and not costs.metric else nullcontext():
+        return Instance(sides[0], sides[1], cost, name=f"{first.kept.name}--{second.kept.name}")
+
+
+def simplification_in_words(instance: Instance) -> str | None:
+    """What merging and dropping minima has done to the EMD."""
+    whole = (instance.supply.source or {}).get("whole_emd")
+    if whole is None or instance.cost.size > DENSE_PAIRS or not (kept := relax(Question.of(instance, "emd"))):
+        return whole and f"the EMD of the whole landscapes is {whole_in_words(whole)}"
+    return f"the EMD is {number(kept.value, 4)} as simplified, and for the whole landscapes {whole_in_words(whole)}"

@@ -1,11 +1,14 @@
 """Read a landscape, give it masses and simplify it, with an account of each step."""
 
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..display.source import share_of_mass, step_in_words
+from ..errors import InputError, brief
 from ..io.text import PathLike, log
 from .formats.recognise import read_landscape
 from .landscape import Landscape
@@ -17,9 +20,25 @@ PIECES_SHOWN = 8
 
 @dataclass(frozen=True)
 class Prepared:
-    whole: Landscape
+    whole: Landscape  # with its masses
     kept: Landscape
     source: dict[str, Any]
+
+
+def prepare_all(sources: Sequence[PathLike], recipe: Recipe) -> list[Prepared]:
+    for source in sources:
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"a landscape is {brief(source)}; give a path, or the name of one of ours")
+    return list(map(prepare, sources, recipe.for_each(len(sources))))
+
+
+def names_of(sources: Sequence[PathLike], prepared: Sequence[Prepared]) -> list[str]:
+    """The shortest that tell them apart."""
+    short = [own.kept.name for own in prepared]
+    warm = [f"{name} at T = {own.source['temperature']}" for name, own in zip(short, prepared)]
+    paths = [os.fspath(source) for source in sources]
+    numbered = [f"{name} ({number})" for number, name in enumerate(short, 1)]
+    return next(names for names in (short, warm, paths, numbered) if len(set(names)) == len(names))
 
 
 def prepare(given: PathLike, recipe: Recipe) -> Prepared:
@@ -31,7 +50,8 @@ def prepare(given: PathLike, recipe: Recipe) -> Prepared:
         log.warning("%s has no masses, so they are uniform%s", whole.name, hint)
     if recipe.temperature and kind in ("given", "uniform"):
         log.warning("%s takes %s masses, so the temperature is not used; see --masses", whole.name, kind)
-    landscape, steps = whole.weighted(kind, temperature), []
+    landscape = weighted = whole.weighted(kind, temperature)
+    steps = []
     if recipe.largest_component:
         # Weighed anew: beside a deeper piece its masses may have underflowed.
         largest = whole.largest_piece().weighted(kind, temperature)
@@ -51,7 +71,7 @@ def prepare(given: PathLike, recipe: Recipe) -> Prepared:
     if recipe.normalize or any("dropped" in step for step in steps):
         landscape = landscape.normalised()
         source["masses"] = "normalised given" if kind == "given" else kind
-    return Prepared(whole, landscape, {**source, "simplification": [step for step in steps if step]})
+    return Prepared(weighted, landscape, {**source, "simplification": [step for step in steps if step]})
 
 
 def _shares(landscape: Landscape) -> np.ndarray:

@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import get_args
+from dataclasses import dataclass, replace
+from typing import Any, get_args
 
 from ..errors import InputError, brief
 from ..values import validate
@@ -19,7 +19,7 @@ PERMUTATIONS = get_args(Permute)
 class Recipe:
     temperature: float | None = None
     masses: str | None = None
-    cost: str | None = None
+    cost: Any = None  # the name of a metric, or a path
     largest_component: bool = False
     keep: int | None = None
     normalize: bool = False
@@ -28,10 +28,23 @@ class Recipe:
     mirror: bool = False
     atoms: str | Iterable[int] | None = None
     demand_atoms: str | Iterable[int] | None = None
+    temperatures: Iterable[float] | None = None
+    max_barrier: float | None = None
 
     def __post_init__(self) -> None:
-        if self.temperature is not None and not validate.amount(self.temperature, "temperature"):
-            raise InputError("temperature is 0; give a positive number, in the units of the energies")
+        if self.temperature is not None:
+            _temperature(self.temperature, "temperature")
+        if self.temperatures is not None:
+            if self.temperature is not None:
+                raise InputError("both temperature and temperatures are given; keep one")
+            listed = validate.listed(self.temperatures, "temperatures")
+            object.__setattr__(
+                self, "temperatures", [_temperature(own, "one of the temperatures") for own in listed]
+            )
+        if self.max_barrier is not None:
+            object.__setattr__(self, "max_barrier", validate.amount(self.max_barrier, "max_barrier"))
+        if isinstance(self.cost, os.PathLike):
+            object.__setattr__(self, "cost", os.fspath(self.cost))
         if self.masses is not None:
             validate.choice(self.masses, "masses", MASSES)
         if self.keep is not None:
@@ -48,6 +61,17 @@ class Recipe:
         if self.rmsd_keywords and self.cost not in (None, "lrmsd"):
             raise InputError(f"{self.rmsd_keywords[0]} applies only to cost lrmsd; drop one of the two")
 
+    def for_each(self, count: int) -> list["Recipe"]:
+        """For so many landscapes, each with its own temperature."""
+        if self.temperatures is None:
+            return [self] * count
+        recipes = [replace(self, temperature=own, temperatures=None) for own in self.temperatures]
+        if len(recipes) != count:
+            raise InputError(
+                f"temperatures has {len(recipes)} numbers for {count} landscapes; give one for each"
+            )
+        return recipes
+
     @property
     def rmsd_keywords(self) -> list[str]:
         """Those given that only least RMSD takes."""
@@ -58,3 +82,9 @@ class Recipe:
     def atoms_of_each(self) -> tuple[tuple[int, ...] | None, ...]:
         own = self.atoms, self.demand_atoms or self.atoms
         return tuple(None if atoms is None else atom_list(atoms, "atoms") for atoms in own)
+
+
+def _temperature(given: Any, place: str) -> float:
+    if not validate.amount(given, place):
+        raise InputError(f"{place} is 0; give a positive number, in the units of the energies")
+    return float(given)

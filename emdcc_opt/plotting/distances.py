@@ -15,7 +15,12 @@ ANNOTATED = 12
 
 
 def plot_distances(
-    matrix: "pd.DataFrame", *, title: str = "", cells: "pd.DataFrame | None" = None, ax: Axes | None = None
+    matrix: "pd.DataFrame",
+    *,
+    title: str = "",
+    cells: "pd.DataFrame | None" = None,
+    label: str = "distance (cost per unit of flow)",
+    ax: Axes | None = None,
 ) -> Axes:
     """Draw a table of distances as a heat map.
 
@@ -23,6 +28,7 @@ def plot_distances(
         matrix: A DataFrame, with supplies as rows and demands as columns. A missing value stays blank.
         title: The text above the picture.
         cells: A table of the same shape, with the text for each cell. By default its number.
+        label: The text beside the colour bar.
         ax: The Matplotlib axes to draw on. By default those of a new pyplot figure.
 
     Returns:
@@ -41,7 +47,7 @@ def plot_distances(
     known = np.isfinite(values)
     top = values[known].max(initial=0.0) or 1.0
     image = ax.imshow(np.ma.masked_invalid(values), cmap="Blues", vmin=0, vmax=top)
-    ax.figure.colorbar(image, ax=ax, label="distance (cost per unit of flow)", shrink=0.8)
+    ax.figure.colorbar(image, ax=ax, label=label, shrink=0.8)
     ax.set_xticks(
         range(values.shape[1]), [literal(name, 24) for name in matrix.columns], rotation=45, ha="right"
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 
 from ..io.text import PathLike, replacing
 
@@ -41,7 +41,7 @@ def title_or(ours: str, theirs: str | None) -> str:
     return ours if theirs is None else "\n".join(literal(line, 200) for line in str(theirs).split("\n"))
 
 
-def rendered(ax: Axes, kind: str, dpi: int = DPI) -> bytes:
+def rendered(ax: Axes | FigureBase, kind: str, dpi: int = DPI) -> bytes:
     figure, out = ax.get_figure(root=True), io.BytesIO()
     assert figure is not None
     with warnings.catch_warnings(), rc_context({"pdf.fonttype": TRUETYPE, "ps.fonttype": TRUETYPE}):
@@ -51,7 +51,7 @@ def rendered(ax: Axes, kind: str, dpi: int = DPI) -> bytes:
     return out.getvalue()
 
 
-def save(ax: Axes, path: PathLike) -> None:
+def save(ax: Axes | FigureBase, path: PathLike) -> None:
     picture = rendered(ax, Path(path).suffix[1:].lower())
     with replacing(path) as temporary:
         temporary.write_bytes(picture)

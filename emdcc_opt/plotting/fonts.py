@@ -3,20 +3,22 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
+from typing import TypeVar
 
 from matplotlib import font_manager
-from matplotlib.axes import Axes
+from matplotlib.artist import Artist
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
 from ..errors import brief
 from ..io.text import log
 
+Picture = TypeVar("Picture", bound=Artist)
 _said: set[str] = set()
 
 
-def with_fonts(ax: Axes) -> Axes:
-    """Give each text of the axes the fonts that it needs."""
+def with_fonts(ax: Picture) -> Picture:
+    """Give each text of the axes or the figure the fonts that it needs."""
     for text in ax.findobj(Text):
         if text.get_text().isascii():
             continue

@@ -81,22 +81,23 @@ def draw_tears(
     return scene.frame(ax, own_keys + keys)
 
 
+def arch_between(one: np.ndarray, other: np.ndarray, top: float) -> np.ndarray:
+    along = np.linspace(0, 1, 41)
+    foot = np.where(along < 0.5, one[1], other[1])
+    x = one[0] + (other[0] - one[0]) * (1 - np.cos(np.pi * along)) / 2
+    return np.column_stack([x, foot + (top - foot) * np.sin(np.pi * along)])
+
+
 def _draw_arches(
     ax: Axes, instance: Instance, tears: list[Tear], across: np.ndarray, tops: list[float]
 ) -> None:
-    energy, along, labels = (
-        heights(instance.supply)[0],
-        np.linspace(0, 1, 41),
-        Labels(ax, [(0, 1), (1, 1), (-1, 1)]),
-    )
+    points = np.column_stack([across, heights(instance.supply)[0]])
+    labels = Labels(ax, [(0, 1), (1, 1), (-1, 1)])
     ceiling = ax.spines["left"].get_bounds()[1]  # type: ignore[index]
     for rank, (tear, top) in enumerate(zip(tears, tops)):
-        u, v = tear.ends
         if top > ceiling:
             continue
-        foot = np.where(along < 0.5, energy[u], energy[v])
-        x = across[u] + (across[v] - across[u]) * (1 - np.cos(np.pi * along)) / 2
-        arch = np.column_stack([x, foot + (top - foot) * np.sin(np.pi * along)])
+        arch = arch_between(points[tear.ends[0]], points[tear.ends[1]], top)
         width = max(THINNEST, WIDEST * tear.stray_mass / tears[0].stray_mass) if rank < NAMED else THINNEST
         alpha = 0.75 if rank < NAMED else 0.22
         ax.add_collection(

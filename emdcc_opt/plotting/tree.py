@@ -87,7 +87,7 @@ def draw_trees(ax: Axes, scene: Scene, levels: Sequence[float] = ()) -> tuple[li
     is_upright = longest * max(instance.shape) > 50
     for side, tree, x, colour, role in zip(sides, trees, across, (BLUE, GREEN), ("supply", "demand")):
         areas, torn = largest * side.mass / heaviest, scene.torn if role == "supply" else []
-        _draw_tree(ax, tree, x, colour, areas, (floor, ceiling))
+        draw_tree(ax, tree, x, colour, areas, (floor, ceiling))
         if torn:
             scene.ring(ax, np.column_stack([x, tree.energy]), areas)
         ax.text(
@@ -148,7 +148,7 @@ def _heading(role: str, side: Side) -> str:
     )
 
 
-def _draw_tree(
+def draw_tree(
     ax: Axes,
     tree: DisconnectivityTree,
     x: np.ndarray,

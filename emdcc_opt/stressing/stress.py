@@ -62,7 +62,7 @@ def stress(
             "ccc" is the most flow that a budget buys with connected images.
         max_edges: M: a number, "tree" for n + m − 1, or "greedy" for the greedy's own count. By default that of
             `start`, or one that does not bind.
-        budget: C, for "ccc": a number, or "greedy". By default that of `start`, or one that does not bind.
+        budget: C, for "ccc": a number, "emd" or "greedy". By default that of `start`, or one that does not bind.
         connectivity: "pairwise" or "full", as in `solve`.
         min_flow: The least flow on a pair that is used.
         ties: "exact", "generic" or "auto", as in `solve`.

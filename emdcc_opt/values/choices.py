@@ -16,3 +16,4 @@ GeneratedMasses = Literal["measured", "rounded", "counts", "uniform"]
 LandscapeMasses = Literal["given", "harmonic", "boltzmann", "uniform"]
 Permute = Literal["none", "allowed", "all"]
 EdgeBound = int | Literal["tree", "greedy"] | None
+Budget = float | Literal["emd"] | None

@@ -26,6 +26,7 @@ def test_each_step_is_reported_and_recorded(cli, pieces):
         "masses": "normalised given",
         "temperature": None,
         "cost": "difference in energy",
+        "whole_emd": [0, 0],
         "simplification": [
             {"step": "largest component", "kept": 4, "of": 6, "dropped": approx(0.75)},
             {"step": "persistence", "kept": 2, "of": 4, "merged": approx(0.6)},

@@ -15,7 +15,7 @@ from ...io.text import PathLike, read_text
 from ..landscape import Landscape
 from .graph_tables import VERTEX_WORDS, read_graph_tables, read_vertex_table
 from .graphml import read_graphml
-from .landscape_json import read_landscape_json
+from .landscape_json import FORMAT, read_landscape_json
 from .min_data_info import read_min_data_info
 from .pathsample import read_pathsample
 from .pele import is_sqlite, read_pele
@@ -94,6 +94,19 @@ def _read_file(path: Path, encoding: str | None) -> Landscape:
     if path.is_file() and is_sqlite(path):
         return read_pele(path)
     raise InputError(f"{path}: is not a format that pair knows; give {KNOWN}")
+
+
+def is_landscape(name: str) -> bool:
+    """As opposed to an instance, or a folder of them."""
+    path = Path(name)
+    if os.path.isdir(path):
+        return any(entry.is_file() and is_landscape(str(entry)) for entry in path.iterdir())
+    if not os.path.exists(path):
+        return name in shipped_landscapes()
+    if path.suffix.lower() == ".json":
+        with path.open("rb") as file:
+            return FORMAT.encode() in file.read(200)
+    return is_landscape_file(path)
 
 
 def is_landscape_file(path: Path) -> bool:

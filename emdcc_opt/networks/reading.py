@@ -1,0 +1,83 @@
+"""The two sides to compare, from landscapes or from an instance. Of a large one, only the heaviest minima are taken."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..instance import Instance
+from ..landscapes.costs import costs_between, costs_in
+from ..landscapes.pair import instance_between
+from ..landscapes.prepare import Prepared
+from ..landscapes.recipe import Recipe
+from ..landscapes.whole import emd_of_whole, is_among_heaviest
+from ..side import Side
+from ..values.metrics import METRICS, metric_cost
+
+MOST_MINIMA, MOST_IF_PERMUTED = 1000, 100  # a side
+
+
+class Sides(NamedTuple):
+    instance: Instance
+    names: tuple[str, str]
+    own_costs: Callable[[int, np.ndarray], np.ndarray | None]  # among these vertices of side 0 or 1
+    unread: list[tuple[int, float]]  # how many minima of each side were left out, and their share
+    whole_emd: list[float | None] | None  # if any were left out, here or before
+
+
+def sides_of_landscapes(first: Prepared, second: Prepared, names: tuple[str, str], recipe: Recipe) -> Sides:
+    most = MOST_MINIMA if recipe.permute == "none" else MOST_IF_PERMUTED
+    is_read = [is_among_heaviest(np.asarray(own.kept.mass), most) for own in (first, second)]
+    unread = [_unread(np.asarray(own.kept.mass), taken) for own, taken in zip((first, second), is_read)]
+    both = [
+        own if taken.all() else replace(own, kept=own.kept.only(taken).normalised())
+        for own, taken in zip((first, second), is_read)
+    ]
+    # As a table, so that the EMD of the whole can use the same costs again.
+    costs = replace(costs_between(both[0], both[1], recipe), metric=None)
+    is_cut = any(count for count, _ in unread)
+    instance = instance_between(
+        both[0], both[1], replace(recipe, max_barrier=None), costs, most if is_cut else None
+    )
+
+    def own_costs(side: int, vertices: np.ndarray) -> np.ndarray | None:
+        places = costs.places(side, both[side].kept.file_rows[vertices])
+        return costs.measure(places, places) if costs.ceiling else None
+
+    return Sides(instance, names, own_costs, unread, (instance.supply.source or {}).get("whole_emd"))
+
+
+def sides_of_instance(given: Instance) -> Sides:
+    instance = given._normalized
+    whole = [instance.supply, instance.demand]
+    is_read = [is_among_heaviest(side.mass, MOST_MINIMA) for side in whole]
+    unread = [_unread(side.mass, taken) for side, taken in zip(whole, is_read)]
+    whole_emd = None
+    if any(count for count, _ in unread):
+        masses = [side.mass for side in whole]
+        whole_emd = emd_of_whole(masses, [1.0, 1.0], costs_in(instance.cost, ""), MOST_MINIMA)
+        supply, demand = map(_only, whole, is_read)
+        instance = Instance(supply, demand, instance.cost[np.ix_(*is_read)], name=given.name)._normalized
+
+    def own_costs(side: int, vertices: np.ndarray) -> np.ndarray | None:
+        if given.metric is None:
+            return None
+        places = getattr((instance.supply, instance.demand)[side], METRICS[given.metric])[vertices]
+        return metric_cost(given.metric, places, places)
+
+    names = [str((side.source or {}).get("input", role)) for side, role in zip(whole, ("supply", "demand"))]
+    return Sides(instance, (names[0], names[1]), own_costs, unread, whole_emd)
+
+
+def _unread(mass: np.ndarray, is_read: np.ndarray) -> tuple[int, float]:
+    return int(np.count_nonzero(~is_read)), float(mass[~is_read].sum() / mass.sum())
+
+
+def _only(side: Side, is_kept: np.ndarray) -> Side:
+    is_inside = is_kept[side.edges].all(axis=1)
+    labels = [side.label(vertex) for vertex in np.flatnonzero(is_kept).tolist()]
+    coords, energy = (None if values is None else values[is_kept] for values in (side.coords, side.energy))
+    edges = (np.cumsum(is_kept) - 1)[side.edges[is_inside]]
+    saddle = None if side.saddle is None else side.saddle[is_inside]
+    return Side(side.mass[is_kept], edges, labels, coords, energy, saddle=saddle, source=side.source)

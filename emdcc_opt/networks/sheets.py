@@ -1,0 +1,165 @@
+"""The findings of `contrast`, as they stand in its JSON, turned into tables for people."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..core.run import stopped_by
+from ..display.sheet import Sheet, number
+from ..display.source import share_of_mass, whole_in_words
+
+Findings = dict[str, Any]
+HEADLINES = {
+    "agree": "The networks agree",
+    "differ": "The networks differ",
+    "undecided": "The networks cannot be told apart by this comparison",
+}
+DIRECTIONS = {"forward": "A to B", "backward": "B to A"}
+FIGURES = {"lost": "Lost transitions", "stretch": "Stretch, in steps", "unmatched": "Unmatched population"}
+ROWS_SHOWN = 8
+LEAST_SHOWN = 1e-3  # of the population, or of the weight of the transitions
+
+
+def in_words(figure: str, value: Any) -> str:
+    """A number, or a range. One of the unmatched population is rounded outwards, since it is proved."""
+    if value is None:
+        return "-"
+    least, most = value if isinstance(value, list) else (value, value)
+    if figure == "unmatched":
+        least, most = math.floor(1000 * least + 1e-3) / 1000, math.ceil(1000 * most - 1e-3) / 1000
+    text: Callable[[float], str] = "{:.2f}".format if figure == "stretch" else "{:.1%}".format
+    return " to ".join(dict.fromkeys([text(least), text(most)]))
+
+
+def all_sheets(found: Findings, sources: Sequence[str]) -> list[Sheet]:
+    sheets = [verdict_sheet(found), _figures(found), _minima(found), _transitions(found)]
+    if len(found["cut_offs"]) > 1:
+        sheets.append(_cut_offs(found))
+    notes = [*sources, *_set_aside(found)]
+    return [*sheets, Sheet("What was compared", (), [], notes)] if notes else sheets
+
+
+def verdict_sheet(found: Findings) -> Sheet:
+    cut_off, notes = found["parameters"]["max_barrier"], [found["reason"]]
+    under = "" if cut_off is None else f", under a barrier of {number(cut_off)}"
+    differing = [row["max_barrier"] for row in found["cut_offs"] if row["verdict"] == "differ"]
+    if differing and found["verdict"] != "differ":
+        barriers = " or ".join(number(value) for value in differing if value is not None)
+        notes.append(
+            f"But they differ under a barrier of {barriers}."
+            if barriers
+            else "But they differ with no cut-off."
+        )
+    emd = f"The EMD between their populations is {number(found['emd'], 4)}."
+    if found["whole_emd"]:
+        emd += f" That is as simplified; for the whole landscapes it is {whole_in_words(found['whole_emd'])}."
+    first, second = found["names"]
+    return Sheet(
+        f"{HEADLINES[found['verdict']]}{under}: A is {first}, and B is {second}", (), [], [*notes, emd]
+    )
+
+
+def _figures(found: Findings) -> Sheet:
+    rows = []
+    for figure, name in FIGURES.items():
+        for key, direction in DIRECTIONS.items():
+            own = found[key]
+            values = own[figure], *((own[control] or {}).get(figure) for control in ("noise", "rewired"))
+            rows.append(
+                [name * (key == "forward"), direction, *(in_words(figure, value) for value in values)]
+            )
+    notes = [
+        "Stretch and unmatched population also rise when population moves across an unchanged network.",
+        f"The unmatched population is a proved interval, at a least flow of {number(found['parameters']['min_flow'], 3)}.",
+    ]
+    if found["stopped"]:
+        notes.append(
+            f"Its solves were {stopped_by(found['stopped'])}, so some intervals are wider than they need be."
+        )
+    if found["forward"]["noise"] is None:
+        notes.append("There is no control for noise, since the costs within one side are not known.")
+    for key, direction in DIRECTIONS.items():
+        if (found[key]["apart"] or 0) >= LEAST_SHOWN:
+            share = share_of_mass(found[key]["apart"])
+            notes.append(
+                f"From {direction}, the stretch leaves out {share} whose two ends land in different pieces."
+            )
+    header = "figure", "from", "as it is", "with 10% noise alone", "rewired at random"
+    return Sheet("The figures, and what they would be in two controls", header, rows, notes)
+
+
+def _minima(found: Findings) -> Sheet:
+    counts, shares, rows = (
+        Counter[str](),
+        dict.fromkeys(("gained", "lost", "appeared", "vanished", "same"), 0.0),
+        [],
+    )
+    for own in found["minima"]:
+        before, after = own["first_population"], own["second_population"]
+        counts[own["change"]] += 1
+        shares[own["change"]] += abs(after - before)
+        if abs(after - before) >= LEAST_SHOWN:
+            names = ("-" if own[key] is None else own[key] for key in ("first", "second"))
+            rows.append([own["change"], *names, f"{before:.1%}", f"{after:.1%}"])
+    share = {change: share_of_mass(value) for change, value in shares.items()}
+    notes = [
+        f"Minima in both: {counts['gained'] + counts['lost'] + counts['same']}. "
+        f"Some of them gained {share['gained']} of the population, and others lost {share['lost']}.",
+        f"Only in A: {counts['vanished']}, with {share['vanished']}. Only in B: {counts['appeared']}, with {share['appeared']}.",
+    ]
+    header = "minimum", "in A", "in B", "population in A", "in B"
+    return Sheet("The largest changes of population", header, rows[:ROWS_SHOWN], notes, text_columns=3)
+
+
+def _transitions(found: Findings) -> Sheet:
+    counts = Counter(own["change"] for own in found["transitions"])
+    changed = [own for own in found["transitions"] if own["change"] in ("lost", "new")]
+    rows = [
+        [
+            own["change"],
+            *("-" if own[key] is None else " – ".join(map(str, own[key])) for key in ("first", "second")),
+            f"{own['weight']:.1%}",
+            *(number(own[key], 3) for key in ("first_barrier", "second_barrier")),
+        ]
+        for own in changed
+        if own["weight"] >= LEAST_SHOWN
+    ]
+    notes = [
+        f"Between minima that both have: {counts['kept']} kept, {counts['lost']} lost and {counts['new']} new.",
+        f"At minima that only one has: {counts['vanished']} in A, and {counts['appeared']} in B.",
+    ]
+    if counts["kept"] and not counts["lost"] and not counts["vanished"]:
+        notes.insert(0, "No transition was lost: B has every one of A's.")
+    header = "transition", "in A", "in B", "weight", "barrier in A", "in B"
+    return Sheet("The largest changes of the network", header, rows[:ROWS_SHOWN], notes, text_columns=3)
+
+
+def _cut_offs(found: Findings) -> Sheet:
+    rows = [
+        [
+            "any" if own["max_barrier"] is None else number(own["max_barrier"]),
+            own["verdict"],
+            "; ".join(map(str, own["transitions"])),
+            *("; ".join(in_words(figure, own[key][figure]) for key in DIRECTIONS) for figure in FIGURES),
+        ]
+        for own in found["cut_offs"]
+    ]
+    header = "barrier", "verdict", "transitions", "lost", "stretch", "unmatched"
+    notes = [
+        "Each cell has A to B, and then B to A. --max-barrier gives the controls and the lists at a cut-off."
+    ]
+    return Sheet("With only the transitions up to a barrier", header, rows, notes)
+
+
+def _set_aside(found: Findings) -> list[str]:
+    notes = []
+    for letter, own in zip("AB", found["set_aside"]):
+        if own["minima"]:
+            notes.append(
+                f"The figures set aside the lightest {own['minima']:,} of the {own['of']:,} minima of {letter}, "
+                f"which hold {share_of_mass(own['share'])} of its population."
+            )
+        if own["unread"]:
+            notes[-1] += f" The lightest {own['unread']:,} are not in the EMD or the lists either."
+    return notes
