@@ -1,6 +1,6 @@
 import json
 import pickle
-from itertools import combinations
+from itertools import combinations, pairwise, product
 from pathlib import Path
 
 import networkx as nx
@@ -79,7 +79,7 @@ def test_what_cannot_be_told_apart():
     lone = Side([1], coords=[[0, 0]])
     for side, reason in (
         (complete, "would lose only about 0%"),
-        (bare, "No transition"),
+        (bare, "has a transition"),
         (lone, "One minimum"),
     ):
         found = quickly(Instance(side, side, "euclidean"))
@@ -88,13 +88,39 @@ def test_what_cannot_be_told_apart():
     assert quickly("bln69-low-01", "bln69-low-03").verdict == "undecided"
 
 
-def test_unrelated_landscapes_never_agree():
-    verdicts = {
-        quickly(emdcc.generate(family, 25, seed)).verdict
-        for family in ("sparse", "voronoi")
-        for seed in (1, 2)
-    }
-    assert "agree" not in verdicts and "differ" in verdicts
+@pytest.mark.parametrize("family, seed", product(["sparse", "voronoi"], [1, 2]))
+def test_unrelated_landscapes_never_agree(family, seed):
+    assert quickly(emdcc.generate(family, 25, seed)).verdict != "agree"
+
+
+@pytest.mark.parametrize("is_rewired", [False, True])
+def test_where_few_minima_match_only_a_change_of_network_differs(is_rewired):
+    side = emdcc.generate("sparse", 40, 5).supply
+    spacing = np.median(np.sort(cdist(side.coords, side.coords))[:, 1])
+    copy = altered(side, 5, is_rewired, 0.5 * spacing)
+    moved = Side(
+        copy.mass * np.exp(4 * copy.coords[:, 0] / np.ptp(side.coords)), copy.edges, coords=copy.coords
+    )
+    found = quickly(Instance(side, moved, "euclidean"))
+    assert found.forward["comparable"] < 0.5 and found.verdict == ("differ" if is_rewired else "undecided")
+
+
+def test_a_network_that_is_a_small_part_of_another_does_not_agree():
+    short, long = (Side(np.ones(size), list(pairwise(range(size))), coords=range(size)) for size in (8, 29))
+    found = quickly(Instance(short, long, "euclidean"))
+    assert (
+        found.verdict == "undecided" and "75% of B's transitions are at minima that A lacks" in found.reason
+    )
+
+
+def test_heavy_minima_that_meet_through_light_ones_have_a_network():
+    mass, places = [1, 1e-6, 1, 1e-6, 1, 1e-6, 1, 1e-6], range(8)
+    ring, other = (list(pairwise([*order, 0])) for order in (places, [0, 5, 2, 7, 4, 1, 6, 3]))
+    own, rewired = (Side(mass, edges, coords=places) for edges in (ring, other))
+    assert [quickly(Instance(own, side, "euclidean")).verdict for side in (own, rewired)] == [
+        "agree",
+        "differ",
+    ]
 
 
 def test_population_that_moves_is_no_change_of_network(cli):

@@ -35,5 +35,6 @@ def comparable_share(comparison: Comparison) -> float | None:
 
 
 def _share(network: Network, is_part: np.ndarray, is_whole: np.ndarray | bool) -> float | None:
-    weights = weights_of(network) * network.counts * is_whole
+    # One populated end is enough: the way between two heavy minima often leads through light ones.
+    weights = weights_of(network) * network.is_populated[network.edges].any(axis=1) * is_whole
     return float(weights[is_part].sum() / weights.sum()) if weights.any() else None

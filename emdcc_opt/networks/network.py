@@ -32,7 +32,7 @@ class Network:
         return self.mass >= ascending[np.searchsorted(np.cumsum(ascending), SET_ASIDE, side="right")]
 
     @cached_property
-    def counts(self) -> np.ndarray:
+    def joins_populated(self) -> np.ndarray:
         """For each edge, whether both its ends are populated."""
         return self.is_populated[self.edges].all(axis=1)
 

@@ -102,7 +102,7 @@ def _minima(found: Findings) -> Sheet:
         if abs(after - before) >= LEAST_SHOWN:
             names = ("-" if own[key] is None else own[key] for key in ("first", "second"))
             rows.append([own["change"], *names, f"{before:.1%}", f"{after:.1%}"])
-    share = {change: share_of_mass(value) for change, value in shares.items()}
+    share = {change: share_of_mass(round(value, 12)) for change, value in shares.items()}
     notes = [
         f"Minima in both: {counts['gained'] + counts['lost'] + counts['same']}. "
         f"Some of them gained {share['gained']} of the population, and others lost {share['lost']}.",

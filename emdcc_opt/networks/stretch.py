@@ -15,11 +15,12 @@ class Stretch(NamedTuple):
     apart: float | None  # the share that lands in different pieces
 
 
-def stretch_of(comparison: Comparison) -> Stretch:
+def stretch_of(comparison: Comparison, by_nearest: bool = False) -> Stretch:
+    """`by_nearest` sends each minimum to its cheapest in place of the EMD's plan, so that no population has to move."""
     from scipy.sparse.csgraph import shortest_path
 
     supply = comparison.supply
-    if not len(edges := supply.edges[supply.counts]):
+    if not len(edges := supply.edges[supply.joins_populated]):
         return Stretch(None, None)
     degree = np.bincount(edges.ravel())
     weights = (supply.mass[edges] / degree[edges]).sum(axis=1)
@@ -27,8 +28,12 @@ def stretch_of(comparison: Comparison) -> Stretch:
     is_apart = np.isinf(distance)
     steps = np.where(is_apart, 0.0, np.maximum(distance - 1, 0.0))
     mean = _Mean(supply.mass, edges, weights / weights.sum())
-    plan = comparison.transport.relaxation.plan.to_matrix(comparison.cost.shape)
-    if comparison.transport.tied_pairs is not None:
+    if by_nearest:
+        is_cheapest = comparison.cost == comparison.cost.min(axis=1, keepdims=True)
+        plan = is_cheapest * (supply.mass / is_cheapest.sum(axis=1))[:, None]
+    elif comparison.transport.tied_pairs is None:
+        plan = comparison.transport.relaxation.plan.to_matrix(comparison.cost.shape)
+    else:
         plan = _least_stretched(comparison, mean, np.where(is_apart, len(steps), steps))
     apart = min(1.0, mean.of(plan, is_apart.astype(float)))
     return Stretch(mean.of(plan, steps) / (1 - apart) if apart < 1 - 1e-9 else None, apart)

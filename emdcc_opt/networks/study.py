@@ -57,7 +57,7 @@ class Study:
         for side, network in zip(self.graphs, self.networks):
             if (barriers := barriers_of(side)) is None:
                 return {}
-            counted += barriers[network.counts].tolist()
+            counted += barriers[network.joins_populated].tolist()
         if not counted:
             return {}
         rounded = {float(f"{value:.2g}") for value in np.quantile(counted, CUT_OFFS)}

@@ -7,12 +7,13 @@ from statistics import median
 from typing import NamedTuple
 
 from ..display.source import share_of_mass
-from .direction import Direction, span
+from .direction import Direction
+from .stretch import stretch_of
 
 DOMINANT = 0.7  # of the population, in one minimum
 COMPARABLE = 0.5  # of a side's transitions, by weight
 MOST_LOST = 0.2  # of those, in either direction
-LIKE_REWIRED = 0.5  # of the stretch
+LIKE_REWIRED = 0.5  # of the stretch when each minimum goes to its nearest
 
 
 class Verdict(NamedTuple):
@@ -29,35 +30,39 @@ def verdict_of(forward: Direction, backward: Direction) -> Verdict:
             "undecided", f"One minimum holds {shares} of B, so little population depends on the network."
         )
     if all(own.comparable is None for own in both):
-        return Verdict("undecided", "No transition joins two populated minima.")
-    if max(own.comparable or 0.0 for own in both) < COMPARABLE:
-        return _by_stretch(both)
+        return Verdict("undecided", "No populated minimum has a transition.")
+    comparable = [1.0 if own.comparable is None else own.comparable for own in both]
+    return _by_nearest(both) if max(comparable) < COMPARABLE else _by_lost(both, comparable)
+
+
+def _by_lost(both: tuple[Direction, Direction], comparable: list[float]) -> Verdict:
     lost = [own.lost or 0.0 for own in both]
     lacks = (
-        f"By weight, B lacks {share_of_mass(lost[0])} of A's transitions between the minima that both have, "
-        f"and A lacks {share_of_mass(lost[1])} of B's."
+        f"By weight, B lacks {lost[0]:.1%} of A's transitions between the minima that both have, "
+        f"and A lacks {lost[1]:.1%} of B's."
     )
     if max(lost) > MOST_LOST:
         return Verdict("differ", f"{lacks} Up to {MOST_LOST:.0%} would count as agreement.")
+    if min(comparable) < COMPARABLE:
+        larger, smaller = "AB" if comparable[0] < comparable[1] else "BA"
+        beyond = f"{1 - min(comparable):.0%} of {larger}'s transitions are at minima that {smaller} lacks"
+        return Verdict("undecided", f"{lacks} But {beyond}.")
     by_chance = max(median(draw.lost or 0.0 for draw in own.rewired) for own in both)
     if by_chance > MOST_LOST:
         return Verdict("agree", f"{lacks} Rewiring at random would lose about {by_chance:.0%}.")
     return Verdict("undecided", f"{lacks} But rewiring at random would lose only about {by_chance:.0%}.")
 
 
-def _by_stretch(both: tuple[Direction, Direction]) -> Verdict:
-    few = "Most transitions of each lead to a minimum that the other lacks"
+def _by_nearest(both: tuple[Direction, Direction]) -> Verdict:
+    few = "Most transitions of each are at a minimum that the other lacks"
     if all(map(_is_stretched, both)):
-        return Verdict("differ", f"{few}, and the stretch is over half of what rewiring at random gives.")
-    return Verdict(
-        "undecided", f"{few}, so they cannot be compared one by one, and the stretch shows no difference."
-    )
+        far = "the nearest minima to their two ends lie over half as far apart as in a rewired network"
+        return Verdict("differ", f"{few}, and {far}.")
+    return Verdict("undecided", f"{few}, so they cannot be compared one by one.")
 
 
 def _is_stretched(direction: Direction) -> bool:
-    """Past what noise explains, where that is known."""
-    rewired = [draw.stretch for draw in direction.rewired if draw.stretch is not None]
-    if direction.stretch is None or not rewired or not median(rewired):
-        return False
-    by_noise = span(draw.stretch for draw in direction.noisy) or [0.0]
-    return direction.stretch > max(LIKE_REWIRED * median(rewired), by_noise[-1])
+    own, *rewired = (
+        stretch_of(draw.comparison, by_nearest=True).steps or 0.0 for draw in [direction, *direction.rewired]
+    )
+    return own > LIKE_REWIRED * median(rewired) > 0

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from ..display.sheet import number
 from ..display.source import whole_in_words
@@ -15,10 +16,15 @@ from ..networks.sheets import DIRECTIONS, FIGURES, HEADLINES
 from .distances import plot_distances
 from .figure import BLUE, GREEN, GREY, INK, ORANGE, literal, title_or
 from .fonts import with_fonts
-from .matched_trees import draw_matched_trees
+from .matched_trees import draw_matched_trees, in_percent
 
 SIZE, SIZE_OF_MATRICES = (11.5, 8.2), (12.0, 10.0)
-CONTROLS = {"noise": ("10% noise alone", GREY, 0.2), "rewired": ("rewired", ORANGE, -0.2)}
+LOOKS = {  # the label, the colour, and the shift within a row
+    "real": ("as it is", INK, 0.0),
+    "noise": ("10% noise alone", GREY, 0.2),
+    "rewired": ("rewired", ORANGE, -0.2),
+}
+MARK: dict[str, Any] = {"lw": 3, "marker": "o", "ms": 4.5, "clip_on": False}
 
 
 def plot_contrast(
@@ -58,6 +64,7 @@ def plot_contrast(
     for ax, name in zip(panels, FIGURES):
         _draw_figure(ax, found, name)
     panels[0].legend(
+        handles=[Line2D([], [], color=colour, label=label, **MARK) for label, colour, _ in LOOKS.values()],
         loc="lower left",
         bbox_to_anchor=(-0.25, 1.0),
         ncols=3,
@@ -113,19 +120,16 @@ def _title(found: Contrast, cost_unit: str | None) -> str:
 def _draw_figure(ax: Axes, found: Contrast, name: str) -> None:
     for row, key in enumerate(DIRECTIONS):
         own: dict[str, Any] = getattr(found, key)
-        marks = [("as it is", INK, 0.0, own[name])]
-        marks += [(*look, (own[control] or {}).get(name)) for control, look in CONTROLS.items()]
-        for label, colour, shift, value in marks:
-            if value is not None:
-                ends = np.broadcast_to(value, 2)
-                style: dict[str, Any] = {"color": colour, "lw": 3, "marker": "o", "ms": 4.5, "clip_on": False}
-                ax.plot(ends, [row - shift] * 2, label=None if row else label, **style)
+        for kind, (_, colour, shift) in LOOKS.items():
+            figures = own if kind == "real" else own[kind]
+            if figures and figures[name] is not None:
+                ax.plot(np.broadcast_to(figures[name], 2), [row - shift] * 2, color=colour, **MARK)
     ax.set_yticks([0, 1], list(DIRECTIONS.values()))
     ax.set(ylim=(1.55, -0.55), xlim=(0, max(ax.get_xlim()[1], 0.01)))
     ax.set_xlabel(FIGURES[name], fontsize=9)
     ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     if name != "stretch":
-        ax.xaxis.set_major_formatter(PercentFormatter(1))
+        ax.xaxis.set_major_formatter(in_percent)
 
 
 def _draw_cut_offs(ax: Axes, found: Contrast, energy_unit: str | None) -> None:
@@ -135,7 +139,7 @@ def _draw_cut_offs(ax: Axes, found: Contrast, energy_unit: str | None) -> None:
     barriers = ["any" if row["max_barrier"] is None else number(row["max_barrier"]) for row in found.cut_offs]
     ax.set_xticks(range(len(barriers)), barriers)
     ax.set_ylim(0, 1)
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.yaxis.set_major_formatter(in_percent)
     ax.set_xlabel("Barriers up to" + (f" ({literal(energy_unit)})" if energy_unit else ""), fontsize=9)
     ax.set_ylabel(FIGURES["lost"], fontsize=9)
     ax.legend(frameon=False, fontsize=7.5)

@@ -5,7 +5,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
-from matplotlib.ticker import PercentFormatter
 
 from ..display.sheet import number
 from ..display.source import share_of_mass
@@ -49,7 +48,7 @@ def draw_matched_trees(figure: FigureBase, found: Contrast, energy_unit: str | N
         ax.set_ylabel(_height_in_words(sides[k], energy_unit), fontsize=9)
         ax.set_title(_heading(found, k, mass), color=colour, fontsize=9.5, loc="left")
         between.bar(place + 0.36 * (k - 0.5), populations[k], 0.36, color=colour)
-    between.yaxis.set_major_formatter(PercentFormatter(1))
+    between.yaxis.set_major_formatter(in_percent)
     between.set_xticks([])
     between.set_ylabel("Population", fontsize=9)
     for ax in (above, between, below):
@@ -62,6 +61,10 @@ def draw_matched_trees(figure: FigureBase, found: Contrast, energy_unit: str | N
         Line2D([], [], color=RED, lw=2, label="a transition that the other lacks, between shared minima"),
     ]
     figure.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False, fontsize=8)
+
+
+def in_percent(share: float, _: object) -> str:
+    return f"{100 * share:.3g}%"
 
 
 def _columns(forward: Comparison, backward: Comparison, min_flow: float) -> tuple[np.ndarray, np.ndarray]:
