@@ -88,7 +88,7 @@ def test_what_cannot_be_told_apart():
     assert quickly("bln69-low-01", "bln69-low-03").verdict == "undecided"
 
 
-@pytest.mark.parametrize("family, seed", product(["sparse", "voronoi"], [1, 2]))
+@pytest.mark.parametrize("family, seed", list(product(["sparse", "voronoi"], [1, 2])))
 def test_unrelated_landscapes_never_agree(family, seed):
     assert quickly(emdcc.generate(family, 25, seed)).verdict != "agree"
 
@@ -191,7 +191,25 @@ def test_a_large_database_keeps_its_heaviest_and_bounds_the_emd(cli, monkeypatch
         least, most = found.whole_emd
         assert least < emd < most < 1.5 * least
         assert found.set_aside[0]["unread_share"] == approx(np.sort(whole.supply.mass)[:80].sum())
+        assert "Only the heaviest minima were compared" in found.summary()
         assert found.set_aside[0]["of"] == 120 and found.set_aside[0]["share"] < 0.02
+
+
+def test_paths_lead_through_minima_that_are_too_light_to_read(monkeypatch):
+    monkeypatch.setattr(reading, "MOST_MINIMA", 2)
+    supply = Side([1, 1], [(0, 1)], coords=[0, 4])
+    demand = Side([1e-9, 1, 1e-9, 1e-9, 1], pairwise(range(5)), coords=[-1, 0, 1, 3, 4])
+    figures = quickly(Instance(supply, demand, "euclidean")).forward
+    assert (figures["stretch"], figures["apart"]) == (approx(2), 0)
+
+
+def test_no_cut_off_parts_a_barrier_from_its_slightly_changed_copy(cli):
+    def shift_saddles(vertices, edges):
+        edges["saddle"] += np.random.default_rng(0).normal(0, 0.002, len(edges))
+
+    found = quickly(write_landscape("a"), write_landscape("b", change=shift_saddles), temperature=2)
+    assert len(found.cut_offs) == 5
+    assert {own[key]["lost"] for own in found.cut_offs for key in ("forward", "backward")} == {0}
 
 
 def test_several_landscapes_give_matrices(cli):

@@ -1,7 +1,7 @@
 """Where the EMD between two whole landscapes lies, when an instance has only some of their minima.
 
-The heaviest minima of each are solved exactly. Giving the share ε of one side's mass to other minima changes the EMD by
-at most ε times the largest cost, so that bounds what the others can do.
+The lighter minima give their mass to the heaviest, and those are solved exactly. Under a metric, that changes the EMD by
+at most what the move costs. Under a table, it changes it by at most the mass that moved times the largest cost.
 """
 
 import math
@@ -17,6 +17,7 @@ from ..transport import relax
 from .costs import Costs
 
 BLOCK = 4096  # minima that are read at a time
+PAIRS_TRIED = 1_000_000  # for each side, in finding heavy minima that are near the light ones
 
 
 def is_among_heaviest(mass: np.ndarray, count: int) -> np.ndarray:
@@ -29,30 +30,36 @@ def emd_of_whole(
     masses: list[Any], totals: list[float], costs: Costs, most_minima: int
 ) -> list[float | None]:
     """Its least and most, with the masses scaled to these totals. None if there is no most."""
-    rows = [np.flatnonzero(is_among_heaviest(mass, most_minima)) for mass in masses]
-    sides = [
-        Side(mass[own] * (total / (mass[own].sum() or 1.0))) for mass, own, total in zip(masses, rows, totals)
-    ]
+    scaled = [mass * (total / (mass.sum() or 1.0)) for mass, total in zip(masses, totals)]
+    rows = [np.flatnonzero(is_among_heaviest(mass, most_minima)) for mass in scaled]
     try:
-        table = costs.between(*rows)
-        relaxation = relax(Question.of(Instance(sides[0], sides[1], table), "emd"))
-        shares = [np.delete(mass, own).sum() / (mass.sum() or 1.0) for mass, own in zip(masses, rows)]
-        left_out = float(np.dot(shares, totals))
-        dearest = _dearest(masses, costs) if left_out else 0.0
+        (supply, first_error), (demand, second_error) = (
+            _gathered(side, scaled, rows[side], costs) for side in (0, 1)
+        )
+        relaxation = relax(Question.of(Instance(Side(supply), Side(demand), costs.between(*rows)), "emd"))
     except InputError:  # the files are amiss at a minimum that the instance can do without
         return [0.0, None]
-    if relaxation is None or dearest >= NEVER:
+    if relaxation is None or (error := first_error + second_error) == math.inf:
         return [0.0, None]
-    return [max(0.0, relaxation.value - left_out * dearest), relaxation.value + left_out * dearest]
+    return [max(0.0, relaxation.value - error), relaxation.value + error]
 
 
-def _dearest(masses: list[Any], costs: Costs) -> float:
-    """No cost is higher. Under a metric, a way by one central minimum is never shorter than the direct one."""
-    blocks = [np.array_split(np.arange(len(mass)), math.ceil(len(mass) / BLOCK)) for mass in masses]
+def _gathered(
+    side: int, masses: list[np.ndarray], heavy: np.ndarray, costs: Costs
+) -> tuple[np.ndarray, float]:
+    """The masses of the heavy minima with those of the others, and the most by which that changes the EMD."""
+    mass, gathered, error = masses[side], masses[side][heavy], 0.0
+    light = np.setdiff1d(np.flatnonzero(mass), heavy)
+    if not len(light):
+        return gathered, error
     if costs.ceiling is None:
-        return max(float(costs.measure(rows, columns).max()) for rows in blocks[0] for columns in blocks[1])
-    centre = costs.places(0, np.array([masses[0].argmax()]))
-    return sum(
-        max(float(costs.ceiling(costs.places(side, rows), centre).max()) for rows in blocks[side])
-        for side in (0, 1)
-    )
+        dearest = float(costs.between(*(np.arange(len(own)) for own in masses)).max())
+        error = math.inf if dearest >= NEVER else float(mass[light].sum()) * dearest
+        return gathered * (mass.sum() / gathered.sum()), error
+    takers = np.flatnonzero(is_among_heaviest(gathered, math.ceil(PAIRS_TRIED / len(light))))
+    places = costs.places(side, heavy[takers])
+    for givers in np.array_split(light, math.ceil(len(light) / BLOCK)):
+        moves = costs.ceiling(costs.places(side, givers), places)
+        np.add.at(gathered, takers[moves.argmin(axis=1)], mass[givers])
+        error += float(mass[givers] @ moves.min(axis=1))
+    return gathered, error

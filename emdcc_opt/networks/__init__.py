@@ -1,6 +1,7 @@
 """How two networks of minima differ. docs/contrast.md defines the figures and the verdict.
 
-network.py     One side: its masses and transitions, and its rewired and noisy copies.
+graph.py       The transitions of one side, and their rewired copies.
+network.py     One side with its masses, and its noisy copies.
 comparison.py  Two sides, with the EMD between them and the minima that match.
 lost.py        The share of transitions that are lost.
 stretch.py     How far the EMD pulls neighbours apart.
@@ -9,5 +10,6 @@ direction.py   The figures in one direction, with their controls.
 verdict.py     The rule.
 changes.py     The lists of minima and transitions.
 study.py       All of these for one pair of landscapes, and reading.py makes that pair.
-sheets.py      The findings as tables for people.
+findings.py    What `contrast` returns, and sheets.py makes tables of it for people.
+matrices.py    The same for more than two landscapes.
 """

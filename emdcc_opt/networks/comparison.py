@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..instance import Instance
 from ..side import Side
 from ..transport import Relaxation, relax
+from .graph import Graph
 from .network import Network
 
 NEAR_TIE = 2.0  # a cost within this factor of a minimum's least leaves open which is its counterpart
@@ -68,9 +69,9 @@ class Comparison:
         transport = Transport(self.demand.mass, self.supply.mass, self.cost.T)
         return Comparison(self.demand, self.supply, self.cost.T, transport, self.is_alike.T, partner)
 
-    def with_edges(self, supply: np.ndarray, demand: np.ndarray) -> "Comparison":
+    def with_graphs(self, supply: Graph, demand: Graph) -> "Comparison":
         return replace(
-            self, supply=replace(self.supply, edges=supply), demand=replace(self.demand, edges=demand)
+            self, supply=replace(self.supply, graph=supply), demand=replace(self.demand, graph=demand)
         )
 
 

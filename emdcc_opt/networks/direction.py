@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .comparison import Comparison
+from .graph import Graph
 from .lost import comparable_share, lost_share
 from .stretch import stretch_of
 from .unmatched import MostFlow, Unmatched
@@ -37,8 +38,8 @@ class Direction:
     ) -> "Direction":
         return cls(comparison, MostFlow(comparison, min_flow, tolerance, True), own_costs, seed, tolerance)
 
-    def with_edges(self, supply: np.ndarray, demand: np.ndarray, tolerance: float = ROUGH) -> "Direction":
-        return replace(self, comparison=self.comparison.with_edges(supply, demand), tolerance=tolerance)
+    def with_graphs(self, supply: Graph, demand: Graph, tolerance: float = ROUGH) -> "Direction":
+        return replace(self, comparison=self.comparison.with_graphs(supply, demand), tolerance=tolerance)
 
     @cached_property
     def comparable(self) -> float | None:
@@ -68,7 +69,7 @@ class Direction:
     def rewired(self) -> list["Direction"]:
         """The same, with the demand's edges shuffled."""
         supply, demand, rng = self.comparison.supply, self.comparison.demand, Random(f"rewired {self.seed}")
-        return [self.with_edges(supply.edges, demand.rewired(rng).edges) for _ in self._draws]
+        return [self.with_graphs(supply.graph, demand.rewired(rng).graph) for _ in self._draws]
 
     @cached_property
     def noisy(self) -> list["Direction"]:

@@ -8,6 +8,7 @@ from ..display.html import as_html
 from ..display.sheet import Sheet
 from ..display.source import source_lines
 from ..instance import Instance
+from ..side import Side
 from ..values.documents import json_label
 from . import sheets
 from .comparison import Comparison
@@ -59,6 +60,7 @@ class Contrast:
     cut_offs: list[dict[str, Any]]
     stopped: str | None
     _instance: Instance = field(compare=False)
+    _graphs: list[Side] = field(compare=False)
     _comparisons: tuple[Comparison, Comparison] = field(compare=False)
 
     def summary(self) -> str:

@@ -22,7 +22,7 @@ def is_lost(comparison: Comparison) -> np.ndarray:
     from scipy.sparse import csr_array
 
     alike, (one, other) = csr_array(comparison.is_alike, dtype=float), comparison.supply.edges.T
-    reach = alike + alike @ comparison.demand.adjacency
+    reach = alike + alike @ comparison.demand.graph.adjacency
     return is_comparable(comparison) & ((reach[one] * alike[other]).sum(axis=1) == 0)
 
 

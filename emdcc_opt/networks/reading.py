@@ -8,6 +8,7 @@ import numpy as np
 
 from ..instance import Instance
 from ..landscapes.costs import costs_between, costs_in
+from ..landscapes.landscape import Landscape
 from ..landscapes.pair import instance_between
 from ..landscapes.prepare import Prepared
 from ..landscapes.recipe import Recipe
@@ -15,11 +16,13 @@ from ..landscapes.whole import emd_of_whole, is_among_heaviest
 from ..side import Side
 from ..values.metrics import METRICS, metric_cost
 
-MOST_MINIMA, MOST_IF_PERMUTED = 1000, 100  # a side
+MOST_MINIMA, MOST_IF_PERMUTED = 1000, 100  # a side, for the costs
+MOST_ON_PATHS = 20_000
 
 
 class Sides(NamedTuple):
     instance: Instance
+    graphs: list[Side]  # the instance's minima, and after them lighter ones
     names: tuple[str, str]
     own_costs: Callable[[int, np.ndarray], np.ndarray | None]  # among these vertices of side 0 or 1
     unread: list[tuple[int, float]]  # how many minima of each side were left out, and their share
@@ -45,7 +48,8 @@ def sides_of_landscapes(first: Prepared, second: Prepared, names: tuple[str, str
         places = costs.places(side, both[side].kept.file_rows[vertices])
         return costs.measure(places, places) if costs.ceiling else None
 
-    return Sides(instance, names, own_costs, unread, (instance.supply.source or {}).get("whole_emd"))
+    graphs = [_with_lighter(_side_of(own.kept), most) for own in (first, second)]
+    return Sides(instance, graphs, names, own_costs, unread, (instance.supply.source or {}).get("whole_emd"))
 
 
 def sides_of_instance(given: Instance) -> Sides:
@@ -57,7 +61,7 @@ def sides_of_instance(given: Instance) -> Sides:
     if any(count for count, _ in unread):
         masses = [side.mass for side in whole]
         whole_emd = emd_of_whole(masses, [1.0, 1.0], costs_in(instance.cost, ""), MOST_MINIMA)
-        supply, demand = map(_only, whole, is_read)
+        supply, demand = map(_only, whole, map(np.flatnonzero, is_read))
         instance = Instance(supply, demand, instance.cost[np.ix_(*is_read)], name=given.name)._normalized
 
     def own_costs(side: int, vertices: np.ndarray) -> np.ndarray | None:
@@ -67,17 +71,31 @@ def sides_of_instance(given: Instance) -> Sides:
         return metric_cost(given.metric, places, places)
 
     names = [str((side.source or {}).get("input", role)) for side, role in zip(whole, ("supply", "demand"))]
-    return Sides(instance, (names[0], names[1]), own_costs, unread, whole_emd)
+    graphs = [_with_lighter(side, MOST_MINIMA) for side in whole]
+    return Sides(instance, graphs, (names[0], names[1]), own_costs, unread, whole_emd)
 
 
 def _unread(mass: np.ndarray, is_read: np.ndarray) -> tuple[int, float]:
     return int(np.count_nonzero(~is_read)), float(mass[~is_read].sum() / mass.sum())
 
 
-def _only(side: Side, is_kept: np.ndarray) -> Side:
-    is_inside = is_kept[side.edges].all(axis=1)
-    labels = [side.label(vertex) for vertex in np.flatnonzero(is_kept).tolist()]
-    coords, energy = (None if values is None else values[is_kept] for values in (side.coords, side.energy))
-    edges = (np.cumsum(is_kept) - 1)[side.edges[is_inside]]
+def _side_of(landscape: Landscape) -> Side:
+    own = landscape.only(is_among_heaviest(np.asarray(landscape.mass), MOST_ON_PATHS))
+    return Side(own.mass, own.edges, own.labels.tolist(), energy=own.energy, saddle=own.saddle)
+
+
+def _with_lighter(side: Side, most: int) -> Side:
+    is_read, is_on_paths = (is_among_heaviest(side.mass, count) for count in (most, MOST_ON_PATHS))
+    return _only(side, np.append(np.flatnonzero(is_read), np.flatnonzero(is_on_paths & ~is_read)))
+
+
+def _only(side: Side, kept: np.ndarray) -> Side:
+    """These vertices, in this order."""
+    place = np.full(len(side), -1)
+    place[kept] = np.arange(len(kept))
+    is_inside = (place[side.edges] >= 0).all(axis=1)
+    labels = [side.label(vertex) for vertex in kept.tolist()]
+    coords, energy = (None if values is None else values[kept] for values in (side.coords, side.energy))
     saddle = None if side.saddle is None else side.saddle[is_inside]
-    return Side(side.mass[is_kept], edges, labels, coords, energy, saddle=saddle, source=side.source)
+    edges = place[side.edges[is_inside]]
+    return Side(side.mass[kept], edges, labels, coords, energy, saddle=saddle, source=side.source)

@@ -51,6 +51,11 @@ def verdict_sheet(found: Findings) -> Sheet:
             if barriers
             else "But they differ with no cut-off."
         )
+    if _has_unread(found):
+        first, second = (share_of_mass(1 - own["unread_share"]) for own in found["set_aside"])
+        notes.append(
+            f"Only the heaviest minima were compared, with {first} of the population of A and {second} of B."
+        )
     emd = f"The EMD between their populations is {number(found['emd'], 4)}."
     if found["whole_emd"]:
         emd += f" That is as simplified; for the whole landscapes it is {whole_in_words(found['whole_emd'])}."
@@ -81,7 +86,7 @@ def _figures(found: Findings) -> Sheet:
         notes.append("There is no control for noise, since the costs within one side are not known.")
     for key, direction in DIRECTIONS.items():
         if (found[key]["apart"] or 0) >= LEAST_SHOWN:
-            share = share_of_mass(found[key]["apart"])
+            share = share_of_mass(round(found[key]["apart"], 9))
             notes.append(
                 f"From {direction}, the stretch leaves out {share} whose two ends land in different pieces."
             )
@@ -130,7 +135,8 @@ def _transitions(found: Findings) -> Sheet:
         f"At minima that only one has: {counts['vanished']} in A, and {counts['appeared']} in B.",
     ]
     if counts["kept"] and not counts["lost"] and not counts["vanished"]:
-        notes.insert(0, "No transition was lost: B has every one of A's.")
+        among = " among the minima that were compared" * _has_unread(found)
+        notes.insert(0, f"No transition was lost: B has every one of A's{among}.")
     header = "transition", "in A", "in B", "weight", "barrier in A", "in B"
     return Sheet("The largest changes of the network", header, rows[:ROWS_SHOWN], notes, text_columns=3)
 
@@ -150,6 +156,10 @@ def _cut_offs(found: Findings) -> Sheet:
         "Each cell has A to B, and then B to A. --max-barrier gives the controls and the lists at a cut-off."
     ]
     return Sheet("With only the transitions up to a barrier", header, rows, notes)
+
+
+def _has_unread(found: Findings) -> bool:
+    return any(own["unread"] for own in found["set_aside"])
 
 
 def _set_aside(found: Findings) -> list[str]:

@@ -17,14 +17,12 @@ class Stretch(NamedTuple):
 
 def stretch_of(comparison: Comparison, by_nearest: bool = False) -> Stretch:
     """`by_nearest` sends each minimum to its cheapest in place of the EMD's plan, so that no population has to move."""
-    from scipy.sparse.csgraph import shortest_path
-
     supply = comparison.supply
     if not len(edges := supply.edges[supply.joins_populated]):
         return Stretch(None, None)
     degree = np.bincount(edges.ravel())
     weights = (supply.mass[edges] / degree[edges]).sum(axis=1)
-    distance = shortest_path(comparison.demand.adjacency, unweighted=True)
+    distance = comparison.demand.graph.distances.astype(float)
     is_apart = np.isinf(distance)
     steps = np.where(is_apart, 0.0, np.maximum(distance - 1, 0.0))
     mean = _Mean(supply.mass, edges, weights / weights.sum())

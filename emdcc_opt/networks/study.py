@@ -5,18 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from ..landscapes.barriers import barriers_of, is_under
+from ..landscapes.barriers import barriers_of, cut_offs_among, is_under
 from .changes import minima_of, transitions_of
 from .comparison import Comparison
 from .direction import ROUGH, TOLERANCE, Direction
 from .findings import Contrast
+from .graph import Graph
 from .network import Network
 from .reading import Sides
 from .unmatched import MostFlow
 from .verdict import verdict_of
 
 LEAST_FLOW = 0.1  # of the mean mass of the populated minima, on the side that has more
-CUT_OFFS = (0.25, 0.5, 0.75, 0.9)  # quantiles of the barriers between populated minima
+CUT_OFFS = 4
 
 Both = tuple[Direction, Direction]
 
@@ -24,8 +25,8 @@ Both = tuple[Direction, Direction]
 class Study:
     def __init__(self, sides: Sides, min_flow: float | None, max_barrier: float | None, seed: int) -> None:
         self.sides, self.max_barrier = sides, max_barrier
-        self.graphs = first, second = sides.instance.supply, sides.instance.demand
-        self.networks = [Network(side.mass / side.mass.sum(), side.edges) for side in self.graphs]
+        self.graphs, first, second = sides.graphs, sides.instance.supply, sides.instance.demand
+        self.networks = [Network.of(own.mass, wide.edges) for own, wide in zip((first, second), self.graphs)]
         populated = max(int(own.is_populated.sum()) for own in self.networks)
         self.min_flow = LEAST_FLOW / populated if min_flow is None else min_flow
         labels = [np.array([str(side.label(k)) for k in range(len(side))]) for side in (first, second)]
@@ -42,13 +43,15 @@ class Study:
         return self.sides.own_costs(side, np.flatnonzero(self.networks[side].is_populated))
 
     def _under(self, max_barrier: float | None, tolerance: float) -> Both:
-        first, second = (
-            side.edges if max_barrier is None else side.edges[is_under(side, max_barrier, name)]
-            for side, name in zip(self.graphs, self.sides.names)
-        )
-        return self._uncut[0].with_edges(first, second, tolerance), self._uncut[1].with_edges(
-            second, first, tolerance
-        )
+        graphs = [own.graph for own in self.networks]
+        if max_barrier is not None:
+            graphs = [
+                Graph(own.size, side.edges[is_under(side, max_barrier, name)])
+                for own, side, name in zip(graphs, self.graphs, self.sides.names)
+            ]
+        forward, backward = self._uncut
+        first, second = graphs
+        return forward.with_graphs(first, second, tolerance), backward.with_graphs(second, first, tolerance)
 
     @cached_property
     def by_cut_off(self) -> dict[float | None, Both]:
@@ -57,14 +60,10 @@ class Study:
         for side, network in zip(self.graphs, self.networks):
             if (barriers := barriers_of(side)) is None:
                 return {}
-            counted += barriers[network.joins_populated].tolist()
-        if not counted:
-            return {}
-        rounded = {float(f"{value:.2g}") for value in np.quantile(counted, CUT_OFFS)}
-        own = [] if self.max_barrier is None else [self.max_barrier]
-        cut_offs = sorted(
-            {*own, *(value for value in rounded if max(0.0, min(counted)) <= value < max(counted))}
-        )
+            is_populated = np.pad(network.is_populated, (0, len(side) - len(network)))
+            counted += barriers[is_populated[side.edges].all(axis=1)].tolist()
+        asked = [] if self.max_barrier is None else [self.max_barrier]
+        cut_offs = sorted({*asked, *cut_offs_among(np.array(counted), CUT_OFFS)})
         return {
             value: (self.forward, self.backward) if value == self.max_barrier else self._under(value, ROUGH)
             for value in [*cut_offs, None]
@@ -98,6 +97,7 @@ class Study:
             cut_offs=[_cut_off(value, both) for value, both in self.by_cut_off.items()],
             stopped=stopped,
             _instance=self.sides.instance,
+            _graphs=self.graphs,
             _comparisons=comparisons,
         )
 
@@ -116,7 +116,7 @@ class Study:
 def _cut_off(value: float | None, both: Both) -> dict[str, Any]:
     return {
         "max_barrier": value,
-        "transitions": [len(own.comparison.supply.edges) for own in both],
+        "transitions": [len(own.comparison.supply.graph.all_edges) for own in both],
         "verdict": verdict_of(*both).word,
         "forward": both[0].figures(),
         "backward": both[1].figures(),

@@ -23,11 +23,12 @@ LARGEST_AREA, WIDEST = 260.0, 4.0
 
 
 def draw_matched_trees(figure: FigureBase, found: Contrast, energy_unit: str | None) -> None:
-    sides, comparisons = (found._instance.supply, found._instance.demand), found._comparisons
+    sides, comparisons = found._graphs, found._comparisons
     columns, populations = _columns(comparisons[0], comparisons[1], found.parameters["min_flow"])
     shown = [own[own >= 0] for own in columns]
     trees = [
-        _tree_on(side, own.supply.edges, vertices) for side, own, vertices in zip(sides, comparisons, shown)
+        _tree_on(side, own.supply.graph.all_edges, vertices)
+        for side, own, vertices in zip(sides, comparisons, shown)
     ]
     place = _places(trees, columns)
     levels = np.concatenate([level for tree in trees for level in (tree.energy, tree.top)])

@@ -17,7 +17,6 @@ from statistics import median
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
 from tables import print_table
 
 import emdcc_opt as emdcc
@@ -47,7 +46,7 @@ class Subject(NamedTuple):
 
     @property
     def network(self) -> Network:
-        return Network(self.itself.supply.mass / self.itself.supply.mass.sum(), self.itself.supply.edges)
+        return Network.of(self.itself.supply.mass, self.itself.supply.edges)
 
     def against(self, copy: Network) -> emdcc.Instance:
         supply = emdcc.Side(self.network.mass, self.network.edges)
@@ -147,7 +146,7 @@ def fused_gromov_wasserstein(instance: emdcc.Instance) -> float:
 
     masses, tables = [side.mass / side.mass.sum() for side in (instance.supply, instance.demand)], []
     for side in (instance.supply, instance.demand):
-        steps = shortest_path(Network(side.mass, side.edges).adjacency, unweighted=True)
+        steps = Network.of(side.mass, side.edges).graph.distances.astype(float)
         tables.append(np.minimum(steps, steps[np.isfinite(steps)].max() + 1))
     cost, unit = instance.cost / instance.cost.mean(), tables[0].mean()
     start = ot.emd(*masses, cost)

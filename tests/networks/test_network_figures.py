@@ -156,7 +156,7 @@ def test_rewiring_keeps_the_degrees_and_makes_no_more_pieces(seed):
     graph = [nx.random_labeled_tree(30, seed=seed), nx.gnm_random_graph(30, 25 + 5 * seed, seed=seed)][
         seed % 2
     ]
-    copy = Network(np.full(30, 1 / 30), np.array(graph.edges)).rewired(Random(seed))
+    copy = Network.of(np.ones(30), np.array(graph.edges)).rewired(Random(seed))
     after = Side(copy.mass, copy.edges).graph()
     assert dict(after.degree) == dict(graph.degree)
     assert nx.number_connected_components(after) <= nx.number_connected_components(graph)
