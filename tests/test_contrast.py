@@ -126,7 +126,7 @@ def test_heavy_minima_that_meet_through_light_ones_have_a_network():
 def test_population_that_moves_is_no_change_of_network(cli):
     own = write_landscape("a")
     found = cli(f"contrast {own} {own} --temperatures 0.7,5 --time-limit 0 --json").json
-    assert found["names"] == ["a at T = 0.7", "a at T = 5.0"] and found["verdict"] == "agree"
+    assert found["names"] == ["a at T = 0.7", "a at T = 5"] and found["verdict"] == "agree"
     assert found["forward"]["stretch"] > found["forward"]["noise"]["stretch"][1]
     energy = pd.read_csv(own).set_index("id").energy
     for side, temperature in (("first", 0.7), ("second", 5)):

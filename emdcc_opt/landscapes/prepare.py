@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..display.sheet import number
 from ..display.source import share_of_mass, step_in_words
 from ..errors import InputError, brief
 from ..io.text import PathLike, log
@@ -35,9 +36,10 @@ def prepare_all(sources: Sequence[PathLike], recipe: Recipe) -> list[Prepared]:
 def names_of(sources: Sequence[PathLike], prepared: Sequence[Prepared]) -> list[str]:
     """The shortest that tell them apart."""
     short = [own.kept.name for own in prepared]
-    warm = [f"{name} at T = {own.source['temperature']}" for name, own in zip(short, prepared)]
+    temperatures = [own.source["temperature"] for own in prepared]
+    warm = [name if own is None else f"{name} at T = {number(own)}" for name, own in zip(short, temperatures)]
     paths = [os.fspath(source) for source in sources]
-    numbered = [f"{name} ({number})" for number, name in enumerate(short, 1)]
+    numbered = [f"{name} ({place})" for place, name in enumerate(short, 1)]
     return next(names for names in (short, warm, paths, numbered) if len(set(names)) == len(names))
 
 

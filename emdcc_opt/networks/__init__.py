@@ -1,7 +1,7 @@
 """How two networks of minima differ. docs/contrast.md defines the figures and the verdict.
 
-graph.py       The transitions of one side, and their rewired copies.
-network.py     One side with its masses, and its noisy copies.
+graph.py       The transitions of one side, and rewiring.py shuffles them.
+network.py     One side with its masses, and its altered copies.
 comparison.py  Two sides, with the EMD between them and the minima that match.
 lost.py        The share of transitions that are lost.
 stretch.py     How far the EMD pulls neighbours apart.

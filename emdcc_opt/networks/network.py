@@ -7,10 +7,10 @@ from random import Random
 import numpy as np
 
 from .graph import Graph
+from .rewiring import rewired_edges
 
 SET_ASIDE = 1e-3  # the lightest minima, up to this share of the population together, are too light to matter
 NOISE = 0.1  # the standard deviation of the logarithm of each mass
-SWAPS_FOR_EACH_EDGE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,5 +44,6 @@ class Network:
         mass = self.mass * np.array([rng.lognormvariate(0.0, NOISE) for _ in self.mass])
         return replace(self, mass=mass / mass.sum())
 
-    def rewired(self, rng: Random, swaps_for_each_edge: float = SWAPS_FOR_EACH_EDGE) -> "Network":
-        return replace(self, graph=self.graph.rewired(rng, swaps_for_each_edge))
+    def rewired(self, rng: Random) -> "Network":
+        edges = rewired_edges(self.graph.all_edges, np.random.default_rng(rng.getrandbits(64)))
+        return replace(self, graph=Graph(len(self), edges))

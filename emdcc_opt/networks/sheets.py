@@ -1,7 +1,7 @@
 """The findings of `contrast`, as they stand in its JSON, turned into tables for people."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -95,11 +95,7 @@ def _figures(found: Findings) -> Sheet:
 
 
 def _minima(found: Findings) -> Sheet:
-    counts, shares, rows = (
-        Counter[str](),
-        dict.fromkeys(("gained", "lost", "appeared", "vanished", "same"), 0.0),
-        [],
-    )
+    counts, shares, rows = Counter[str](), defaultdict[str, float](float), []
     for own in found["minima"]:
         before, after = own["first_population"], own["second_population"]
         counts[own["change"]] += 1
@@ -107,11 +103,13 @@ def _minima(found: Findings) -> Sheet:
         if abs(after - before) >= LEAST_SHOWN:
             names = ("-" if own[key] is None else own[key] for key in ("first", "second"))
             rows.append([own["change"], *names, f"{before:.1%}", f"{after:.1%}"])
-    share = {change: share_of_mass(round(value, 12)) for change, value in shares.items()}
+    gained, lost, vanished, appeared = (
+        share_of_mass(round(shares[change], 12)) for change in ("gained", "lost", "vanished", "appeared")
+    )
+    in_both = counts["gained"] + counts["lost"] + counts["same"]
     notes = [
-        f"Minima in both: {counts['gained'] + counts['lost'] + counts['same']}. "
-        f"Some of them gained {share['gained']} of the population, and others lost {share['lost']}.",
-        f"Only in A: {counts['vanished']}, with {share['vanished']}. Only in B: {counts['appeared']}, with {share['appeared']}.",
+        f"Minima in both: {in_both}. Their gains sum to {gained} of the population, and their losses to {lost}.",
+        f"Only in A: {counts['vanished']}, with {vanished}. Only in B: {counts['appeared']}, with {appeared}.",
     ]
     header = "minimum", "in A", "in B", "population in A", "in B"
     return Sheet("The largest changes of population", header, rows[:ROWS_SHOWN], notes, text_columns=3)

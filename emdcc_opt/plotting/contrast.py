@@ -59,7 +59,7 @@ def plot_contrast(
     halves = figure.add_gridspec(1, 2, width_ratios=(3, 1.1))
     left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     draw_matched_trees(left, found, energy_unit)
-    has_cut_offs = len(found.cut_offs) > 1
+    has_cut_offs = sum(row["forward"]["lost"] is not None for row in found.cut_offs) > 1
     panels = right.subplots(3 + has_cut_offs, height_ratios=[1, 1, 1] + [1.5] * has_cut_offs)
     for ax, name in zip(panels, FIGURES):
         _draw_figure(ax, found, name)
@@ -126,7 +126,7 @@ def _draw_figure(ax: Axes, found: Contrast, name: str) -> None:
                 ax.plot(np.broadcast_to(figures[name], 2), [row - shift] * 2, color=colour, **MARK)
     ax.set_yticks([0, 1], list(DIRECTIONS.values()))
     ax.set(ylim=(1.55, -0.55), xlim=(0, max(ax.get_xlim()[1], 0.01)))
-    ax.set_xlabel(FIGURES[name], fontsize=9)
+    ax.set_xlabel(FIGURES[name] + ", as proved" * (name == "unmatched"), fontsize=9)
     ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     if name != "stretch":
         ax.xaxis.set_major_formatter(in_percent)

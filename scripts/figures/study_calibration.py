@@ -10,12 +10,14 @@ import argparse
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from multiprocessing import Pool
 from random import Random
 from statistics import median
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 from tables import print_table
 
@@ -90,9 +92,12 @@ def at_temperature(subject: Subject, factor: float) -> emdcc.Instance | None:
 
 
 def rewired(subject: Subject, rng: Random, share: float = 1.0) -> emdcc.Instance:
-    """A swap changes two edges, so that many swaps touch about this share."""
-    copy = subject.network.with_noise(rng)
-    return subject.against(copy.rewired(rng, 10 if share == 1 else -np.log(1 - share) / 2))
+    """By networkx, and not as the control is. A swap changes two edges, so these touch about this share."""
+    graph = nx.Graph(subject.network.edges.tolist())
+    swaps = round(len(graph.edges) * (10 if share == 1 else -np.log(1 - share) / 2))
+    with suppress(nx.NetworkXAlgorithmError):  # a star has no other form
+        nx.double_edge_swap(graph, max(1, swaps), max_tries=100 * swaps + 100, seed=rng)
+    return subject.against(Network.of(subject.network.with_noise(rng).mass, np.array(graph.edges)))
 
 
 def resampled(subject: Subject, rng: Random) -> emdcc.Instance:
