@@ -154,6 +154,8 @@ def frontier(
 ) -> Frontier:
     """Trace the least cost against the edge bound, or the most flow against the budget.
 
+    It is a tool for studying the optimisation problem. To compare two landscapes, use `contrast`.
+
     For "cc", a plan serves every larger M and a bound every smaller one, so any time limit gives a whole curve. The time
     goes where the band between the two is widest.
 

@@ -20,6 +20,8 @@ COLUMNS = ("source", "target", "saddle", "stray_mass", "stray_from", "stray_to",
 def tears(instance: Instance, plan: Any = None, *, normalize: bool = False) -> "pd.DataFrame":
     """List the edges of the supply graph that the EMD's plan tears: their two ends ship to a set that is not connected.
 
+    It is a tool for studying the optimisation problem. To compare two landscapes, use `contrast`.
+
     Where several plans reach the EMD, this describes the one that `solve` returns.
 
     Args:

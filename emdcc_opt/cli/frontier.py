@@ -42,7 +42,10 @@ def frontier(
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
-    """Trace cost against M, or flow against the budget. -o writes the rows (.json, .csv, .md or .tex)."""
+    """Study the optimisation problem: trace cost against M, or flow against the budget.
+
+    To compare two landscapes, use contrast. -o writes the rows (.json, .csv, .md or .tex).
+    """
     o.require_writable(output, *o.TABLES)
     o.require_picture(plot)
     with status_line() as progress:

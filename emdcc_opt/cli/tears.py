@@ -25,7 +25,10 @@ def tears(
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
-    """List the supply edges whose ends the EMD's plan sends apart. -o writes them (.json, .csv, .md or .tex)."""
+    """Study the optimisation problem: list the supply edges whose ends the EMD's plan sends apart.
+
+    To compare two landscapes, use contrast. -o writes the edges (.json, .csv, .md or .tex).
+    """
     o.require_writable(output, *o.TABLES)
     o.require_picture(plot)
     loaded = read(instance)

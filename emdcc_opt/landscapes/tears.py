@@ -109,7 +109,7 @@ def tears_sheet(emd: Result, tears: Sequence[Tear], most: int | None = None) -> 
     notes = [
         "Stray mass lands apart from the rest of an edge's two ends. To mend the edge it must move, or further edges "
         "must bridge the steps.",
-        "A change of masses tears edges too, so the count does not show that the graphs differ.",
+        "A change of masses tears edges too, so the count does not show that the graphs differ; contrast does.",
     ]
     notes *= bool(tears)
     at_a_tear = {end for tear in tears for end in tear.ends}

@@ -1,9 +1,12 @@
-"""Time `pair --keep 50` on synthetic PATHSAMPLE databases, with 1.5 saddles and 10 atoms to a minimum.
+"""Time `pair --keep 50` and `contrast` on synthetic PATHSAMPLE databases, with 1.5 saddles and 10 atoms to a minimum.
 
-python scripts/figures/time_landscapes.py [--sizes 100000 1000000]
+python scripts/figures/time_landscapes.py [--sizes 50 10000]
+
+Each meets itself at another temperature. `contrast` is timed without the unmatched population, which fills any limit.
 """
 
 import argparse
+import logging
 import tempfile
 import time
 from pathlib import Path
@@ -11,9 +14,9 @@ from pathlib import Path
 import numpy as np
 from tables import print_table
 
-from emdcc_opt.landscapes.pair import instance_between
-from emdcc_opt.landscapes.prepare import prepare
-from emdcc_opt.landscapes.recipe import Recipe
+import emdcc_opt as emdcc
+
+TEMPERATURES = 0.3, 0.33
 
 
 def write_database(folder: Path, size: int) -> None:
@@ -33,22 +36,24 @@ def write_database(folder: Path, size: int) -> None:
     rng.normal(size=(size, 30)).tofile(folder / "points.min")
 
 
-def seconds(size: int) -> str:
+def seconds(size: int) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
         write_database(Path(folder), size)
-        started, recipe = time.perf_counter(), Recipe(temperature=1.0, keep=50)
-        prepared = prepare(folder, recipe)
-        instance_between(prepared, prepared, recipe)
-        return f"{time.perf_counter() - started:.2f}"
+        started = time.perf_counter()
+        emdcc.pair(folder, folder, temperatures=TEMPERATURES, keep=50)
+        paired = time.perf_counter()
+        emdcc.contrast(folder, folder, temperatures=TEMPERATURES, time_limit=0)
+        return [f"{paired - started:.2f}", f"{time.perf_counter() - paired:.2f}"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sizes", type=int, nargs="+", default=[10**5, 10**6])
+    parser.add_argument("--sizes", type=int, nargs="+", default=[50, 10**3, 10**4, 10**5, 10**6])
+    logging.getLogger("emdcc_opt").setLevel(logging.ERROR)
     seconds(100)  # pay for the imports
     print_table(
-        ("minima", "seconds for one database"),
-        ([f"{size:,}", seconds(size)] for size in parser.parse_args().sizes),
+        ("minima a side", "pair, s", "contrast, s"),
+        ([f"{size:,}", *seconds(size)] for size in parser.parse_args().sizes),
     )
 
 
