@@ -17,7 +17,6 @@ from ..transport import relax
 from .costs import Costs
 
 BLOCK = 4096  # minima that are read at a time
-PAIRS_TRIED = 1_000_000  # for each side, in finding heavy minima that are near the light ones
 
 
 def is_among_heaviest(mass: np.ndarray, count: int) -> np.ndarray:
@@ -56,7 +55,8 @@ def _gathered(
         dearest = float(costs.between(*(np.arange(len(own)) for own in masses)).max())
         error = math.inf if dearest >= NEVER else float(mass[light].sum()) * dearest
         return gathered * (mass.sum() / gathered.sum()), error
-    takers = np.flatnonzero(is_among_heaviest(gathered, math.ceil(PAIRS_TRIED / len(light))))
+    # So many that this takes about as long as the costs between the heavy minima.
+    takers = np.flatnonzero(is_among_heaviest(gathered, math.ceil(len(heavy) ** 2 / len(light))))
     places = costs.places(side, heavy[takers])
     for givers in np.array_split(light, math.ceil(len(light) / BLOCK)):
         moves = costs.ceiling(costs.places(side, givers), places)

@@ -3,7 +3,7 @@
     python scripts/figures/study_calibration.py [LANDSCAPE ...] [--seeds 20] [--only verdicts]
 
 It takes the landscapes that ship with the package, some generated ones, and those that you name. One with energies is
-taken at two temperatures: the lowest at which its heaviest minimum holds at most 55%, and at most 30%.
+taken at two temperatures: the lowest at which its heaviest minimum holds at most 55%, and at most 30%; or a very high one.
 """
 
 import argparse
@@ -66,15 +66,14 @@ def subjects(sources: list[str]) -> Iterator[Subject]:
             yield Subject(landscape.name, emdcc.pair(source, source))
             continue
         trials = [float(f"{value:.2g}") for value in np.ptp(landscape.energy) * np.geomspace(0.003, 3, 120)]
-        for most in HEAVIEST:
-            if found := next((own for own in trials if masses_at(landscape, own).max() <= most), None):
-                itself = emdcc.pair(source, source, temperature=found)
-                yield Subject(
-                    f"{landscape.name}, T = {found:g}",
-                    itself,
-                    replace(landscape, structures=None, isolated=None),
-                    found,
-                )
+        chosen = {
+            next((own for own in trials if masses_at(landscape, own).max() <= most), trials[-1])
+            for most in HEAVIEST
+        }
+        masses_only = replace(landscape, structures=None, isolated=None)
+        for temperature in sorted(chosen):
+            itself = emdcc.pair(source, source, temperature=temperature)
+            yield Subject(f"{landscape.name}, T = {temperature:g}", itself, masses_only, temperature)
     for family, size in GENERATED:
         side = emdcc.generate(family, size, 1).supply  # type: ignore[arg-type]
         yield Subject(f"{family}, {len(side)}", emdcc.Instance(side, side, "euclidean"))
@@ -95,9 +94,11 @@ def rewired(subject: Subject, rng: Random, share: float = 1.0) -> emdcc.Instance
     """By networkx, and not as the control is. A swap changes two edges, so these touch about this share."""
     graph = nx.Graph(subject.network.edges.tolist())
     swaps = round(len(graph.edges) * (10 if share == 1 else -np.log(1 - share) / 2))
-    with suppress(nx.NetworkXAlgorithmError):  # a star has no other form
+    with suppress(nx.NetworkXError, nx.NetworkXAlgorithmError):  # a star has no other form
         nx.double_edge_swap(graph, max(1, swaps), max_tries=100 * swaps + 100, seed=rng)
-    return subject.against(Network.of(subject.network.with_noise(rng).mass, np.array(graph.edges)))
+    return subject.against(
+        Network.of(subject.network.with_noise(rng).mass, np.array(graph.edges, dtype=int).reshape(-1, 2))
+    )
 
 
 def resampled(subject: Subject, rng: Random) -> emdcc.Instance:
@@ -223,7 +224,7 @@ def main() -> None:
             rows = pool.starmap(verdicts_of, [(subject, given.seeds) for subject in everything], 1)
             print_table(["Landscape", "Heaviest", "Itself", *ALTERATIONS], rows)
         if given.only != "verdicts":
-            small = [own for own in everything if len(own.network) <= MOST_MINIMA_SOLVED]
+            small = [own for own in everything if 3 <= len(own.network) <= MOST_MINIMA_SOLVED]
             spread_out = [own for own in small if own.network.mass.max() <= CALIBRATED_UP_TO]
             print_movements(pool.map(movements_of, spread_out, 1))
 
