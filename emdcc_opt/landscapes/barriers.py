@@ -15,6 +15,11 @@ def barriers_of(side: Side) -> np.ndarray | None:
     return side.saddle - side.energy[side.edges].max(axis=1)
 
 
+def barriers_by_ends(side: Side) -> dict[frozenset[int], float]:
+    barriers = barriers_of(side)
+    return {} if barriers is None else dict(zip(map(frozenset, side.edges.tolist()), barriers.tolist()))
+
+
 def cut_offs_among(barriers: np.ndarray, count: int) -> list[float]:
     """Spread over the barriers, each in a wide gap, so that a slight change of energy takes none across."""
     levels, found = np.unique(np.maximum(barriers, 0.0)), []

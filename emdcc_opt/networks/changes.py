@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..landscapes.barriers import barriers_of
+from ..landscapes.barriers import barriers_by_ends
 from ..side import Side
 from .comparison import Comparison
 from .lost import is_comparable, is_lost, weights_of
@@ -50,7 +50,8 @@ def _change(before: float, after: float) -> str:
 def _fates(comparison: Comparison, own: Side, other: Side) -> list[tuple[Any, ...]]:
     """Of the supply's transitions, in the order of `TRANSITION_KEYS`."""
     changes = np.where(is_comparable(comparison), np.where(is_lost(comparison), "lost", "kept"), "vanished")
-    weights, own_barrier, other_barrier = weights_of(comparison.supply), _barriers(own), _barriers(other)
+    weights = weights_of(comparison.supply)
+    own_barrier, other_barrier = barriers_by_ends(own), barriers_by_ends(other)
     shares, fates = weights / (weights.sum() or 1.0), []
     for change, ends, share in zip(changes.tolist(), comparison.supply.edges.tolist(), shares.tolist()):
         partners = comparison.partner[ends].tolist()
@@ -59,8 +60,3 @@ def _fates(comparison: Comparison, own: Side, other: Side) -> list[tuple[Any, ..
             (change, *names, share, own_barrier.get(frozenset(ends)), other_barrier.get(frozenset(partners)))
         )
     return fates
-
-
-def _barriers(side: Side) -> dict[frozenset[int], float]:
-    barriers = barriers_of(side)
-    return {} if barriers is None else dict(zip(map(frozenset, side.edges.tolist()), barriers.tolist()))

@@ -8,6 +8,7 @@ from matplotlib.lines import Line2D
 
 from ..display.sheet import number
 from ..display.source import share_of_mass
+from ..landscapes.barriers import barriers_by_ends
 from ..landscapes.persistence import heights, merge_tree
 from ..networks.comparison import Comparison
 from ..networks.findings import Contrast
@@ -42,7 +43,7 @@ def draw_matched_trees(figure: FigureBase, found: Contrast, energy_unit: str | N
         ax.scatter(
             x[is_alone], trees[k].energy[is_alone], areas[is_alone] + 40, "none", edgecolors=RED, zorder=5
         )
-        _draw_lost(ax, comparisons[k], shown[k], np.column_stack([x, trees[k].energy]), ceiling)
+        _draw_lost(ax, comparisons[k], sides[k], shown[k], np.column_stack([x, trees[k].energy]), ceiling)
         labels = [literal(sides[k].label(vertex), 12) for vertex in shown[k].tolist()]
         ax.set_xticks(x, labels, rotation=90 * (max(map(len, labels)) * len(place) > 90))
         ax.set_ylim(-0.08 * ceiling, ceiling)
@@ -110,15 +111,16 @@ def _places(trees: list[DisconnectivityTree], columns: np.ndarray) -> np.ndarray
 
 
 def _draw_lost(
-    ax: Axes, comparison: Comparison, shown: np.ndarray, points: np.ndarray, ceiling: float
+    ax: Axes, comparison: Comparison, side: Side, shown: np.ndarray, points: np.ndarray, ceiling: float
 ) -> None:
-    """The weightiest, as wide as their weight."""
+    """The weightiest, as wide as their weight. Each rises to its saddle, if that is known."""
     edges, weights = comparison.supply.edges, weights_of(comparison.supply)
     lost = np.flatnonzero(is_lost(comparison) & np.isin(edges, shown).all(axis=1))
-    point_of = dict(zip(shown.tolist(), points))
+    point_of, barrier_of = dict(zip(shown.tolist(), points)), barriers_by_ends(side)
     for edge in lost[np.argsort(-weights[lost], kind="stable")][:MOST_ARCHES]:
         one, other = (point_of[end] for end in edges[edge])
-        arch = arch_between(one, other, min(ceiling, max(one[1], other[1]) + 0.2 * ceiling))
+        climb = barrier_of.get(frozenset(edges[edge].tolist()), 0.1 * ceiling)
+        arch = arch_between(one, other, max(one[1], other[1]) + max(climb, 0.0))
         width = max(0.6, WIDEST * weights[edge] / (weights.max() or 1.0))
         ax.add_collection(
             LineCollection([arch], colors=RED, linewidths=width, alpha=0.7, zorder=3.5, gid="lost")
