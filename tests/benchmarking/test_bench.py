@@ -216,6 +216,7 @@ def test_a_matrix_marks_what_is_partial_unproved_or_infeasible():
         "max_edges": 7,
         "budget": 2.0,
         "emd": 0.18,
+        "emd_error": 0.0,
         "status": "feasible",
     }
     found = [
