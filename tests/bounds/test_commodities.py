@@ -40,7 +40,7 @@ def optimum(instance, max_edges, **asked):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("source", "seeds"), [("tiny", range(200)), ("planted", range(16))])
+@pytest.mark.parametrize(("source", "seeds"), [("tiny", range(200)), ("planted", range(21))])
 def test_no_plan_beats_either_tree(source, seeds):
     outcomes = [examine_tree((source, seed)) for seed in seeds]
     assert [fault for fault, _ in outcomes if fault] == []
