@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from .core.clock import Clock
 from .core.settings import Settings
@@ -12,13 +12,13 @@ from .core.signals import interruptible
 from .errors import InputError, brief
 from .instance import Instance
 from .io.library import read
-from .io.text import PathLike
-from .landscapes.formats.recognise import is_landscape
-from .landscapes.prepare import names_of, prepare_all
+from .landscapes.formats.recognise import is_landscape, is_surface
+from .landscapes.prepare import Prepared, names_of, prepare_all
 from .landscapes.recipe import Recipe
+from .networks.convergence import beginnings_of, halves_of
 from .networks.findings import Contrast
 from .networks.matrices import matrices_of
-from .networks.reading import sides_of_instance, sides_of_landscapes
+from .networks.reading import Sides, sides_of_instance, sides_of_landscapes
 from .networks.study import Study
 from .networks.unmatched import MostFlow, narrow
 from .values import validate
@@ -32,11 +32,11 @@ MOST_LANDSCAPES = 30
 
 
 def contrast(
-    *landscapes: PathLike | Instance,
+    *landscapes: Any,
     temperature: float | None = None,
     temperatures: Iterable[float] | None = None,
     masses: LandscapeMasses | None = None,
-    cost: PathLike | None = None,
+    cost: Any = None,
     largest_component: bool = False,
     keep: int | None = None,
     max_barrier: float | None = None,
@@ -46,6 +46,11 @@ def contrast(
     mirror: bool = False,
     atoms: str | Iterable[int] | None = None,
     demand_atoms: str | Iterable[int] | None = None,
+    basins: float | Literal["none"] | None = None,
+    columns: str | Iterable[str | int] | None = None,
+    period: float | str | Iterable[float | None] | None = None,
+    weights: str | int | None = None,
+    min_flux: float | None = None,
     min_flow: float | None = None,
     time_limit: float | None = None,
     work_limit: float | None = None,
@@ -58,7 +63,8 @@ def contrast(
     The figures are this package's own, and not the report's. docs/contrast.md defines them.
 
     Args:
-        *landscapes: Two or more, in any form that `pair` takes. Or one `Instance`, or its file.
+        *landscapes: Two or more, in any form that `pair` takes. Or one `Instance`, or its file. Or one run of
+            samples, to compare its halves.
         temperature: k_B·T, in the units of the energies.
         temperatures: One for each landscape, in place of `temperature`.
         masses: As for `pair`.
@@ -72,6 +78,11 @@ def contrast(
         mirror: As for `pair`.
         atoms: As for `pair`.
         demand_atoms: As for `pair`.
+        basins: As for `pair`.
+        columns: As for `pair`.
+        period: As for `pair`.
+        weights: As for `pair`.
+        min_flux: As for `pair`.
         min_flow: The least flow on an edge, for the unmatched population. By default 0.1 over the number of minima.
         time_limit: Seconds for the whole call: by default 45, or none with `work_limit`. It changes only how narrow the
             intervals for the unmatched population are. The other figures and the verdict are never cut short.
@@ -94,16 +105,21 @@ def contrast(
     """
     seconds = USUAL_SECONDS if time_limit is None and work_limit is None else time_limit
     clock = Clock(Settings(time_limit=seconds, work_limit=work_limit, threads=threads, seed=seed))
-    recipe = Recipe(
-        *(temperature, masses, cost, largest_component, keep, normalize, permute, encoding, mirror),
-        *(atoms, demand_atoms, temperatures, max_barrier),
-    )
+    recipe = Recipe.among(locals())
     if min_flow is not None and not 0 < validate.amount(min_flow, "min_flow") <= 1:
         raise InputError(
             f"min_flow is {brief(min_flow)}; give a share of the population, above 0 and up to 1"
         )
-    names, pairs = _pairs_of(landscapes, recipe)
-    studies = [Study(sides, min_flow, recipe.max_barrier, clock.settings.seed) for sides in pairs]
+    names: list[str] = []
+    beginnings = []
+    if len(landscapes) == 1 and not isinstance(landscapes[0], Instance) and is_surface(landscapes[0]):
+        run = _one_run(landscapes[0], recipe)
+        first, second = halves_of(run, replace(recipe, temperatures=None))
+        pairs = [sides_of_landscapes(first, second, (first.whole.name, second.whole.name), recipe)]
+        beginnings = beginnings_of(run, recipe.threshold)
+    else:
+        names, pairs = _pairs_of(landscapes, recipe)
+    studies = [Study(sides, min_flow, recipe.max_barrier, clock.settings.seed, beginnings) for sides in pairs]
     if len(studies) > 1:
         _solve([own for study in studies for own in study.solves], clock, progress)
         return matrices_of(studies, names)
@@ -111,7 +127,16 @@ def contrast(
     return studies[0].findings(_solve(studies[0].solves + studies[0].further_solves, clock, progress))
 
 
-def _pairs_of(landscapes: tuple[Any, ...], recipe: Recipe) -> tuple[list[str], list[Any]]:
+def _one_run(given: Any, recipe: Recipe) -> Prepared:
+    [run] = prepare_all([given], recipe)
+    if not run.whole.surface or not run.whole.surface.frames:
+        raise InputError(
+            f"{run.whole.name}: is one landscape, and only samples have two halves; give a second"
+        )
+    return run
+
+
+def _pairs_of(landscapes: tuple[Any, ...], recipe: Recipe) -> tuple[list[str], list[Sides]]:
     if len(landscapes) == 1:
         if replace(recipe, normalize=False, max_barrier=None) != Recipe():
             raise InputError(

@@ -16,7 +16,7 @@ from ..generators import generate
 from ..instance import Instance
 from ..io.library import library_answers, question_of, read
 from ..io.text import PathLike, read_text
-from ..landscapes.formats.recognise import is_landscape
+from ..landscapes.formats.recognise import is_landscape, is_surface
 from ..landscapes.pair import instance_between
 from ..landscapes.prepare import names_of, prepare_all
 from ..landscapes.recipe import Recipe
@@ -36,18 +36,16 @@ def load_suite(
     sources: Sequence[Source], asked: dict[str, Any], recipe: Recipe, most_vertices: float = math.inf
 ) -> tuple[list[Task], dict[str, Any]]:
     """The tasks, and any settings that the suite names. `asked` holds the question keywords that were given."""
-    paths: list[str | Instance] = []
+    paths: list[Any] = []
     for k, source in enumerate(sources):
-        if not isinstance(source, str | os.PathLike | Instance):
+        if source is None or validate.is_number(source):
             raise InputError(f"suite[{k}] is {brief(source)}; give a path or an Instance")
-        name = source if isinstance(source, Instance) else os.fspath(source)
-        paths += [name] if isinstance(name, Instance) or _is_ours(name) else _contents(name)
-    landscapes = [
-        path for path in paths if isinstance(path, str) and not _is_ours(path) and _is_landscape(path)
-    ]
-    if landscapes:
+        name = os.fspath(source) if isinstance(source, os.PathLike) else source
+        paths += _contents(name) if isinstance(name, str) and not _is_ours(name) else [name]
+    if landscapes := [path for path in paths if _is_given_landscape(path)]:
         if len(landscapes) < len(paths) or len(landscapes) < 2:
-            raise InputError(f"{landscapes[0]}: is a landscape; give two or more of them, and nothing else")
+            name = landscapes[0] if isinstance(landscapes[0], str) else "the data"
+            raise InputError(f"{name}: is a landscape; give two or more of them, and nothing else")
         return named(_all_pairs(landscapes, asked, recipe)), {}
     if replace(recipe, normalize=False) != Recipe():
         raise InputError("the landscape options apply only to a suite of landscapes; drop them")
@@ -103,6 +101,12 @@ def _contents(name: str) -> list[str]:
     return found
 
 
+def _is_given_landscape(source: Any) -> bool:
+    if isinstance(source, Instance) or (isinstance(source, str) and _is_ours(source)):
+        return False
+    return is_surface(source) or _is_landscape(source)
+
+
 def _is_landscape(name: str) -> bool:
     return is_landscape(name) and not os.path.isfile(Path(name, TABLE))
 
@@ -120,7 +124,7 @@ def _library_task(record: dict[str, Any]) -> Task:
     return Task(question_of(record), record["family"], known)
 
 
-def _all_pairs(sources: list[str], asked: dict[str, Any], recipe: Recipe) -> list[Task]:
+def _all_pairs(sources: list[Any], asked: dict[str, Any], recipe: Recipe) -> list[Task]:
     prepared = prepare_all(sources, recipe)
     labels = names_of(sources, prepared)
     return [

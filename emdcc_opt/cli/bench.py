@@ -80,6 +80,11 @@ def bench(
     mirror: o.Mirror = False,
     atoms: o.Atoms = None,
     encoding: o.Encoding = None,
+    basins: o.Basins = None,
+    columns: o.Columns = None,
+    period: o.Period = None,
+    weights: o.Weights = None,
+    min_flux: o.MinFlux = None,
     json: o.Json = False,
 ) -> None:
     """Run a suite across methods, into a table and a report. The same command resumes."""
@@ -91,15 +96,7 @@ def bench(
         "max_edges": o.number_or_word(max_edges),
         "budget": o.number_or_word(budget),
         **{"connectivity": connectivity, "min_flow": min_flow, "ties": ties},
-        **{
-            "temperature": temperature,
-            "masses": masses,
-            "cost": cost,
-            "largest_component": largest_component,
-        },
-        **{"keep": keep, "normalize": normalize, "permute": permute, "encoding": encoding},
-        **{"mirror": mirror, "atoms": atoms},
-        **{"temperatures": o.numbers(temperatures), "max_barrier": max_barrier},
+        **o.landscape_keywords(locals()),
     }
     if write_questions:
         if os.path.exists(write_questions) and not (

@@ -19,7 +19,10 @@ PICTURE = "The picture"
 def contrast(
     landscapes: Annotated[
         list[str],
-        Argument(metavar="A B… | INSTANCE", help="Two or more landscapes, as for pair; or one instance."),
+        Argument(
+            metavar="A B… | INSTANCE",
+            help="Two or more landscapes, as for pair; one instance; or one run, to compare its halves.",
+        ),
     ],
     temperature: o.Temperature = None,
     temperatures: o.Temperatures = None,
@@ -34,6 +37,11 @@ def contrast(
     atoms: o.Atoms = None,
     demand_atoms: o.DemandAtoms = None,
     encoding: o.Encoding = None,
+    basins: o.Basins = None,
+    columns: o.Columns = None,
+    period: o.Period = None,
+    weights: o.Weights = None,
+    min_flux: o.MinFlux = None,
     min_flow: Annotated[
         float | None,
         Option(help="The least flow on an edge, for the unmatched population.", show_default="0.1 / minima"),
@@ -66,19 +74,7 @@ def contrast(
     with status_line() as line:
         found = compare_landscapes(
             *landscapes,
-            temperature=temperature,
-            temperatures=o.numbers(temperatures),
-            masses=masses,
-            cost=cost,
-            largest_component=largest_component,
-            keep=keep,
-            max_barrier=max_barrier,
-            normalize=normalize,
-            permute=permute,
-            encoding=encoding,
-            mirror=mirror,
-            atoms=atoms,
-            demand_atoms=demand_atoms,
+            **o.landscape_keywords(locals()),
             min_flow=min_flow,
             time_limit=o.time_left(o.seconds(time_limit, work_limit, USUAL_SECONDS)),
             work_limit=work_limit,

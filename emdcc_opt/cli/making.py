@@ -19,7 +19,7 @@ from . import options as o
 from .terminal import print_json, print_table, say, warn
 
 NO_PROOFS = {"proved_by": [], "verified": False, "certified": False}
-LANDSCAPE = "A PATHSAMPLE or TopSearch folder, a pele database, a .graphml file, or a CSV of vertices with one of edges beside it."
+LANDSCAPE = "A PATHSAMPLE or TopSearch folder, a pele database, a .graphml file, a CSV of vertices with one of edges beside it, samples, a free-energy grid, or a Markov model."
 
 
 def pair(
@@ -38,27 +38,17 @@ def pair(
     atoms: o.Atoms = None,
     demand_atoms: o.DemandAtoms = None,
     encoding: o.Encoding = None,
+    basins: o.Basins = None,
+    columns: o.Columns = None,
+    period: o.Period = None,
+    weights: o.Weights = None,
+    min_flux: o.MinFlux = None,
     json: o.Json = False,
     output: o.Output = None,
 ) -> None:
     """Make an instance from two landscapes or graphs. Without -o it goes to standard output."""
     o.require_writable(output, ".json")
-    made = pair_landscapes(
-        *(a, b),
-        temperature=temperature,
-        masses=masses,
-        cost=cost,
-        largest_component=largest_component,
-        keep=keep,
-        normalize=normalize,
-        permute=permute,
-        encoding=encoding,
-        mirror=mirror,
-        atoms=atoms,
-        demand_atoms=demand_atoms,
-        temperatures=o.numbers(temperatures),
-        max_barrier=max_barrier,
-    )
+    made = pair_landscapes(a, b, **o.landscape_keywords(locals()))
     for note in notes_on_totals(made._totals):
         warn(f"note: {note}")
     _deliver(made, json, output)

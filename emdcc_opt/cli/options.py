@@ -16,6 +16,7 @@ from ..errors import InputError, brief
 from ..io.guard import note_output
 from ..io.suffixes import require_suffix
 from ..io.text import can_be_written
+from ..landscapes.recipe import Recipe
 
 TIME_LIMIT = 60.0
 FREE_SECONDS, FREE_SHARE = 0.45, 0.05  # of starting and reading, that do not count toward the limit
@@ -152,7 +153,7 @@ Masses = Annotated[
 ]
 Cost = Annotated[
     str | None,
-    Option(help="lrmsd, euclidean, energy, or a .csv or .npy matrix.", rich_help_panel=_LANDSCAPES),
+    Option(help="lrmsd, euclidean, energy, spread, or a .csv or .npy matrix.", rich_help_panel=_LANDSCAPES),
 ]
 LargestComponent = Annotated[
     bool,
@@ -189,6 +190,46 @@ DemandAtoms = Annotated[
 ]
 Encoding = Annotated[
     str | None, Option(help="The code page of tables that are not Unicode.", rich_help_panel=_LANDSCAPES)
+]
+
+_SURFACES = "Samples, grids and Markov models"
+Basins = Annotated[
+    str | None,
+    Option(
+        metavar="NUMBER",
+        help="Merge minima with a barrier under this many kT; none keeps every cell.",
+        show_default="by the noise",
+        rich_help_panel=_SURFACES,
+    ),
+]
+Columns = Annotated[
+    str | None,
+    Option(
+        metavar="LIST",
+        help="The coordinates, by name or by number from 1: phi,psi.",
+        rich_help_panel=_SURFACES,
+    ),
+]
+Period = Annotated[
+    str | None,
+    Option(
+        metavar="LIST",
+        help="For all coordinates or for each: 360, or 2pi,none.",
+        show_default="the file's",
+        rich_help_panel=_SURFACES,
+    ),
+]
+Weights = Annotated[
+    str | None,
+    Option(
+        metavar="COLUMN", help="The frames' weights, or a bias to reweight by.", rich_help_panel=_SURFACES
+    ),
+]
+MinFlux = Annotated[
+    float | None,
+    Option(
+        help="The least flux on an edge of a Markov model.", show_default="1e-6", rich_help_panel=_SURFACES
+    ),
 ]
 
 Title = Annotated[str | None, Option(help="The picture's title, in place of ours.")]
@@ -240,7 +281,16 @@ def number_or_word(text: str | None) -> Any:
     return text
 
 
-def numbers(text: str | None) -> list[Any] | None:
+def landscape_keywords(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Those of a command's arguments that are keywords of `pair`."""
+    keywords = {name: arguments[name] for name in Recipe.__dataclass_fields__ if name in arguments}
+    return keywords | {
+        "temperatures": _numbers(keywords["temperatures"]),
+        "basins": number_or_word(keywords["basins"]),
+    }
+
+
+def _numbers(text: str | None) -> list[Any] | None:
     """The verb checks them."""
     return None if text is None else [number_or_word(word) for word in text.replace(",", " ").split()]
 

@@ -35,12 +35,32 @@ def whole_in_words(interval: Any) -> str:
     )
 
 
+def about_the_whole(source: Source) -> str:
+    least, most = source["whole_emd"]
+    if "points_emd" not in source:
+        return f"of the whole landscapes: {whole_in_words([least, most])}"
+    value = source["points_emd"]
+    return "between all points: " + (
+        number(value, 4) if math.isclose(least, most) else f"about {number(value, 2)}"
+    )
+
+
 def step_in_words(step: Any) -> str:
     try:
         shares = [f"{verb} {share_of_mass(step[verb])}" for verb in ("merged", "dropped") if verb in step]
         return f"{step['step']} kept {step['kept']} of {step['of']} minima and {' and '.join(shares)} of the mass"
     except (KeyError, TypeError, OverflowError):  # typed by a user
         return str(step)
+
+
+def basins_in_words(account: Any) -> str:
+    try:
+        found, minima, threshold = (account[key] for key in ("found", "minima", "threshold"))
+        rule = "more than noise could give" if threshold is None else f"at least {threshold:g} kT"
+        lowest = f"; the lowest is {account['lowest_barrier']:.2g} kT" if account["lowest_barrier"] else ""
+        return f"{found} of {minima} local minima are basins, with a barrier of {rule}{lowest}"
+    except (KeyError, TypeError, ValueError):  # typed by a user
+        return str(account)
 
 
 def source_in_words(source: Source, with_cost: bool = True) -> str:
@@ -51,8 +71,10 @@ def source_in_words(source: Source, with_cost: bool = True) -> str:
         if (value := own.pop(key, None)) is not None:
             masses += f" at {name} = {value}"
     own.pop("whole_emd", None)
+    own.pop("points_emd", None)
+    basins = basins_in_words(own.pop("basins")) if "basins" in own else ""
     steps, cost = own.pop("simplification", []), own.pop("cost", None)
-    parts += [masses.strip(), *(f"{key}: {_listed(value)}" for key, value in own.items() if value)]
+    parts += [masses.strip(), *(f"{key}: {_listed(value)}" for key, value in own.items() if value), basins]
     parts += map(step_in_words, steps if isinstance(steps, list) else [steps])
     return plain("; ".join(filter(None, [*parts, f"cost: {cost}" if cost and with_cost else ""])))
 
@@ -68,7 +90,7 @@ def source_lines(
         lines.append(plain(f"Cost: {cost}"))
     if supply and "whole_emd" in supply:
         with suppress(TypeError, ValueError, OverflowError):  # typed by a user
-            lines.append(f"EMD of the whole landscapes: {whole_in_words(supply['whole_emd'])}")
+            lines.append(f"EMD {about_the_whole(supply)}")
     return lines
 
 

@@ -19,20 +19,29 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UNPACK, _EXPORT = "unpack it, or save it as plain text or CSV", "export its numbers as a table"
 NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or zip archive",
-    b"\x1f\x8b": "compressed",
-    b"\xd0\xcf\x11\xe0": "a workbook",
+    b"PK\x03\x04": ("a workbook or zip archive", _UNPACK),
+    b"\x1f\x8b": ("compressed", _UNPACK),
+    b"\xd0\xcf\x11\xe0": ("a workbook", _UNPACK),
+    b"\x93NUMPY": ("a NumPy array", "pair and contrast take one as a landscape or as --cost"),
+    b"SQLite format": ("an SQLite database", "pair and contrast take those of pele"),
+    b"\x89HDF": ("an HDF5 file", _EXPORT),
+    b"PAR1": ("a Parquet file", _EXPORT),
+    **dict.fromkeys((b"\x80\x04\x95", b"\x80\x05\x95"), ("a Python pickle", _EXPORT)),
+    **dict.fromkeys((b"\x89PNG", b"%PDF-"), ("a picture", "give the file that it was drawn from")),
 }
 
 log = logging.getLogger("emdcc_opt")
 
 
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike, most: int = -1) -> bytes:
+    """All of them, or the first `most`."""
     note_input(path)
     try:
         if os.path.getsize(path) <= MAX_BYTES:
-            return Path(path).read_bytes()
+            with open(path, "rb") as file:
+                return file.read(most)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); {remedy_for(error)}") from None
     except ValueError:
@@ -43,9 +52,9 @@ def read_bytes(path: PathLike) -> bytes:
 def read_text(path: PathLike, encoding: str | None = None) -> str:
     """The text of a file, with plain newlines. `encoding` applies where the file is not Unicode."""
     data = read_bytes(path)
-    for start, kind in NOT_TEXT.items():
+    for start, (kind, remedy) in NOT_TEXT.items():
         if data.startswith(start):
-            raise InputError(f"{path}: is {kind}, not text; unpack it, or save it as plain text or CSV")
+            raise InputError(f"{path}: is {kind}, not text; {remedy}")
     text = _decode(data, path, encoding).lstrip("\ufeff").rstrip("\x1a\x00")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file; save it as UTF-8 text")

@@ -4,28 +4,33 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..io.text import log
+from ..values import validate
 from ..values.metrics import METRICS, metric_cost
 from .atoms import as_ranges, looks_like_a_cluster
+from .coordinates import Coordinates, for_each_coordinate
 from .formats.cost_matrix import Vertices, read_cost_matrix
 from .formats.pathdata import EXCHANGES, UNTRIED_SYMMETRIES
 from .formats.perm_allow import read_exchangeable
 from .landscape import Landscape, Structures
 from .prepare import Prepared
-from .recipe import Recipe
+from .recipe import CostTable, Recipe
 from .space import Space
+from .surfaces import spread
+from .surfaces.cells import Cloud
 
 MAX_RMSD_PAIRS = 25_000_000
 MAX_PERMUTED_PAIRS = 100_000
 OTHER_COSTS = "use --cost energy, or give a table of costs as --cost FILE"
 
 
-Places = Callable[[int, np.ndarray], np.ndarray]
-Measure = Callable[[np.ndarray, np.ndarray], np.ndarray]
+Places = Callable[[int, np.ndarray], Any]
+Measure = Callable[[Any, Any], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,7 @@ class Costs:
     places: Places
     measure: Measure
     metric: str | None = None  # the name of the rule, if an instance can apply it itself
-    has_coords: bool = True  # the places are coordinates
+    coords: Places | None = None  # for the instance to keep
     ceiling: Measure | None = None  # a quick metric that is never less than `measure`; None for a table
     _known: dict[tuple[bytes, bytes], np.ndarray] = field(default_factory=dict)
 
@@ -52,12 +57,17 @@ def costs_between(first: Prepared, second: Prepared, recipe: Recipe) -> Costs:
     both, wholes = (first.kept, second.kept), (first.whole, second.whole)
     is_molecular = recipe.rmsd_keywords or "lrmsd" in (both[0].metric, both[1].metric)
     cost = recipe.cost or ("lrmsd" if is_molecular else "euclidean")
+    if isinstance(cost, CostTable):
+        shape = len(first.whole), len(second.whole)
+        return costs_in(validate.matrix(cost.values, "cost", *shape, missing=np.inf), "a table")
+    if cost == "spread":
+        return _spread(first, second, _shared_coordinates(both))
     if cost not in METRICS:
         table = read_cost_matrix(Path(cost), _vertices(first.whole), _vertices(second.whole), recipe.encoding)
         return costs_in(table, f"the table {Path(cost).name}")
     measure = partial(metric_cost, cost)
     if cost == "energy":
-        return Costs("difference in energy", partial(_energies, wholes), measure, cost, False, measure)
+        return Costs("difference in energy", partial(_energies, wholes), measure, cost, ceiling=measure)
     structures = [_structures(landscape, cost) for landscape in both]
 
     def places(side: int, rows: np.ndarray) -> np.ndarray:
@@ -68,14 +78,62 @@ def costs_between(first: Prepared, second: Prepared, recipe: Recipe) -> Costs:
     for text in dict.fromkeys(own.not_atoms or own.space.keyword for own in structures):
         if text and is_molecular:
             log.warning("%s, which the euclidean cost ignores", text)
-    _vetted_points(both, structures, recipe, places)
-    return Costs("Euclidean distance", places, measure, cost, ceiling=measure)
+    width = _vetted_points(both, structures, recipe, places)[0].shape[1]
+    coordinates = _shared_coordinates(both)
+    if coordinates is None and recipe.period:
+        coordinates = Coordinates(("",) * width, for_each_coordinate(recipe.period, width))
+    if coordinates and any(coordinates.periods):
+        rule = f"Euclidean distance, with the periods {coordinates.periods_in_words()}"
+        return Costs(rule, places, coordinates.distances, coords=places, ceiling=coordinates.distances)
+    return Costs("Euclidean distance", places, measure, cost, places, measure)
+
+
+def _shared_coordinates(both: tuple[Landscape, Landscape]) -> Coordinates | None:
+    known = [own.surface.coordinates for own in both if own.surface]
+    if len(known) < 2:
+        return known[0] if known else None
+    first, second = known
+    sides = " and ".join(f"{side.name} has {', '.join(own.names)}" for side, own in zip(both, known))
+    if len(first.names) != len(second.names) or (
+        first.names != second.names and {*first.names} == {*second.names}
+    ):
+        raise InputError(f"{sides}; name the same coordinates for both with --columns")
+    if not np.allclose(first.periods, second.periods, rtol=1e-4, atol=0):
+        raise InputError(
+            f"{both[0].name} has the periods {first.periods_in_words()}, and {both[1].name} has "
+            f"{second.periods_in_words()}; give --period for both"
+        )
+    return first
+
+
+def _spread(first: Prepared, second: Prepared, coordinates: Coordinates | None) -> Costs:
+    for own in (first, second):
+        if own.whole.surface is None or own.kept.owner is None:
+            raise InputError(
+                f"{own.whole.name}: cost spread needs basins that are made of frames, cells or states with centres; "
+                "choose another cost"
+            )
+    if (pairs := len(first.kept) * len(second.kept)) > spread.MOST_PAIRS:
+        raise InputError(
+            f"{pairs:,} pairs of basins is past the limit of {spread.MOST_PAIRS:,} for this cost; use --keep N"
+        )
+    assert coordinates
+    clouds = [spread.clouds_of(own.whole, own.kept) for own in (first, second)]
+    measure = partial(spread.spread_costs, coordinates=coordinates)
+
+    def places(side: int, rows: np.ndarray) -> list[Cloud]:
+        return [clouds[side][row] for row in rows.tolist()]
+
+    def coords(side: int, rows: np.ndarray) -> np.ndarray:
+        return _structures((first, second)[side].kept, "spread").load(rows)
+
+    return Costs(
+        "the EMD between the two basins' own distributions", places, measure, coords=coords, ceiling=measure
+    )
 
 
 def costs_in(table: np.ndarray, rule: str) -> Costs:
-    return Costs(
-        rule, lambda _, rows: rows, lambda rows, columns: table[np.ix_(rows, columns)], has_coords=False
-    )
+    return Costs(rule, lambda _, rows: rows, lambda rows, columns: table[np.ix_(rows, columns)])
 
 
 def _energies(wholes: tuple[Landscape, Landscape], side: int, rows: np.ndarray) -> np.ndarray:
@@ -170,7 +228,7 @@ def _least_rmsd(
 
     is_plain = space == Space() and not is_permuted and not recipe.mirror
     return Costs(
-        _rmsd_rule(space, recipe), places, measure, "lrmsd" if is_plain else None, ceiling=space.least_rmsd
+        _rmsd_rule(space, recipe), places, measure, "lrmsd" if is_plain else None, places, space.least_rmsd
     )
 
 

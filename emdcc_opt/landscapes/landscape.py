@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..values.choices import LandscapeMasses
 from .space import Space
+from .surface import Surface
 
 MASSES = get_args(LandscapeMasses)
 
@@ -48,6 +49,9 @@ class Landscape:
     isolated: Isolated | None = None
     ids: np.ndarray | None = None  # other names of the minima in the files, which a cost table may use
     source: Mapping[str, Any] = field(default_factory=dict)  # what is known of its origin
+    is_in_kt: bool = False  # the energies need no temperature
+    surface: Surface | None = None
+    owner: np.ndarray | None = None  # for each row of the files, its vertex or −1, once some were merged
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -81,6 +85,7 @@ class Landscape:
             else np.bincount(owner[owner >= 0], self.mass[owner >= 0], len(kept)),
             entropy=None if self.entropy is None else self.entropy[kept],
             rows=self.file_rows[kept],
+            owner=owner if self.owner is None else np.append(owner, -1)[self.owner],
         )
 
     def largest_piece(self) -> "Landscape":

@@ -37,27 +37,31 @@ def most_persistent(landscape: Landscape, count: int, spared: int | None = None)
         return landscape
     energy, saddle = heights(landscape)
     merges = merge_tree(energy, landscape.edges, saddle)
-    by_depth = np.argsort(energy, kind="stable")
-    depth_rank = np.argsort(by_depth)
-    ends = depth_rank[landscape.edges[merges.passes]].tolist()
-    persistence = np.full(len(landscape), np.inf)
-    persistence[depth_rank[merges.younger]] = saddle[merges.passes] - energy[merges.younger]
+    persistence, by_depth = persistence_of(merges, energy, saddle), np.argsort(energy, kind="stable")
     if spared is not None:
-        persistence[depth_rank[spared]] = np.inf
-    survivors = np.argsort(-persistence, kind="stable")[:count]
+        persistence[spared] = np.inf
+    kept = np.sort(by_depth[np.argsort(-persistence[by_depth], kind="stable")[:count]])
+    return landscape.merged(kept, survivor_of_each(landscape, merges, kept))
 
-    survives = set(survivors.tolist())
-    leader = list(range(len(landscape)))
-    for u, v in ends:
+
+def persistence_of(merges: Merges, energy: np.ndarray, saddle: np.ndarray) -> np.ndarray:
+    persistence = np.full(len(energy), np.inf)
+    persistence[merges.younger] = saddle[merges.passes] - energy[merges.younger]
+    return persistence
+
+
+def survivor_of_each(landscape: Landscape, merges: Merges, kept: np.ndarray) -> np.ndarray:
+    """For each minimum, the place in `kept` of the one that it merges into, or −1."""
+    survives, leader = set(kept.tolist()), list(range(len(landscape)))
+    for u, v in landscape.edges[merges.passes].tolist():
         u, v = _find(leader, u), _find(leader, v)
         if u not in survives:
             leader[u] = v
         elif v not in survives:
             leader[v] = u
-    kept = np.sort(by_depth[survivors])
     position = np.full(len(landscape), -1)
-    position[depth_rank[kept]] = np.arange(len(kept))
-    return landscape.merged(kept, position[[_find(leader, rank) for rank in depth_rank.tolist()]])
+    position[kept] = np.arange(len(kept))
+    return position[[_find(leader, vertex) for vertex in range(len(landscape))]]
 
 
 def heights(graph: Landscape | Side) -> tuple[np.ndarray, np.ndarray]:

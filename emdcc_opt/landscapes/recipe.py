@@ -1,7 +1,8 @@
 """How landscapes become an instance: the keywords of `pair`, validated."""
 
+import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, get_args
 
@@ -10,16 +11,25 @@ from ..values import validate
 from ..values.choices import Permute
 from ..values.metrics import METRICS
 from .atoms import atom_list
+from .coordinates import periods_from
 from .landscape import MASSES
 
+COSTS = (*METRICS, "spread")
 PERMUTATIONS = get_args(Permute)
+
+
+@dataclass(frozen=True, eq=False)
+class CostTable:
+    """One that was given in Python."""
+
+    values: Any
 
 
 @dataclass(frozen=True)
 class Recipe:
     temperature: float | None = None
     masses: str | None = None
-    cost: Any = None  # the name of a metric, or a path
+    cost: Any = None  # the name of a rule, a path, or a `CostTable`
     largest_component: bool = False
     keep: int | None = None
     normalize: bool = False
@@ -30,6 +40,16 @@ class Recipe:
     demand_atoms: str | Iterable[int] | None = None
     temperatures: Iterable[float] | None = None
     max_barrier: float | None = None
+    basins: Any = None  # a barrier in kT, or "none"
+    columns: Any = None
+    period: Any = None
+    weights: str | int | None = None
+    min_flux: float | None = None
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "Recipe":
+        """From those of a verb's arguments that have the names of its fields."""
+        return cls(**{name: arguments[name] for name in cls.__dataclass_fields__ if name in arguments})
 
     def __post_init__(self) -> None:
         if self.temperature is not None:
@@ -45,13 +65,16 @@ class Recipe:
             object.__setattr__(self, "max_barrier", validate.amount(self.max_barrier, "max_barrier"))
         if isinstance(self.cost, os.PathLike):
             object.__setattr__(self, "cost", os.fspath(self.cost))
+        if not isinstance(self.cost, str | CostTable | None):
+            object.__setattr__(self, "cost", CostTable(self.cost))
+        self._vet_surface_options()
         if self.masses is not None:
             validate.choice(self.masses, "masses", MASSES)
         if self.keep is not None:
             object.__setattr__(self, "keep", validate.count(self.keep, "keep", least=1))
-        if self.cost is not None and self.cost not in METRICS and not os.path.isfile(self.cost):
+        if isinstance(self.cost, str) and self.cost not in COSTS and not os.path.isfile(self.cost):
             raise InputError(
-                f"cost is {brief(self.cost)}; choose from {', '.join(METRICS)}, or give a .csv or .npy file"
+                f"cost is {brief(self.cost)}; choose from {', '.join(COSTS)}, or give a .csv or .npy file"
             )
         validate.choice(self.permute, "permute", PERMUTATIONS)
         validate.flag(self.mirror, "mirror")
@@ -60,6 +83,29 @@ class Recipe:
                 object.__setattr__(self, key, atom_list(getattr(self, key), key))
         if self.rmsd_keywords and self.cost not in (None, "lrmsd"):
             raise InputError(f"{self.rmsd_keywords[0]} applies only to cost lrmsd; drop one of the two")
+
+    def _vet_surface_options(self) -> None:
+        is_barrier = validate.is_number(self.basins) and 0 <= self.basins < math.inf
+        if self.basins is not None and not is_barrier and str(self.basins) != "none":
+            raise InputError(f"basins is {brief(self.basins)}; give a barrier in kT, or none")
+        if self.columns is not None:
+            names = self.columns.split(",") if isinstance(self.columns, str) else self.columns
+            object.__setattr__(
+                self, "columns", [str(name).strip() for name in validate.listed(names, "columns")]
+            )
+        if self.period is not None:
+            object.__setattr__(self, "period", periods_from(self.period))
+        if not isinstance(self.weights, str | int | None):
+            raise InputError(
+                f"weights is {brief(self.weights)}; add them as a column, and give its name or number"
+            )
+        if self.min_flux is not None:
+            object.__setattr__(self, "min_flux", validate.amount(self.min_flux, "min_flux"))
+
+    @property
+    def threshold(self) -> float | None:
+        """The barrier that a basin needs, if the user chose one."""
+        return None if self.basins in (None, "none") else float(self.basins)
 
     def for_each(self, count: int) -> list["Recipe"]:
         """For so many landscapes, each with its own temperature."""

@@ -5,6 +5,7 @@ at most what the move costs. Under a table, it changes it by at most the mass th
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,48 @@ from ..instance import NEVER, Instance
 from ..side import Side
 from ..transport import relax
 from .costs import Costs
+from .prepare import Prepared
+from .recipe import Recipe
+from .surfaces.cells import Cells
 
 BLOCK = 4096  # minima that are read at a time
+
+Facts = dict[str, Any]
 
 
 def is_among_heaviest(mass: np.ndarray, count: int) -> np.ndarray:
     is_kept = np.zeros(len(mass), dtype=bool)
     is_kept[np.argsort(-mass, kind="stable")[:count]] = True
     return is_kept
+
+
+def cells_between(first: Prepared, second: Prepared, recipe: Recipe) -> Cells | None:
+    """For the EMD between all points: where both have points, and the vertices are not just those."""
+    both = first, second
+    if (
+        not all(own.whole.surface for own in both)
+        or recipe.cost not in (None, "euclidean", "spread")
+        or recipe.rmsd_keywords
+    ):
+        return None
+    if not any(
+        len(own.kept) < len(own.whole) or (own.whole.surface and own.whole.surface.frames) for own in both
+    ):
+        return None
+    return Cells.between(first.whole, second.whole)
+
+
+def facts_of_the_whole(
+    both: Sequence[Prepared], costs: Costs, cells: Cells | None, most_minima: int
+) -> Facts:
+    """For the instance's source. There are none if no minimum was merged or dropped."""
+    if all(len(own.kept) == len(own.whole) for own in both):
+        return {}
+    if cells:
+        error = 2 * cells.rounding
+        return {"points_emd": cells.emd, "whole_emd": [max(0.0, cells.emd - error), cells.emd + error]}
+    totals = [float(np.asarray(own.kept.mass).sum()) for own in both]
+    return {"whole_emd": emd_of_whole([own.whole.mass for own in both], totals, costs, most_minima)}
 
 
 def emd_of_whole(

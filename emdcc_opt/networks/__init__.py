@@ -9,7 +9,9 @@ unmatched.py   The population that cannot be matched, as a proved interval.
 direction.py   The figures in one direction, with their controls.
 verdict.py     The rule.
 changes.py     The lists of minima and transitions.
+resampling.py  For samples: error bars, and a test of whether two runs come from one system.
+convergence.py For samples: the halves and beginnings of one run, and frames to restart from.
 study.py       All of these for one pair of landscapes, and reading.py makes that pair.
-findings.py    What `contrast` returns, and sheets.py makes tables of it for people.
+findings.py    What `contrast` returns, and sheets.py and surface_sheets.py make tables of it for people.
 matrices.py    The same for more than two landscapes.
 """

@@ -7,7 +7,7 @@ import numpy as np
 from ..landscapes.barriers import barriers_by_ends
 from ..side import Side
 from .comparison import Comparison
-from .lost import is_comparable, is_lost, weights_of
+from .lost import has_both_ends, is_lost, weights_of
 
 Record = dict[str, Any]
 MINIMUM_KEYS = ("change", "first", "second", "first_population", "second_population")
@@ -34,7 +34,14 @@ def transitions_of(forward: Comparison, backward: Comparison, first: Side, secon
     """One that has vanished or appeared did so with one of its minima."""
     rows = _fates(forward, first, second)
     rows += [
-        ({"lost": "new", "vanished": "appeared"}[change], other_ends, ends, weight, other_barrier, barrier)
+        (
+            {"lost": "new", "vanished": "appeared"}.get(change, change),
+            other_ends,
+            ends,
+            weight,
+            other_barrier,
+            barrier,
+        )
         for change, ends, other_ends, weight, barrier, other_barrier in _fates(backward, second, first)
         if change != "kept"
     ]
@@ -49,7 +56,8 @@ def _change(before: float, after: float) -> str:
 
 def _fates(comparison: Comparison, own: Side, other: Side) -> list[tuple[Any, ...]]:
     """Of the supply's transitions, in the order of `TRANSITION_KEYS`."""
-    changes = np.where(is_comparable(comparison), np.where(is_lost(comparison), "lost", "kept"), "vanished")
+    changes = np.where(has_both_ends(comparison), np.where(is_lost(comparison), "lost", "kept"), "vanished")
+    changes = np.where(comparison.supply.is_doubtful & (changes != "kept"), "doubtful", changes)
     weights = weights_of(comparison.supply)
     own_barrier, other_barrier = barriers_by_ends(own), barriers_by_ends(other)
     shares, fates = weights / (weights.sum() or 1.0), []

@@ -8,6 +8,7 @@ from ..display.html import as_html
 from ..display.sheet import Sheet
 from ..display.source import source_lines
 from ..instance import Instance
+from ..landscapes.prepare import Prepared
 from ..side import Side
 from ..values.documents import json_label
 from . import sheets
@@ -20,10 +21,16 @@ class Contrast:
 
     Attributes:
         names: Of the first landscape, A, and the second, B.
-        emd: The earth mover's distance between the minima that were compared. Each side's masses sum to 1.
+        emd: The earth mover's distance between the minima that were compared or, for samples and grids, between all
+            points. Each side's masses sum to 1.
+        basin_emd: For samples and grids, the EMD between their basins.
         whole_emd: If minima were merged or dropped, the least and the most that the EMD of the whole landscapes can be.
         emd_interval: For samples, a 95% interval for the EMD.
         p: For samples, the p-value of a test that both come from one system.
+        sampling: For samples, what those two rest on: each side's "correlation_frames" and "blocks", and whether the
+            runs are "too_short" for them to be trusted.
+        beginnings: For one run, a dict for each of its growing beginnings.
+        restarts: For samples, a dict for each basin or transition that only one side has, with a frame to restart from.
         verdict: "agree", "differ" or "undecided".
         reason: Why, in a sentence or two.
         forward: A dict of the figures from A to B: "lost", "comparable", "stretch", "apart", and "unmatched", which is a
@@ -47,8 +54,12 @@ class Contrast:
     names: tuple[str, str]
     emd: float
     whole_emd: list[float | None] | None
-    emd_interval: list[float] | None = None
-    p: float | None = None
+    basin_emd: float | None
+    emd_interval: list[float] | None
+    p: float | None
+    sampling: dict[str, Any] | None
+    beginnings: list[dict[str, Any]]
+    restarts: list[dict[str, Any]]
     verdict: str
     reason: str
     forward: dict[str, Any]
@@ -60,6 +71,7 @@ class Contrast:
     cut_offs: list[dict[str, Any]]
     stopped: str | None
     _instance: Instance = field(compare=False)
+    _surfaces: tuple[Prepared, Prepared] | None = field(compare=False)
     _graphs: list[Side] = field(compare=False)
     _comparisons: tuple[Comparison, Comparison] = field(compare=False)
 

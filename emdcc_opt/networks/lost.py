@@ -8,10 +8,10 @@ from .network import Network
 
 def weights_of(network: Network) -> np.ndarray:
     """For each edge: the equilibrium flux across it, if all barriers above the mean of their ends were equal."""
-    return np.sqrt(network.mass[network.edges].prod(axis=1))
+    return np.sqrt(network.mass[network.edges].prod(axis=1)) * ~network.is_doubtful
 
 
-def is_comparable(comparison: Comparison) -> np.ndarray:
+def has_both_ends(comparison: Comparison) -> np.ndarray:
     """For each edge of the supply, whether the demand has both its ends."""
     is_shared = np.asarray(comparison.is_alike.any(axis=1))
     return is_shared[comparison.supply.edges].all(axis=1)
@@ -23,15 +23,15 @@ def is_lost(comparison: Comparison) -> np.ndarray:
 
     alike, (one, other) = csr_array(comparison.is_alike, dtype=float), comparison.supply.edges.T
     reach = alike + alike @ comparison.demand.graph.adjacency
-    return is_comparable(comparison) & ((reach[one] * alike[other]).sum(axis=1) == 0)
+    return has_both_ends(comparison) & ((reach[one] * alike[other]).sum(axis=1) == 0)
 
 
 def lost_share(comparison: Comparison) -> float | None:
-    return _share(comparison.supply, is_lost(comparison), is_comparable(comparison))
+    return _share(comparison.supply, is_lost(comparison), has_both_ends(comparison))
 
 
 def comparable_share(comparison: Comparison) -> float | None:
-    return _share(comparison.supply, is_comparable(comparison), True)
+    return _share(comparison.supply, has_both_ends(comparison), True)
 
 
 def _share(network: Network, is_part: np.ndarray, is_whole: np.ndarray | bool) -> float | None:

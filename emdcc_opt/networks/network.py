@@ -17,6 +17,7 @@ NOISE = 0.1  # the standard deviation of the logarithm of each mass
 class Network:
     mass: np.ndarray  # sums to 1
     graph: Graph
+    doubtful: frozenset[frozenset[int]] = frozenset()  # edges that noise alone may have made
 
     @classmethod
     def of(cls, mass: np.ndarray, edges: np.ndarray) -> "Network":
@@ -39,6 +40,10 @@ class Network:
     def joins_populated(self) -> np.ndarray:
         """For each edge, whether both its ends are populated."""
         return self.is_populated[self.edges].all(axis=1)
+
+    @cached_property
+    def is_doubtful(self) -> np.ndarray:
+        return np.array([frozenset(ends) in self.doubtful for ends in self.edges.tolist()], dtype=bool)
 
     def with_noise(self, rng: Random) -> "Network":
         mass = self.mass * np.array([rng.lognormvariate(0.0, NOISE) for _ in self.mass])

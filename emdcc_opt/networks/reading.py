@@ -9,10 +9,12 @@ import numpy as np
 from ..instance import Instance
 from ..landscapes.costs import costs_between, costs_in
 from ..landscapes.landscape import Landscape
-from ..landscapes.pair import instance_between
+from ..landscapes.pair import instance_between, most_for_the_whole
 from ..landscapes.prepare import Prepared
 from ..landscapes.recipe import Recipe
-from ..landscapes.whole import emd_of_whole, is_among_heaviest
+from ..landscapes.surface import Frames
+from ..landscapes.surfaces.cells import Cells
+from ..landscapes.whole import cells_between, emd_of_whole, facts_of_the_whole, is_among_heaviest
 from ..side import Side
 from ..values.metrics import METRICS, metric_cost
 
@@ -27,6 +29,9 @@ class Sides(NamedTuple):
     own_costs: Callable[[int, np.ndarray], np.ndarray | None]  # among these vertices of side 0 or 1
     unread: list[tuple[int, float]]  # how many minima of each side were left out, and their share
     whole_emd: list[float | None] | None  # if any were left out, here or before
+    surfaces: tuple[Prepared, Prepared] | None = None  # if both were merged from samples or grids
+    cells: Cells | None = None
+    runs: tuple[Frames, Frames] | None = None
 
 
 def sides_of_landscapes(first: Prepared, second: Prepared, names: tuple[str, str], recipe: Recipe) -> Sides:
@@ -39,17 +44,25 @@ def sides_of_landscapes(first: Prepared, second: Prepared, names: tuple[str, str
     ]
     # As a table, so that the EMD of the whole can use the same costs again.
     costs = replace(costs_between(both[0], both[1], recipe), metric=None)
+    cells = cells_between(both[0], both[1], recipe)
     is_cut = any(count for count, _ in unread)
-    instance = instance_between(
-        both[0], both[1], replace(recipe, max_barrier=None), costs, most if is_cut else None
-    )
+    whole = facts_of_the_whole(both, costs, cells, most if is_cut else min(most, most_for_the_whole(recipe)))
+    instance = instance_between(both[0], both[1], replace(recipe, max_barrier=None), costs, whole)
 
     def own_costs(side: int, vertices: np.ndarray) -> np.ndarray | None:
         places = costs.places(side, both[side].kept.file_rows[vertices])
         return costs.measure(places, places) if costs.ceiling else None
 
     graphs = [_with_lighter(_side_of(own.kept), most) for own in (first, second)]
-    return Sides(instance, graphs, names, own_costs, unread, (instance.supply.source or {}).get("whole_emd"))
+    sides = Sides(instance, graphs, names, own_costs, unread, whole.get("whole_emd"), cells=cells)
+    one, other = first.whole.surface, second.whole.surface
+    if cells and one and other and one.frames and other.frames:
+        sides = sides._replace(runs=(one.frames, other.frames))
+    if cells and all(
+        own.diagram and own.whole.surface and own.whole.surface.noise is not None for own in both
+    ):
+        sides = sides._replace(surfaces=(both[0], both[1]))
+    return sides
 
 
 def sides_of_instance(given: Instance) -> Sides:

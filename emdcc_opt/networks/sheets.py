@@ -8,8 +8,8 @@ from typing import Any
 from ..core.run import stopped_by
 from ..display.sheet import Sheet, number
 from ..display.source import share_of_mass, whole_in_words
+from .surface_sheets import Findings, emd_with_error_bars, sampling_notes, sampling_sheets
 
-Findings = dict[str, Any]
 HEADLINES = {
     "agree": "The networks agree",
     "differ": "The networks differ",
@@ -36,6 +36,7 @@ def all_sheets(found: Findings, sources: Sequence[str]) -> list[Sheet]:
     sheets = [verdict_sheet(found), _figures(found), _minima(found), _transitions(found)]
     if len(found["cut_offs"]) > 1:
         sheets.append(_cut_offs(found))
+    sheets += sampling_sheets(found)
     notes = [*sources, *_set_aside(found)]
     return [*sheets, Sheet("What was compared", (), [], notes)] if notes else sheets
 
@@ -56,12 +57,17 @@ def verdict_sheet(found: Findings) -> Sheet:
         notes.append(
             f"Only the heaviest minima were compared, with {first} of the population of A and {second} of B."
         )
-    emd = f"The EMD between their populations is {number(found['emd'], 4)}."
-    if found["whole_emd"]:
+    emd = f"The EMD between their populations is {emd_with_error_bars(found)}."
+    if found["basin_emd"] is not None:
+        emd += f" That is between all points; between the basins it is {number(found['basin_emd'], 2 if found['p'] else 4)}."
+    elif found["whole_emd"]:
         emd += f" That is as simplified; for the whole landscapes it is {whole_in_words(found['whole_emd'])}."
     first, second = found["names"]
     return Sheet(
-        f"{HEADLINES[found['verdict']]}{under}: A is {first}, and B is {second}", (), [], [*notes, emd]
+        f"{HEADLINES[found['verdict']]}{under}: A is {first}, and B is {second}",
+        (),
+        [],
+        [*notes, emd, *sampling_notes(found)],
     )
 
 
@@ -132,7 +138,11 @@ def _transitions(found: Findings) -> Sheet:
         f"Between minima that both have: {counts['kept']} kept, {counts['lost']} lost and {counts['new']} new.",
         f"At minima that only one has: {counts['vanished']} in A, and {counts['appeared']} in B.",
     ]
-    if counts["kept"] and not counts["lost"] and not counts["vanished"]:
+    if counts["doubtful"]:
+        notes.append(
+            f"Doubtful, since only one has them and their basins barely touch there: {counts['doubtful']}."
+        )
+    if counts["kept"] and not counts["lost"] and not counts["vanished"] and not counts["doubtful"]:
         among = " among the minima that were compared" * _has_unread(found)
         notes.insert(0, f"No transition was lost: B has every one of A's{among}.")
     header = "transition", "in A", "in B", "weight", "barrier in A", "in B"

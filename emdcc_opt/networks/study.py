@@ -1,20 +1,26 @@
 """One pair of landscapes: its two directions, at the cut-off that was asked for and at some others."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ..landscapes.barriers import barriers_of, cut_offs_among, is_under
-from .changes import minima_of, transitions_of
+from ..landscapes.surfaces.basins import doubtful_edges
+from .changes import Record, minima_of, transitions_of
 from .comparison import Comparison
+from .convergence import restarts_of
 from .direction import ROUGH, TOLERANCE, Direction
 from .findings import Contrast
 from .graph import Graph
 from .network import Network
 from .reading import Sides
+from .resampling import ErrorBars
+from .surface_sheets import LEVEL
 from .unmatched import MostFlow
-from .verdict import verdict_of
+from .verdict import Verdict, verdict_of
 
 LEAST_FLOW = 0.1  # of the mean mass of the populated minima, on the side that has more
 CUT_OFFS = 4
@@ -23,10 +29,23 @@ Both = tuple[Direction, Direction]
 
 
 class Study:
-    def __init__(self, sides: Sides, min_flow: float | None, max_barrier: float | None, seed: int) -> None:
-        self.sides, self.max_barrier = sides, max_barrier
+    def __init__(
+        self,
+        sides: Sides,
+        min_flow: float | None,
+        max_barrier: float | None,
+        seed: int,
+        beginnings: Sequence[Record] = (),
+    ) -> None:
+        """There are `beginnings` if the two sides are the halves of one run."""
+        self.sides, self.max_barrier, self.beginnings = sides, max_barrier, list(beginnings)
         self.graphs, first, second = sides.graphs, sides.instance.supply, sides.instance.demand
         self.networks = [Network.of(own.mass, wide.edges) for own, wide in zip((first, second), self.graphs)]
+        if sides.surfaces:
+            self.networks = [
+                replace(own, doubtful=doubtful_edges(surface.whole, surface.kept))
+                for own, surface in zip(self.networks, sides.surfaces)
+            ]
         populated = max(int(own.is_populated.sum()) for own in self.networks)
         self.min_flow = LEAST_FLOW / populated if min_flow is None else min_flow
         labels = [np.array([str(side.label(k)) for k in range(len(side))]) for side in (first, second)]
@@ -63,11 +82,29 @@ class Study:
             is_populated = np.pad(network.is_populated, (0, len(side) - len(network)))
             counted += barriers[is_populated[side.edges].all(axis=1)].tolist()
         asked = [] if self.max_barrier is None else [self.max_barrier]
-        cut_offs = sorted({*asked, *cut_offs_among(np.array(counted), CUT_OFFS)})
+        # Barriers from samples are too rough for cut-offs of our own.
+        ours = [] if self.sides.runs else cut_offs_among(np.array(counted), CUT_OFFS)
+        cut_offs = sorted({*asked, *ours})
         return {
             value: (self.forward, self.backward) if value == self.max_barrier else self._under(value, ROUGH)
             for value in [*cut_offs, None]
         }
+
+    @property
+    def emd(self) -> float:
+        """Between all points, if there are any."""
+        return self.sides.cells.emd if self.sides.cells else self.forward.comparison.emd
+
+    @cached_property
+    def error_bars(self) -> ErrorBars | None:
+        cells, runs = self.sides.cells, self.sides.runs
+        return ErrorBars(cells, runs, self.forward.seed, bool(self.beginnings)) if cells and runs else None
+
+    def verdict(self, both: Both | None = None) -> Verdict:
+        word, reason = verdict_of(*(both or (self.forward, self.backward)))
+        if word == "differ" and self.error_bars and self.error_bars.p > LEVEL:
+            return Verdict("undecided", f"{reason} But that may be sampling noise.")
+        return Verdict(word, reason)
 
     @property
     def solves(self) -> list[MostFlow]:
@@ -81,10 +118,17 @@ class Study:
 
     def findings(self, stopped: str | None = None) -> Contrast:
         forward, backward = self.forward, self.backward
-        comparisons, (word, reason) = (forward.comparison, backward.comparison), verdict_of(forward, backward)
+        comparisons, (word, reason) = (forward.comparison, backward.comparison), self.verdict()
+        sides, bars = self.sides, self.error_bars
         return Contrast(
             names=self.sides.names,
-            emd=forward.comparison.emd,
+            emd=self.emd,
+            basin_emd=forward.comparison.emd if sides.cells else None,
+            emd_interval=bars.interval if bars else None,
+            p=bars.p if bars else None,
+            sampling=bars.account() if bars else None,
+            beginnings=self.beginnings,
+            restarts=restarts_of(comparisons, sides.surfaces) if sides.surfaces else [],
             whole_emd=self.sides.whole_emd,
             verdict=word,
             reason=reason,
@@ -94,9 +138,10 @@ class Study:
             set_aside=[self._set_aside(side) for side in (0, 1)],
             minima=minima_of(*comparisons, *self.graphs),
             transitions=transitions_of(*comparisons, *self.graphs),
-            cut_offs=[_cut_off(value, both) for value, both in self.by_cut_off.items()],
+            cut_offs=[_cut_off(value, both, self.verdict(both)) for value, both in self.by_cut_off.items()],
             stopped=stopped,
             _instance=self.sides.instance,
+            _surfaces=sides.surfaces,
             _graphs=self.graphs,
             _comparisons=comparisons,
         )
@@ -113,11 +158,11 @@ class Study:
         }
 
 
-def _cut_off(value: float | None, both: Both) -> dict[str, Any]:
+def _cut_off(value: float | None, both: Both, verdict: Verdict) -> dict[str, Any]:
     return {
         "max_barrier": value,
         "transitions": [len(own.comparison.supply.graph.all_edges) for own in both],
-        "verdict": verdict_of(*both).word,
+        "verdict": verdict.word,
         "forward": both[0].figures(),
         "backward": both[1].figures(),
     }

@@ -30,7 +30,7 @@ def verdict_of(forward: Direction, backward: Direction) -> Verdict:
             "undecided", f"One minimum holds {shares} of B, so little population depends on the network."
         )
     if all(own.comparable is None for own in both):
-        return Verdict("undecided", "No populated minimum has a transition.")
+        return Verdict("undecided", "No populated minimum has a transition that counts.")
     comparable = [1.0 if own.comparable is None else own.comparable for own in both]
     return _by_nearest(both) if max(comparable) < COMPARABLE else _by_lost(both, comparable)
 

@@ -13,12 +13,14 @@ from ..display.source import whole_in_words
 from ..networks.findings import Contrast
 from ..networks.matrices import TITLES, Matrices, cells_of
 from ..networks.sheets import DIRECTIONS, FIGURES, HEADLINES
+from ..networks.surface_sheets import emd_with_error_bars
 from .distances import plot_distances
 from .figure import BLUE, GREEN, GREY, INK, ORANGE, literal, title_or
 from .fonts import with_fonts
 from .matched_trees import draw_matched_trees, in_percent
+from .surfaces import draw_surfaces
 
-SIZE, SIZE_OF_MATRICES = (11.5, 8.2), (12.0, 10.0)
+SIZE, SIZE_OF_SURFACES, SIZE_OF_MATRICES = (11.5, 8.2), (13.0, 7.0), (12.0, 10.0)
 LOOKS = {  # the label, the colour, and the shift within a row
     "real": ("as it is", INK, 0.0),
     "noise": ("10% noise alone", GREY, 0.2),
@@ -36,6 +38,8 @@ def plot_contrast(
     figure: FigureBase | None = None,
 ) -> FigureBase:
     """Draw two disconnectivity trees with matched minima in one column, and beside them the figures and their controls.
+
+    For samples and grids, the two surfaces, the plan and the persistence diagrams stand in place of the trees.
 
     Args:
         found: What `contrast` returned for two landscapes.
@@ -55,10 +59,10 @@ def plot_contrast(
     if figure is None:
         import matplotlib.pyplot as plt
 
-        figure = plt.figure(figsize=SIZE, layout="constrained")
+        figure = plt.figure(figsize=_size_for(found), layout="constrained")
     halves = figure.add_gridspec(1, 2, width_ratios=(3, 1.1))
     left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
-    draw_matched_trees(left, found, energy_unit)
+    draw_surfaces(left, found) if found._surfaces else draw_matched_trees(left, found, energy_unit)
     has_cut_offs = sum(row["forward"]["lost"] is not None for row in found.cut_offs) > 1
     panels = right.subplots(3 + has_cut_offs, height_ratios=[1, 1, 1] + [1.5] * has_cut_offs)
     for ax, name in zip(panels, FIGURES):
@@ -86,7 +90,7 @@ def off_screen(
     found: Contrast | Matrices, title: str | None, energy_unit: str | None, cost_unit: str | None
 ) -> FigureBase:
     if isinstance(found, Contrast):
-        figure = Figure(figsize=SIZE, layout="constrained")
+        figure = Figure(figsize=_size_for(found), layout="constrained")
         return plot_contrast(found, title=title, energy_unit=energy_unit, cost_unit=cost_unit, figure=figure)
     figure = Figure(figsize=SIZE_OF_MATRICES, layout="constrained")
     for ax, name in zip(figure.subplots(2, 2).flat, ("emd", *FIGURES)):
@@ -105,12 +109,20 @@ def off_screen(
     return with_fonts(figure)
 
 
+def _size_for(found: Contrast) -> tuple[float, float]:
+    return SIZE_OF_SURFACES if found._surfaces else SIZE
+
+
 def _title(found: Contrast, cost_unit: str | None) -> str:
     cut_off, unit = found.parameters["max_barrier"], f" {literal(cost_unit)}" if cost_unit else ""
     headline = HEADLINES[found.verdict] + (
         "" if cut_off is None else f", under a barrier of {number(cut_off)}"
     )
-    emd = f"EMD {number(found.emd, 4)}{unit}"
+    emd = f"EMD {emd_with_error_bars({'emd': found.emd, 'emd_interval': found.emd_interval}, unit)}"
+    if found.basin_emd is not None:
+        test = "" if found.p is None else f"; p = {found.p:.2g} for one system"
+        doubt = ", from too little sampling to trust" * bool(found.sampling and found.sampling["too_short"])
+        return f"{headline}\n{emd} between all points{test}{doubt}"
     if found.whole_emd:
         emd += f" as simplified, and whole {whole_in_words(found.whole_emd)}"
     rule = (found._instance.supply.source or {}).get("cost") or found._instance.metric

@@ -18,7 +18,7 @@ def emd_by_pot(instance):
 def test_pair_says_what_keep_did_to_the_emd(cli, shared, keep, simplified):
     folders = [shared / "landscapes" / "pathsample" / name for name in ("tetra-ala-48", "tetra-ala-57")]
     printed = cli(f"pair --temperature 0.592 --largest-component --keep {keep} -o pair.json", *folders)
-    assert f"the EMD is {simplified}" in printed.err and "whole landscapes 0.1796" in printed.err
+    assert f"the EMD is {simplified}" in printed.err and "whole landscapes: 0.1796" in printed.err
 
 
 @pytest.mark.parametrize("cost", ["lrmsd", "euclidean", "energy", "table.npy"])

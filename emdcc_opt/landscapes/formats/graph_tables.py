@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError, brief
-from ...io.table import Table, read_table
+from ...io.table import SNIFFED_LINES, Table, read_table
 from ..landscape import Landscape, Structures
 
 LABEL = ("id", "label", "name", "vertex", "node", "minimum")
@@ -17,6 +17,7 @@ ENDS = (
     ("target", "to", "v", "vertex2", "node2", "min2", "b"),
 )
 SADDLE = ("saddle", "saddle_energy", "ts_energy", "energy")
+EDGE_WEIGHT = ("weight", "count", "counts", "flux")
 TOTALS = ("total", "totals", "grand total", "sum")
 VERTEX_WORDS, EDGE_WORDS = ("vertices", "nodes", "minima"), ("edges", "links", "saddles", "transitions")
 
@@ -27,6 +28,17 @@ def coordinate_names(names: list[str]) -> list[str]:
         int(match[1]): name for name in names if (match := re.fullmatch(r"(?:x|coord)_?([0-9]{1,6})", name))
     }
     return [name for name in "xyz" if name in names] or [numbered[k] for k in sorted(numbered)]
+
+
+def has_graph_header(head: str) -> bool:
+    """Is this the start of a table of vertices or of edges? Those of PLUMED and GROMACS are not."""
+    if re.search(r"^(#!|@)", head, re.MULTILINE):
+        return False
+    for line in head.lower().splitlines()[:SNIFFED_LINES]:
+        words = set(re.findall(r"\w+", line))
+        if {"source", "target"} <= words or (words & {*LABEL} and words & {*MASS, *ENERGY, "x", "x1"}):
+            return True
+    return False
 
 
 def edge_file_for(vertices: Path) -> Path:
@@ -101,16 +113,27 @@ def read_graph_tables(vertex_path: Path, edge_path: Path, name: str, encoding: s
         raise InputError(
             f"{vertex_path}: line {last[0]} looks like a total, not a vertex; delete it, or rename the vertex"
         )
+    is_edge, saddle = _has_weight(edges), _numbers(edges, SADDLE)
     return Landscape(
         name,
         np.array(list(index), dtype=object),
-        np.array(ends, dtype=np.int64).T,
+        np.array(ends, dtype=np.int64).T[is_edge],
         _numbers(vertices, ENERGY),
-        _numbers(edges, SADDLE),
+        None if saddle is None else saddle[is_edge],
         mass=mass,
         structures=Structures(vertex_path, load) if axes else None,
         source={"format": "CSV"},
     )
+
+
+def _has_weight(edges: Table) -> np.ndarray:
+    if (weights := _numbers(edges, EDGE_WEIGHT)) is None:
+        return np.ones(len(edges.rows), dtype=bool)
+    if (weights < 0).any():
+        raise InputError(
+            f"{edges.path}: line {edges.rows[np.argmax(weights < 0)][0]}: a weight cannot be negative"
+        )
+    return weights > 0
 
 
 def _numbers(table: Table, names: tuple[str, ...]) -> np.ndarray | None:

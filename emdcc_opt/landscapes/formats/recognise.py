@@ -6,22 +6,26 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...errors import InputError, remedy_for
 from ...io.guard import note_input
 from ...io.library import FOLDER
-from ...io.text import PathLike, read_text
+from ...io.text import log, read_bytes, read_text
 from ..landscape import Landscape
-from .graph_tables import VERTEX_WORDS, read_graph_tables, read_vertex_table
+from ..recipe import Recipe
+from .graph_tables import VERTEX_WORDS, has_graph_header, read_graph_tables, read_vertex_table
 from .graphml import read_graphml
 from .landscape_json import FORMAT, read_landscape_json
 from .min_data_info import read_min_data_info
 from .pathsample import read_pathsample
 from .pele import is_sqlite, read_pele
+from .surface_sources import KNOWN, files_in, read_surface
 from .topsearch import read_topsearch
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+TABLE_NAMES = [f"*{suffix}" for suffix in TABLE_SUFFIXES]
+HEAD_BYTES = 4096
 SQLITE_NAMES = ("*.sqlite", "*.sqlite3", "*.db")
 DATABASE_FILES = (
     "min.[AB]",
@@ -35,7 +39,6 @@ DATABASE_FILES = (
     "pairlist*",
 )
 _NUMBER = re.compile(r"-?[\d.]+(?:,\d+(?![\d.]))?(?:[eEdD][+-]?\d+)?")
-KNOWN = "a PATHSAMPLE or TopSearch folder, a pele database, a .graphml file, or vertices.csv with edges.csv"
 
 
 class Format(NamedTuple):
@@ -52,7 +55,7 @@ FORMATS = (
     Format(lambda path, _: read_landscape_json(path), ["*.json"]),
     Format(
         read_vertex_table,
-        [f"*{suffix}" for suffix in TABLE_SUFFIXES],
+        TABLE_NAMES,
         [f"*{word}*{suffix}" for word in VERTEX_WORDS for suffix in TABLE_SUFFIXES],
     ),
 )
@@ -62,8 +65,15 @@ def shipped_landscapes() -> dict[str, Path]:
     return {path.stem: path for path in sorted((FOLDER / "landscapes").glob("*"))}
 
 
-def read_landscape(source: PathLike, encoding: str | None = None) -> Landscape:
-    path = Path(source)
+def read_landscape(source: Any, recipe: Recipe | None = None) -> Landscape:
+    """`source` is a name, or data in Python."""
+    recipe = recipe or Recipe()
+    if is_surface(source):
+        return read_surface(source, recipe)
+    for name in ("columns", "weights", "min_flux"):
+        if getattr(recipe, name) is not None:
+            log.warning("%s is a graph of minima, so %s does not apply to it", source, name)
+    path, encoding = Path(source), recipe.encoding
     if not os.path.exists(path):
         parts = [Path(part) for part in str(source).split(",")]
         if len(parts) == 2 and all(map(os.path.isfile, parts)):
@@ -94,6 +104,21 @@ def _read_file(path: Path, encoding: str | None) -> Landscape:
     if path.is_file() and is_sqlite(path):
         return read_pele(path)
     raise InputError(f"{path}: is not a format that pair knows; give {KNOWN}")
+
+
+def is_surface(source: Any) -> bool:
+    """Samples, a grid or a Markov model. They have no names of their own, so it is any file that is nothing else."""
+    if not isinstance(source, str | os.PathLike):
+        return True
+    if not (files := files_in(os.fspath(source))):
+        return False
+    first, head = files[0], read_bytes(files[0], HEAD_BYTES)
+    if is_landscape_file(first) or _matches(first, [*DATABASE_FILES, "*.toml"]) or is_sqlite(first):
+        return False
+    text = head.replace(b"\0", b"").decode("ascii", "ignore").strip()
+    if text.startswith(("{", "/", "<")) or has_graph_header(text):
+        return False
+    return _matches(first, TABLE_NAMES) or not any(_matches(first, known.names) for known in FORMATS)
 
 
 def is_landscape(name: str) -> bool:
@@ -129,7 +154,9 @@ def _read_folder(folder: Path, encoding: str | None) -> Landscape:
             f"{folder}: holds both {candidates[0].name} and {candidates[1].name}; name the file to read"
         )
     if not candidates:
-        raise InputError(f"{folder}: holds no min.data and no table of vertices; give {KNOWN}")
+        raise InputError(
+            f"{folder}: holds no min.data and no table of vertices; name a file in it, or several as '{folder}/COLVAR*'"
+        )
     return _read_file(candidates[0], encoding)
 
 
