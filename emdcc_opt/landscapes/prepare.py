@@ -81,6 +81,8 @@ def prepare(whole: Landscape, recipe: Recipe) -> Prepared:
     if recipe.normalize or any("dropped" in step for step in steps):
         landscape = landscape.normalised()
         source["masses"] = "normalised given" if kind == "given" else kind
+    if whole.is_in_kt and kind == "given":
+        source["masses"] = "stationary" if "min_flux" in source else "sampled"
     return Prepared(
         weighted, landscape, {**source, "simplification": [step for step in steps if step]}, diagram
     )

@@ -48,6 +48,7 @@ SAVED = {
     + rows(";", end="\r\n").replace(".", ",")
     + ";;\r\n",
     "tabs.txt": "# step\tfirst angle\tsecond angle\n" + rows("\t"),
+    "trailing.csv": "time,phi,psi,\n" + rows(",", end=",\n"),
     "bare.dat": rows(),
     "labelled.dat": "".join(f"{a} {b} ALA-2\n" for a, b in FRAMES),
     "pandas.csv": pd.DataFrame(FRAMES).to_csv(),
@@ -140,7 +141,8 @@ def test_a_grid_in_any_order_and_dimension(shape):
     rng = np.random.default_rng(0)
     cells = np.indices(shape).reshape(len(shape), -1).T
     table = pd.DataFrame(cells, columns=list("xyz")[: len(shape)]).assign(energy=rng.random(len(cells)))
-    side = as_read(table.sample(frac=1, random_state=0) if shape[1:] else table, temperature=1).supply
+    shuffled = table.sample(frac=1, random_state=0).iloc[:, ::-1] if shape[1:] else table
+    side = as_read(shuffled, temperature=1).supply
     steps = np.abs(side.coords[:, None] - side.coords).sum(axis=2)
     assert {*map(frozenset, side.edges.tolist())} == {*map(frozenset, np.argwhere(steps == 1).tolist())}
 
@@ -230,6 +232,7 @@ WRONG = [
     ("hole", PLUMED + rows() + "1 2\n" + rows(), "line 206 has 2 cells"),
     ("nan", PLUMED + rows() + "40.0 nan 1.0000\n", "line 206: phi is nan"),
     ("word", PLUMED + rows() + "40.0 x 1.0000\n", "line 206: 'x'"),
+    ("error", PLUMED + rows() + "#VALUE! 1.0 1.0000\n" + rows(), "line 206: '#VALUE!'"),
     ("changed", PLUMED + rows() + "#! FIELDS time psi phi\n" + rows(), "changes the FIELDS"),
     ("sets.xvg", XVG + rows() + "&\n" + rows(), "another data set"),
     ("a.pdb", "ATOM 1 N ALA 1 0 0 0\n", "molecular structures"),

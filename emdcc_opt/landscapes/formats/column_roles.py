@@ -10,7 +10,7 @@ from ...io.text import log
 from ..coordinates import Coordinates, for_each_coordinate, number_with_pi
 from .number_table import NumberTable
 
-TIME = r"time|t|steps?|frames?|index|"  # pandas leaves the name of its index empty
+TIME = r"time|t|steps?|frames?|index"
 WALKER = r"walkers?|replicas?|runs?|traj(ectory)?"
 BIAS = r"(.*[._])?r?bias"
 WEIGHT, LOG_WEIGHT = r"weights?", r"(.*\.)?log_?w(eights?)?"
@@ -49,7 +49,8 @@ def rises_evenly(values: np.ndarray) -> bool:
 def time_column(table: NumberTable) -> int | None:
     if named := columns_like(table, TIME):
         return named[-1]
-    return 0 if len(table.names) > 1 and rises_evenly(table.values[:, 0]) else None
+    has_index = table.header[:1] == ("",)  # pandas leaves its name empty
+    return 0 if has_index or (len(table.names) > 1 and rises_evenly(table.values[:, 0])) else None
 
 
 def coordinates_of(table: NumberTable, columns: list[int], asked: tuple[float, ...] | None) -> Coordinates:

@@ -56,7 +56,7 @@ def _weight_column(table: NumberTable, recipe: Recipe) -> int | None:
 def _coordinate_columns(table: NumberTable, recipe: Recipe) -> list[int]:
     if recipe.columns:
         return [column_named(table, own) for own in recipe.columns]
-    others = roles.TIME, roles.WALKER, roles.BIAS, roles.ABOUT_A_BIAS, roles.WEIGHT, roles.LOG_WEIGHT
+    others = "", roles.TIME, roles.WALKER, roles.BIAS, roles.ABOUT_A_BIAS, roles.WEIGHT, roles.LOG_WEIGHT
     unused = {
         *columns_like(table, "|".join(others)),
         *table.text_columns,
@@ -64,6 +64,8 @@ def _coordinate_columns(table: NumberTable, recipe: Recipe) -> list[int]:
         _weight_column(table, recipe),
     }
     columns = [column for column in range(len(table.names)) if column not in unused]
+    for column in table.text_columns - set(columns_like(table, "|".join(others))):
+        log.warning("%s: %s has no numbers, so it is left out", table.place, table.names[column])
     if not 1 <= len(columns) <= MOST_COORDINATES:
         raise InputError(
             f"{table.place}: has {len(columns)} coordinates; choose 1 to {MOST_COORDINATES} with --columns"

@@ -23,12 +23,15 @@ def grid_axes(table: NumberTable, recipe: Recipe) -> list[int] | None:
     """The columns of its coordinates, or None if it is no grid."""
     if table.format == "PLUMED" and any(key.startswith("nbins_") for key in table.settings):
         return [column for column, name in enumerate(table.names) if f"nbins_{name}" in table.settings]
-    first = int(table.header[:1] == ("",))  # after the index that pandas writes
-    if set(columns_like(table, f"{roles.TIME}|{roles.WALKER}")) - set(range(first)):
+    if columns_like(table, f"{roles.TIME}|{roles.WALKER}"):
         return None
+    unused = {*table.text_columns, *columns_like(table, ""), *columns_like(table, roles.ENERGY)[:1]}
+    columns = [column for column in range(len(table.names)) if column not in unused]
+    if not columns_like(table, roles.ENERGY):
+        columns = columns[:-1]  # the energy must follow
     rows, levels = len(table.values), []
-    for last in range(first, min(first + MOST_DIMENSIONS, len(table.names) - 1)):
-        axes = list(range(first, last + 1))
+    for count, last in enumerate(columns[:MOST_DIMENSIONS], 1):
+        axes = columns[:count]
         levels.append(len(np.unique(table.values[:, last])))
         if levels == [rows]:
             return axes if _is_profile(table, last, recipe) else None
@@ -44,9 +47,9 @@ def _has_no_repeats(points: np.ndarray) -> bool:
 
 def _is_profile(table: NumberTable, axis: int, recipe: Recipe) -> bool:
     """As opposed to samples, whose first column may be a time with no name."""
-    if axis + 1 in columns_like(table, roles.ENERGY):
+    if {axis - 1, axis + 1}.intersection(columns_like(table, roles.ENERGY)):
         return bool((np.diff(table.values[:, axis]) > 0).all())
-    if not rises_evenly(table.values[:, axis]):
+    if axis + 1 == len(table.names) or not rises_evenly(table.values[:, axis]):
         return False
     is_short = len(table.names) == axis + 2 and len(table.values) <= LONGEST_PROFILE
     is_profile = bool(np.isinf(table.values[:, axis + 1]).any() or (is_short and recipe.temperature))
@@ -80,14 +83,14 @@ def grid_of(name: str, table: NumberTable, axes: list[int], recipe: Recipe) -> L
 
 
 def _energy_column(table: NumberTable, axes: list[int]) -> int:
-    if not 1 <= len(axes) <= MOST_DIMENSIONS or axes[-1] + 1 == len(table.names):
-        raise InputError(
-            f"{table.place}: a grid needs 1 to {MOST_DIMENSIONS} coordinates, and then the energy"
-        )
-    named = [column for column in columns_like(table, roles.ENERGY) if column > axes[-1]]
+    named = [column for column in columns_like(table, roles.ENERGY) if column not in axes]
     column = named[0] if named else axes[-1] + 1
-    if column in columns_like(table, roles.BIAS) or column in table.text_columns:
-        raise InputError(f"{table.place}: holds {table.names[column]}, and no free energy; convert it first")
+    if len(axes) > MOST_DIMENSIONS or column == len(table.names) or column in table.text_columns:
+        raise InputError(
+            f"{table.place}: a grid needs 1 to {MOST_DIMENSIONS} coordinates, and a column of energies"
+        )
+    if column in columns_like(table, roles.BIAS):
+        raise InputError(f"{table.place}: holds a bias, and no free energy; convert it first")
     if table.header and not named and len(axes) > 1:
         log.warning("%s: %s is taken as the free energy", table.place, table.names[column])
     return column

@@ -16,6 +16,8 @@ from ...io.text import read_text
 
 SNIFFED_LINES, MOST_TITLE_LINES = 40, 10
 FIELDS = "#! FIELDS"
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(VALUE|REF|NUM|NULL|DIV/0)!)")
+COMMENT = re.compile(r"#(?!N/A|NAME\?|[A-Z/0]+!)")
 MISSING = {"": math.nan, "na": math.nan, "n/a": math.nan, "-nan(ind)": math.nan, "∞": math.inf}
 
 
@@ -50,7 +52,8 @@ def read_number_table(path: Path, encoding: str | None) -> NumberTable | None:
     remarks: list[int] = []
     for number, line in enumerate(lines):
         if start := line.lstrip(' \t,;"')[:1]:
-            (remarks if start in "#@&" else body).append(number)
+            is_remark = start in "#@&`" and not SPREADSHEET_ERROR.match(line)
+            (remarks if is_remark else body).append(number)
     delimiter = _delimiter([lines[number] for number in body[-SNIFFED_LINES:-1] or body])
     titles = _take_titles(lines, body, delimiter)
     if not body or not _has_numbers(_cells(lines[body[0]], delimiter)):
@@ -83,7 +86,7 @@ def _delimiter(sample: list[str]) -> str | None:
 
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
-    return [cell.strip(" \t\"'\u00a0") for cell in line.partition("#")[0].split(delimiter)]
+    return [cell.strip(" \t\"'\u00a0") for cell in COMMENT.split(line, 1)[0].split(delimiter)]
 
 
 def _is_number(cell: str) -> bool:
@@ -179,9 +182,9 @@ def _values(
 ) -> np.ndarray:
     try:  # a clean file is read at C speed
         with warnings.catch_warnings(action="ignore"):
-            return np.loadtxt([lines[number] for number in body], delimiter=delimiter, ndmin=2).reshape(
-                -1, width
-            )
+            return np.loadtxt(
+                [lines[number] for number in body], delimiter=delimiter, ndmin=2, comments=None
+            ).reshape(-1, width)
     except ValueError:
         pass
     sample = (cell for number in body[:200] for cell in _cells(lines[number], delimiter))
