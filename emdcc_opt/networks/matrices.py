@@ -6,6 +6,7 @@ from ..display.sheet import Sheet, number
 from ..display.source import whole_in_words
 from .sheets import FIGURES, in_words
 from .study import Study
+from .surface_sheets import to_its_precision
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,14 +71,14 @@ def cells_of(matrices: Matrices, figure: str) -> list[list[str]]:
             if figure in RANGES
             else data[figure][i][j]
         )
-        if i == j:
+        if i == j or (figure == "emd_interval" and value[0] is None):
             return "-"
         if figure in FIGURES:
             return in_words(figure, value)
         if figure == "emd_interval":
-            return " to ".join(number(end, 2) for end in value)
+            return " to ".join(to_its_precision(end, value) for end in value)
         if figure in ("emd", "p"):
-            return number(value, 2 if "p" in data else 4)
+            return number(value, 3 if "p" in data else 4)
         return whole_in_words(value) if figure == "whole_emd" else str(value)
 
     places = range(len(data["names"]))

@@ -73,6 +73,7 @@ class ErrorBars:
         costs = [self.cells.cost_of(_noise(first, rng) - _noise(second, rng)) for _ in range(RESAMPLES)]
         tail, freedom = (1 + CONFIDENCE) / 2, 2 * max(1, min(len(first), len(second)) - 1)
         margin = float(np.quantile(costs, CONFIDENCE) * t.ppf(tail, freedom) / norm.ppf(tail))
+        margin += self.cells.coarseness()
         return [max(0.0, self.cells.emd - margin), self.cells.emd + margin]
 
 

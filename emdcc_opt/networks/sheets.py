@@ -8,7 +8,7 @@ from typing import Any
 from ..core.run import stopped_by
 from ..display.sheet import Sheet, number
 from ..display.source import share_of_mass, whole_in_words
-from .surface_sheets import Findings, emd_with_error_bars, sampling_notes, sampling_sheets
+from .surface_sheets import Findings, emd_with_error_bars, sampling_notes, sampling_sheets, to_its_precision
 
 HEADLINES = {
     "agree": "The networks agree",
@@ -57,9 +57,9 @@ def verdict_sheet(found: Findings) -> Sheet:
         notes.append(
             f"Only the heaviest minima were compared, with {first} of the population of A and {second} of B."
         )
-    emd = f"The EMD between their populations is {emd_with_error_bars(found)}."
+    emd = f"The EMD between their populations is {emd_with_error_bars(found['emd'], found['emd_interval'])}."
     if found["basin_emd"] is not None:
-        emd += f" That is between all points; between the basins it is {number(found['basin_emd'], 2 if found['p'] else 4)}."
+        emd += f" That is between all points; between the basins it is {to_its_precision(found['basin_emd'], found['emd_interval'])}."
     elif found["whole_emd"]:
         emd += f" That is as simplified; for the whole landscapes it is {whole_in_words(found['whole_emd'])}."
     first, second = found["names"]

@@ -102,7 +102,8 @@ class Study:
 
     def verdict(self, both: Both | None = None) -> Verdict:
         word, reason = verdict_of(*(both or (self.forward, self.backward)))
-        if word == "differ" and self.error_bars and self.error_bars.p > LEVEL:
+        bars = self.error_bars
+        if word == "differ" and bars and (bars.p > LEVEL or bars.is_too_short):
             return Verdict("undecided", f"{reason} But that may be sampling noise.")
         return Verdict(word, reason)
 

@@ -1,5 +1,6 @@
 """What `contrast` adds for samples and grids, as tables and sentences for people."""
 
+import math
 from typing import Any
 
 from ..display.sheet import Sheet, number
@@ -9,11 +10,18 @@ LEVEL = 0.05
 RESTARTS_SHOWN = 12
 
 
-def emd_with_error_bars(found: Findings, unit: str = "") -> str:
-    if found["emd_interval"] is None:
-        return number(found["emd"], 4) + unit
-    least, most = found["emd_interval"]
-    return f"{number(found['emd'], 2)}{unit} (95% interval: {number(least, 2)} to {number(most, 2)})"
+def to_its_precision(emd: float, interval: list[float] | None) -> str:
+    """With as many decimals as give the width of the interval two digits."""
+    if not interval or interval[0] == interval[1]:
+        return number(emd, 4)
+    return f"{emd:.{max(0, 1 - math.floor(math.log10(interval[1] - interval[0])))}f}"
+
+
+def emd_with_error_bars(emd: float, interval: list[float] | None, unit: str = "") -> str:
+    if interval is None:
+        return number(emd, 4) + unit
+    value, least, most = (to_its_precision(own, interval) for own in (emd, *interval))
+    return f"{value}{unit} (95% interval: {least} to {most})"
 
 
 def sampling_notes(found: Findings) -> list[str]:

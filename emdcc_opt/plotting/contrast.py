@@ -118,7 +118,7 @@ def _title(found: Contrast, cost_unit: str | None) -> str:
     headline = HEADLINES[found.verdict] + (
         "" if cut_off is None else f", under a barrier of {number(cut_off)}"
     )
-    emd = f"EMD {emd_with_error_bars({'emd': found.emd, 'emd_interval': found.emd_interval}, unit)}"
+    emd = f"EMD {emd_with_error_bars(found.emd, found.emd_interval, unit)}"
     if found.basin_emd is not None:
         test = "" if found.p is None else f"; p = {found.p:.2g} for one system"
         doubt = ", from too little sampling to trust" * bool(found.sampling and found.sampling["too_short"])

@@ -118,6 +118,8 @@ def _draw_surface(ax: Axes, own: Prepared, view: View, colour: str, top: float) 
     bar = ax.figure.colorbar(image, ax=ax, location="bottom", aspect=30, pad=0.02, extend="max")
     bar.set_label("Free energy (kT)", fontsize=8)
     bar.ax.tick_params(labelsize=7.5)
+    if surface.points.shape[1] > 2:
+        return  # borders mean nothing in a projection
     basin = own.kept.owner[shown][nearest]
     is_border = (np.diff(basin, axis=0, append=basin[-1:]) != 0) | (np.diff(basin, append=basin[:, -1:]) != 0)
     ax.plot(*(view.low + pixels[is_border & (distance <= reach)] * span).T, ".", color=GREY, ms=0.8)

@@ -58,6 +58,15 @@ def test_the_margin_is_that_of_the_known_variance():
     assert bars_of(*(drifting(rng, 300, 200) for _ in "AB")).is_too_short
 
 
+def test_the_interval_allows_for_the_cells():
+    """In six dimensions they hide a tenth of a shift."""
+    rng, space, ones = np.random.default_rng(0), Coordinates(("x",) * 6, (0.0,) * 6), np.ones(60_000)
+    points = [rng.normal(size=(60_000, 6)) + np.eye(6)[0] * shift for shift in (0, 1)]
+    runs = tuple(Frames(own, ones, np.zeros(60_000, dtype=int), ones, ones, ("",)) for own in points)
+    bars = ErrorBars(Cells(*(Cloud.of(own, ones) for own in points), space, 300), runs, 0)
+    assert bars.cells.emd < 0.95 and 1 < bars.interval[1] < 1.3
+
+
 def test_the_emd_between_all_points_is_pots_whatever_the_basins():
     rng = np.random.default_rng(0)
     runs = SIX.draw(1200, rng), SIX._replace(weights=SIX.weights[::-1]).draw(1200, rng)

@@ -10,6 +10,7 @@ from ..landscape import Landscape
 
 MOST_POINTS = 2000  # of both clouds together, for an exact EMD
 CELLS_FOR_SAMPLES = 300  # few enough to solve hundreds of times for error bars
+FEW_CELLS = 40
 POINTS_FOR_EACH_CELL, CENTRING_ROUNDS = 40, 4
 
 
@@ -48,6 +49,11 @@ class Cells:
         assert first.surface and second.surface
         most = CELLS_FOR_SAMPLES if first.surface.frames and second.surface.frames else MOST_POINTS
         return cls(cloud_of(first), cloud_of(second), first.surface.coordinates, most)
+
+    def coarseness(self) -> float:
+        """An estimate of what gathering did to the EMD: what gathering into far fewer cells does to it again."""
+        first, second = (Cloud(self.centres, mass) for mass in self.masses)
+        return abs(self.emd - Cells(first, second, self.coordinates, FEW_CELLS).emd)
 
     def histogram(self, cells: np.ndarray, weights: np.ndarray) -> np.ndarray:
         return np.bincount(cells, weights, len(self.centres))

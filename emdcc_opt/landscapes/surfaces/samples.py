@@ -34,6 +34,7 @@ def landscape_of_samples(name: str, frames: Frames, coordinates: Coordinates) ->
     edges = np.column_stack([np.repeat(np.arange(len(chosen)), NEIGHBOURS + 1), neighbours.ravel()])
     edges = np.unique(np.sort(edges[edges[:, 0] != edges[:, 1]], axis=1), axis=0)
     points, noise = frames.points[chosen], standard_errors(len(coordinates.names)) * LINGERING * error
+    contact = LEAST_CONTACT if len(coordinates.names) > 1 else 1
     return Landscape(
         name,
         chosen,
@@ -42,7 +43,7 @@ def landscape_of_samples(name: str, frames: Frames, coordinates: Coordinates) ->
         mass=np.bincount(nearest, frames.weights) / frames.weights.sum(),
         is_in_kt=True,
         structures=Structures(Path(name), points.__getitem__),
-        surface=Surface(coordinates, points, noise, LEAST_CONTACT, frames, chosen),
+        surface=Surface(coordinates, points, noise, contact, frames, chosen),
     )
 
 
