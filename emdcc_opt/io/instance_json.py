@@ -1,14 +1,21 @@
 """The instance file."""
 
-from ..errors import located
+import re
+
+from ..errors import InputError, located
 from ..instance import Instance, instance_from_dict
-from .json_values import dumps, read_json
+from .json_values import dumps, parse_json
 from .suffixes import require_suffix
-from .text import PathLike, write_text
+from .text import PathLike, read_text, write_text
 
 
 def read_instance(path: PathLike, name: str) -> Instance:
-    data = read_json(path)
+    text = read_text(path)
+    if not text.lstrip().startswith(("{", "[", "/")) and re.search(r"^\s*-?\d", text, re.MULTILINE):
+        raise InputError(
+            f"{path}: is a table of numbers, not an instance; pair makes one from two landscapes"
+        )
+    data = parse_json(text, path)
     with located(path):
         return instance_from_dict(data, name)
 

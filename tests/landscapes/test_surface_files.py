@@ -254,5 +254,6 @@ def test_a_wrong_file_gets_one_line(cli, name, text, words):
 
 def test_an_array_is_named_where_text_is_wanted(cli):
     np.save("a.npy", FRAMES)
-    assert "is a NumPy array" in cli("solve a.npy").err
+    Path("COLVAR").write_text(SAVED["COLVAR"])
+    assert "is a NumPy array" in cli("solve a.npy").err and "is a table of numbers" in cli("solve COLVAR").err
     assert json.loads(cli("pair a.npy a.npy --period 2pi").out)["supply"]["source"]["frames"] == 200
