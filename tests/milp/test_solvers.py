@@ -57,6 +57,7 @@ def test_a_caller_keeps_its_own_thread_count_for_highs():
         highs.maximize(highs.addBinary())
         return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
+    highspy.Highs.resetGlobalScheduler(True)  # other tests call HiGHS themselves, and leave their pool
     for _ in range(2):
         assert callers_own()
         assert unaided(emdcc.read("fig2"), "milp", max_edges=4).objective == 29
