@@ -105,7 +105,7 @@ def contrast(
     """
     seconds = USUAL_SECONDS if time_limit is None and work_limit is None else time_limit
     clock = Clock(Settings(time_limit=seconds, work_limit=work_limit, threads=threads, seed=seed))
-    recipe = Recipe.among(locals())
+    recipe = Recipe(**Recipe.keywords_among(locals()))
     if min_flow is not None and not 0 < validate.amount(min_flow, "min_flow") <= 1:
         raise InputError(
             f"min_flow is {brief(min_flow)}; give a share of the population, above 0 and up to 1"
@@ -129,7 +129,7 @@ def contrast(
 
 def _one_run(given: Any, recipe: Recipe) -> Prepared:
     [run] = prepare_all([given], recipe)
-    if not run.whole.surface or not run.whole.surface.frames:
+    if not run.whole.frames:
         raise InputError(
             f"{run.whole.name}: is one landscape, and only samples have two halves; give a second"
         )

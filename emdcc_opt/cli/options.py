@@ -283,7 +283,7 @@ def number_or_word(text: str | None) -> Any:
 
 def landscape_keywords(arguments: dict[str, Any]) -> dict[str, Any]:
     """Those of a command's arguments that are keywords of `pair`."""
-    keywords = {name: arguments[name] for name in Recipe.__dataclass_fields__ if name in arguments}
+    keywords = Recipe.keywords_among(arguments)
     return keywords | {
         "temperatures": _numbers(keywords["temperatures"]),
         "basins": number_or_word(keywords["basins"]),

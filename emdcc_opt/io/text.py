@@ -19,12 +19,13 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+NUMPY_START = b"\x93NUMPY"
 _UNPACK, _EXPORT = "unpack it, or save it as plain text or CSV", "export its numbers as a table"
 NOT_TEXT = {
     b"PK\x03\x04": ("a workbook or zip archive", _UNPACK),
     b"\x1f\x8b": ("compressed", _UNPACK),
     b"\xd0\xcf\x11\xe0": ("a workbook", _UNPACK),
-    b"\x93NUMPY": ("a NumPy array", "pair and contrast take one as a landscape or as --cost"),
+    NUMPY_START: ("a NumPy array", "pair and contrast take one as a landscape or as --cost"),
     b"SQLite format": ("an SQLite database", "pair and contrast take those of pele"),
     b"\x89HDF": ("an HDF5 file", _EXPORT),
     b"PAR1": ("a Parquet file", _EXPORT),

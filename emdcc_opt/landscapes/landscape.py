@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..values.choices import LandscapeMasses
 from .space import Space
-from .surface import Surface
+from .surface import Frames, Surface
 
 MASSES = get_args(LandscapeMasses)
 
@@ -59,6 +59,16 @@ class Landscape:
     @property
     def file_rows(self) -> np.ndarray:
         return np.arange(len(self)) if self.rows is None else self.rows
+
+    @property
+    def frames(self) -> Frames | None:
+        """If it was made from samples."""
+        return self.surface.frames if self.surface else None
+
+    @property
+    def has_noise(self) -> bool:
+        """Was it made from samples or a grid, so that its basins have yet to be told from noise?"""
+        return self.surface is not None and self.surface.noise is not None
 
     def piece_of_each(self) -> np.ndarray:
         from scipy.sparse import coo_array

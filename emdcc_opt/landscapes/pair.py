@@ -85,7 +85,7 @@ def pair(
         >>> emdcc.pair("bln69-01", "bln69-02", keep=5).shape
         (5, 5)
     """
-    recipe = Recipe.among(locals())
+    recipe = Recipe(**Recipe.keywords_among(locals()))
     supply, demand = prepare_all([first, second], recipe)
     instance = instance_between(supply, demand, recipe)
     if words := simplification_in_words(instance):

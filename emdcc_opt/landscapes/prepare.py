@@ -58,8 +58,7 @@ def prepare(whole: Landscape, recipe: Recipe) -> Prepared:
         log.warning("%s takes %s masses, so the temperature is not used; see --masses", whole.name, kind)
     landscape = weighted = whole.weighted(kind, temperature)
     source, steps, diagram = {**whole.source, "masses": kind, "temperature": None}, [], None
-    has_noise = whole.surface is not None and whole.surface.noise is not None
-    if recipe.threshold is not None or (has_noise and recipe.basins is None):
+    if recipe.threshold is not None or (whole.has_noise and recipe.basins is None):
         landscape, diagram = basins_of(weighted, _kt(whole, temperature), recipe.threshold)
         source["basins"] = diagram.account(recipe.threshold)
         log.warning("%s: %s", whole.name, basins_in_words(source["basins"]))

@@ -47,9 +47,9 @@ class Recipe:
     min_flux: float | None = None
 
     @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> "Recipe":
-        """From those of a verb's arguments that have the names of its fields."""
-        return cls(**{name: arguments[name] for name in cls.__dataclass_fields__ if name in arguments})
+    def keywords_among(cls, arguments: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of a verb's or a command's arguments that have the names of its fields."""
+        return {name: arguments[name] for name in cls.__dataclass_fields__ if name in arguments}
 
     def __post_init__(self) -> None:
         if self.temperature is not None:

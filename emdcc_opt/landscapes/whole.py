@@ -40,9 +40,7 @@ def cells_between(first: Prepared, second: Prepared, recipe: Recipe) -> Cells | 
         or recipe.rmsd_keywords
     ):
         return None
-    if not any(
-        len(own.kept) < len(own.whole) or (own.whole.surface and own.whole.surface.frames) for own in both
-    ):
+    if not any(len(own.kept) < len(own.whole) or own.whole.frames for own in both):
         return None
     return Cells.between(first.whole, second.whole)
 

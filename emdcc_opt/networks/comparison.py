@@ -63,6 +63,11 @@ class Comparison:
     def emd(self) -> float:
         return self.transport.relaxation.value
 
+    @property
+    def is_shared(self) -> np.ndarray:
+        """For each minimum of the supply, whether the demand has it too."""
+        return np.asarray(self.is_alike.any(axis=1))
+
     def reversed(self) -> "Comparison":
         partner = np.full(len(self.demand), -1)
         partner[self.partner[self.partner >= 0]] = np.flatnonzero(self.partner >= 0)

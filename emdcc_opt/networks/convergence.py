@@ -21,8 +21,8 @@ HARDLY_SEEN = 0.25  # of the population that one side has round the bottom of a 
 
 def halves_of(run: Prepared, recipe: Recipe) -> list[Prepared]:
     """Of each walker."""
-    assert run.whole.surface and run.whole.surface.frames
-    frames, halves = run.whole.surface.frames, []
+    frames, halves = run.whole.frames, []
+    assert run.whole.surface and frames
     for word, is_in in (("first", frames.progress < 0.5), ("second", frames.progress >= 0.5)):
         name = f"the {word} half of {run.whole.name}"
         half = landscape_of_samples(name, frames.only(is_in), run.whole.surface.coordinates)
@@ -33,15 +33,15 @@ def halves_of(run: Prepared, recipe: Recipe) -> list[Prepared]:
 
 def beginnings_of(run: Prepared, threshold: float | None) -> list[Record]:
     """For ever more of each walker: the basins and transitions that it shows, and its EMD to the whole run."""
-    assert run.whole.surface and run.whole.surface.frames
-    surface, frames = run.whole.surface, run.whole.surface.frames
+    surface, frames = run.whole.surface, run.whole.frames
+    assert surface and frames
     whole, rows = Cloud.of(frames.points, frames.weights), []
     cells = Cells(whole, whole, surface.coordinates, CELLS_FOR_SAMPLES)
     for share in BEGINNINGS:
         part = frames.only(is_in := frames.progress < share)
         if len(part) >= FEWEST_FRAMES and part.weights.any():
             mass = cells.histogram(cells.cell_of_each[0][is_in], part.weights / part.weights.sum())
-            fine = landscape_of_samples("", part, surface.coordinates)
+            fine = landscape_of_samples("", part, surface.coordinates) if share < 1 else run.whole
             basins, _ = basins_of(fine, 1.0, threshold)
             transitions = len(basins.edges) - len(doubtful_edges(fine, basins))
             emd = cells.cost_of(mass - cells.masses[1]) if share < 1 else 0.0
@@ -59,9 +59,7 @@ def restarts_of(comparisons: tuple[Comparison, Comparison], both: tuple[Prepared
             continue
         frames, frame_at = surface.frames, surface.frame_of_point
         alone = [
-            basin
-            for basin in np.flatnonzero(~comparison.is_alike.any(axis=1)).tolist()
-            if _is_unseen(basin, own, other)
+            basin for basin in np.flatnonzero(~comparison.is_shared).tolist() if _is_unseen(basin, own, other)
         ]
         for basin in alone:
             rows.append(

@@ -13,8 +13,7 @@ def weights_of(network: Network) -> np.ndarray:
 
 def has_both_ends(comparison: Comparison) -> np.ndarray:
     """For each edge of the supply, whether the demand has both its ends."""
-    is_shared = np.asarray(comparison.is_alike.any(axis=1))
-    return is_shared[comparison.supply.edges].all(axis=1)
+    return comparison.is_shared[comparison.supply.edges].all(axis=1)
 
 
 def is_lost(comparison: Comparison) -> np.ndarray:

@@ -46,7 +46,7 @@ def sides_of_landscapes(first: Prepared, second: Prepared, names: tuple[str, str
     costs = replace(costs_between(both[0], both[1], recipe), metric=None)
     cells = cells_between(both[0], both[1], recipe)
     is_cut = any(count for count, _ in unread)
-    whole = facts_of_the_whole(both, costs, cells, most if is_cut else min(most, most_for_the_whole(recipe)))
+    whole = facts_of_the_whole(both, costs, cells, most if is_cut else most_for_the_whole(recipe))
     instance = instance_between(both[0], both[1], replace(recipe, max_barrier=None), costs, whole)
 
     def own_costs(side: int, vertices: np.ndarray) -> np.ndarray | None:
@@ -54,15 +54,11 @@ def sides_of_landscapes(first: Prepared, second: Prepared, names: tuple[str, str
         return costs.measure(places, places) if costs.ceiling else None
 
     graphs = [_with_lighter(_side_of(own.kept), most) for own in (first, second)]
-    sides = Sides(instance, graphs, names, own_costs, unread, whole.get("whole_emd"), cells=cells)
-    one, other = first.whole.surface, second.whole.surface
-    if cells and one and other and one.frames and other.frames:
-        sides = sides._replace(runs=(one.frames, other.frames))
-    if cells and all(
-        own.diagram and own.whole.surface and own.whole.surface.noise is not None for own in both
-    ):
-        sides = sides._replace(surfaces=(both[0], both[1]))
-    return sides
+    one, other = first.whole.frames, second.whole.frames
+    runs = (one, other) if cells and one and other else None
+    has_basins = all(own.diagram and own.whole.has_noise for own in both)
+    surfaces = (both[0], both[1]) if cells and has_basins else None
+    return Sides(instance, graphs, names, own_costs, unread, whole.get("whole_emd"), surfaces, cells, runs)
 
 
 def sides_of_instance(given: Instance) -> Sides:

@@ -41,9 +41,13 @@ def all_sheets(found: Findings, sources: Sequence[str]) -> list[Sheet]:
     return [*sheets, Sheet("What was compared", (), [], notes)] if notes else sheets
 
 
+def headline(verdict: str, max_barrier: float | None) -> str:
+    under = "" if max_barrier is None else f", under a barrier of {number(max_barrier)}"
+    return HEADLINES[verdict] + under
+
+
 def verdict_sheet(found: Findings) -> Sheet:
-    cut_off, notes = found["parameters"]["max_barrier"], [found["reason"]]
-    under = "" if cut_off is None else f", under a barrier of {number(cut_off)}"
+    title, notes = headline(found["verdict"], found["parameters"]["max_barrier"]), [found["reason"]]
     differing = [row["max_barrier"] for row in found["cut_offs"] if row["verdict"] == "differ"]
     if differing and found["verdict"] != "differ":
         barriers = " or ".join(number(value) for value in differing if value is not None)
@@ -64,7 +68,7 @@ def verdict_sheet(found: Findings) -> Sheet:
         emd += f" That is as simplified; for the whole landscapes it is {whole_in_words(found['whole_emd'])}."
     first, second = found["names"]
     return Sheet(
-        f"{HEADLINES[found['verdict']]}{under}: A is {first}, and B is {second}",
+        f"{title}: A is {first}, and B is {second}",
         (),
         [],
         [*notes, emd, *sampling_notes(found)],

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -53,7 +53,7 @@ class Study:
             self.networks[0], self.networks[1], sides.instance.cost, labels[0][:, None] == labels[1]
         )
         self._uncut = [
-            Direction.of(comparison, self.min_flow, cache(partial(self._own_costs, side)), seed)
+            Direction.of(comparison, self.min_flow, partial(self._own_costs, side), seed)
             for side, comparison in enumerate((forward, forward.reversed()))
         ]
         self.forward, self.backward = self._under(max_barrier, TOLERANCE)

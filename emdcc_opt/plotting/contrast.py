@@ -12,7 +12,7 @@ from ..display.sheet import number
 from ..display.source import whole_in_words
 from ..networks.findings import Contrast
 from ..networks.matrices import TITLES, Matrices, cells_of
-from ..networks.sheets import DIRECTIONS, FIGURES, HEADLINES
+from ..networks.sheets import DIRECTIONS, FIGURES, headline
 from ..networks.surface_sheets import emd_with_error_bars
 from .distances import plot_distances
 from .figure import BLUE, GREEN, GREY, INK, ORANGE, literal, title_or
@@ -62,7 +62,10 @@ def plot_contrast(
         figure = plt.figure(figsize=_size_for(found), layout="constrained")
     halves = figure.add_gridspec(1, 2, width_ratios=(3, 1.1))
     left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
-    draw_surfaces(left, found) if found._surfaces else draw_matched_trees(left, found, energy_unit)
+    if found._surfaces:
+        draw_surfaces(left, found)
+    else:
+        draw_matched_trees(left, found, energy_unit)
     has_cut_offs = sum(row["forward"]["lost"] is not None for row in found.cut_offs) > 1
     panels = right.subplots(3 + has_cut_offs, height_ratios=[1, 1, 1] + [1.5] * has_cut_offs)
     for ax, name in zip(panels, FIGURES):
@@ -114,19 +117,17 @@ def _size_for(found: Contrast) -> tuple[float, float]:
 
 
 def _title(found: Contrast, cost_unit: str | None) -> str:
-    cut_off, unit = found.parameters["max_barrier"], f" {literal(cost_unit)}" if cost_unit else ""
-    headline = HEADLINES[found.verdict] + (
-        "" if cut_off is None else f", under a barrier of {number(cut_off)}"
-    )
+    first_line = headline(found.verdict, found.parameters["max_barrier"])
+    unit = f" {literal(cost_unit)}" if cost_unit else ""
     emd = f"EMD {emd_with_error_bars(found.emd, found.emd_interval, unit)}"
     if found.basin_emd is not None:
         test = "" if found.p is None else f"; p = {found.p:.2g} for one system"
         doubt = ", from too little sampling to trust" * bool(found.sampling and found.sampling["too_short"])
-        return f"{headline}\n{emd} between all points{test}{doubt}"
+        return f"{first_line}\n{emd} between all points{test}{doubt}"
     if found.whole_emd:
         emd += f" as simplified, and whole {whole_in_words(found.whole_emd)}"
     rule = (found._instance.supply.source or {}).get("cost") or found._instance.metric
-    return f"{headline}\n{emd}" + (f"; cost: {literal(rule)}" if rule else "")
+    return f"{first_line}\n{emd}" + (f"; cost: {literal(rule)}" if rule else "")
 
 
 def _draw_figure(ax: Axes, found: Contrast, name: str) -> None:

@@ -68,7 +68,10 @@ def draw_surfaces(figure: FigureBase, found: Contrast) -> None:
         if own.diagram:
             _draw_diagram(panels[1, column], own.diagram, colour)
     _draw_plan(panels[0, 1], found._comparisons[0], places, view, heaviest)
-    _draw_beginnings(panels[1, 1], found) if found.beginnings else _draw_populations(panels[1, 1], found)
+    if found.beginnings:
+        _draw_beginnings(panels[1, 1], found)
+    else:
+        _draw_populations(panels[1, 1], found)
     for ax in panels.flat:
         ax.tick_params(labelsize=8)
     keys = [
@@ -129,7 +132,7 @@ def _draw_network(
     ax: Axes, comparison: Comparison, places: np.ndarray, view: View, colour: str, heaviest: float
 ) -> None:
     network = comparison.supply
-    is_shown, is_alone = network.mass >= LEAST_SHOWN, ~comparison.is_alike.any(axis=1)
+    is_shown, is_alone = network.mass >= LEAST_SHOWN, ~comparison.is_shared
     for ends, lost, doubtful in zip(network.edges, is_lost(comparison), network.is_doubtful):
         if is_shown[ends].all():
             for way in view.ways(*places[ends]):

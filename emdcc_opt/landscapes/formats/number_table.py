@@ -11,10 +11,11 @@ from statistics import mode
 import numpy as np
 
 from ...errors import InputError
-from ...io.numbers import decimal_mark, is_numeric, parse_number
+from ...io.numbers import INFINITE, decimal_mark, is_numeric, parse_number
 from ...io.text import read_text
+from .columns import MOST_TITLE_LINES
 
-SNIFFED_LINES, MOST_TITLE_LINES = 40, 10
+SNIFFED_LINES = 40
 FIELDS = "#! FIELDS"
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(VALUE|REF|NUM|NULL|DIV/0)!)")
 COMMENT = re.compile(r"#(?!N/A|NAME\?|[A-Z/0]+!)")
@@ -90,7 +91,7 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
 
 
 def _is_number(cell: str) -> bool:
-    return is_numeric(cell) or cell.lower().lstrip("+-") in ("inf", "infinity", "nan", "∞")
+    return is_numeric(cell) or cell.lower().lstrip("+-") in (*INFINITE, "nan")
 
 
 def _has_numbers(cells: list[str]) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...io.text import read_bytes
+from ...io.text import NUMPY_START, read_bytes
 from ..landscape import Landscape, Structures
 from ..recipe import Recipe
 from ..surface import Surface
@@ -107,7 +107,7 @@ def _load(part: Any, number: int, count: int, recipe: Recipe) -> list[NumberTabl
 
 
 def _starts_as_array(path: Path) -> bool:
-    return read_bytes(path, 6) == b"\x93NUMPY"
+    return read_bytes(path, len(NUMPY_START)) == NUMPY_START
 
 
 def _as_model(first: NumberTable | Model) -> Model | None:

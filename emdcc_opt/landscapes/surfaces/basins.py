@@ -45,7 +45,7 @@ def basins_of(fine: Landscape, kt: float, threshold: float | None) -> tuple[Land
         needed = surface.noise
     else:
         needed = np.full(len(fine), threshold)
-    if surface and surface.noise is not None:
+    if fine.has_noise:
         # The way out of an island was never sampled, so it is at least as high as any that was.
         barrier = np.minimum(barrier, energy.max() - energy)
         barrier[energy.argmin()] = np.inf
@@ -57,7 +57,7 @@ def basins_of(fine: Landscape, kt: float, threshold: float | None) -> tuple[Land
         nearest = surface.coordinates.tree(surface.points[~is_lost]).query(surface.points[is_lost])[1]
         owner[is_lost] = owner[~is_lost][nearest]
     basins = fine.merged(kept, owner)
-    if surface and surface.noise is not None:
+    if surface and fine.has_noise:
         basins = replace(basins, labels=_names(surface, kept))
     return basins, diagram
 

@@ -25,7 +25,7 @@ class Cloud(NamedTuple):
 
 def cloud_of(fine: Landscape) -> Cloud:
     assert fine.surface and fine.mass is not None
-    frames = fine.surface.frames
+    frames = fine.frames
     return Cloud.of(frames.points, frames.weights) if frames else Cloud.of(fine.surface.points, fine.mass)
 
 
@@ -46,8 +46,8 @@ class Cells:
 
     @classmethod
     def between(cls, first: Landscape, second: Landscape) -> "Cells":
-        assert first.surface and second.surface
-        most = CELLS_FOR_SAMPLES if first.surface.frames and second.surface.frames else MOST_POINTS
+        assert first.surface
+        most = CELLS_FOR_SAMPLES if first.frames and second.frames else MOST_POINTS
         return cls(cloud_of(first), cloud_of(second), first.surface.coordinates, most)
 
     def coarseness(self) -> float:
